@@ -1,0 +1,116 @@
+// Package progress draws a progress bar on a terminal, and nothing anywhere else.
+package progress
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync"
+	"time"
+
+	"golang.org/x/term"
+)
+
+const (
+	// The first drawing waits this long too, so quick work shows no bar.
+	redrawEvery = 150 * time.Millisecond
+	barWidth    = 30
+	eraseLine   = "\r\x1b[K"
+)
+
+// A Bar shows how many bytes of a phase of work are done. It is safe for concurrent use.
+type Bar struct {
+	stop func()
+
+	mu          sync.Mutex
+	label       string
+	done, total int64
+}
+
+// New returns a bar that draws on w until Close, if w is a terminal.
+func New(w io.Writer) *Bar {
+	b := &Bar{stop: func() {}}
+	terminal, ok := w.(*os.File)
+	if !ok || !term.IsTerminal(int(terminal.Fd())) || os.Getenv("TERM") == "dumb" {
+		return b
+	}
+	quit := make(chan struct{})
+	var drawing sync.WaitGroup
+	drawing.Go(func() { b.draw(terminal, quit) })
+	b.stop = sync.OnceFunc(func() {
+		close(quit)
+		drawing.Wait()
+	})
+	return b
+}
+
+// Start begins a phase of total bytes, or of unknown size if total is 0.
+// The label is drawn as it is, so it must be printable ASCII.
+func (b *Bar) Start(label string, total int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.label, b.done, b.total = label, 0, total
+}
+
+// Add counts n more bytes as done.
+func (b *Bar) Add(n int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.done += n
+}
+
+// Close erases the bar. Nothing is drawn once it returns.
+func (b *Bar) Close() { b.stop() }
+
+func (b *Bar) draw(terminal *os.File, quit <-chan struct{}) {
+	ticker := time.NewTicker(redrawEvery)
+	defer ticker.Stop()
+	shown := ""
+	for {
+		select {
+		case <-quit:
+			if shown != "" {
+				fmt.Fprint(terminal, eraseLine)
+			}
+			return
+		case <-ticker.C:
+			columns, _, err := term.GetSize(int(terminal.Fd()))
+			if err != nil || columns <= 0 {
+				columns = 80
+			}
+			if line := b.line(columns); line != shown {
+				fmt.Fprint(terminal, eraseLine+line)
+				shown = line
+			}
+		}
+	}
+}
+
+// line stays short of the last column, since a line that wraps cannot be erased.
+func (b *Bar) line(columns int) string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.done == 0 {
+		return ""
+	}
+	line := b.label + " " + formatBytes(b.done)
+	if b.total > 0 {
+		share := min(float64(b.done)/float64(b.total), 1)
+		filled := strings.Repeat("#", int(share*barWidth))
+		line = fmt.Sprintf("%s %3d%% [%-*s] %s of %s",
+			b.label, int(share*100), barWidth, filled, formatBytes(b.done), formatBytes(b.total))
+	}
+	return line[:min(len(line), columns-1)]
+}
+
+func formatBytes(n int64) string {
+	size, unit := float64(n), "B"
+	for _, larger := range []string{"kB", "MB", "GB", "TB"} {
+		if size < 999.5 {
+			break
+		}
+		size, unit = size/1000, larger
+	}
+	return fmt.Sprintf("%.3g %s", size, unit)
+}
