@@ -1,0 +1,27 @@
+package core
+
+import "errors"
+
+// The kinds of failure, for [errors.Is].
+var (
+	// ErrInvalid marks an argument, option or row that cannot be used.
+	ErrInvalid = errors.New("invalid value")
+	// ErrLimit marks a value past one of the documented limits.
+	ErrLimit = errors.New("limit exceeded")
+	// ErrOverflow marks a sum of weights that does not fit its type.
+	ErrOverflow = errors.New("overflow")
+	// ErrCorrupt marks bytes that are not a whole state of a known version.
+	ErrCorrupt = errors.New("corrupt state")
+	// ErrMismatch marks states that cannot merge, or a state of another kind.
+	ErrMismatch = errors.New("states do not match")
+	// ErrImprecise marks a summary whose error is too wide for the question.
+	ErrImprecise = errors.New("summary too imprecise")
+)
+
+// The limits that every summary shares.
+const (
+	MaxK          = 100_000
+	MaxCapacity   = 10_000_000
+	MaxItemBytes  = 1 << 20
+	MaxStateBytes = 1_000_000_000 // the largest BLOB of a stock SQLite
+)

@@ -1,0 +1,51 @@
+package topk
+
+import (
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
+// MarshalBinary returns the summary's state: the same bytes on every platform,
+// which every later release reads.
+func (s *Summary) MarshalBinary() ([]byte, error) { return s.AppendBinary(nil) }
+
+// AppendBinary appends the summary's state to dst.
+func (s *Summary) AppendBinary(dst []byte) ([]byte, error) {
+	w := wire.Begin(dst, wire.TopK)
+	w.Size(s.config.Capacity)
+	w.Size(s.config.K)
+	w.Float(s.config.Phi)
+	w.String(s.config.Collation)
+	w.Uint(uint64(s.rows))
+	w.Uint(uint64(s.skipped))
+	s.counters.Write(w)
+	return w.Seal()
+}
+
+// Decode returns the summary that a state holds. Any other bytes give
+// [core.ErrCorrupt], or [core.ErrMismatch] for a state of another kind.
+func Decode(state []byte) (*Summary, error) {
+	r, err := wire.Open(state, wire.TopK)
+	if err != nil {
+		return nil, err
+	}
+	config := Config{Capacity: r.Size(core.MaxCapacity), K: r.Size(core.MaxK), Phi: r.Float(), Collation: r.String()}
+	s, err := New(config)
+	if r.Check(err == nil && config.Capacity > 0, "its parameters are out of range") {
+		s.rows, s.skipped = r.Tally(), r.Tally()
+		s.counters.Read(r)
+	}
+	if err := r.Close(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// UnmarshalBinary replaces s with the summary that [Decode] returns.
+func (s *Summary) UnmarshalBinary(state []byte) error {
+	decoded, err := Decode(state)
+	if err == nil {
+		*s = *decoded
+	}
+	return err
+}

@@ -1,0 +1,186 @@
+package counters
+
+import (
+	"bytes"
+	"unsafe"
+
+	"github.com/freqsql/freqsql/accel"
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
+)
+
+// Under this many rows, a batch's set-up costs more than it saves.
+const fewRows = 16
+
+// Add counts one row that is not NULL. Like every way to add, it changes
+// nothing when it fails.
+func (c *Counters) Add(v keyset.Value, spelling core.Item, weight core.Number) error {
+	totals, err := c.totals.Plus(weight)
+	if err != nil {
+		return err
+	}
+	c.setTotals(totals)
+	c.addOne(v, spelling, weight)
+	return nil
+}
+
+func (c *Counters) addOne(v keyset.Value, spelling core.Item, weight core.Number) {
+	if size, negative := c.totals.Split(weight); size != 0 {
+		c.side(negative).add(c.totals.Mode, v, spelling, size)
+	}
+	c.advance(1)
+}
+
+// AddInts counts each integer once.
+func (c *Counters) AddInts(items []int64) error {
+	words := keyset.Words(items)
+	return c.addOnes(len(items), len(items), func(b *keyset.Batch, from, to int) { b.SetInts(words[from:to]) })
+}
+
+// AddStrings counts each text once.
+func (c *Counters) AddStrings(items []string) error {
+	lengths := 0
+	for _, s := range items {
+		lengths |= len(s)
+	}
+	for i := 0; lengths >= core.MaxItemBytes && i < len(items); i++ {
+		if err := keyset.CheckLength(len(items[i])); err != nil {
+			return err
+		}
+	}
+	return c.addOnes(len(items), len(items), func(b *keyset.Batch, from, to int) { b.SetStrings(items[from:to]) })
+}
+
+// AddColumn counts each item with its weight, or once if weightColumn is nil.
+// It returns the number of rows in which neither is NULL.
+func (c *Counters) AddColumn(items, weightColumn *core.Column) (counted int, err error) {
+	if err := weights.SameLength("weights", weightColumn, items.Len()); err != nil {
+		return 0, err
+	}
+	if err := keyset.CheckColumn(items); err != nil {
+		return 0, err
+	}
+	if items.Len() >= fewRows && allOnes(weightColumn) {
+		kinds := unsafe.Slice((*byte)(unsafe.SliceData(items.Kinds)), items.Len())
+		counted = items.Len() - bytes.Count(kinds, []byte{byte(core.KindNull)})
+		return counted, c.addOnes(items.Len(), counted, func(b *keyset.Batch, from, to int) { b.SetColumn(items, from, to) })
+	}
+	totals, counted, err := c.totals.PlusColumn(items, weightColumn)
+	if err != nil {
+		return 0, err
+	}
+	c.setTotals(totals)
+	if items.Len() < fewRows {
+		for row := range items.Len() {
+			if v, spelling, weight, ok := rowAt(items, weightColumn, row); ok {
+				c.addOne(v, spelling, weight)
+			}
+		}
+	} else {
+		c.addWeighted(items, weightColumn)
+	}
+	return counted, nil
+}
+
+// allOnes spots the weight of 1 that stands before the options of a SQL call.
+func allOnes(weightColumn *core.Column) bool {
+	if weightColumn == nil {
+		return true
+	}
+	for _, word := range weightColumn.Words {
+		if word != 1 {
+			return false
+		}
+	}
+	return keyset.AllOfKind(weightColumn.Kinds, core.KindInt)
+}
+
+func rowAt(items, weightColumn *core.Column, row int) (v keyset.Value, spelling core.Item, weight core.Number, ok bool) {
+	if v, spelling = keyset.ValueAt(items, row); v.Kind() == core.KindNull || weights.IsNull(weightColumn, row) {
+		return v, spelling, weight, false
+	}
+	weight, _ = weights.At(weightColumn, row) // summing the totals has checked it
+	return v, spelling, weight, true
+}
+
+// addOnes counts the rows that fill puts in a batch: counted in all, since fill
+// may leave some out.
+func (c *Counters) addOnes(rows, counted int, fill func(b *keyset.Batch, from, to int)) error {
+	totals, err := c.totals.Plus(core.Integer(int64(counted)))
+	if err != nil {
+		return err
+	}
+	c.setTotals(totals)
+	if c.filter == nil {
+		c.filter = new(keyset.Filter)
+	}
+	b := keyset.NewBatch()
+	defer b.Release()
+	var caught keyset.Caught
+	for from := 0; from < rows; {
+		to := min(rows, from+c.room())
+		fill(b, from, to)
+		filled := b.Len()
+		if totals.Real { // summing equal rows first would round differently
+			c.added.addSizes(totals.Mode, b, realOnes[:])
+		} else {
+			c.filter.Apply(b, &caught)
+			c.addFiltered(b, &caught)
+		}
+		c.advance(filled)
+		from = to
+	}
+	return nil
+}
+
+func (c *Counters) addFiltered(misses *keyset.Batch, caught *keyset.Caught) {
+	for i := range accel.HotKeys {
+		if caught.Counts[i] != 0 {
+			c.added.add(weights.Mode{}, caught.Value(i), core.Item{}, caught.Counts[i])
+		}
+	}
+	c.added.addOnes(misses)
+}
+
+var realOnes = func() (ones [keyset.BatchRows]amount) {
+	for i := range ones {
+		ones[i] = weights.ToReal(1)
+	}
+	return ones
+}()
+
+func (c *Counters) addWeighted(items, weightColumn *core.Column) {
+	m := c.totals.Mode
+	added, subtracted := keyset.NewBatch(), keyset.NewBatch()
+	defer added.Release()
+	defer subtracted.Release()
+	var addedSizes, subtractedSizes [keyset.BatchRows]amount
+	for from := 0; from < items.Len(); {
+		to := min(items.Len(), from+c.room())
+		filled := 0
+		for row := from; row < to; row++ {
+			v, spelling, weight, ok := rowAt(items, weightColumn, row)
+			if !ok {
+				continue
+			}
+			filled++
+			switch size, negative := m.Split(weight); {
+			case negative:
+				subtractedSizes[subtracted.Len()] = size
+				subtracted.Append(v, spelling)
+			case size != 0:
+				addedSizes[added.Len()] = size
+				added.Append(v, spelling)
+			}
+		}
+		c.added.addSizes(m, added, addedSizes[:])
+		if subtracted.Len() > 0 {
+			c.side(true).addSizes(m, subtracted, subtractedSizes[:])
+		}
+		added.Reset()
+		subtracted.Reset()
+		c.advance(filled)
+		from = to
+	}
+}

@@ -1,0 +1,219 @@
+// Package counters is the weighted Space-Saving summary (Metwally, Agrawal and
+// El Abbadi) that topk and every node of a hierarchy count with. It evicts in
+// batches, which spares it the linked buckets of a Stream-Summary.
+//
+// A table has a floor, and two counters for each item that it tracks:
+//
+//   - low is the weight seen since the item came in.
+//   - credit is the part of the floor that the item is known not to have missed.
+//
+// An item that is not tracked weighs at most the floor. A tracked one weighs
+// between low and high = low + floor − credit; its lead is high − floor.
+//
+// A table grows to twice its capacity m. An eviction then raises the floor by
+// the lead d of the item ranked m+1, takes d from every lead, and drops the
+// items with none left. No survivor's high changes, and the leads lose at least
+// (m+1)·d. They only ever gain the weight added, so floor ≤ total/(m+1). Merging
+// adds floors, lows and credits, which keeps all of this true.
+//
+// Negative weights go to a second table, whose bounds are subtracted. Before an
+// eviction the leads that an item has in both tables cancel, so rows that came
+// and went cost no precision.
+//
+// Evictions fall due after a fixed number of rows, so the answers do not depend
+// on how the rows were cut into batches.
+package counters
+
+import (
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
+)
+
+// Counters bound the net weight of every item. Make them with [New].
+type Counters struct {
+	added      table
+	subtracted *table // nil until a weight is negative
+	totals     weights.Totals
+
+	capacity, keep int
+	rows           int // since evictions last fell due
+	filter         *keyset.Filter
+	trimmed        *Counters // what Trimmed last gave, until the next change
+}
+
+// New returns counters that are exact for capacity items, and that go on
+// tracking at least keep of them.
+func New(capacity, keep int) Counters { return Counters{capacity: capacity, keep: keep} }
+
+// Widen raises the capacity and the number kept, where the new ones are larger.
+func (c *Counters) Widen(capacity, keep int) {
+	c.capacity, c.keep, c.trimmed = max(c.capacity, capacity), max(c.keep, keep), nil
+}
+
+// Totals returns the sums of the weights, less what has cancelled.
+func (c *Counters) Totals() weights.Totals { return c.totals }
+
+func (c *Counters) setTotals(totals weights.Totals) {
+	if totals.Real && !c.totals.Real {
+		c.added.toReal()
+		if c.subtracted != nil {
+			c.subtracted.toReal()
+		}
+	}
+	c.totals, c.trimmed = totals, nil
+}
+
+func (c *Counters) side(negative bool) *table {
+	if !negative {
+		return &c.added
+	}
+	if c.subtracted == nil {
+		c.subtracted = new(table)
+	}
+	return c.subtracted
+}
+
+// room returns how many rows may come before evictions fall due.
+func (c *Counters) room() int { return min(c.capacity, keyset.BatchRows) - c.rows }
+
+// advance notes that some rows, at most room, were counted.
+func (c *Counters) advance(rows int) {
+	if c.rows += rows; c.room() <= 0 {
+		c.rows = 0
+		c.evictOver(2*c.capacity, c.keep)
+	}
+}
+
+func (c *Counters) isOver(limit int) bool {
+	return c.added.keys.Len() > limit || c.subtracted != nil && c.subtracted.keys.Len() > limit
+}
+
+func (c *Counters) evictOver(limit, keep int) {
+	if !c.isOver(limit) {
+		return
+	}
+	if c.subtracted != nil {
+		c.cancel()
+		c.subtracted.evict(c.totals.Mode, c.capacity, keep)
+	}
+	c.added.evict(c.totals.Mode, c.capacity, keep)
+}
+
+// cancel forgets weight that is known to have been both added and subtracted.
+func (c *Counters) cancel() {
+	m, added, subtracted := c.totals.Mode, &c.added, c.subtracted
+	for id := keyset.ID(1); int(id) <= subtracted.keys.Len(); id++ {
+		twin := added.keys.Find(subtracted.keys.Value(id))
+		if twin == 0 {
+			continue
+		}
+		both := min(added.lead(m, twin), subtracted.lead(m, id))
+		added.low[twin] = max(m.Sub(added.low[twin], both), added.credit[twin])
+		subtracted.low[id] = max(m.Sub(subtracted.low[id], both), subtracted.credit[id])
+		if !m.Real { // a float total would depend on the order of the ids
+			c.totals.Added, c.totals.Subtracted = c.totals.Added-both, c.totals.Subtracted-both
+		}
+	}
+}
+
+// Merge adds the counts of other, which may be c. On an error nothing changes.
+func (c *Counters) Merge(other *Counters) error {
+	totals, err := c.totals.Merged(other.totals)
+	if err != nil {
+		return err
+	}
+	if other == c || totals.Real && !other.totals.Real {
+		clone := other.Clone()
+		other = &clone
+		if totals.Real {
+			other.setTotals(other.totals.AsReal())
+		}
+	}
+	c.Widen(other.capacity, other.keep)
+	c.setTotals(totals)
+	c.added.merge(totals.Mode, &other.added)
+	if other.subtracted != nil {
+		c.side(true).merge(totals.Mode, other.subtracted)
+	}
+	c.evictOver(2*c.capacity, c.keep)
+	return nil
+}
+
+// Trimmed returns the counters cut to their capacity, as a state holds them.
+// Answers are read from these, so that storing a summary changes no answer and
+// asking one changes no later answer. The result is good until c changes.
+func (c *Counters) Trimmed() *Counters {
+	if !c.isOver(c.capacity) {
+		return c
+	}
+	if c.trimmed == nil {
+		trimmed := c.Clone()
+		trimmed.evictOver(c.capacity, c.capacity)
+		c.trimmed = &trimmed
+	}
+	return c.trimmed
+}
+
+// Clone returns a copy that shares nothing with c.
+func (c *Counters) Clone() Counters {
+	clone := Counters{added: c.added.clone(), totals: c.totals, capacity: c.capacity, keep: c.keep, rows: c.rows}
+	if c.subtracted != nil {
+		subtracted := c.subtracted.clone()
+		clone.subtracted = &subtracted
+	}
+	return clone
+}
+
+// Reset empties the counters and keeps their memory.
+func (c *Counters) Reset() {
+	c.added.reset()
+	c.subtracted, c.totals, c.rows, c.filter, c.trimmed = nil, weights.Totals{}, 0, nil, nil
+}
+
+// Items returns the tracked items that were added to. The caller only reads it.
+func (c *Counters) Items() *keyset.Set { return &c.added.keys }
+
+// Bounds returns the bounds of one of the [Counters.Items].
+func (c *Counters) Bounds(id keyset.ID) core.Bounds {
+	if c.subtracted == nil {
+		return c.net(id, 0)
+	}
+	return c.net(id, c.subtracted.keys.Find(c.added.keys.Value(id)))
+}
+
+// Estimate returns the bounds of any item.
+func (c *Counters) Estimate(v keyset.Value) core.Bounds {
+	c.added.keys.Index()
+	if c.subtracted == nil {
+		return c.net(c.added.keys.Find(v), 0)
+	}
+	return c.net(c.added.keys.Find(v), c.subtracted.keys.Find(v))
+}
+
+// net takes the weight that was seen as the count. An item that matters comes
+// in early and misses next to nothing, so that is far closer than the middle.
+func (c *Counters) net(addedID, subtractedID keyset.ID) core.Bounds {
+	m := c.totals.Mode
+	low, high := c.added.bounds(m, addedID)
+	var lessLow, lessHigh amount
+	if c.subtracted != nil {
+		lessLow, lessHigh = c.subtracted.bounds(m, subtractedID)
+	}
+	return core.Bounds{Count: m.Net(low, lessLow), Low: m.Net(low, lessHigh), High: m.Net(high, lessLow)}
+}
+
+// Floor returns the most that an item outside [Counters.Items] can weigh.
+func (c *Counters) Floor() core.Number { return c.totals.Mode.Net(c.added.floor, 0) }
+
+// MaxError returns the most that any item's high can exceed its low.
+func (c *Counters) MaxError() core.Number {
+	if c.subtracted == nil {
+		return c.Floor()
+	}
+	m := c.totals.Mode
+	if both := m.Add(c.added.floor, c.subtracted.floor); m.Real || m.Fits(both) {
+		return m.Net(both, 0)
+	}
+	return core.Float(float64(c.added.floor) + float64(c.subtracted.floor))
+}

@@ -1,0 +1,178 @@
+package keyset
+
+import (
+	"math"
+	"sync"
+	"unsafe"
+
+	"github.com/freqsql/freqsql/core"
+)
+
+// BatchRows is the most that a [Batch] holds. Its columns then stay in the
+// first-level cache between the passes over them.
+const BatchRows = 1024
+
+// A Batch is a run of keys in columns, with the scratch space to look them up.
+// It borrows the bytes of its long items.
+type Batch struct {
+	rows      int
+	ints      []uint64 // stands for all three columns when every item is an integer
+	long      []string
+	spellings []core.Item // empty, or one for each row
+
+	lo, hi, meta [BatchRows]uint64
+	hashes       [BatchRows]uint64
+	ids, fresh   [BatchRows]uint32
+}
+
+var batches = sync.Pool{New: func() any { return new(Batch) }}
+
+// NewBatch returns an empty batch.
+func NewBatch() *Batch { return batches.Get().(*Batch) }
+
+// Release hands the batch back for reuse.
+func (b *Batch) Release() {
+	b.Reset()
+	batches.Put(b)
+}
+
+// Reset empties the batch.
+func (b *Batch) Reset() {
+	clear(b.long)
+	clear(b.spellings)
+	b.rows, b.ints, b.long, b.spellings = 0, nil, b.long[:0], b.spellings[:0]
+}
+
+// Len returns the number of rows.
+func (b *Batch) Len() int { return b.rows }
+
+// Words views integers as the words of their keys.
+func Words(ints []int64) []uint64 {
+	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(ints))), len(ints))
+}
+
+// SetInts makes the batch the given integers, without copying them.
+func (b *Batch) SetInts(words []uint64) {
+	b.Reset()
+	b.rows, b.ints = len(words), words
+}
+
+// SetStrings makes the batch the given text.
+func (b *Batch) SetStrings(items []string) {
+	b.Reset()
+	b.rows = len(items)
+	for row, s := range items {
+		if n := len(s); n >= 8 && n <= InlineBytes { // BytesKey is too large to be inlined
+			b.set(row, InlineKey(core.KindText, load64(s), load64(s[n-8:])>>(8*uint(InlineBytes-n)), n))
+		} else {
+			b.setValue(row, stringValue(core.KindText, s))
+		}
+	}
+}
+
+// SetItems makes the batch so many items of a set, from the given id up.
+func (b *Batch) SetItems(s *Set, from ID, rows int) {
+	b.Reset()
+	if len(s.bytes) > 0 || len(s.spellings) > 0 {
+		for id := from; b.rows < rows; id++ {
+			b.Append(s.Value(id), s.Spelling(id))
+		}
+		return
+	}
+	for row, k := range s.keys[from:][:rows] {
+		b.set(row, k)
+	}
+	b.rows = rows
+}
+
+// SetColumn makes the batch the rows of c from one row up to another, less the NULLs.
+func (b *Batch) SetColumn(c *core.Column, from, to int) {
+	kinds, words := c.Kinds[from:to], c.Words[from:to]
+	if len(c.Spellings) == 0 && AllOfKind(kinds, core.KindInt) {
+		b.SetInts(words)
+		return
+	}
+	b.Reset()
+	// A row with 16 bytes after its start is read whole and masked, without a
+	// branch on its length.
+	lastWhole := len(c.Bytes) - InlineBytes
+	if len(c.Spellings) > 0 {
+		lastWhole = -1
+	}
+	data, rows := stringOf(c.Bytes), 0
+	for i, kind := range kinds {
+		offset, n := int(words[i]>>32), int(uint32(words[i]))
+		if kind >= core.KindDecimal && uint(n) <= InlineBytes && offset <= lastWhole {
+			s, mask := data[offset:offset+InlineBytes], &inlineMasks[n]
+			b.set(rows, InlineKey(kind, load64(s)&mask[0], load64(s[8:])&mask[1], n))
+			rows++
+		} else if v, spelling := ValueAt(c, from+i); v.Kind() != core.KindNull {
+			b.rows = rows
+			b.Append(v, spelling)
+			rows++
+		}
+	}
+	b.rows = rows
+	if len(b.spellings) > 0 {
+		b.padSpellings()
+	}
+}
+
+var inlineMasks = func() (masks [InlineBytes + 1][2]uint64) {
+	for n := range masks {
+		masks[n] = [2]uint64{math.MaxUint64 >> (64 - 8*min(n, 8)), math.MaxUint64 >> (64 - 8*max(n-8, 0))}
+	}
+	return masks
+}()
+
+// AllOfKind reports whether every row has the given kind.
+func AllOfKind(kinds []core.Kind, kind core.Kind) bool {
+	if len(kinds) == 0 {
+		return true
+	}
+	// A run equals itself shifted by one, which the vectorised string comparison can check.
+	run := unsafe.String((*byte)(unsafe.SliceData(kinds)), len(kinds))
+	return kinds[0] == kind && run[1:] == run[:len(run)-1]
+}
+
+// Append adds a row that is not NULL.
+func (b *Batch) Append(v Value, spelling core.Item) {
+	b.setValue(b.rows, v)
+	b.rows++
+	if spelling.Kind() != core.KindNull || len(b.spellings) > 0 {
+		b.padSpellings()
+		b.spellings[b.rows-1] = spelling
+	}
+}
+
+func (b *Batch) padSpellings() {
+	b.spellings = append(b.spellings, make([]core.Item, b.rows-len(b.spellings))...)
+}
+
+func (b *Batch) set(row int, k Key) {
+	row &= BatchRows - 1 // spares three bounds checks
+	b.lo[row], b.hi[row], b.meta[row] = k.Lo, k.Hi, k.Meta
+}
+
+func (b *Batch) setValue(row int, v Value) {
+	if v.isLong() {
+		v.Meta = v.Meta&shapeMask | uint64(len(b.long))<<refShift
+		b.long = append(b.long, v.Long)
+	}
+	b.set(row, v.Key)
+}
+
+func (b *Batch) key(row int) Key {
+	if b.ints != nil {
+		return IntKey(b.ints[row])
+	}
+	return Key{b.lo[row], b.hi[row], b.meta[row]}
+}
+
+func (b *Batch) value(row int) Value {
+	k := b.key(row)
+	if k.isLong() {
+		return Value{k, b.long[k.Meta>>refShift]}
+	}
+	return Value{Key: k}
+}

@@ -1,0 +1,73 @@
+// Package weights reads a column of weights, and does arithmetic on sums that
+// are exact integers until a real weight turns them into floats.
+package weights
+
+import (
+	"errors"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/fault"
+)
+
+// Parse returns the weight that an item which is not NULL stands for.
+func Parse(it core.Item) (core.Number, error) {
+	switch it.Kind() {
+	case core.KindInt:
+		return core.Integer(it.Int()), nil
+	case core.KindReal:
+		return finite(it.Real())
+	case core.KindDecimal, core.KindText:
+		text := strings.TrimSpace(it.Text())
+		if strings.Trim(text, "0123456789+-.eE") != "" {
+			break
+		}
+		n, err := strconv.ParseInt(text, 10, 64)
+		if err == nil {
+			return core.Integer(n), nil
+		}
+		if errors.Is(err, strconv.ErrRange) && !strings.ContainsAny(text, ".eE") {
+			return core.Number{}, fault.New(core.ErrOverflow, "weight %s overflows a 64-bit integer; cast it to a real", it.Quoted())
+		}
+		if f, err := strconv.ParseFloat(text, 64); err == nil {
+			return core.Float(f), nil
+		}
+	}
+	if strings.Contains(it.Text(), "=") {
+		return core.Number{}, fault.New(core.ErrInvalid, "weight is %s; want a number. Options come after the weight, so give a weight of 1 before them", it.Quoted())
+	}
+	return core.Number{}, fault.New(core.ErrInvalid, "weight is %s; want a finite number", it.Quoted())
+}
+
+func finite(f float64) (core.Number, error) {
+	if math.IsNaN(f) || math.IsInf(f, 0) {
+		return core.Number{}, fault.New(core.ErrInvalid, "weight is %v; want a finite number", f)
+	}
+	return core.Float(f), nil
+}
+
+// At returns the weight of a row that is not NULL. A nil column gives 1.
+func At(c *core.Column, row int) (core.Number, error) {
+	switch {
+	case c == nil:
+		return core.Integer(1), nil
+	case c.Kinds[row] == core.KindInt:
+		return core.Integer(int64(c.Words[row])), nil
+	case c.Kinds[row] == core.KindReal:
+		return finite(math.Float64frombits(c.Words[row]))
+	}
+	return Parse(c.At(row))
+}
+
+// IsNull reports whether a row has no weight, and so is skipped.
+func IsNull(c *core.Column, row int) bool { return c != nil && c.Kinds[row] == core.KindNull }
+
+// SameLength refuses a column that is given and does not have so many rows.
+func SameLength(name string, c *core.Column, rows int) error {
+	if c != nil && c.Len() != rows {
+		return fault.New(core.ErrInvalid, "%d %s for %d items; want one for each", c.Len(), name, rows)
+	}
+	return nil
+}
