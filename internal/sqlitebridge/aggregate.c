@@ -1,0 +1,209 @@
+// Gathers the rows of an aggregate into columns, and calls Go once a batch.
+#include <stdlib.h>
+#include <string.h>
+#include "_cgo_export.h"
+
+enum {
+	BATCH_BYTES = 128 << 10, // a column this large is handed over early
+	MOST_SPARES = 8,
+};
+
+// A pool keeps finished groups, with their buffers and their bound constants,
+// for the next groups of one function on one connection. SQLite ends the calls
+// of a query in the order that it starts them, so a queue gives each its own back.
+typedef struct {
+	const fq_signature *signature;
+	fq_group *spares;
+} pool;
+
+static int is_constant(const fq_group *g, int arg) { return g->signature->constants >> arg & 1; }
+
+static void free_group(fq_group *g) {
+	if (g->accumulator != 0) {
+		freqsqlRelease(g->accumulator);
+	}
+	for (int i = 0; i < g->args; i++) {
+		free((void *)g->constants[i].bytes);
+		free(g->columns[i].kinds);
+		free(g->columns[i].words);
+		free(g->columns[i].bytes);
+	}
+	free(g);
+}
+
+static fq_group *take_group(pool *p, int args) {
+	fq_group *g = p->spares;
+	if (g != NULL) {
+		p->spares = g->next_spare;
+		return g;
+	}
+	if ((g = calloc(1, sizeof *g)) == NULL) {
+		return NULL;
+	}
+	g->signature = p->signature;
+	g->args = args;
+	g->constants_changed = 1;
+	for (int i = 0; i < args; i++) {
+		fq_column *c = &g->columns[i];
+		if (!is_constant(g, i) && !((c->kinds = malloc(FQ_BATCH_ROWS)) && (c->words = malloc(FQ_BATCH_ROWS * sizeof *c->words)))) {
+			free_group(g);
+			return NULL;
+		}
+	}
+	return g;
+}
+
+static void return_group(pool *p, fq_group *g) {
+	int spares = 0, worth_keeping = !g->failed;
+	fq_group **last = &p->spares;
+	for (; *last != NULL; last = &(*last)->next_spare) {
+		spares++;
+	}
+	for (int i = 0; i < g->args; i++) {
+		worth_keeping &= g->columns[i].size <= BATCH_BYTES;
+	}
+	if (!worth_keeping || spares >= MOST_SPARES) {
+		free_group(g);
+		return;
+	}
+	g->next_spare = NULL;
+	*last = g;
+}
+
+static void free_pool(void *data) {
+	pool *p = data;
+	while (p->spares != NULL) {
+		free_group(take_group(p, 0));
+	}
+	free(p);
+}
+
+static void drop_rows(fq_group *g) {
+	g->rows = 0;
+	for (int i = 0; i < g->args; i++) {
+		g->columns[i].used = 0;
+	}
+}
+
+static void flush(sqlite3_context *ctx, fq_group *g) {
+	freqsqlStep(ctx, g);
+	drop_rows(g);
+}
+
+static inline int same_value(const fq_value *a, const fq_value *b) {
+	return a->kind == b->kind && a->word == b->word && (a->bytes == NULL || memcmp(a->bytes, b->bytes, a->word) == 0);
+}
+
+static int set_constant(fq_group *g, int arg, fq_value v) {
+	if (v.bytes != NULL) {
+		char *copy = malloc(v.word + 1);
+		if (copy == NULL) {
+			return 0;
+		}
+		v.bytes = memcpy(copy, v.bytes, v.word);
+	}
+	free((void *)g->constants[arg].bytes);
+	g->constants[arg] = v;
+	g->constants_changed = 1;
+	return 1;
+}
+
+static inline int append(fq_column *c, int row, const fq_value *v) {
+	c->kinds[row] = v->kind;
+	c->words[row] = v->word;
+	if (v->bytes == NULL) {
+		return 1;
+	}
+	if (c->used + v->word > c->size) {
+		size_t size = c->size < 4096 ? 4096 : 2 * c->size;
+		if (size < c->used + v->word) {
+			size = c->used + v->word;
+		}
+		char *bytes = realloc(c->bytes, size);
+		if (bytes == NULL) {
+			return 0;
+		}
+		c->bytes = bytes;
+		c->size = size;
+	}
+	char *to = c->bytes + c->used;
+	if (v->word >= 8 && v->word <= 16) { // two moves, where memcpy would branch on the length
+		memcpy(to, v->bytes, 8);
+		memcpy(to + v->word - 8, v->bytes + v->word - 8, 8);
+	} else if (v->word > 0) {
+		memcpy(to, v->bytes, v->word);
+	}
+	c->words[row] |= (uint64_t)c->used << 32;
+	c->used += v->word;
+	return 1;
+}
+
+// Returns 0 if memory ran out.
+static inline int add_row(sqlite3_context *ctx, fq_group *g, sqlite3_value **argv) {
+	fq_value v;
+	for (unsigned rest = g->signature->constants & ((1u << g->args) - 1); rest != 0; rest &= rest - 1) {
+		int i = __builtin_ctz(rest);
+		if (!fq_read(argv[i], &v)) {
+			return 0;
+		}
+		if (!same_value(&v, &g->constants[i])) {
+			if (g->rows > 0) {
+				flush(ctx, g); // so that Go sees both values, and judges
+			}
+			if (!set_constant(g, i, v)) {
+				return 0;
+			}
+		}
+	}
+	size_t bytes = 0;
+	for (unsigned rest = ~g->signature->constants & ((1u << g->args) - 1); rest != 0; rest &= rest - 1) {
+		int i = __builtin_ctz(rest);
+		if (!fq_read(argv[i], &v) || !append(&g->columns[i], g->rows, &v)) {
+			return 0;
+		}
+		bytes += g->columns[i].used;
+	}
+	if ((++g->rows == FQ_BATCH_ROWS || bytes >= BATCH_BYTES) && !g->failed) {
+		flush(ctx, g);
+	}
+	return 1;
+}
+
+static void step(sqlite3_context *ctx, int argc, sqlite3_value **argv) {
+	fq_group **slot = SQL(aggregate_context)(ctx, sizeof *slot);
+	if (slot != NULL && *slot == NULL) {
+		*slot = take_group(SQL(user_data)(ctx), argc);
+	}
+	if (slot == NULL || *slot == NULL) {
+		SQL(result_error_nomem)(ctx);
+	} else if (!(*slot)->failed && !add_row(ctx, *slot, argv)) {
+		(*slot)->failed = 1;
+		SQL(result_error_nomem)(ctx);
+	}
+}
+
+// SQLite also calls this to clean up after an error or an interrupt.
+static void final(sqlite3_context *ctx) {
+	pool *p = SQL(user_data)(ctx);
+	fq_group **slot = SQL(aggregate_context)(ctx, 0);
+	if (slot == NULL || *slot == NULL) {
+		freqsqlEmpty(ctx, (fq_signature *)p->signature);
+		return;
+	}
+	fq_group *g = *slot;
+	*slot = NULL;
+	if (!g->failed) {
+		freqsqlFinal(ctx, g);
+	}
+	drop_rows(g);
+	return_group(p, g);
+}
+
+int fq_install_aggregate(sqlite3 *db, const fq_signature *signature, int args, int flags) {
+	pool *p = calloc(1, sizeof *p);
+	if (p == NULL) {
+		return SQLITE_NOMEM;
+	}
+	p->signature = signature;
+	return SQL(create_function_v2)(db, signature->name, args, flags, p, NULL, step, final, free_pool);
+}

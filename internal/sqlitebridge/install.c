@@ -1,0 +1,80 @@
+// Adds the catalog to a connection, and runs its scalar functions.
+#include "_cgo_export.h"
+
+const fq_routine *fq_routines;
+
+void fq_give(sqlite3_context *ctx, int kind, uint64_t word, const char *bytes, int is_json) {
+	union { uint64_t word; double real; } number = {word};
+	if (bytes == NULL) {
+		bytes = ""; // a null pointer would give NULL
+	}
+	switch (kind) {
+	case FQ_INT:
+		SQL(result_int64)(ctx, (long long)word);
+		break;
+	case FQ_REAL:
+		SQL(result_double)(ctx, number.real);
+		break;
+	case FQ_TEXT:
+		SQL(result_text64)(ctx, bytes, word, SQLITE_TRANSIENT, SQLITE_UTF8);
+		if (is_json) {
+			SQL(result_subtype)(ctx, 'J'); // json_object and the like then nest it
+		}
+		break;
+	case FQ_BLOB:
+		SQL(result_blob64)(ctx, bytes, word, SQLITE_TRANSIENT);
+		break;
+	default:
+		SQL(result_null)(ctx);
+	}
+}
+
+void fq_fail(sqlite3_context *ctx, const char *message, int length) { SQL(result_error)(ctx, message, length); }
+
+static void call_scalar(sqlite3_context *ctx, int argc, sqlite3_value **argv) {
+	fq_value args[FQ_MAX_ARGS];
+	for (int i = 0; i < argc; i++) {
+		if (!fq_read(argv[i], &args[i])) {
+			SQL(result_error_nomem)(ctx);
+			return;
+		}
+	}
+	freqsqlEval(ctx, SQL(user_data)(ctx), args, argc);
+}
+
+static int install(sqlite3 *db, const fq_signature *signature) {
+	if (signature->form == FQ_TABLE) {
+		return fq_install_table(db, signature);
+	}
+	int flags = SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS | (signature->gives_json ? SQLITE_RESULT_SUBTYPE : 0);
+	int code = SQLITE_OK;
+	for (int args = signature->least_args; args <= signature->most_args && code == SQLITE_OK; args++) {
+		if (signature->form == FQ_AGGREGATE) {
+			code = fq_install_aggregate(db, signature, args, flags);
+		} else {
+			code = SQL(create_function_v2)(db, signature->name, args, flags, (void *)signature, call_scalar, NULL, NULL, NULL);
+		}
+	}
+	return code;
+}
+
+int freqsql_install(sqlite3 *db, char **error, const fq_routine *routines) {
+	fq_mprintf_type *format = (fq_mprintf_type *)routines[fq_mprintf_slot];
+	if (((fq_libversion_number_type *)routines[fq_libversion_number_slot])() < 3031000) {
+		*error = format("freqsql needs SQLite 3.31 or later");
+		return SQLITE_ERROR;
+	}
+	const fq_routine *adopted = NULL;
+	if (!__atomic_compare_exchange_n(&fq_routines, &adopted, routines, 0, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST) && adopted != routines) {
+		*error = format("freqsql is already loaded into another copy of SQLite in this process");
+		return SQLITE_ERROR;
+	}
+	for (const fq_signature *signature = freqsqlSignatures(); signature->name != NULL; signature++) {
+		int code = install(db, signature);
+		if (code != SQLITE_OK) {
+			*error = format("freqsql cannot add the function %s (SQLite error %d)", signature->name, code);
+			return code;
+		}
+	}
+	return SQLITE_OK;
+}

@@ -1,0 +1,72 @@
+package sqlitebridge
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"math"
+	"unsafe"
+
+	"github.com/freqsql/freqsql/core"
+)
+
+func items(values []C.fq_value) []core.Item {
+	args := make([]core.Item, len(values))
+	for i, v := range values {
+		switch v.kind {
+		case C.FQ_INT:
+			args[i] = core.Int(int64(v.word))
+		case C.FQ_REAL:
+			args[i] = core.Real(math.Float64frombits(uint64(v.word)))
+		case C.FQ_TEXT:
+			args[i] = core.Text(string(view[byte](unsafe.Pointer(v.bytes), int(v.word))))
+		case C.FQ_BLOB:
+			args[i] = core.Blob(view[byte](unsafe.Pointer(v.bytes), int(v.word)))
+		}
+	}
+	return args
+}
+
+func view[T any](first unsafe.Pointer, n int) []T {
+	if first == nil {
+		return nil
+	}
+	return unsafe.Slice((*T)(first), n)
+}
+
+// viewColumn is good until C adds another row.
+func viewColumn(c *C.fq_column, rows C.int) core.Column {
+	return core.Column{
+		Kinds: view[core.Kind](unsafe.Pointer(c.kinds), int(rows)),
+		Words: view[uint64](unsafe.Pointer(c.words), int(rows)),
+		Bytes: view[byte](unsafe.Pointer(c.bytes), int(c.used)),
+	}
+}
+
+func cString(s string) *C.char { return (*C.char)(unsafe.Pointer(unsafe.StringData(s))) }
+
+func give(ctx *C.sqlite3_context, result core.Item, isJSON C.int) {
+	kind, word := result.Kind(), uint64(len(result.Text()))
+	switch kind {
+	case core.KindInt:
+		word = uint64(result.Int())
+	case core.KindReal:
+		word = math.Float64bits(result.Real())
+	case core.KindDecimal: // SQLite has no number that holds every digit
+		kind = core.KindText
+	}
+	C.fq_give(ctx, C.int(kind), C.uint64_t(word), cString(result.Text()), isJSON)
+}
+
+func fail(ctx *C.sqlite3_context, err error) {
+	message := err.Error()
+	C.fq_fail(ctx, cString(message), C.int(len(message)))
+}
+
+func respond(ctx *C.sqlite3_context, s *C.fq_signature, result core.Item, err error) {
+	if err != nil {
+		fail(ctx, err)
+	} else {
+		give(ctx, result, s.gives_json)
+	}
+}

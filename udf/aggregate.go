@@ -1,0 +1,208 @@
+package udf
+
+import (
+	"slices"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/keyset"
+)
+
+// A plan is what an aggregate makes of its constants.
+type plan struct {
+	// start returns an empty summary. It is nil where the rows are states.
+	start  func() (summary, error)
+	finish func(summary) (core.Item, error)
+}
+
+// withTwin declares an aggregate that lists items, and its _state twin. The
+// required arguments are followed by a weight and options.
+func withTwin(name, doc string, required []Param, configure func(arguments) (start func() (summary, error), err error)) []*Function {
+	declare := func(name, doc string, result Type, finish func(summary) (core.Item, error)) *Function {
+		return &Function{
+			Name: name, Doc: doc, Result: result,
+			Params: slices.Concat(required, []Param{weightParam, optionsParam}), Required: len(required),
+			bind: func(args arguments) (plan, error) {
+				start, err := configure(args)
+				return plan{start, finish}, err
+			},
+		}
+	}
+	return []*Function{
+		declare(name, doc, JSON, resultOf),
+		declare(name+"_state", "The state of "+name+", to store or merge.", State, stateOf),
+	}
+}
+
+// A Call is an aggregate bound to its constants. It is safe for concurrent use.
+type Call struct {
+	function *Function
+	args     []core.Item
+	plan     plan
+}
+
+// Bind checks an aggregate's constants. It takes one item for each argument
+// given, and ignores those that are not constants.
+func (f *Function) Bind(args []core.Item, env Env) (_ *Call, err error) {
+	if err := f.checkCall(f.bind != nil, "an aggregate", len(args)); err != nil {
+		return nil, err
+	}
+	defer f.guard(&err)
+	call := &Call{function: f, args: slices.Clone(args)}
+	if call.plan, err = f.bind(arguments{f.Params, call.args, env}); err != nil {
+		return nil, err
+	}
+	if call.plan.start != nil { // core has the last word on the constants
+		if _, err := call.plan.start(); err != nil {
+			return nil, err
+		}
+	}
+	return call, nil
+}
+
+// Function returns the aggregate that was bound.
+func (c *Call) Function() *Function { return c.function }
+
+// CheckConstants refuses a later row of a group whose constants differ from those that were bound.
+func (c *Call) CheckConstants(args []core.Item) error {
+	for i, bound := range c.args[:min(len(c.args), len(args))] {
+		if p := c.function.Params[i]; p.Role.IsConstant() && !sameValue(bound, args[i]) {
+			return fault.New(core.ErrInvalid, "%s: %s must be constant within a group, but is %s in one row and %s in another",
+				c.function.Name, p.Name, bound.Quoted(), args[i].Quoted())
+		}
+	}
+	return nil
+}
+
+func sameValue(a, b core.Item) bool {
+	x, _ := keyset.ValueOf(a)
+	y, _ := keyset.ValueOf(b)
+	return x == y
+}
+
+// An Accumulator runs a [Call] over one group of rows, or over part of one.
+type Accumulator struct {
+	call    *Call
+	summary summary // nil until there is something to count
+	merged  bool    // whether the summary may have taken on other parameters than the call's
+	items   [3]*core.Column
+}
+
+// Start returns an accumulator of no rows.
+func (c *Call) Start() *Accumulator { return &Accumulator{call: c} }
+
+func (a *Accumulator) started() (err error) {
+	if a.summary == nil && a.call.plan.start != nil {
+		a.summary, err = a.call.plan.start()
+	}
+	return err
+}
+
+// Add counts a batch of rows. It takes one column for each argument given, and
+// ignores those of the constants. It keeps no reference to the columns.
+func (a *Accumulator) Add(columns []core.Column) (err error) {
+	defer a.call.function.guard(&err)
+	if len(columns) != len(a.call.args) {
+		return fault.New(core.ErrInvalid, "%d columns for %d arguments", len(columns), len(a.call.args))
+	}
+	in := batch{items: a.items[:0]}
+	defer clear(a.items[:])
+	for i := range columns {
+		switch a.call.function.Params[i].Role {
+		case Counted:
+			in.items = append(in.items, &columns[i])
+		case Weight:
+			in.weights = &columns[i]
+		case Time:
+			in.times = &columns[i]
+		case Stored:
+			return a.addStates(&columns[i])
+		}
+	}
+	if err := a.started(); err != nil {
+		return err
+	}
+	return a.summary.add(in)
+}
+
+func (a *Accumulator) addStates(states *core.Column) error {
+	for row, kind := range states.Kinds {
+		var other summary
+		var err error
+		if kind == core.KindBlob { // spares a copy
+			other, err = decode(states.BytesAt(row))
+		} else {
+			other, err = decodeItem("state", states.At(row))
+		}
+		if err != nil {
+			return err
+		}
+		if err := a.absorb(other); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// absorb merges a summary, and may keep it if the rows are states.
+func (a *Accumulator) absorb(other summary) error {
+	err := a.started()
+	if err == nil {
+		a.merged = true
+		a.summary, err = merged(a.summary, other)
+	}
+	return err
+}
+
+// AddState merges a state that [Accumulator.State] or a _state function gave. An empty one adds nothing.
+func (a *Accumulator) AddState(state []byte) (err error) {
+	if len(state) == 0 {
+		return nil
+	}
+	defer a.call.function.guard(&err)
+	other, err := decode(state)
+	if err != nil {
+		return err
+	}
+	return a.absorb(other)
+}
+
+// Merge adds the rows of another accumulator, and leaves that as it is.
+func (a *Accumulator) Merge(other *Accumulator) (err error) {
+	if other.summary == nil {
+		return nil
+	}
+	defer a.call.function.guard(&err)
+	if a.summary == nil && a.call.plan.start == nil {
+		return a.absorb(other.summary.clone())
+	}
+	return a.absorb(other.summary)
+}
+
+// Result returns the aggregate's value for the rows so far. More may follow.
+func (a *Accumulator) Result() (_ core.Item, err error) {
+	if a.summary == nil {
+		return a.call.function.Empty(), nil
+	}
+	defer a.call.function.guard(&err)
+	return a.call.plan.finish(a.summary)
+}
+
+// State returns the state of the rows so far, or nil for none.
+func (a *Accumulator) State() (_ []byte, err error) {
+	if a.summary == nil || a.summary.Rows() == 0 {
+		return nil, nil
+	}
+	defer a.call.function.guard(&err)
+	return a.summary.AppendBinary(nil)
+}
+
+// Reset readies the accumulator for another group. It keeps the memory of a small summary.
+func (a *Accumulator) Reset() {
+	const mostRowsKept = 256
+	if a.merged || a.summary == nil || a.summary.Rows() > mostRowsKept {
+		a.summary, a.merged = nil, false
+		return
+	}
+	a.summary.Reset()
+}

@@ -1,0 +1,160 @@
+// Package udf is the catalog of freqsql's SQL functions. Each is declared once,
+// with its arguments, options, errors and result. A host loops over [Catalog],
+// moves its engine's values in and the results out, and names no function.
+//
+// A scalar function is run with [Function.Eval] and a table function with
+// [Function.Rows]. An aggregate is bound to its constants with [Function.Bind],
+// and each group of rows then gets an [Accumulator].
+//
+// Values are [core.Item]s. Every error starts with the function's name, and no
+// method panics on any input.
+package udf
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/fault"
+)
+
+// Type is the kind of result that a function gives.
+type Type uint8
+
+// The types of result.
+const (
+	JSON   Type = iota + 1 // text, or NULL
+	State                  // a BLOB, or NULL
+	Number                 // an integer or a real
+	Rows                   // a table with the [Columns]
+)
+
+// Role is what an argument is to its function.
+type Role uint8
+
+// The roles. An aggregate reads a Constant or a Probe once, and the others from every row.
+const (
+	Constant Role = iota + 1
+	Probe         // a constant item to look up, of the same type as the counted ones
+	Counted       // the item, or one column of it
+	Weight
+	Time
+	Stored // a state
+)
+
+// IsConstant reports whether an aggregate's argument must be the same in every row of a group.
+func (r Role) IsConstant() bool { return r == Constant || r == Probe }
+
+// A Param is one argument of a function.
+type Param struct {
+	Name string
+	Role Role
+}
+
+// A Function is one SQL function. Its fields are only to be read.
+type Function struct {
+	Name string
+	// Doc says in one sentence what the function gives.
+	Doc string
+	// Params lists the arguments, of which the first Required must be given.
+	Params   []Param
+	Required int
+	Result   Type
+
+	bind func(args arguments) (plan, error)
+	eval func(args arguments) (core.Item, error)
+	rows func(args arguments) ([]Row, error)
+}
+
+var (
+	itemParam    = Param{"x", Counted}
+	weightParam  = Param{"weight", Weight}
+	optionsParam = Param{"options", Constant}
+	stateParam   = Param{"state", Stored}
+)
+
+var catalog = slices.Concat(topkFunctions, summaryFunctions)
+
+// Catalog returns every function.
+func Catalog() []*Function { return slices.Clone(catalog) }
+
+// Lookup returns the function with the given name, in any case, or nil.
+func Lookup(name string) *Function {
+	if at := slices.IndexFunc(catalog, func(f *Function) bool { return strings.EqualFold(f.Name, name) }); at >= 0 {
+		return catalog[at]
+	}
+	return nil
+}
+
+// IsAggregate reports whether the function reduces a group of rows.
+func (f *Function) IsAggregate() bool { return f.bind != nil }
+
+// Usage returns the function's signature, such as "topk(x, k [, weight [, options]])".
+func (f *Function) Usage() string {
+	var list strings.Builder
+	for i, p := range f.Params {
+		switch {
+		case i >= f.Required:
+			list.WriteString(" [, ")
+		case i > 0:
+			list.WriteString(", ")
+		}
+		list.WriteString(p.Name)
+	}
+	return f.Name + "(" + list.String() + strings.Repeat("]", len(f.Params)-f.Required) + ")"
+}
+
+// CheckArity refuses a wrong number of arguments.
+func (f *Function) CheckArity(given int) error {
+	if given < f.Required || given > len(f.Params) {
+		return fault.New(core.ErrInvalid, "%s: wrong number of arguments (%d); want %s", f.Name, given, f.Usage())
+	}
+	return nil
+}
+
+// Empty returns an aggregate's result for no rows.
+func (f *Function) Empty() core.Item {
+	switch f.Result {
+	case JSON:
+		return core.Text("[]")
+	case Number:
+		return core.Int(0)
+	}
+	return core.Item{}
+}
+
+// Eval runs a scalar function.
+func (f *Function) Eval(args []core.Item, env Env) (_ core.Item, err error) {
+	if err := f.checkCall(f.eval != nil, "a scalar function", len(args)); err != nil {
+		return core.Item{}, err
+	}
+	defer f.guard(&err)
+	return f.eval(arguments{f.Params, args, env})
+}
+
+// Rows runs a table function.
+func (f *Function) Rows(args []core.Item) (_ []Row, err error) {
+	if err := f.checkCall(f.rows != nil, "a table function", len(args)); err != nil {
+		return nil, err
+	}
+	defer f.guard(&err)
+	return f.rows(arguments{f.Params, args, Env{}})
+}
+
+func (f *Function) checkCall(isRightForm bool, form string, args int) error {
+	if !isRightForm {
+		return fault.New(core.ErrInvalid, "%s is not %s", f.Name, form)
+	}
+	return f.CheckArity(args)
+}
+
+// guard names the function in an error, and keeps a panic from reaching the host.
+func (f *Function) guard(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("internal error: %v", cause)
+	}
+	if *err != nil {
+		*err = fmt.Errorf("%s: %w", f.Name, *err)
+	}
+}
