@@ -1,0 +1,61 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+)
+
+// shutdownGrace bounds the wait for work that cannot be cancelled, such as a write to a full pipe.
+const shutdownGrace = 3 * time.Second
+
+// A signalError reports that a signal stopped the command.
+type signalError struct{ signal syscall.Signal }
+
+func (e signalError) Error() string {
+	if e.signal == syscall.SIGINT {
+		return "interrupted"
+	}
+	return e.signal.String()
+}
+
+// exitCode follows the shell's convention for signals: 130 for Ctrl-C.
+func exitCode(err error) int {
+	if stopped, ok := errors.AsType[signalError](err); ok {
+		return 128 + int(stopped.signal)
+	}
+	return 1
+}
+
+// runUntilSignal calls run with a context that Ctrl-C or SIGTERM cancels. Work that succeeds in
+// spite of the signal is reported as a success, since what it wrote is there to stay.
+func runUntilSignal(run func(context.Context) error) error {
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	defer signal.Stop(signals)
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+
+	done := make(chan error, 1)
+	go func() { done <- run(ctx) }()
+
+	var received os.Signal
+	select {
+	case err := <-done:
+		return err
+	case received = <-signals:
+	}
+	cancel()
+	select {
+	case err := <-done:
+		if err == nil {
+			return nil
+		}
+	case <-signals:
+	case <-time.After(shutdownGrace):
+	}
+	return signalError{received.(syscall.Signal)}
+}

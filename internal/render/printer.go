@@ -1,0 +1,83 @@
+// Package render prints query results: as a table for people, as lossless JSON, or as CSV that is
+// safe to open in a spreadsheet. Rows stream through, so memory does not grow with the result.
+package render
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"iter"
+
+	"github.com/freqsql/freqsql/core"
+)
+
+// A Format is a way to print results. A pointer to one is a command-line flag value.
+type Format string
+
+// The formats.
+const (
+	Table Format = "table"
+	CSV   Format = "csv"
+	JSON  Format = "json"
+)
+
+func (f *Format) String() string { return string(*f) }
+
+// Type names the flag's values in help text.
+func (f *Format) Type() string { return "table|csv|json" }
+
+// Set accepts the name of a format.
+func (f *Format) Set(name string) error {
+	switch format := Format(name); format {
+	case Table, CSV, JSON:
+		*f = format
+		return nil
+	}
+	return errors.New("want table, csv or json")
+}
+
+// A Column describes one column of a result.
+type Column struct {
+	Name string
+	// MaybeJSON says that a summary function may have produced the column. Only then is an empty
+	// result or a summary's description told from text that reads the same.
+	MaybeJSON bool
+}
+
+// Rows yields the rows of a result, and may reuse the slice. An error ends the sequence.
+type Rows = iter.Seq2[[]core.Item, error]
+
+// A Printer prints one result after another in one format.
+type Printer struct {
+	out     *bufio.Writer
+	format  Format
+	printed bool
+}
+
+// NewPrinter returns a printer that writes to w.
+func NewPrinter(w io.Writer, format Format) *Printer {
+	return &Printer{out: bufio.NewWriterSize(w, 64<<10), format: format}
+}
+
+// Print writes one result. If rows fails, some of the rows before the failure may have been written.
+func (p *Printer) Print(columns []Column, rows Rows) error {
+	if p.printed && p.format != JSON {
+		if err := p.out.WriteByte('\n'); err != nil {
+			return err
+		}
+	}
+	p.printed = true
+
+	write := writeTable
+	switch p.format {
+	case CSV:
+		write = writeCSV
+	case JSON:
+		write = writeJSON
+	}
+	err := write(p.out, columns, rows)
+	if flushErr := p.out.Flush(); err == nil {
+		return flushErr
+	}
+	return err
+}
