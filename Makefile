@@ -1,0 +1,26 @@
+GO ?= go
+PURE_GO = ./accel/... ./core/... ./udf/...
+LINT_VERSION = v2.15.0
+
+.PHONY: build test lint generate
+
+build:
+	$(GO) build -o bin/ ./cmd/...
+
+test:
+	$(GO) test ./...
+	$(GO) test -race ./...
+	$(GO) test -tags purego $(PURE_GO) ./internal/keyset
+	CGO_ENABLED=0 GOARCH=arm64 $(GO) vet $(PURE_GO)
+	CGO_ENABLED=0 GOOS=windows $(GO) vet $(PURE_GO)
+
+lint: bin/golangci-lint-$(LINT_VERSION)
+	$< run ./...
+	cd accel/gen && ../../$< run ./...
+
+bin/golangci-lint-$(LINT_VERSION):
+	GOBIN=$(CURDIR)/bin $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv bin/golangci-lint $@
+
+generate:
+	$(GO) generate ./accel
