@@ -70,6 +70,16 @@ func (c *Counters) AddColumn(items, weightColumn *core.Column) (counted int, err
 	if err != nil {
 		return 0, err
 	}
+	if totals.Real && !c.totals.Real {
+		// The rows before the first real weight count as integers, as they would singly.
+		if at := firstReal(items, weightColumn); at > 0 {
+			if _, err := c.AddColumn(rowsOf(items, 0, at), rowsOf(weightColumn, 0, at)); err != nil {
+				return 0, err
+			}
+			_, err := c.AddColumn(rowsOf(items, at, items.Len()), rowsOf(weightColumn, at, items.Len()))
+			return counted, err // nil, since the whole column was checked
+		}
+	}
 	c.setTotals(totals)
 	if items.Len() < fewRows {
 		for row := range items.Len() {
@@ -81,6 +91,23 @@ func (c *Counters) AddColumn(items, weightColumn *core.Column) (counted int, err
 		c.addWeighted(items, weightColumn)
 	}
 	return counted, nil
+}
+
+func firstReal(items, weightColumn *core.Column) int {
+	for row := range items.Len() {
+		if _, _, weight, ok := rowAt(items, weightColumn, row); ok && weight.IsFloat() {
+			return row
+		}
+	}
+	return -1
+}
+
+func rowsOf(c *core.Column, from, to int) *core.Column {
+	part := &core.Column{Kinds: c.Kinds[from:to], Words: c.Words[from:to], Bytes: c.Bytes}
+	if len(c.Spellings) > 0 {
+		part.Spellings = c.Spellings[from:to]
+	}
+	return part
 }
 
 // allOnes spots the weight of 1 that stands before the options of a SQL call.
@@ -107,7 +134,7 @@ func rowAt(items, weightColumn *core.Column, row int) (v keyset.Value, spelling 
 // addOnes counts the rows that fill puts in a batch: counted in all, since fill
 // may leave some out.
 func (c *Counters) addOnes(rows, counted int, fill func(b *keyset.Batch, from, to int)) error {
-	totals, err := c.totals.Plus(core.Integer(int64(counted)))
+	totals, err := c.totals.PlusOnes(counted)
 	if err != nil {
 		return err
 	}

@@ -120,6 +120,18 @@ func (t Totals) Plus(w core.Number) (Totals, error) {
 	return t, t.check()
 }
 
+// PlusOnes returns the totals with so many weights of 1. A float takes them one
+// at a time, so that its rounding does not depend on the size of a batch.
+func (t Totals) PlusOnes(rows int) (Totals, error) {
+	if !t.Real {
+		return t.Plus(core.Integer(int64(rows)))
+	}
+	for range rows {
+		t.Added = t.Add(t.Added, ToReal(1))
+	}
+	return t, t.check()
+}
+
 // Merged returns the sum of two totals.
 func (t Totals) Merged(other Totals) (Totals, error) {
 	if t.Real || other.Real {
