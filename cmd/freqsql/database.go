@@ -11,6 +11,7 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
+	"github.com/freqsql/freqsql/internal/sqlitebridge"
 	"github.com/freqsql/freqsql/sqlite"
 )
 
@@ -22,6 +23,7 @@ type database struct {
 
 // openDatabase opens the existing database at path or, if path is empty, a temporary one on disk.
 func openDatabase(path string) (*database, error) {
+	sqlitebridge.UseStrictQuotes()
 	if err := sqlite.Register(); err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -30,6 +31,9 @@ stdin. Files given one NAME form one table.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				return errors.New("no SQL given; usage: " + cmd.UseLine())
+			}
+			if _, err := os.Stat(args[0]); err == nil {
+				return fmt.Errorf("%s is a file, but the SQL comes first; usage: %s", args[0], cmd.UseLine())
 			}
 			if cmd.Flags().Changed("db") && dbPath == "" {
 				return errors.New("--db is empty; want the path of a SQLite database")

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/mattn/go-sqlite3"
 
@@ -19,7 +20,7 @@ import (
 func (db *database) run(ctx context.Context, s statement, printer *render.Printer) error {
 	result, err := db.conn.QueryContext(ctx, s.text, nil)
 	if err != nil {
-		return err
+		return withUsage(err)
 	}
 	rows := result.(*sqlite3.SQLiteRows)
 	defer func() { _ = rows.Close() }()
@@ -44,6 +45,15 @@ func (db *database) run(ctx context.Context, s statement, printer *render.Printe
 		}
 	}
 	return nil
+}
+
+// withUsage adds the right arguments to SQLite's complaint about their number.
+func withUsage(err error) error {
+	name, _ := strings.CutPrefix(err.Error(), "wrong number of arguments to function ")
+	if f := udf.Lookup(strings.TrimSuffix(name, "()")); f != nil {
+		return fmt.Errorf("%w; want %s", err, f.Usage())
+	}
+	return err
 }
 
 func callsJSONFunction(s statement) bool {
