@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/freqsql/freqsql/bench/internal/report"
 	"github.com/freqsql/freqsql/core/topk"
 	"github.com/freqsql/freqsql/internal/synthetic"
 )
@@ -47,14 +48,14 @@ func topStrings(s *topk.Summary) map[string]int64 {
 }
 
 func benchAccuracy() {
-	header("Zipf", "true top 100 found", "largest error", "`max_error`", "memory, kB", "at ten times the rows", "allocations a row")
+	report.Header("Zipf", "true top 100 found", "largest error", "`max_error`", "memory, kB", "at ten times the rows", "allocations a row")
 	for _, skew := range []float64{0.8, 1.1, 1.5, 2} {
 		stream := synthetic.Text(synthetic.Zipf(1, sqlRows, keys, skew))
 		summarize := func(passes int) (*topk.Summary, int) {
-			return heapOf(func() *topk.Summary {
-				s := must(topk.New(topk.Config{K: topItems}))
+			return report.HeapOf(func() *topk.Summary {
+				s := report.Must(topk.New(topk.Config{K: topItems}))
 				for range passes {
-					check(s.AddStrings(stream))
+					report.Check(s.AddStrings(stream))
 				}
 				return s
 			})
@@ -63,10 +64,10 @@ func benchAccuracy() {
 		warm, tenfoldBytes := summarize(10)
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		check(warm.AddStrings(stream))
+		report.Check(warm.AddStrings(stream))
 		runtime.ReadMemStats(&after)
 		recall, largestError := truthOf(stream).score(topStrings(s))
-		row("%v | %d | %d | %v | %d | %d | %.6f", skew, recall, largestError, s.MaxError(),
+		report.Row("%v | %d | %d | %v | %d | %d | %.6f", skew, recall, largestError, s.MaxError(),
 			bytes/1000, tenfoldBytes/1000, float64(after.Mallocs-before.Mallocs)/sqlRows)
 	}
 }

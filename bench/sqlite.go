@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"strings"
 
+	"github.com/freqsql/freqsql/bench/internal/report"
 	"github.com/freqsql/freqsql/internal/synthetic"
 	"github.com/freqsql/freqsql/sqlite"
 )
@@ -14,8 +15,8 @@ const (
 )
 
 func openSQLite(path string) *sql.DB {
-	check(sqlite.Register())
-	db := must(sql.Open("sqlite3", path))
+	report.Check(sqlite.Register())
+	db := report.Must(sql.Open("sqlite3", path))
 	db.SetMaxOpenConns(1)
 	return db
 }
@@ -23,27 +24,27 @@ func openSQLite(path string) *sql.DB {
 // fill creates a table from expressions over a key and its row's number, as in "key AS x".
 func fill(db *sql.DB, table, columns string, stream []int64) {
 	const perInsert = 1000
-	must(db.Exec("CREATE TEMP TABLE stream (key)"))
-	insert := must(db.Prepare("INSERT INTO stream VALUES (?)" + strings.Repeat(", (?)", perInsert-1)))
+	report.Must(db.Exec("CREATE TEMP TABLE stream (key)"))
+	insert := report.Must(db.Prepare("INSERT INTO stream VALUES (?)" + strings.Repeat(", (?)", perInsert-1)))
 	defer insert.Close()
 	args := make([]any, perInsert)
 	for from := 0; from < len(stream); from += perInsert {
 		for i := range args {
 			args[i] = stream[from+i]
 		}
-		must(insert.Exec(args...))
+		report.Must(insert.Exec(args...))
 	}
-	must(db.Exec("CREATE TABLE " + table + " AS SELECT " + columns + " FROM stream; DROP TABLE stream"))
+	report.Must(db.Exec("CREATE TABLE " + table + " AS SELECT " + columns + " FROM stream; DROP TABLE stream"))
 }
 
 // drain returns a job that reads every row of a query.
 func drain(db *sql.DB, query string) func() {
 	return func() {
-		rows := must(db.Query(query))
+		rows := report.Must(db.Query(query))
 		defer rows.Close()
 		for rows.Next() {
 		}
-		check(rows.Err())
+		report.Check(rows.Err())
 	}
 }
 
@@ -51,26 +52,26 @@ var keyTypes = []struct{ name, expression string }{{"integer", "key"}, {"text", 
 
 func benchSQLite() {
 	stream := synthetic.Zipf(1, sqlRows, keys, 1.1)
-	header("x", "`count(x)`, ns a row", "`topk(x, 100)`", "over `count`", "in CPU time", "exact query over `topk`")
+	report.Header("x", "`count(x)`, ns a row", "`topk(x, 100)`", "over `count`", "in CPU time", "exact query over `topk`")
 	for _, keyType := range keyTypes {
 		db := openSQLite(":memory:")
 		fill(db, "t", keyType.expression+" AS x", stream)
-		t := race(drain(db, "SELECT count(x) FROM t"), drain(db, "SELECT topk(x, 100) FROM t"),
+		t := report.Race(drain(db, "SELECT count(x) FROM t"), drain(db, "SELECT topk(x, 100) FROM t"),
 			drain(db, "SELECT x, count(*) FROM t GROUP BY x ORDER BY count(*) DESC LIMIT 100"))
-		row("%s | %.1f | %.1f | %.2f | %.2f | %.1f", keyType.name, t[0].per(sqlRows), t[1].per(sqlRows),
-			t[1].over(t[0]), float64(t[1].cpu)/float64(t[0].cpu), t[2].over(t[1]))
+		report.Row("%s | %.1f | %.1f | %.2f | %.2f | %.1f", keyType.name, t[0].Per(sqlRows), t[1].Per(sqlRows),
+			t[1].Over(t[0]), t[1].CPUOver(t[0]), t[2].Over(t[1]))
 		db.Close()
 	}
 
 	const groups, groupRows = 200_000, 5
-	header("x", "`count(x)`, ns a group of five", "`topk(x, 100)`", "over `count`")
+	report.Header("x", "`count(x)`, ns a group of five", "`topk(x, 100)`", "over `count`")
 	for _, keyType := range keyTypes {
 		db := openSQLite(":memory:")
 		fill(db, "t", "rowid % 200000 AS g, "+keyType.expression+" AS x", stream[:groups*groupRows])
 		// The outer count keeps the driver's cost for each result row out of both.
-		t := race(drain(db, "SELECT count(v) FROM (SELECT count(x) AS v FROM t GROUP BY g)"),
+		t := report.Race(drain(db, "SELECT count(v) FROM (SELECT count(x) AS v FROM t GROUP BY g)"),
 			drain(db, "SELECT count(v) FROM (SELECT topk(x, 100) AS v FROM t GROUP BY g)"))
-		row("%s | %.0f | %.0f | %.2f", keyType.name, t[0].per(groups), t[1].per(groups), t[1].over(t[0]))
+		report.Row("%s | %.0f | %.0f | %.2f", keyType.name, t[0].Per(groups), t[1].Per(groups), t[1].Over(t[0]))
 		db.Close()
 	}
 }

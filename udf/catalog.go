@@ -17,6 +17,7 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/wire"
 )
 
 // Type is the kind of result that a function gives.
@@ -74,7 +75,21 @@ var (
 	stateParam   = Param{"state", Stored}
 )
 
-var catalog = slices.Concat(topkFunctions, summaryFunctions)
+// A family is the aggregates that share one kind of state.
+type family struct {
+	kind      wire.Kind
+	decode    func(state []byte) (summary, error)
+	functions []*Function
+}
+
+var families = []family{topkFamily, hierarchyFamily, countMinFamily, decayedFamily}
+
+var catalog = func() (all []*Function) {
+	for _, f := range families {
+		all = append(all, f.functions...)
+	}
+	return append(all, summaryFunctions...)
+}()
 
 // Catalog returns every function.
 func Catalog() []*Function { return slices.Clone(catalog) }

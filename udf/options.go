@@ -98,4 +98,16 @@ func (o *options) wholeNumber(name string, most int) int {
 	return option(o, name, func(name string, value core.Item) (int, error) { return wholeNumber(name, value, most) })
 }
 
+// choice returns the place of the option's value among the names, the first of which is the default.
+func (o *options) choice(name string, names ...string) int {
+	if !o.has(name) {
+		return 0
+	}
+	at := slices.Index(names, strings.ToLower(o.text(name)))
+	if at < 0 {
+		o.fail(fault.New(core.ErrInvalid, "%s is %s; want %s", name, core.Text(o.text(name)).Quoted(), orList(names)))
+	}
+	return max(at, 0)
+}
+
 func (o *options) share(name string) float64 { return option(o, name, share) }

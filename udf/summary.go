@@ -39,25 +39,17 @@ type member struct {
 	value core.Item
 }
 
-// decoder returns how to read a kind of state, or nil.
-func decoder(kind wire.Kind) func(state []byte) (summary, error) {
-	switch kind {
-	case wire.TopK:
-		return decodeTopK
-	}
-	return nil
-}
-
 func decode(state []byte) (summary, error) {
 	kind, err := wire.KindOf(state)
 	if err != nil {
 		return nil, err
 	}
-	read := decoder(kind)
-	if read == nil {
-		return nil, fault.New(core.ErrCorrupt, "the state is of an unknown %v: it is corrupt, or needs a newer freqsql", kind)
+	for _, f := range families {
+		if f.kind == kind {
+			return f.decode(state)
+		}
 	}
-	return read(state)
+	return nil, fault.New(core.ErrCorrupt, "the state is of an unknown %v: it is corrupt, or needs a newer freqsql", kind)
 }
 
 // bytesOf views an item's bytes, which must not be changed.

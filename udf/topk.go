@@ -9,7 +9,7 @@ import (
 	"github.com/freqsql/freqsql/internal/wire"
 )
 
-var topkFunctions = slices.Concat(
+var topkFamily = family{wire.TopK, decodeTopK, slices.Concat(
 	withTwin("topk", "The k most frequent items, with bounds on each count.",
 		[]Param{itemParam, {"k", Constant}},
 		func(args arguments) (func() (summary, error), error) {
@@ -28,7 +28,7 @@ var topkFunctions = slices.Concat(
 			}
 			return configureTopK(topk.Config{Phi: phi}, args)
 		}),
-)
+)}
 
 func configureTopK(config topk.Config, args arguments) (func() (summary, error), error) {
 	o := args.options("capacity", "epsilon")

@@ -1,0 +1,13 @@
+// Command papers reruns the papers' experiments. It prints the tables of
+// docs/papers.md and redraws its plots: go run ./bench/papers [EXPERIMENT]...
+package main
+
+import "github.com/freqsql/freqsql/bench/internal/report"
+
+func main() {
+	report.Run(
+		report.Section{Name: "hierarchy", Run: hierarchy},
+		report.Section{Name: "countmin", Run: countMin},
+		report.Section{Name: "decay", Run: decayed},
+	)
+}

@@ -1,0 +1,3 @@
+package udf
+
+var countMinFamily family

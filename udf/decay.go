@@ -1,0 +1,3 @@
+package udf
+
+var decayedFamily family
