@@ -1,0 +1,37 @@
+package countmin
+
+import (
+	"math"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/weights"
+)
+
+// A count is a signed sum of weights: an int64, or the bits of a float64. The
+// zero count is 0 in both, and so is the place of the sign.
+type count = uint64
+
+// arithmetic says which of the two a summary's counts are.
+type arithmetic struct{ weights.Mode }
+
+func isNegative(c count) bool { return int64(c) < 0 }
+
+func toReal(c count) count { return math.Float64bits(float64(int64(c))) }
+
+func (a arithmetic) count(n core.Number) count {
+	if a.Real {
+		return math.Float64bits(n.Float())
+	}
+	return count(n.Int())
+}
+
+func (a arithmetic) number(c count) core.Number {
+	if a.Real {
+		return core.Float(math.Float64frombits(c))
+	}
+	return core.Integer(int64(c))
+}
+
+// least returns the smaller count, and 0 for one that is negative. Floats that
+// are not negative order as their bits do.
+func least(a, b count) count { return count(max(min(int64(a), int64(b)), 0)) }

@@ -1,0 +1,190 @@
+package countmin
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/freqsql/freqsql/internal/weights"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
+// MarshalBinary returns the summary's state: the same bytes on every platform,
+// which every later release reads.
+func (s *Summary) MarshalBinary() ([]byte, error) { return s.AppendBinary(nil) }
+
+// AppendBinary appends the summary's state to dst.
+func (s *Summary) AppendBinary(dst []byte) ([]byte, error) {
+	w := stateWriter{wire.Begin(dst, wire.CountMin), s.totals.Mode}
+	w.Size(int(s.config.Method))
+	w.Size(s.config.Width)
+	w.Size(s.config.Depth)
+	w.String(s.config.Collation)
+	w.Uint(uint64(s.rows))
+	w.Uint(uint64(s.skipped))
+	w.Bool(s.totals.Real)
+	s.totals.Write(w.Writer, s.totals.Added)
+	s.totals.Write(w.Writer, s.totals.Subtracted)
+	w.Size(len(s.shards))
+	for _, sh := range s.shards {
+		if w.Bool(sh.table != nil); sh.table != nil {
+			w.table(sh.table)
+		}
+		w.list(sh.list.entries)
+	}
+	return w.Seal()
+}
+
+type stateWriter struct {
+	*wire.Writer
+	mode weights.Mode
+}
+
+func (w stateWriter) counts(counts ...count) {
+	for _, c := range counts {
+		if w.mode.Real {
+			w.Word(c)
+		} else {
+			w.Int(int64(c))
+		}
+	}
+}
+
+func (w stateWriter) table(t *table) {
+	w.Bool(t.subtracted)
+	w.counts(t.weight)
+	w.counts(t.main.cells...)
+	if t.method != FCM {
+		return
+	}
+	w.counts(t.zero.cells...)
+	w.Size(len(t.hot))
+	for _, h := range slices.SortedFunc(slices.Values(t.hot), func(x, y hotItem) int { return cmp.Compare(x.hash, y.hash) }) {
+		w.Word(h.hash)
+		w.counts(h.lead, h.withheld)
+	}
+}
+
+func (w stateWriter) list(entries []entry) {
+	var few [scanLimit]entry
+	entries = slices.DeleteFunc(append(few[:0], entries...), entry.isZero)
+	slices.SortFunc(entries, func(x, y entry) int { return cmp.Compare(x.hash, y.hash) })
+	w.Size(len(entries))
+	for _, e := range entries {
+		w.Word(e.hash)
+		w.counts(e.weight)
+	}
+}
+
+// Decode returns the summary that a state holds. Any other bytes give
+// core.ErrCorrupt, or core.ErrMismatch for a state of another kind.
+func Decode(state []byte) (*Summary, error) {
+	r, err := wire.Open(state, wire.CountMin)
+	if err != nil {
+		return nil, err
+	}
+	config := Config{Method: Method(r.Size(int(Conservative))), Width: r.Size(MaxCells), Depth: r.Size(MaxDepth), Collation: r.String()}
+	s, err := New(config)
+	if r.Check(err == nil && config.Width > 0 && config.Depth > 0, "its parameters are out of range") {
+		stateReader{r, s}.body()
+	}
+	if err := r.Close(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// UnmarshalBinary replaces s with the summary that [Decode] returns.
+func (s *Summary) UnmarshalBinary(state []byte) error {
+	decoded, err := Decode(state)
+	if err == nil {
+		*s = *decoded
+	}
+	return err
+}
+
+type stateReader struct {
+	*wire.Reader
+	into *Summary
+}
+
+func (r stateReader) body() {
+	s := r.into
+	s.rows, s.skipped, s.totals.Real = r.Tally(), r.Tally(), r.Bool()
+	s.totals.Added, s.totals.Subtracted = s.totals.Read(r.Reader), s.totals.Read(r.Reader)
+	r.Check(!s.refuses(s.totals), "a conservative summary has subtracted")
+	shards := r.Length(2)
+	if !r.Check(shards >= 1 && shards <= MaxShards, "its number of shards is out of range") {
+		return
+	}
+	s.shards = make([]shard, shards)
+	for i := range s.shards {
+		sh := &s.shards[i]
+		if r.Bool() {
+			sh.table = r.table()
+		}
+		sh.list = r.list(sh.room(&s.config))
+		r.Check(sh.belongsTo(i, shards), "an item is in the wrong shard")
+	}
+}
+
+// count reads a count, which lies between the totals. Floats get room for their rounding.
+func (r stateReader) count(signed bool) count {
+	totals := &r.into.totals
+	if !signed {
+		totals = &weights.Totals{Mode: totals.Mode, Added: totals.Added}
+	}
+	if !totals.Real {
+		n := r.Int()
+		r.Check(n <= int64(totals.Added) && n >= -int64(totals.Subtracted), "a count is out of range")
+		return count(n)
+	}
+	f := r.Float()
+	r.Check(f <= 2*math.Float64frombits(totals.Added) && f >= -2*math.Float64frombits(totals.Subtracted) && (f < 0) == math.Signbit(f),
+		"a count is out of range")
+	return math.Float64bits(f)
+}
+
+func (r stateReader) table() *table {
+	c := &r.into.config
+	if !r.Has(c.Width * c.Depth) { // before the cells are allocated
+		return nil
+	}
+	t := newTable(c)
+	t.subtracted = r.Bool()
+	r.Check(!t.subtracted || r.into.totals.Subtracted != 0, "a table has subtracted and the totals have not")
+	t.weight = r.count(t.subtracted)
+	for _, cells := range [][]count{t.main.cells, t.zero.cells} {
+		for i := range cells {
+			cells[i] = r.count(t.subtracted)
+		}
+	}
+	if c.Method != FCM {
+		return t
+	}
+	t.hot = make([]hotItem, r.Size(hotItems))
+	r.Check(!t.subtracted || len(t.hot) == 0, "a table that has subtracted has hot items")
+	for i := range t.hot {
+		t.hot[i] = hotItem{r.Word(), r.count(false), r.count(false)}
+		r.Check(i == 0 || t.hot[i-1].hash < t.hot[i].hash, "its hot items are out of order")
+	}
+	return t
+}
+
+func (r stateReader) list(room int) (l list) {
+	const leastEntryBytes = 9
+	n := r.Length(leastEntryBytes)
+	if !r.Check(n <= room, "it lists too many items") {
+		return l
+	}
+	l.entries = make([]entry, n)
+	for i := range l.entries {
+		e := entry{r.Word(), r.count(true)}
+		if !r.Check(!e.isZero() && (i == 0 || l.entries[i-1].hash < e.hash), "its items are out of order or have no weight") {
+			return list{}
+		}
+		l.entries[i] = e
+	}
+	l.index()
+	return l
+}
