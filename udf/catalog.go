@@ -62,6 +62,8 @@ type Function struct {
 	Params   []Param
 	Required int
 	Result   Type
+	// Verbatim says that the function parses its counted text, so a host must not fold it by a collation.
+	Verbatim bool
 
 	bind func(args arguments) (plan, error)
 	eval func(args arguments) (core.Item, error)

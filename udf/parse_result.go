@@ -81,17 +81,25 @@ func (j jsonRow) row() (row Row, ok bool) {
 
 // parseTuple writes the array afresh, since an engine may have respaced it.
 func parseTuple(raw json.RawMessage) core.Item {
+	if parts := tupleParts(raw); len(parts) > 0 {
+		return tupleItem(parts)
+	}
+	return core.Item{}
+}
+
+// tupleParts gives nil for JSON that is no array of items.
+func tupleParts(raw json.RawMessage) []core.Item {
 	var parts []json.RawMessage
-	if json.Unmarshal(raw, &parts) != nil || len(parts) == 0 {
-		return core.Item{}
+	if json.Unmarshal(raw, &parts) != nil {
+		return nil
 	}
 	items := make([]core.Item, len(parts))
 	for i, part := range parts {
 		if items[i] = parseItem(part); items[i].Kind() == core.KindNull {
-			return core.Item{}
+			return nil
 		}
 	}
-	return tupleItem(items)
+	return items
 }
 
 // tupleItem returns the item of a [Row] that stands for several columns.

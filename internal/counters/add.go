@@ -61,7 +61,7 @@ func (c *Counters) AddColumn(items, weightColumn *core.Column) (counted int, err
 	if err := keyset.CheckColumn(items); err != nil {
 		return 0, err
 	}
-	if items.Len() >= fewRows && allOnes(weightColumn) {
+	if items.Len() >= fewRows && weights.AllOnes(weightColumn) {
 		kinds := unsafe.Slice((*byte)(unsafe.SliceData(items.Kinds)), items.Len())
 		counted = items.Len() - bytes.Count(kinds, []byte{byte(core.KindNull)})
 		return counted, c.addOnes(items.Len(), counted, func(b *keyset.Batch, from, to int) { b.SetColumn(items, from, to) })
@@ -108,19 +108,6 @@ func rowsOf(c *core.Column, from, to int) *core.Column {
 		part.Spellings = c.Spellings[from:to]
 	}
 	return part
-}
-
-// allOnes spots the weight of 1 that stands before the options of a SQL call.
-func allOnes(weightColumn *core.Column) bool {
-	if weightColumn == nil {
-		return true
-	}
-	for _, word := range weightColumn.Words {
-		if word != 1 {
-			return false
-		}
-	}
-	return keyset.AllOfKind(weightColumn.Kinds, core.KindInt)
 }
 
 func rowAt(items, weightColumn *core.Column, row int) (v keyset.Value, spelling core.Item, weight core.Number, ok bool) {
@@ -209,5 +196,27 @@ func (c *Counters) addWeighted(items, weightColumn *core.Column) {
 		subtracted.Reset()
 		c.advance(filled)
 		from = to
+	}
+}
+
+// AddSizes counts the rows that fill puts in a batch, each with its size and all
+// with one sign. The sizes are in the counters' mode, and known not to overflow.
+func (c *Counters) AddSizes(sizes []amount, negative bool, fill func(b *keyset.Batch, from, to int)) {
+	m, total := c.totals.Mode, &c.totals.Added
+	if negative {
+		total = &c.totals.Subtracted
+	}
+	sum := *total
+	for _, size := range sizes {
+		sum = m.Add(sum, size)
+	}
+	*total, c.trimmed = sum, nil
+	b := keyset.NewBatch()
+	defer b.Release()
+	for from, to := 0, 0; from < len(sizes); from = to {
+		to = min(len(sizes), from+c.room())
+		fill(b, from, to)
+		c.side(negative).addSizes(m, b, sizes[from:to])
+		c.advance(to - from)
 	}
 }

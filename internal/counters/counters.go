@@ -64,6 +64,9 @@ func (c *Counters) setTotals(totals weights.Totals) {
 	c.totals, c.trimmed = totals, nil
 }
 
+// MakeReal turns the counts into floats.
+func (c *Counters) MakeReal() { c.setTotals(c.totals.AsReal()) }
+
 func (c *Counters) side(negative bool) *table {
 	if !negative {
 		return &c.added
@@ -173,6 +176,18 @@ func (c *Counters) Reset() {
 
 // Items returns the tracked items that were added to. The caller only reads it.
 func (c *Counters) Items() *keyset.Set { return &c.added.keys }
+
+// OnlySubtracted returns the tracked items that are not among [Counters.Items].
+func (c *Counters) OnlySubtracted() *keyset.Set {
+	only := new(keyset.Set)
+	for id := keyset.ID(1); c.subtracted != nil && int(id) <= c.subtracted.keys.Len(); id++ {
+		c.added.keys.Index()
+		if v := c.subtracted.keys.Value(id); c.added.keys.Find(v) == 0 {
+			only.Push(v, c.subtracted.keys.Spelling(id))
+		}
+	}
+	return only
+}
 
 // Bounds returns the bounds of one of the [Counters.Items].
 func (c *Counters) Bounds(id keyset.ID) core.Bounds {

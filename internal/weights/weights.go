@@ -71,3 +71,16 @@ func SameLength(name string, c *core.Column, rows int) error {
 	}
 	return nil
 }
+
+// AllOnes spots no weights, or the weight of 1 that stands before the options of a SQL call.
+func AllOnes(c *core.Column) bool {
+	if c == nil {
+		return true
+	}
+	for row, word := range c.Words {
+		if word != 1 || c.Kinds[row] != core.KindInt {
+			return false
+		}
+	}
+	return true
+}

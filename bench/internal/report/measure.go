@@ -56,4 +56,3 @@ func HeapOf[T any](build func() T) (T, int) {
 	built := build()
 	return built, live() - before
 }
-

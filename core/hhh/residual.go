@@ -1,0 +1,169 @@
+package hhh
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
+)
+
+// A sum adds counts in 128 bits, since the overlaps of many prefixes can pass 64.
+type sum struct {
+	high, low uint64
+	real      float64
+	isReal    bool
+}
+
+func (s *sum) add(n core.Number, sign int64) {
+	if s.isReal {
+		s.real += float64(float64(sign) * n.Float())
+		return
+	}
+	var carry uint64
+	s.low, carry = bits.Add64(s.low, uint64(sign*n.Int()), 0)
+	s.high += carry + uint64(sign*n.Int()>>63)
+}
+
+func (s *sum) value() core.Number {
+	switch {
+	case s.isReal:
+		return core.Float(min(s.real, math.MaxFloat64))
+	case int64(s.high) == int64(s.low)>>63:
+		return core.Integer(int64(s.low))
+	case int64(s.high) < 0:
+		return core.Integer(math.MinInt64)
+	}
+	return core.Integer(math.MaxInt64)
+}
+
+// boundResidual is the paper's rule: the prefix's high, less the lows of its
+// nearest listed descendants, plus the highs of what two of those share.
+func (h *search) boundResidual(c *candidate) core.Number {
+	nearest := c.nearestBelow()
+	residual := sum{isReal: h.totals.Real}
+	residual.add(c.High, 1)
+	for _, descendant := range nearest {
+		residual.add(descendant.Low, -1)
+	}
+	if columns := len(h.forest.lattice); columns > 1 && len(nearest) > 1 {
+		overlaps(nearest, columns == 2, func(shared prefix) bool {
+			residual.add(h.boundsOf(shared.parts()).High, 1)
+			return h.signed || residual.value().Compare(c.High) < 0
+		})
+	}
+	if !h.signed && residual.value().Compare(c.High) > 0 {
+		return c.High
+	}
+	return residual.value()
+}
+
+// nearestBelow returns the listed descendants with no listed prefix between them and c.
+func (c *candidate) nearestBelow() (nearest []*candidate) {
+	for _, descendant := range c.below {
+		descendant.under = c
+	}
+	for _, descendant := range c.below {
+		if !slices.ContainsFunc(descendant.above, func(between *candidate) bool { return between.under == c }) {
+			nearest = append(nearest, descendant)
+		}
+	}
+	return nearest
+}
+
+// overlaps visits the meet of each pair that has one, until visit returns false.
+//
+// With two columns, the members over any one point form a chain by their first
+// column. Only neighbours in that chain are then paired, which makes the sum exact.
+func overlaps(members []*candidate, onlyNeighbours bool, visit func(prefix) bool) {
+	byFirst := map[*branch][]*candidate{}
+	for _, m := range members {
+		byFirst[m.prefix[0]] = append(byFirst[m.prefix[0]], m)
+	}
+	isMember := make(map[prefix]bool, len(members))
+	for _, m := range members {
+		isMember[m.prefix] = true
+	}
+	hasThird := func(shared prefix, top *branch) bool {
+		for a := shared[0].parent; a != top; a = a.parent {
+			for b := shared[1]; b != nil && len(byFirst[a]) > 0; b = b.parent {
+				if isMember[prefix{a, b, noColumn}] {
+					return true
+				}
+			}
+		}
+		return false
+	}
+	for _, m := range members {
+		first := m.prefix[0]
+		if onlyNeighbours { // two members with one first column share nothing
+			first = first.parent
+		}
+		for ; first != nil; first = first.parent {
+			for _, other := range byFirst[first] {
+				if other == m {
+					break // the later ones will pair with m
+				}
+				if shared, ok := m.meet(other.prefix); ok && (!onlyNeighbours || !hasThird(shared, first)) && !visit(shared) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// A leaf is a row's value with its exact weight.
+type leaf struct {
+	prefix
+	weight core.Number
+	listed []*candidate // above it, or itself
+}
+
+// exactResiduals sums residuals from the leaves, which must all be known. With
+// three columns the paper's rule overshoots even when every count is exact.
+func (h *search) exactResiduals() func(*candidate) core.Number {
+	var leaves []*leaf
+	for n, c := range h.nodes {
+		if !h.forest.lattice.holdsLeaves(n) {
+			continue
+		}
+		c = c.Trimmed()
+		for _, items := range []*keyset.Set{c.Items(), c.OnlySubtracted()} {
+			for id := keyset.ID(1); int(id) <= items.Len(); id++ {
+				p, _ := h.forest.lattice.partsOf(n, items.Shown(id))
+				leaves = append(leaves, &leaf{prefix: h.prefixOf(p), weight: c.Estimate(items.Value(id)).Count})
+			}
+		}
+	}
+	slices.SortFunc(leaves, func(a, b *leaf) int { return compareParts(a.parts(), b.parts()) })
+	for _, l := range leaves {
+		for p := range l.andAncestors() {
+			c := h.candidates[p]
+			if c == nil && h.signed {
+				c = h.admit(p, h.boundsOf(p.parts()))
+			}
+			if c != nil {
+				c.leaves = append(c.leaves, l)
+			}
+		}
+	}
+	return func(c *candidate) core.Number {
+		residual := sum{isReal: h.totals.Real}
+		for _, l := range c.leaves {
+			if !slices.ContainsFunc(l.listed, func(listed *candidate) bool { return c.covers(listed.prefix) }) {
+				residual.add(l.weight, 1)
+			}
+		}
+		return residual.value()
+	}
+}
+
+func (l lattice) holdsLeaves(n node) bool {
+	for i, d := range l {
+		if d.hierarchy == IP && n[i] != ipv4Bits && n[i] != ipv6Root+ipv6Bits || d.hierarchy != IP && n[i] != wholeText {
+			return false
+		}
+	}
+	return true
+}

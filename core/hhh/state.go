@@ -1,0 +1,123 @@
+package hhh
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/counters"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
+// MarshalBinary returns the summary's state: the same bytes on every platform,
+// which every later release reads.
+func (s *Summary) MarshalBinary() ([]byte, error) { return s.AppendBinary(nil) }
+
+func compareNodes(a, b node) int { return slices.Compare(a[:], b[:]) }
+
+// AppendBinary appends the summary's state to dst.
+func (s *Summary) AppendBinary(dst []byte) ([]byte, error) {
+	s.flush()
+	w := wire.Begin(dst, wire.Hierarchy)
+	w.Size(len(s.config.Columns))
+	for _, h := range s.config.Columns {
+		w.Size(int(h))
+	}
+	w.Size(s.config.Capacity)
+	w.Float(s.config.Phi)
+	w.Size(s.config.Step)
+	w.String(s.config.Separator)
+	w.Uint(uint64(s.rows))
+	w.Uint(uint64(s.skipped))
+	w.Bool(s.totals.Real)
+	s.totals.Write(w, s.totals.Added)
+	s.totals.Write(w, s.totals.Subtracted)
+	w.Size(len(s.nodes))
+	for _, n := range slices.SortedFunc(maps.Keys(s.nodes), compareNodes) {
+		for _, at := range n[:len(s.lattice)] {
+			w.Size(int(at))
+		}
+		s.nodes[n].Write(w)
+	}
+	return w.Seal()
+}
+
+// Decode returns the summary that a state holds. Any other bytes give
+// [core.ErrCorrupt], or [core.ErrMismatch] for a state of another kind.
+func Decode(state []byte) (*Summary, error) {
+	r, err := wire.Open(state, wire.Hierarchy)
+	if err != nil {
+		return nil, err
+	}
+	config := Config{Columns: make([]Hierarchy, r.Size(MaxColumns))}
+	for i := range config.Columns {
+		config.Columns[i] = Hierarchy(r.Size(int(Domain)))
+	}
+	config.Capacity, config.Phi, config.Step, config.Separator = r.Size(core.MaxCapacity), r.Float(), r.Size(ipv6Bits), r.String()
+	s, err := New(config)
+	if r.Check(err == nil && config.Capacity > 0 && len(config.Columns) > 0, "its parameters are out of range") {
+		s.rows, s.skipped = r.Tally(), r.Tally()
+		s.totals.Real = r.Bool()
+		s.totals.Added, s.totals.Subtracted = s.totals.Read(r), s.totals.Read(r)
+		s.readNodes(r)
+	}
+	if err := r.Close(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Summary) readNodes(r *wire.Reader) {
+	const minNodeBytes = 6
+	var last node
+	for i := range r.Length(minNodeBytes) {
+		var n node
+		for column := range s.lattice {
+			n[column] = level(r.Size(int(ipv6Root + ipv6Bits)))
+		}
+		c := new(counters.New(s.config.Capacity, 0))
+		c.Read(r)
+		t := c.Totals()
+		// Real sums were rounded in another order, and cannot wrap.
+		r.Check(t.Real == s.totals.Real && (t.Real || t.Added <= s.totals.Added && t.Subtracted <= s.totals.Subtracted), "a node outweighs its total")
+		r.Check(i == 0 || compareNodes(last, n) < 0, "its nodes are out of order")
+		if !r.OK() || !r.Check(s.lattice.holds(n, c.Items()) && s.lattice.holds(n, c.OnlySubtracted()), "a prefix is malformed") {
+			return
+		}
+		s.nodes[n], last = c, n
+	}
+}
+
+// holds reports whether every key is that of a prefix at the node.
+func (l lattice) holds(n node, keys *keyset.Set) bool {
+	for id := keyset.ID(1); int(id) <= keys.Len(); id++ {
+		if v := keys.Value(id); id > 1 && l.packs(n) { // the first key has vouched for the node
+			if v.Kind() != core.KindInt || v.Lo&^l.mask(n) != 0 || keys.Spelling(id).Kind() != core.KindNull {
+				return false
+			}
+		} else if !l.isKey(n, keys.Shown(id)) || keys.Spelling(id).Kind() != core.KindNull {
+			return false
+		}
+	}
+	return true
+}
+
+func (l lattice) isKey(n node, key core.Item) bool {
+	p, ok := l.partsOf(n, key)
+	fanOut := 1
+	for i, d := range l {
+		depth, isPart := d.depthOf(p[i])
+		ok, fanOut = ok && isPart, fanOut*(depth+1)
+	}
+	return ok && fanOut <= MaxFanOut && l.keyOf(p) == key
+}
+
+// UnmarshalBinary replaces s with the summary that [Decode] returns.
+func (s *Summary) UnmarshalBinary(state []byte) error {
+	decoded, err := Decode(state)
+	if err == nil {
+		*s = *decoded
+	}
+	return err
+}
