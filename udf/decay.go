@@ -1,3 +1,125 @@
 package udf
 
-var decayedFamily family
+import (
+	"time"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/decay"
+	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/times"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
+var decayedFamily = family{wire.Decayed, decodeDecayed, withTwin(
+	"decayed_freq", "The k items that are most frequent now, each row fading to 1/e in the time tau.",
+	[]Param{itemParam, {"time", Time}, {"k", Constant}, {"tau", Constant}}, configureDecayed,
+)}
+
+func configureDecayed(args arguments) (func() (summary, error), error) {
+	k, err := args.k()
+	if err != nil {
+		return nil, err
+	}
+	tau, err := times.ParseDuration("tau", args.get("tau"))
+	if err != nil {
+		return nil, err
+	}
+	o := args.options("at", "unit", "min_rate", "width", "depth", "filter")
+	millis := o.milliseconds()
+	config := decay.Config{
+		K: k, Tau: tau, At: o.at(millis), Milliseconds: millis, MinRate: option(o, "min_rate", rate),
+		Width: o.wholeNumber("width", decay.MaxWidth), Depth: o.wholeNumber("depth", decay.MaxDepth),
+		Serial: o.choice("filter", "parallel", "serial") == 1, Collation: args.env.Collation,
+	}
+	return func() (summary, error) { return asDecayed(decay.New(config)) }, o.err
+}
+
+func (o *options) milliseconds() bool { return o.choice("unit", "s", "ms") == 1 }
+
+func (o *options) at(millis bool) time.Time {
+	return option(o, "at", func(name string, value core.Item) (time.Time, error) {
+		at, err := times.Parse(name, value, millis)
+		if at.Time().IsZero() { // the first instant of the year 1 would mean no time at all
+			at.Nanos++
+		}
+		return at.Time(), err
+	})
+}
+
+func rate(name string, value core.Item) (float64, error) {
+	if n, ok := number(value); ok && n >= 0 {
+		return n, nil
+	}
+	return 0, fault.New(core.ErrInvalid, "%s is %s; want a weight per second of 0 or more, such as 0.5", name, value.Quoted())
+}
+
+func decodeDecayed(state []byte) (summary, error) { return asDecayed(decay.Decode(state)) }
+
+func asDecayed(s *decay.Summary, err error) (summary, error) {
+	if err != nil {
+		return nil, err
+	}
+	return decayedSummary{s}, nil
+}
+
+type decayedSummary struct{ *decay.Summary }
+
+func (s decayedSummary) kind() wire.Kind           { return wire.Decayed }
+func (s decayedSummary) add(in batch) error        { return s.AddColumn(in.items[0], in.times, in.weights) }
+func (s decayedSummary) merge(other summary) error { return s.Merge(other.(decayedSummary).Summary) }
+func (s decayedSummary) clone() summary            { return decayedSummary{s.Clone()} }
+
+func (s decayedSummary) answer(options core.Item) ([]Row, error) {
+	o := parseOptions(options, []string{"k", "at", "unit", "min_rate"})
+	config, reading := s.Config(), s.Read()
+	if o.has("k") {
+		config.K = o.wholeNumber("k", core.MaxK)
+	}
+	if o.has("min_rate") {
+		config.MinRate = option(o, "min_rate", rate)
+	}
+	if o.has("unit") {
+		config.Milliseconds = o.milliseconds()
+	}
+	if at := o.at(config.Milliseconds); o.has("at") && o.err == nil {
+		reading, o.err = s.ReadAt(at)
+	}
+	if o.err != nil {
+		return nil, o.err
+	}
+	entries, err := reading.Above(config.MinRate, config.K)
+	rows := make([]Row, len(entries))
+	for i, e := range entries {
+		rows[i] = Row{Item: e.Item, Count: e.Count, Low: e.Low, High: e.High, Certain: boolItem(e.Certain), Rate: core.Real(e.Rate)}
+	}
+	return rows, err
+}
+
+func (s decayedSummary) estimate(item core.Item, env Env) (core.Number, error) {
+	key, err := env.key(s.Config().Collation, item)
+	return s.Estimate(key).Count, err
+}
+
+func (s decayedSummary) describe() []member {
+	config, reading, unit := s.Config(), s.Read(), "s"
+	if config.Milliseconds {
+		unit = "ms"
+	}
+	return []member{
+		{"total", core.Real(reading.Total())},
+		{"max_error", core.Real(reading.MaxError())},
+		{"rows", core.Int(s.Rows())},
+		{"skipped", core.Int(s.Skipped())},
+		{"capacity", core.Int(int64(config.Capacity))},
+		{"k", core.Int(int64(config.K))},
+		{"tau", core.Real(config.Tau)},
+		{"at", core.Text(reading.Time().Format(time.RFC3339Nano))},
+		{"newest", core.Text(s.Newest().Format(time.RFC3339Nano))},
+		{"unit", core.Text(unit)},
+		{"min_rate", unlessZero(core.Real(config.MinRate))},
+		{"width", core.Int(int64(config.Width))},
+		{"depth", core.Int(int64(config.Depth))},
+		{"filter", core.Text(config.Filter())},
+		{"collation", unlessZero(core.Text(config.Collation))},
+	}
+}

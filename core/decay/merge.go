@@ -1,0 +1,97 @@
+package decay
+
+import (
+	"cmp"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/times"
+	"github.com/freqsql/freqsql/internal/weights"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
+// Merge adds the stream of other, which needs the same Tau, Width, Depth, filter
+// and Collation. It keeps the larger K and Capacity, the smaller MinRate and the
+// later time, and Milliseconds only if both have it. The errors of the two add.
+func (s *Summary) Merge(other *Summary) error {
+	c, o := &s.config, other.config
+	if err := cmp.Or(same("tau", c.Tau, o.Tau), same("width", c.Width, o.Width), same("depth", c.Depth, o.Depth),
+		same("filter", c.Filter(), o.Filter()), wire.SameCollation(c.Collation, o.Collation)); err != nil {
+		return err
+	}
+	if s.largest()+other.largest() > mostStored {
+		return fault.New(core.ErrOverflow, "overflow: the merged counts are too large for a float; scale the weights down")
+	}
+	if other == s {
+		other = s.Clone()
+	}
+	c.K, c.Capacity, c.MinRate = max(c.K, o.K), max(c.Capacity, o.Capacity), min(c.MinRate, o.MinRate)
+	c.Milliseconds = c.Milliseconds && o.Milliseconds
+	if other.rows > 0 {
+		s.mergeCounts(other)
+	}
+	s.rows, s.skipped = weights.AddTallies(s.rows, other.rows), weights.AddTallies(s.skipped, other.skipped)
+	if o.At.After(c.At) {
+		c.At = o.At
+	}
+	if !c.At.IsZero() {
+		c.At = s.readAt().Time()
+	}
+	return nil
+}
+
+func same[T comparable](what string, a, b T) error {
+	if a == b {
+		return nil
+	}
+	return wire.Mismatch(what, a, b)
+}
+
+// largest returns the largest count stored. In a forged state it need not be the total.
+func (s *Summary) largest() float64 {
+	most := greater(s.total, s.stages.floor)
+	for _, id := range s.set.members {
+		most = greater(most, s.set.tallies[id].high())
+	}
+	return most
+}
+
+func (s *Summary) mergeCounts(other *Summary) {
+	if s.rows == 0 {
+		s.landmark, s.newest = other.landmark, other.newest
+	}
+	s.newest = times.Later(s.newest, other.newest)
+	s.moveLandmark(times.Later(s.landmark, other.landmark))
+	f, mine, theirs := other.fadingTo(s.landmark), &s.set, &other.set
+	s.total += f.of(other.total)
+	if other.stages.floor > 0 {
+		for _, id := range mine.members {
+			if v := mine.keys.Value(id); !theirs.find(v).isMember() {
+				mine.tallies[id].prior += f.of(other.stages.bound(v))
+			}
+		}
+	}
+	for _, theirID := range theirs.members {
+		v, t := theirs.keys.Value(theirID), theirs.tallies[theirID]
+		if t = (tally{f.of(t.seen), f.of(t.prior)}); !t.isMember() {
+			continue
+		}
+		id := mine.keys.Insert(v, core.Item{})
+		mine.cover()
+		if had := mine.tallies[id]; had.isMember() {
+			mine.tallies[id] = tally{had.seen + t.seen, had.prior + t.prior}
+		} else {
+			mine.admit(id, tally{t.seen, t.prior + s.stages.bound(v)}, theirs.spellings[theirID])
+		}
+	}
+	s.stages.merge(&other.stages, f)
+	if len(mine.members) > s.config.Capacity {
+		// Two small states must not be able to call for a large table.
+		const mostCellsPerMember = 64
+		if s.config.Width*s.config.Depth <= mostCellsPerMember*len(mine.members) {
+			s.stages.build()
+		}
+		mine.purge(s.config.Capacity/2, &s.stages)
+	}
+	mine.tidy()
+}

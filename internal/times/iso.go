@@ -1,0 +1,102 @@
+package times
+
+import "time"
+
+// ParseISO reads a date, which may be followed by a time of day and then by a
+// zone: 2024-03-01, 2024-03-01 10:00, 2024-03-01T10:00:00.5+02:00. Without a
+// zone it is UTC. Package time would need a try for each of dozens of layouts.
+func ParseISO(text string) (Instant, bool) {
+	s := scanner{rest: text}
+	year := s.digits(4, 9999)
+	s.expect('-')
+	month := s.digits(2, 12)
+	s.expect('-')
+	day := s.digits(2, 31)
+	if s.failed {
+		return Instant{}, false
+	}
+	date := time.Date(int(year), time.Month(month), int(day), 0, 0, 0, 0, time.UTC)
+	if month == 0 || day == 0 || day > 28 && date.Day() != int(day) {
+		return Instant{}, false
+	}
+	i := Instant{Seconds: date.Unix()}
+	if s.accept(' ') || s.accept('T') || s.accept('t') {
+		seconds, nanos := s.clock()
+		i = Instant{i.Seconds + seconds - s.zone(), nanos}
+	}
+	return i, !s.failed && s.rest == "" && i.Valid()
+}
+
+// A scanner takes fields from the front of text, and remembers a failure.
+type scanner struct {
+	rest   string
+	failed bool
+}
+
+func (s *scanner) accept(c byte) bool {
+	if s.rest == "" || s.rest[0] != c {
+		return false
+	}
+	s.rest = s.rest[1:]
+	return true
+}
+
+func (s *scanner) expect(c byte) {
+	if !s.accept(c) {
+		s.failed = true
+	}
+}
+
+func (s *scanner) atDigit() bool { return s.rest != "" && s.rest[0]-'0' <= 9 }
+
+func (s *scanner) digits(count int, most int64) (n int64) {
+	for range count {
+		if !s.atDigit() {
+			s.failed = true
+			return 0
+		}
+		n, s.rest = n*10+int64(s.rest[0]-'0'), s.rest[1:]
+	}
+	s.failed = s.failed || n > most
+	return n
+}
+
+// clock reads a time of day. A leap second counts as the second after it.
+func (s *scanner) clock() (seconds, nanos int64) {
+	seconds = s.digits(2, 23) * 3600
+	s.expect(':')
+	seconds += s.digits(2, 59) * 60
+	if !s.accept(':') {
+		return seconds, 0
+	}
+	seconds += s.digits(2, 60)
+	if s.accept('.') || s.accept(',') {
+		s.failed = s.failed || !s.atDigit()
+		for place := int64(nanosPerSecond / 10); s.atDigit(); place /= 10 {
+			nanos += s.digits(1, 9) * place
+		}
+	}
+	return seconds, nanos
+}
+
+// zone reads an offset from UTC. Postgres gives old local times one with seconds.
+func (s *scanner) zone() (seconds int64) {
+	s.accept(' ')
+	if s.rest == "" || s.rest == "Z" || s.rest == "z" || s.rest == "UTC" {
+		s.rest = ""
+		return 0
+	}
+	sign := int64(-1)
+	if !s.accept('-') {
+		s.expect('+')
+		sign = 1
+	}
+	seconds = s.digits(2, 23) * 3600
+	if s.accept(':') || s.atDigit() {
+		seconds += s.digits(2, 59) * 60
+		if s.accept(':') {
+			seconds += s.digits(2, 59)
+		}
+	}
+	return sign * seconds
+}
