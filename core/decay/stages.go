@@ -2,7 +2,9 @@ package decay
 
 import (
 	"slices"
+	"unsafe"
 
+	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/itemhash"
 	"github.com/freqsql/freqsql/internal/keyset"
 )
@@ -23,7 +25,7 @@ type path [MaxDepth]uint32
 
 // locate fills in the path of an item, and returns its bound. It needs cells.
 func (st *stages) locate(v keyset.Value, p *path) float64 {
-	hash, least, sum := itemhash.Of(v), st.floor, 0.0
+	hash, least, sum := hashOf(v), st.floor, 0.0
 	for stage := range p[:st.depth] {
 		at := stage*st.width + int(hash>>32*uint64(st.width)>>32)
 		p[stage], hash = uint32(at), hash*0x9e3779b97f4a7c15
@@ -110,4 +112,19 @@ func (st *stages) merge(other *stages, f fading) {
 		}
 	}
 	st.floor += f.of(other.floor)
+}
+
+// hashOf spares the common kinds of item a copy.
+func hashOf(v keyset.Value) uint64 {
+	switch kind := v.Kind(); {
+	case kind == core.KindInt:
+		return itemhash.Int(int64(v.Lo))
+	case kind != core.KindText:
+		return itemhash.Of(v.Item())
+	case v.Long != "":
+		return itemhash.Text(v.Long)
+	}
+	var buffer [keyset.InlineBytes]byte
+	text := v.AppendBytes(buffer[:0])
+	return itemhash.Text(unsafe.String(&buffer[0], len(text)))
 }
