@@ -8,5 +8,6 @@ func main() {
 	report.Run(
 		report.Section{Name: "sqlite", Run: benchSQLite},
 		report.Section{Name: "accuracy", Run: benchAccuracy},
+		report.Section{Name: "summaries", Run: benchSummaries},
 	)
 }
