@@ -62,8 +62,6 @@ func (s countMinSummary) merge(other summary) error { return s.Merge(other.(coun
 // joinParts returns a new summary with a shard for each part, where part i has
 // the items that itemhash.Part gives to i, or is nil for none. Of s it takes
 // only the config, so s may be one of the parts.
-//
-//nolint:unused // for hash partitioning
 func (s countMinSummary) joinParts(parts []summary) (summary, error) {
 	empty, err := countmin.New(s.Config())
 	if err != nil {
