@@ -87,7 +87,7 @@ func (s *Summary) fadingTo(t times.Instant) fading {
 	if s.rows == 0 {
 		return 1
 	}
-	return fadingOver(t.Since(s.landmark) / s.config.Tau)
+	return fadingOver(s.tausTo(t))
 }
 
 // moveLandmark drops what fades away, so a stream that moves it in every row has little to move.

@@ -14,7 +14,7 @@ import (
 type tally struct{ seen, prior float64 }
 
 func (t tally) high() float64  { return t.seen + t.prior }
-func (t tally) isMember() bool { return t != tally{} }
+func (t tally) isMember() bool { return t.high() > 0 }
 
 // A frequentSet counts its members one by one. Its keys also number items that
 // are only passing through, so that a batch is looked up at once. Nothing may
@@ -117,7 +117,7 @@ func (fs *frequentSet) purge(keep int, st *stages) {
 	var p path
 	evict := func(id keyset.ID) {
 		if len(st.cells) > 0 {
-			st.locate(fs.keys.Value(id), &p)
+			st.locate(hashOf(fs.keys.Value(id)), &p)
 			st.raise(&p, fs.tallies[id].high())
 		}
 		fs.tallies[id] = tally{}

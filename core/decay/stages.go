@@ -23,9 +23,9 @@ type stages struct {
 // A path is the place of an item's cell in each stage.
 type path [MaxDepth]uint32
 
-// locate fills in the path of an item, and returns its bound. It needs cells.
-func (st *stages) locate(v keyset.Value, p *path) float64 {
-	hash, least, sum := hashOf(v), st.floor, 0.0
+// locate fills in the path of an item's hash, and returns its bound. It needs cells.
+func (st *stages) locate(hash uint64, p *path) float64 {
+	least, sum := st.floor, 0.0
 	for stage := range p[:st.depth] {
 		at := stage*st.width + int(hash>>32*uint64(st.width)>>32)
 		p[stage], hash = uint32(at), hash*0x9e3779b97f4a7c15
@@ -43,7 +43,7 @@ func (st *stages) bound(v keyset.Value) float64 {
 		return st.floor
 	}
 	var p path
-	return st.locate(v, &p)
+	return st.locate(hashOf(v), &p)
 }
 
 // raise is the conservative update: it adds no more than lifts the bound of a
