@@ -1,0 +1,103 @@
+package times_test
+
+import (
+	"errors"
+	"math"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/times"
+)
+
+var goodTimes = map[string]string{
+	"2024-03-01":                      "2024-03-01T00:00:00Z",
+	" 2024-02-29 10:00 ":              "2024-02-29T10:00:00Z",
+	"2024-03-01 10:00:00":             "2024-03-01T10:00:00Z",
+	"2024-03-01T10:00:00.5+02:00":     "2024-03-01T08:00:00.5Z",
+	"2024-03-01 10:00:00+00":          "2024-03-01T10:00:00Z",
+	"2024-03-01 10:00:00 -0330":       "2024-03-01T13:30:00Z",
+	"2024-03-01 10:00:00 UTC":         "2024-03-01T10:00:00Z",
+	"1900-01-01 00:19:32+00:19:32":    "1900-01-01T00:00:00Z",
+	"2016-12-31T23:59:60Z":            "2017-01-01T00:00:00Z",
+	"9999-12-31t23:59:59,1234567891z": "9999-12-31T23:59:59.123456789Z",
+	"1709287200":                      "2024-03-01T10:00:00Z",
+	"1709287200.25":                   "2024-03-01T10:00:00.25Z",
+	"-0.25":                           "1969-12-31T23:59:59.75Z",
+	"0.9999999999":                    "1970-01-01T00:00:01Z",
+}
+
+func TestParse(t *testing.T) {
+	for text, want := range goodTimes {
+		if got, err := times.Parse("time", core.Text(text), false); err != nil || got.String() != want {
+			t.Errorf("%q gives %v, %v; want %s", text, got, err, want)
+		}
+	}
+	for value, want := range map[core.Item]string{
+		core.Int(1709287200001): "2024-03-01T10:00:00.001Z", core.Int(-1): "1969-12-31T23:59:59.999Z",
+		core.Real(1.5): "1970-01-01T00:00:00.0015Z", core.Text("2024-03-01"): "2024-03-01T00:00:00Z",
+	} {
+		if got, err := times.Parse("time", value, true); err != nil || got.String() != want {
+			t.Errorf("%v ms gives %v, %v; want %s", value, got, err, want)
+		}
+	}
+}
+
+func TestParseRefuses(t *testing.T) {
+	bad := []core.Item{{}, core.Blob([]byte("2024-03-01")), core.Real(math.Inf(1)), core.Real(1e30), core.Int(math.MinInt64), core.Int(1709287200001)}
+	for text := range strings.SplitSeq("|now|03/01/2024|2023-02-29|2024-00-10|2024-13-01|2024-03-00|0000-01-01|2024-03-01T|2024-03-01 24:00|2024-03-01 10:00:00.|2024-03-01 10:00 CET|2024-03-01 10:00+1", "|") {
+		bad = append(bad, core.Text(text))
+	}
+	for _, value := range bad {
+		if got, err := times.Parse("time", value, false); !errors.Is(err, core.ErrInvalid) || !strings.Contains(err.Error(), "time is "+value.Quoted()) {
+			t.Errorf("%s gives %v, %v", value.Quoted(), got, err)
+		}
+	}
+}
+
+var durations = map[string]float64{ // 0 for an error
+	"90": 90, "0.5": 0.5, "250ms": 0.25, "10m": 600, "1.5 h": 5400, "1h30m": 5400, "7d": 604800, "2w": 1209600,
+	"": 0, "0": 0, "0s": 0, "-1": 0, "-1h": 0, "1M": 0, "1y": 0, "h": 0, "1h30": 0, "1 month": 0, "1.2.3s": 0, "1e999": 0,
+}
+
+func TestParseDuration(t *testing.T) {
+	for text, want := range durations {
+		if got, err := times.ParseDuration("tau", core.Text(text)); got != want || (err != nil) != (want == 0) {
+			t.Errorf("%q gives %v, %v; want %v", text, got, err, want)
+		}
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	for text := range goodTimes {
+		f.Add(text, false)
+	}
+	f.Fuzz(func(t *testing.T, text string, millis bool) {
+		got, err := times.Parse("time", core.Text(text), millis)
+		if err != nil {
+			return
+		}
+		if again, ok := times.ParseISO(got.String()); !ok || again != got {
+			t.Errorf("%q gives %v, which reads back as %v", text, got, again)
+		}
+		if want, err := time.Parse(time.RFC3339Nano, text); err == nil && !want.Equal(got.Time()) {
+			t.Errorf("%q gives %v, and %v in package time", text, got, want)
+		}
+	})
+}
+
+func FuzzParseDuration(f *testing.F) {
+	for text := range durations {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		got, err := times.ParseDuration("tau", core.Text(text))
+		if err != nil {
+			return
+		}
+		if want, err := time.ParseDuration(text); !(got > 0) || math.IsInf(got, 0) || err == nil && math.Abs(got-want.Seconds()) > 1e-6*(1+got) {
+			t.Errorf("%q gives %v, and %v in package time", text, got, want)
+		}
+	})
+}
