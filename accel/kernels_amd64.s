@@ -700,7 +700,7 @@ DATA laneNumbers<>+28(SB)/4, $0x00000007
 GLOBL laneNumbers<>(SB), RODATA|NOPTR, $32
 
 // func assignAVX2(buckets *uint32, bucketMask int, hashes *uint64, rows int, ids *uint32, fresh *uint32, idMask uint32, next uint32) int
-// Requires: AVX, AVX2, BMI, CMOV
+// Requires: AVX, AVX2, BMI, CMOV, MMX+
 TEXT ·assignAVX2(SB), NOSPLIT, $0-64
 	MOVQ         buckets+0(FP), AX
 	MOVQ         hashes+16(FP), CX
@@ -718,6 +718,16 @@ TEXT ·assignAVX2(SB), NOSPLIT, $0-64
 	VMOVD        R8, X1
 	VPBROADCASTD X1, Y1
 	XORL         R8, R8
+
+warm:
+	MOVL       (CX)(R8*8), R9
+	ANDQ       bucketMask+8(FP), R9
+	SHLQ       $0x05, R9
+	PREFETCHT0 (AX)(R9*1)
+	INCQ       R8
+	CMPQ       R8, rows+24(FP)
+	JB         warm
+	XORL       R8, R8
 
 loop:
 	MOVL         (CX)(R8*8), R9
@@ -741,7 +751,6 @@ loop:
 	ORL          $0x80000000, R11
 	ANDL         SI, R11
 	ORL          DI, R11
-	MOVL         R8, (BX)(DI*4)
 	MOVL         (R9)(R10*4), R12
 	CMPL         R12, $0x01
 	CMOVLCC      R12, R11
@@ -761,6 +770,16 @@ step:
 	INCQ R8
 	CMPQ R8, rows+24(FP)
 	JB   loop
+	MOVL next+52(FP), DI
+	XORL R8, R8
+
+list:
+	MOVL R8, (BX)(DI*4)
+	CMPL (DX)(R8*4), DI
+	SBBL $-1, DI
+	INCQ R8
+	CMPQ R8, rows+24(FP)
+	JB   list
 	SUBL next+52(FP), DI
 	MOVQ DI, ret+56(FP)
 	VZEROUPPER
@@ -771,7 +790,7 @@ full:
 	JMP  step
 
 // func assignAVX512(buckets *uint32, bucketMask int, hashes *uint64, rows int, ids *uint32, fresh *uint32, idMask uint32, next uint32) int
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, BMI, BMI2, CMOV
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, BMI, BMI2, CMOV, MMX+
 TEXT ·assignAVX512(SB), NOSPLIT, $0-64
 	MOVQ         buckets+0(FP), AX
 	MOVQ         hashes+16(FP), CX
@@ -789,6 +808,16 @@ TEXT ·assignAVX512(SB), NOSPLIT, $0-64
 	VMOVD        R8, X1
 	VPBROADCASTD X1, Y1
 	XORL         R8, R8
+
+warm:
+	MOVL       (CX)(R8*8), R9
+	ANDQ       bucketMask+8(FP), R9
+	SHLQ       $0x05, R9
+	PREFETCHT0 (AX)(R9*1)
+	INCQ       R8
+	CMPQ       R8, rows+24(FP)
+	JB         warm
+	XORL       R8, R8
 
 loop:
 	MOVL         (CX)(R8*8), R9
@@ -812,7 +841,6 @@ loop:
 	ORL          $0x80000000, R11
 	ANDL         SI, R11
 	ORL          DI, R11
-	MOVL         R8, (BX)(DI*4)
 	MOVL         (R9)(R10*4), R12
 	CMPL         R12, $0x01
 	CMOVLCC      R12, R11
@@ -829,6 +857,16 @@ step:
 	INCQ R8
 	CMPQ R8, rows+24(FP)
 	JB   loop
+	MOVL next+52(FP), DI
+	XORL R8, R8
+
+list:
+	MOVL R8, (BX)(DI*4)
+	CMPL (DX)(R8*4), DI
+	SBBL $-1, DI
+	INCQ R8
+	CMPQ R8, rows+24(FP)
+	JB   list
 	SUBL next+52(FP), DI
 	MOVQ DI, ret+56(FP)
 	VZEROUPPER

@@ -54,6 +54,17 @@ func assignLoop(name string, fill func(slots reg.VecVirtual, lane, slot reg.GPVi
 	topBits := broadcast32(topBit)
 	row := zeroed()
 
+	Label("warm") // many misses of the cache overlap here, and few in the loop below
+	ahead := GP64()
+	MOVL(element(hashes, row, 8), ahead.As32())
+	ANDQ(address("bucketMask"), ahead)
+	SHLQ(U8(5), ahead)
+	PREFETCHT0(element(buckets, ahead, 1))
+	INCQ(row)
+	CMPQ(row, address("rows"))
+	JB(LabelRef("warm"))
+	XORL(row.As32(), row.As32())
+
 	Label("loop")
 	bucket, slots, tags, equal := GP64(), YMM(), YMM(), YMM()
 	MOVL(element(hashes, row, 8), bucket.As32())
@@ -80,7 +91,6 @@ func assignLoop(name string, fill func(slots reg.VecVirtual, lane, slot reg.GPVi
 	ORL(U32(1<<31), slot.As32())
 	ANDL(tagMask, slot.As32())
 	ORL(next.As32(), slot.As32())
-	MOVL(row.As32(), element(fresh, next, 4))
 	MOVL(element(bucket, lane, 4), found)
 	CMPL(found, U8(1))
 	CMOVLCC(found, slot.As32())
@@ -94,6 +104,18 @@ func assignLoop(name string, fill func(slots reg.VecVirtual, lane, slot reg.GPVi
 	INCQ(row)
 	CMPQ(row, address("rows"))
 	JB(LabelRef("loop"))
+
+	// fresh is filled afterwards: a store whose address waits on a bucket would
+	// hold up the load of the next one.
+	Load(Param("next"), next.As32())
+	XORL(row.As32(), row.As32())
+	Label("list")
+	MOVL(row.As32(), element(fresh, next, 4))
+	CMPL(element(ids, row, 4), next.As32())
+	SBBL(I8(-1), next.As32())
+	INCQ(row)
+	CMPQ(row, address("rows"))
+	JB(LabelRef("list"))
 	SUBL(address("next"), next.As32())
 	finish(next)
 

@@ -11,7 +11,7 @@
 // The answer is read from the leaves up. It subtracts only lows and adds only
 // highs, so a residual is never too small and no heavy prefix is missed.
 //
-// Equal rows are summed, 4,096 at a time, before they fan out over the lattice.
+// Equal rows are summed, 16,384 at a time, before they fan out over the lattice.
 // A question or a merge ends such a run early, which may shift later counts
 // within their bounds. A method that fails leaves the summary as it was.
 package hhh

@@ -3,7 +3,6 @@ package hhh
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/keyset"
@@ -11,7 +10,7 @@ import (
 )
 
 // A run is the same rows however they were cut into batches, so answers are too.
-const runRows = 4096
+const runRows = 16384
 
 // pending holds the net weight of each leaf in the current run.
 type pending struct {
@@ -59,12 +58,13 @@ func (s *Summary) addLeaves(leaves, weightColumn *core.Column, counted int) erro
 		return err
 	}
 	s.totals = totals
-	for from, to := 0, 0; from < leaves.Len(); from = to {
-		to = min(leaves.Len(), from+s.room())
+	for from := 0; from < leaves.Len(); {
+		to := min(leaves.Len(), from+s.room())
 		b.SetColumn(leaves, from, to)
 		for _, id := range s.pending.resolve(b) {
 			s.pending.nets[id]++
 		}
+		from = to
 	}
 	return nil
 }
@@ -109,101 +109,4 @@ func (s *Summary) addWeighted(b *keyset.Batch, leaves, weightColumn *core.Column
 	}
 	s.totals = totals
 	return nil
-}
-
-// A cohort is the leaves of a run that have one shape and one sign.
-type cohort struct {
-	shape    shape
-	negative bool
-	sizes    []weights.Amount
-	words    []uint64 // of integer keys
-	leaves   []parts  // of the others
-}
-
-// fanOut is the working memory of a flush.
-type fanOut struct {
-	cohorts []cohort
-	masked  [keyset.BatchRows]uint64
-	keys    core.Column
-}
-
-var fanOuts = sync.Pool{New: func() any { return new(fanOut) }}
-
-func (f *fanOut) cohortOf(s shape, negative bool) *cohort {
-	for i := range f.cohorts {
-		if c := &f.cohorts[i]; c.shape == s && c.negative == negative {
-			return c
-		}
-	}
-	f.cohorts = slices.Grow(f.cohorts, 1)[:len(f.cohorts)+1]
-	c := &f.cohorts[len(f.cohorts)-1]
-	*c = cohort{s, negative, c.sizes[:0], c.words[:0], c.leaves[:0]}
-	return c
-}
-
-// flush adds the run's leaves to every node above them.
-func (s *Summary) flush() {
-	if s.pending.rows == 0 {
-		return
-	}
-	f := fanOuts.Get().(*fanOut)
-	defer fanOuts.Put(f)
-	s.sortIntoCohorts(f)
-	for i := range f.cohorts {
-		c := &f.cohorts[i]
-		for n := range s.lattice.nodesOf(c.shape) {
-			s.countersAt(n).AddSizes(c.sizes, c.negative, func(b *keyset.Batch, from, to int) {
-				if len(c.words) > 0 {
-					f.fillMasked(b, c.words[from:to], s.lattice.mask(n))
-				} else {
-					f.fillFields(b, c.leaves[from:to], s.lattice, n)
-				}
-			})
-		}
-		clear(c.leaves)
-	}
-	s.pending.reset()
-}
-
-func (s *Summary) sortIntoCohorts(f *fanOut) {
-	f.cohorts = f.cohorts[:0]
-	packed := s.lattice.smallestShape()
-	for _, id := range s.pending.order {
-		net := core.Integer(int64(s.pending.nets[id]))
-		if s.totals.Real {
-			net = core.Float(math.Float64frombits(s.pending.nets[id]))
-		}
-		size, negative := s.totals.Split(net)
-		switch v := s.pending.leaves.Value(id); {
-		case size == 0:
-		case v.Kind() == core.KindInt:
-			c := f.cohortOf(packed, negative)
-			c.sizes, c.words = append(c.sizes, size), append(c.words, v.Lo)
-		default:
-			leaf, _ := s.lattice.partsOf(node{}, v.Item())
-			c := f.cohortOf(s.lattice.shapeOf(leaf), negative)
-			c.sizes, c.leaves = append(c.sizes, size), append(c.leaves, leaf)
-		}
-	}
-}
-
-func (f *fanOut) fillMasked(b *keyset.Batch, words []uint64, mask uint64) {
-	masked := f.masked[:len(words)]
-	for i, word := range words {
-		masked[i] = word & mask
-	}
-	b.SetInts(masked)
-}
-
-func (f *fanOut) fillFields(b *keyset.Batch, leaves []parts, l lattice, n node) {
-	keys := &f.keys
-	keys.Reset()
-	for i := range leaves {
-		start := len(keys.Bytes)
-		for column, d := range l {
-			keys.Bytes = d.appendAt(keys.Bytes, leaves[i][column].bytes, n[column])
-		}
-		keys.Kinds, keys.Words = append(keys.Kinds, core.KindBlob), append(keys.Words, uint64(start)<<32|uint64(len(keys.Bytes)-start))
-	}
-	b.SetColumn(keys, 0, len(leaves))
 }

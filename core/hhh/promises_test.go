@@ -67,7 +67,7 @@ var lattices = []hhh.Config{
 func TestAccuracyAndCoverage(t *testing.T) {
 	for i, config := range lattices {
 		for weighing := range 4 {
-			t.Run(fmt.Sprint(config.Columns, config.Step, weighing), func(t *testing.T) {
+			t.Run(fmt.Sprintf("%v %d %d", config.Columns, config.Step, weighing), func(t *testing.T) {
 				r := rand.New(rand.NewPCG(uint64(i), uint64(weighing)))
 				rows := randomRows(r, config.Columns, 600, weighing)
 				o := oracleOf(config, rows)
@@ -113,14 +113,14 @@ func TestALightSubnetIsReportedAndItsParentIsNot(t *testing.T) {
 }
 
 func TestStateDoesNotDependOnBatchesOrCPU(t *testing.T) {
-	defer accel.Use(accel.Active())
+	defer func(path accel.Path) { succeed(accel.Use(path)) }(accel.Active())
 	for _, config := range []hhh.Config{lattices[0], lattices[6]} {
 		for weighing := range 4 {
-			rows := randomRows(rand.New(rand.NewPCG(1, 2)), config.Columns, 9000, weighing)
+			rows := randomRows(rand.New(rand.NewPCG(1, 2)), config.Columns, 17_000, weighing)
 			config.Phi, config.Capacity = 0.1, 30
 			want := must(summarize(config, rows, len(rows)).MarshalBinary())
 			for i, path := range accel.Paths() {
-				accel.Use(path)
+				succeed(accel.Use(path))
 				if !bytes.Equal(must(summarize(config, rows, 1+i*700).MarshalBinary()), want) {
 					t.Errorf("%v, weighing %d: another state on %v", config.Columns, weighing, path)
 				}

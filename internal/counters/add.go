@@ -213,10 +213,11 @@ func (c *Counters) AddSizes(sizes []amount, negative bool, fill func(b *keyset.B
 	*total, c.trimmed = sum, nil
 	b := keyset.NewBatch()
 	defer b.Release()
-	for from, to := 0, 0; from < len(sizes); from = to {
-		to = min(len(sizes), from+c.room())
+	for from := 0; from < len(sizes); {
+		to := min(len(sizes), from+c.room())
 		fill(b, from, to)
 		c.side(negative).addSizes(m, b, sizes[from:to])
 		c.advance(to - from)
+		from = to
 	}
 }

@@ -1,0 +1,159 @@
+package hhh
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
+)
+
+// A cohort is the leaves of a run that have one shape and one sign.
+type cohort struct {
+	shape    shape
+	negative bool
+	sizes    []weights.Amount
+	words    []uint64 // of integer keys
+	leaves   []parts  // of the others
+}
+
+// fanOut is the working memory of a flush.
+type fanOut struct {
+	cohorts []cohort
+	stages  [2]packedRows // by column
+	recent  [recentSlots]uint16
+	keys    core.Column
+}
+
+var fanOuts = sync.Pool{New: func() any { return new(fanOut) }}
+
+func (f *fanOut) cohortOf(s shape, negative bool) *cohort {
+	for i := range f.cohorts {
+		if c := &f.cohorts[i]; c.shape == s && c.negative == negative {
+			return c
+		}
+	}
+	f.cohorts = slices.Grow(f.cohorts, 1)[:len(f.cohorts)+1]
+	c := &f.cohorts[len(f.cohorts)-1]
+	*c = cohort{s, negative, c.sizes[:0], c.words[:0], c.leaves[:0]}
+	return c
+}
+
+// flush adds the run's leaves to every node above them.
+func (s *Summary) flush() {
+	if s.pending.rows == 0 {
+		return
+	}
+	f := fanOuts.Get().(*fanOut)
+	defer fanOuts.Put(f)
+	s.sortIntoCohorts(f)
+	for i := range f.cohorts {
+		c := &f.cohorts[i]
+		if len(c.words) > 0 {
+			s.addPacked(f, c, packedRows{c.words, c.sizes}, node{ipv4Bits, ipv4Bits}, len(s.lattice)-1)
+			continue
+		}
+		for n := range s.lattice.nodesOf(c.shape) {
+			s.countersAt(n).AddSizes(c.sizes, c.negative, func(b *keyset.Batch, from, to int) { f.fillFields(b, c.leaves[from:to], s.lattice, n) })
+		}
+		clear(c.leaves)
+	}
+	s.pending.reset()
+}
+
+func (s *Summary) sortIntoCohorts(f *fanOut) {
+	f.cohorts = f.cohorts[:0]
+	packed := s.lattice.smallestShape()
+	for _, id := range s.pending.order {
+		net := core.Integer(int64(s.pending.nets[id]))
+		if s.totals.Real {
+			net = core.Float(math.Float64frombits(s.pending.nets[id]))
+		}
+		size, negative := s.totals.Split(net)
+		switch v := s.pending.leaves.Value(id); {
+		case size == 0:
+		case v.Kind() == core.KindInt:
+			c := f.cohortOf(packed, negative)
+			c.sizes, c.words = append(c.sizes, size), append(c.words, v.Lo)
+		default:
+			leaf, _ := s.lattice.partsOf(node{}, v.Item())
+			c := f.cohortOf(s.lattice.shapeOf(leaf), negative)
+			c.sizes, c.leaves = append(c.sizes, size), append(c.leaves, leaf)
+		}
+	}
+}
+
+type packedRows struct {
+	words []uint64
+	sizes []weights.Amount
+}
+
+// addPacked adds rows to the nodes at and above n in the columns up to the given
+// one. Each level is summed from the one below it, so the rows thin out on the way up.
+func (s *Summary) addPacked(f *fanOut, c *cohort, rows packedRows, n node, column int) {
+	if column < 0 {
+		clear(n[len(s.lattice):])
+		s.countersAt(n).AddSizes(rows.sizes, c.negative, func(b *keyset.Batch, from, to int) { b.SetInts(rows.words[from:to]) })
+		return
+	}
+	s.addPacked(f, c, rows, n, column-1)
+	d := s.lattice[column]
+	for i := d.levelCount(ipv4Bits) - 2; i >= 0; i-- {
+		n[column] = d.levelAt(ipv4Bits, i)
+		rows = f.sum(&f.stages[column], rows, s.lattice.mask(n), s.totals.Mode)
+		s.addPacked(f, c, rows, n, column-1)
+	}
+}
+
+const (
+	recentBits  = 13
+	recentSlots = 1 << recentBits
+	trialRows   = 1024
+)
+
+// sum masks the rows into a stage, which may be where they are, and joins most
+// of the equal ones. Two that share a slot just stay apart, so the hash can be fixed.
+func (f *fanOut) sum(stage *packedRows, rows packedRows, mask uint64, m weights.Mode) packedRows {
+	count := len(rows.words)
+	words, sizes := slices.Grow(stage.words[:0], count)[:count], slices.Grow(stage.sizes[:0], count)[:count]
+	*stage = packedRows{words, sizes}
+	shift := 64 - min(bits.Len(uint(count))+1, recentBits)
+	clear(f.recent[:1<<(64-shift)])
+	kept := 0
+	for i, word := range rows.words {
+		if i == trialRows && kept > trialRows*15/16 { // too few are equal to repay the search
+			for j, word := range rows.words[i:] {
+				words[kept+j] = word & mask
+			}
+			kept += copy(sizes[kept:], rows.sizes[i:])
+			break
+		}
+		size := rows.sizes[i]
+		word &= mask
+		slot := &f.recent[word*0x9e3779b97f4a7c15>>(shift&63)%recentSlots]
+		words[kept], sizes[kept] = word, 0
+		at := int(*slot)
+		if words[at] != word {
+			at = kept
+		}
+		*slot, sizes[at] = uint16(at), m.Add(sizes[at], size)
+		kept = max(kept, at+1)
+	}
+	return packedRows{words[:kept], sizes[:kept]}
+}
+
+func (f *fanOut) fillFields(b *keyset.Batch, leaves []parts, l lattice, n node) {
+	keys := &f.keys
+	keys.Reset()
+	for i := range leaves {
+		start := len(keys.Bytes)
+		for column, d := range l {
+			keys.Bytes = d.appendAt(keys.Bytes, leaves[i][column].bytes, n[column])
+		}
+		keys.Kinds, keys.Words = append(keys.Kinds, core.KindBlob), append(keys.Words, uint64(start)<<32|uint64(len(keys.Bytes)-start))
+	}
+	b.SetColumn(keys, 0, len(leaves))
+}
