@@ -96,7 +96,7 @@ type packedRows struct {
 func (s *Summary) addPacked(f *fanOut, c *cohort, rows packedRows, n node, column int) {
 	if column < 0 {
 		clear(n[len(s.lattice):])
-		s.countersAt(n).AddSizes(rows.sizes, c.negative, func(b *keyset.Batch, from, to int) { b.SetInts(rows.words[from:to]) })
+		s.countersAt(n).AddRun(rows.words, rows.sizes, c.negative)
 		return
 	}
 	s.addPacked(f, c, rows, n, column-1)

@@ -173,3 +173,24 @@ func TestFilesThatFitGiveTheExactAnswer(t *testing.T) {
 		oracleOf(config, rows).check(t, summarize(config, rows, 2048), true)
 	}
 }
+
+// A long tail is dropped before it reaches the tables, which small streams never exercise.
+func TestBoundsHoldUnderALongTail(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 3))
+	for _, heaviest := range []int64{1, 50} {
+		rows := randomRows(r, lattices[0].Columns, 40_000, 0)
+		for i := range rows {
+			if rows[i].weight = core.Integer(1 + r.Int64N(heaviest)); r.IntN(5) > 0 {
+				rows[i].values[0] = fmt.Sprintf("%d.%d.%d.%d", r.IntN(4), r.IntN(256), r.IntN(256), r.IntN(2))
+			}
+		}
+		config := hhh.Config{Columns: lattices[0].Columns, Phi: 0.002, Capacity: 1000}
+		s, o := must(hhh.Decode(must(summarize(config, rows, 2048).MarshalBinary()))), oracleOf(config, rows)
+		o.check(t, s, false)
+		for name, c := range o.cells {
+			if b := must(s.Estimate(core.Text(name))); b.Low.Float() > c.count || b.High.Float() < c.count || b.High.Float()-b.Low.Float() > o.mass/1001 {
+				t.Fatalf("%s: %v, but the true count is %v", name, b, c.count)
+			}
+		}
+	}
+}

@@ -97,7 +97,7 @@ func (w *Writer) Seal() ([]byte, error) {
 }
 
 func tooLarge(size int) error {
-	return fault.New(core.ErrLimit, "a state of %d bytes is over the limit of %d; lower the capacity", size, core.MaxStateBytes)
+	return fault.New(core.ErrLimit, "a state of %d bytes is over the limit of %d; lower its capacity or width", size, core.MaxStateBytes)
 }
 
 // Mismatch is the error for two states that differ in what must be equal.

@@ -1,0 +1,84 @@
+package counters
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/freqsql/freqsql/internal/keyset"
+)
+
+const cellBits = 17
+
+// A sieve finds the rows of a run that are alone with their key.
+type sieve struct {
+	cells    [1 << cellBits]uint8 // the rows that fell to each, up to 2
+	words    []uint64
+	sizes    []amount
+	credited []uint8 // by id
+}
+
+var sieves = sync.Pool{New: func() any { return new(sieve) }}
+
+// Keys that share a cell are merely kept, so the hash can be fixed.
+func cellOf(word uint64) uint64 { return word * 0xd1b54a32d192ed03 >> (64 - cellBits) }
+
+// AddRun is [Counters.AddSizes] for integer keys. Where a run has a long tail,
+// it evicts that before the table sees it: if the lone rows of at most d weigh
+// (m+1)·d together, they pay for raising the floor by d as an eviction would.
+func (c *Counters) AddRun(words []uint64, sizes []amount, negative bool) {
+	if negative || c.totals.Real || len(words) < max(2*c.capacity, keyset.BatchRows) || !c.addSieved(words, sizes) {
+		c.AddSizes(sizes, negative, func(b *keyset.Batch, from, to int) { b.SetInts(words[from:to]) })
+	}
+}
+
+func (c *Counters) addSieved(words []uint64, sizes []amount) bool {
+	s := sieves.Get().(*sieve)
+	defer sieves.Put(s)
+	clear(s.cells[:])
+	total := amount(0)
+	for i, word := range words {
+		cell := &s.cells[cellOf(word)]
+		*cell = min(*cell+1, 2)
+		total += sizes[i]
+	}
+	shares := amount(c.capacity + 1)
+	rise := max(total/(3*shares), 1)
+	if s.keepHeavy(words, sizes, rise)/shares < rise {
+		return false
+	}
+
+	t := &c.added
+	t.floor += rise
+	c.totals.Added, c.trimmed = c.totals.Added+total, nil
+	s.credited = sized(s.credited, t.keys.Len()+len(s.words)+1)
+	clear(s.credited)
+	b := keyset.NewBatch()
+	defer b.Release()
+	from := 0
+	for batch := range slices.Chunk(s.words, keyset.BatchRows) {
+		b.SetInts(batch)
+		ids := t.keys.Resolve(b)
+		t.grow()
+		for i, id := range ids { // a key that was kept has missed nothing of this run
+			t.low[id] += s.sizes[from+i]
+			t.credit[id] = min(t.credit[id]+rise*amount(s.credited[id]^1), t.low[id])
+			s.credited[id] = 1
+		}
+		from += len(batch)
+	}
+	c.evictOver(2*c.capacity, c.keep)
+	return true
+}
+
+// keepHeavy keeps the rows that share a cell or weigh more than most, and returns the weight of the rest.
+func (s *sieve) keepHeavy(words []uint64, sizes []amount, most amount) (dropped amount) {
+	keptWords, keptSizes, kept := sized(s.words, len(words)), sized(s.sizes, len(words)), 0
+	for i, word := range words {
+		size := sizes[i]
+		keptWords[kept], keptSizes[kept] = word, size
+		keep := uint64(s.cells[cellOf(word)]>>1) | (most-size)>>63
+		kept, dropped = kept+int(keep), dropped+size&(keep-1)
+	}
+	s.words, s.sizes = keptWords[:kept], keptSizes[:kept]
+	return dropped
+}
