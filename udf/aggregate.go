@@ -6,6 +6,7 @@ import (
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
 )
 
 // A plan is what an aggregate makes of its constants.
@@ -100,7 +101,13 @@ func (a *Accumulator) started() (err error) {
 
 // Add counts a batch of rows. It takes one column for each argument given, and
 // ignores those of the constants. It keeps no reference to the columns.
-func (a *Accumulator) Add(columns []core.Column) (err error) {
+func (a *Accumulator) Add(columns []core.Column) error { return a.add(columns, false) }
+
+// Subtract takes back rows that were added, by adding them with their weights
+// negated. A function that takes no negative weights gives an error.
+func (a *Accumulator) Subtract(columns []core.Column) error { return a.add(columns, true) }
+
+func (a *Accumulator) add(columns []core.Column, negated bool) (err error) {
 	defer a.call.function.guard(&err)
 	if len(columns) != len(a.call.args) {
 		return fault.New(core.ErrInvalid, "%d columns for %d arguments", len(columns), len(a.call.args))
@@ -116,7 +123,15 @@ func (a *Accumulator) Add(columns []core.Column) (err error) {
 		case Time:
 			in.times = &columns[i]
 		case Stored:
+			if negated {
+				return fault.New(core.ErrInvalid, "a state cannot be subtracted")
+			}
 			return a.addStates(&columns[i])
+		}
+	}
+	if negated {
+		if in.weights, err = weights.Negated(in.weights, in.items[0]); err != nil {
+			return err
 		}
 	}
 	if err := a.started(); err != nil {

@@ -4,7 +4,11 @@
 #include "_cgo_export.h"
 
 enum {
-	BATCH_BYTES = 128 << 10, // a column this large is handed over early
+	BATCH_ROWS = 2048,
+	BATCH_BYTES = 128 << 10, // columns this large are handed over early
+	// After so many batches a group is long, and its batches grow as many times:
+	// enough to repay waking another core.
+	LONG_BATCHES = 8,
 	MOST_SPARES = 8,
 };
 
@@ -18,15 +22,28 @@ typedef struct {
 
 static int is_constant(const fq_group *g, int arg) { return g->signature->constants >> arg & 1; }
 
+static int size_column(fq_column *c, size_t rows) {
+	free(c->kinds);
+	free(c->words);
+	c->kinds = malloc(rows);
+	c->words = malloc(rows * sizeof *c->words);
+	return c->kinds != NULL && c->words != NULL;
+}
+
+static void free_column(fq_column *c) {
+	free(c->kinds);
+	free(c->words);
+	free(c->bytes);
+}
+
 static void free_group(fq_group *g) {
 	if (g->accumulator != 0) {
-		freqsqlRelease(g->accumulator);
+		freqsqlReleaseGroup(g->accumulator);
 	}
 	for (int i = 0; i < g->args; i++) {
 		free((void *)g->constants[i].bytes);
-		free(g->columns[i].kinds);
-		free(g->columns[i].words);
-		free(g->columns[i].bytes);
+		free_column(&g->columns[i]);
+		free_column(&g->handed_over[i]);
 	}
 	free(g);
 }
@@ -42,10 +59,11 @@ static fq_group *take_group(pool *p, int args) {
 	}
 	g->signature = p->signature;
 	g->args = args;
+	g->most_rows = BATCH_ROWS;
+	g->most_bytes = BATCH_BYTES;
 	g->constants_changed = 1;
 	for (int i = 0; i < args; i++) {
-		fq_column *c = &g->columns[i];
-		if (!is_constant(g, i) && !((c->kinds = malloc(FQ_BATCH_ROWS)) && (c->words = malloc(FQ_BATCH_ROWS * sizeof *c->words)))) {
+		if (!is_constant(g, i) && !size_column(&g->columns[i], BATCH_ROWS)) {
 			free_group(g);
 			return NULL;
 		}
@@ -54,7 +72,7 @@ static fq_group *take_group(pool *p, int args) {
 }
 
 static void return_group(pool *p, fq_group *g) {
-	int spares = 0, worth_keeping = !g->failed;
+	int spares = 0, worth_keeping = !g->failed && !g->is_long;
 	fq_group **last = &p->spares;
 	for (; *last != NULL; last = &(*last)->next_spare) {
 		spares++;
@@ -66,6 +84,7 @@ static void return_group(pool *p, fq_group *g) {
 		free_group(g);
 		return;
 	}
+	g->batches = 0;
 	g->next_spare = NULL;
 	*last = g;
 }
@@ -85,9 +104,26 @@ static void drop_rows(fq_group *g) {
 	}
 }
 
-static void flush(sqlite3_context *ctx, fq_group *g) {
+// Returns 0 if memory ran out.
+static int flush(sqlite3_context *ctx, fq_group *g) {
 	freqsqlStep(ctx, g);
+	int ok = 1;
+	if (g->is_long) {
+		for (int i = 0; i < g->args; i++) {
+			fq_column filled = g->columns[i];
+			g->columns[i] = g->handed_over[i];
+			g->handed_over[i] = filled;
+		}
+	} else if (g->signature->form == FQ_AGGREGATE && ++g->batches == LONG_BATCHES) {
+		g->is_long = 1;
+		g->most_rows *= LONG_BATCHES;
+		g->most_bytes *= LONG_BATCHES;
+		for (int i = 0; i < g->args && ok; i++) {
+			ok = is_constant(g, i) || (size_column(&g->columns[i], g->most_rows) && size_column(&g->handed_over[i], g->most_rows));
+		}
+	}
 	drop_rows(g);
+	return ok;
 }
 
 static inline int same_value(const fq_value *a, const fq_value *b) {
@@ -147,10 +183,8 @@ static inline int add_row(sqlite3_context *ctx, fq_group *g, sqlite3_value **arg
 			return 0;
 		}
 		if (!same_value(&v, &g->constants[i])) {
-			if (g->rows > 0) {
-				flush(ctx, g); // so that Go sees both values, and judges
-			}
-			if (!set_constant(g, i, v)) {
+			// The rows so far go first, so that Go sees both values, and judges.
+			if ((g->rows > 0 && !flush(ctx, g)) || !set_constant(g, i, v)) {
 				return 0;
 			}
 		}
@@ -163,8 +197,8 @@ static inline int add_row(sqlite3_context *ctx, fq_group *g, sqlite3_value **arg
 		}
 		bytes += g->columns[i].used;
 	}
-	if ((++g->rows == FQ_BATCH_ROWS || bytes >= BATCH_BYTES) && !g->failed) {
-		flush(ctx, g);
+	if ((++g->rows == g->most_rows || bytes >= g->most_bytes) && !g->failed) {
+		return flush(ctx, g);
 	}
 	return 1;
 }
@@ -179,6 +213,39 @@ static void step(sqlite3_context *ctx, int argc, sqlite3_value **argv) {
 	} else if (!(*slot)->failed && !add_row(ctx, *slot, argv)) {
 		(*slot)->failed = 1;
 		SQL(result_error_nomem)(ctx);
+	}
+}
+
+// Gives the answer for a window's frame.
+static void value(sqlite3_context *ctx) {
+	fq_group **slot = SQL(aggregate_context)(ctx, 0);
+	if (slot == NULL || *slot == NULL) {
+		freqsqlEmpty(ctx, (fq_signature *)((pool *)SQL(user_data)(ctx))->signature);
+	} else if (!(*slot)->failed) {
+		freqsqlValue(ctx, *slot);
+		drop_rows(*slot);
+	}
+}
+
+// Takes the oldest row out of a window's frame.
+static void inverse(sqlite3_context *ctx, int argc, sqlite3_value **argv) {
+	fq_group **slot = SQL(aggregate_context)(ctx, 0);
+	if (slot == NULL || *slot == NULL || (*slot)->failed) {
+		return;
+	}
+	// Go asks for the values only if it has not kept the frame.
+	int dropped = freqsqlDrop(ctx, *slot);
+	drop_rows(*slot);
+	fq_value args[FQ_MAX_ARGS];
+	for (int i = 0; i < argc && !dropped; i++) {
+		if (!fq_read(argv[i], &args[i])) {
+			(*slot)->failed = 1;
+			SQL(result_error_nomem)(ctx);
+			return;
+		}
+	}
+	if (!dropped) {
+		freqsqlSubtract(ctx, *slot, args);
 	}
 }
 
@@ -205,5 +272,8 @@ int fq_install_aggregate(sqlite3 *db, const fq_signature *signature, int args, i
 		return SQLITE_NOMEM;
 	}
 	p->signature = signature;
-	return SQL(create_function_v2)(db, signature->name, args, flags, p, NULL, step, final, free_pool);
+	if (signature->form == FQ_FEED) {
+		return SQL(create_function_v2)(db, signature->name, args, flags, p, NULL, step, final, free_pool);
+	}
+	return SQL(create_window_function)(db, signature->name, args, flags, p, step, final, value, inverse, free_pool);
 }

@@ -4,16 +4,24 @@ package sqlitebridge
 import "C"
 
 import (
+	"runtime"
+	"sync"
+	"unsafe"
+
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/udf"
 )
 
 // A group is the Go half of an fq_group, and like it serves one group after another.
 type group struct {
-	call        *udf.Call
-	accumulator *udf.Accumulator
-	hasRows     bool
-	columns     [C.FQ_MAX_ARGS]core.Column
+	call    *udf.Call
+	frame   frame
+	hasRows bool
+	columns [C.FQ_MAX_ARGS]core.Column
+
+	// While counting runs, frame and columns belong to its goroutine.
+	counting sync.WaitGroup
+	err      error
 }
 
 func groupOf(c *C.fq_group) *group {
@@ -36,46 +44,117 @@ func (g *group) bind(c *C.fq_group) (err error) {
 		return g.call.CheckConstants(constants)
 	}
 	if g.call, err = catalog[c.signature.index].Bind(constants, udf.Env{}); err == nil {
-		g.accumulator = g.call.Start()
+		g.frame = newFrame(g.call)
 	}
 	return err
 }
 
-func (g *group) add(c *C.fq_group) error {
-	if err := g.bind(c); err != nil {
-		return err
+// take waits for the last batch to be counted, and views the next.
+func (g *group) take(c *C.fq_group) ([]core.Column, error) {
+	if g.counting.Wait(); g.err != nil {
+		return nil, g.err
 	}
-	g.hasRows = true
 	for i := range c.args {
 		g.columns[i] = viewColumn(&c.columns[i], c.rows)
 	}
-	defer clear(g.columns[:])
-	return g.accumulator.Add(g.columns[:c.args])
+	if c.signature.form == C.FQ_FEED {
+		return nil, feedRows(int64(c.constants[0].word), g.columns[1:c.args])
+	}
+	err := g.bind(c)
+	g.hasRows = true
+	return g.columns[:c.args], err
 }
 
-//export freqsqlStep
-func freqsqlStep(ctx *C.sqlite3_context, c *C.fq_group) {
-	if err := groupOf(c).add(c); err != nil {
+func (g *group) step(c *C.fq_group) error {
+	columns, err := g.take(c)
+	rows := int(c.rows)
+	switch {
+	case columns == nil || err != nil:
+		return err
+	case c.is_long != 0 && runtime.GOMAXPROCS(0) > 1:
+		g.counting.Go(func() { g.err = g.frame.add(columns, rows) })
+		return nil
+	}
+	return g.frame.add(columns, rows)
+}
+
+// catchUp counts the rows that C holds for what has turned out to be a window.
+func (g *group) catchUp(c *C.fq_group) error {
+	columns, err := g.take(c)
+	if err != nil {
+		return err
+	}
+	g.frame.isWindow = true
+	return g.frame.add(columns, int(c.rows))
+}
+
+func (g *group) final(c *C.fq_group) (core.Item, error) {
+	columns, err := g.take(c)
+	if columns == nil || err != nil {
+		return core.Item{}, err
+	}
+	g.hasRows = false
+	return g.frame.finish(columns)
+}
+
+func failGroup(ctx *C.sqlite3_context, c *C.fq_group, err error) {
+	if err != nil {
 		c.failed = 1
 		fail(ctx, err)
 	}
+}
+
+func respondForGroup(ctx *C.sqlite3_context, c *C.fq_group, result core.Item, err error) {
+	if failGroup(ctx, c, err); err == nil {
+		give(ctx, result, c.signature.gives_json)
+	}
+}
+
+//export freqsqlStep
+func freqsqlStep(ctx *C.sqlite3_context, c *C.fq_group) { failGroup(ctx, c, groupOf(c).step(c)) }
+
+//export freqsqlValue
+func freqsqlValue(ctx *C.sqlite3_context, c *C.fq_group) {
+	g, result := groupOf(c), core.Item{}
+	err := g.catchUp(c)
+	if err == nil {
+		result, err = g.frame.result()
+	}
+	respondForGroup(ctx, c, result, err)
+}
+
+// freqsqlDrop reports whether it is done with the oldest row, without its values.
+//
+//export freqsqlDrop
+func freqsqlDrop(ctx *C.sqlite3_context, c *C.fq_group) bool {
+	g := groupOf(c)
+	err := g.catchUp(c)
+	failGroup(ctx, c, err)
+	return err != nil || g.frame.dropOldest()
+}
+
+//export freqsqlSubtract
+func freqsqlSubtract(ctx *C.sqlite3_context, c *C.fq_group, args *C.fq_value) {
+	failGroup(ctx, c, groupOf(c).frame.subtract(items(view[C.fq_value](unsafe.Pointer(args), int(c.args)))))
 }
 
 //export freqsqlFinal
 func freqsqlFinal(ctx *C.sqlite3_context, c *C.fq_group) {
-	g := groupOf(c)
-	if err := g.add(c); err != nil {
-		c.failed = 1
-		fail(ctx, err)
-		return
-	}
-	result, err := g.accumulator.Result()
-	respond(ctx, c.signature, result, err)
-	g.accumulator.Reset()
-	g.hasRows = false
+	result, err := groupOf(c).final(c)
+	respondForGroup(ctx, c, result, err)
 }
 
 //export freqsqlEmpty
 func freqsqlEmpty(ctx *C.sqlite3_context, s *C.fq_signature) {
-	respond(ctx, s, catalog[s.index].Empty(), nil)
+	if s.form != C.FQ_FEED {
+		respond(ctx, s, catalog[s.index].Empty(), nil)
+	}
+}
+
+// freqsqlReleaseGroup returns once Go no longer reads the group's columns.
+//
+//export freqsqlReleaseGroup
+func freqsqlReleaseGroup(handle C.uintptr_t) {
+	held[group](handle).counting.Wait()
+	freqsqlRelease(handle)
 }

@@ -27,7 +27,10 @@ var catalog = udf.Catalog()
 
 // signatures is a C array that ends with an empty one, and lasts as long as the process.
 var signatures = sync.OnceValue(func() *C.fq_signature {
-	first := (*C.fq_signature)(C.calloc(C.size_t(len(catalog)+1), C.sizeof_fq_signature))
+	first := (*C.fq_signature)(C.calloc(C.size_t(len(catalog)+2), C.sizeof_fq_signature))
+	unsafe.Slice(first, len(catalog)+1)[len(catalog)] = C.fq_signature{
+		name: C.CString(feedName), form: C.FQ_FEED, least_args: 2, most_args: C.FQ_MAX_ARGS, constants: 1,
+	}
 	for i, f := range catalog {
 		s := &unsafe.Slice(first, len(catalog))[i]
 		s.index, s.name = C.int(i), C.CString(f.Name)

@@ -12,7 +12,7 @@ FQ_ROUTINES(X)
 extern const fq_routine *fq_routines;
 #define SQL(name) ((fq_##name##_type *)fq_routines[fq_##name##_slot])
 
-enum { FQ_MAX_ARGS = 6, FQ_BATCH_ROWS = 2048 };
+enum { FQ_MAX_ARGS = 6 };
 
 // The numbers of core.Kind.
 enum { FQ_NULL = 0, FQ_INT = 1, FQ_REAL = 2, FQ_TEXT = 4, FQ_BLOB = 5 };
@@ -31,7 +31,7 @@ typedef struct {
 	size_t used, size;
 } fq_column;
 
-typedef enum { FQ_SCALAR, FQ_AGGREGATE, FQ_TABLE } fq_form;
+typedef enum { FQ_SCALAR, FQ_AGGREGATE, FQ_TABLE, FQ_FEED } fq_form;
 
 // A signature describes one function of the catalog.
 typedef struct {
@@ -50,10 +50,13 @@ typedef struct fq_group {
 	const fq_signature *signature;
 	uintptr_t accumulator; // a Go handle, 0 at first
 	int args, rows;
+	int most_rows, batches;
+	size_t most_bytes;
+	int is_long; // then Go may read one set of columns while SQLite fills the other
 	int constants_changed; // since Go last looked
 	int failed;
 	fq_value constants[FQ_MAX_ARGS]; // with their own copies of any bytes
-	fq_column columns[FQ_MAX_ARGS];
+	fq_column columns[FQ_MAX_ARGS], handed_over[FQ_MAX_ARGS];
 	struct fq_group *next_spare;
 } fq_group;
 

@@ -15,6 +15,7 @@ enum { SQLITE_INTEGER = 1, SQLITE_FLOAT, SQLITE_TEXT, SQLITE_BLOB, SQLITE_NULL }
 enum {
 	SQLITE_UTF8 = 1,
 	SQLITE_DETERMINISTIC = 0x800,
+	SQLITE_DIRECTONLY = 0x80000,
 	SQLITE_INNOCUOUS = 0x200000,
 	SQLITE_RESULT_SUBTYPE = 0x1000000,
 };
@@ -52,7 +53,9 @@ typedef void fq_result_callback(sqlite3_context *);
 	X(202, void, result_text64, (sqlite3_context *, const char *, unsigned long long, fq_destructor *, unsigned char)) \
 	X(204, sqlite3_value *, value_dup, (const sqlite3_value *)) \
 	X(205, void, value_free, (sqlite3_value *)) \
-	X(209, void, result_subtype, (sqlite3_context *, unsigned))
+	X(209, void, result_subtype, (sqlite3_context *, unsigned)) \
+	X(239, int, create_window_function, (sqlite3 *, const char *, int, int, void *, \
+		fq_row_callback *, fq_result_callback *, fq_result_callback *, fq_row_callback *, fq_destructor *))
 
 typedef void (*fq_routine)(void);
 

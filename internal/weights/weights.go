@@ -84,3 +84,28 @@ func AllOnes(c *core.Column) bool {
 	}
 	return true
 }
+
+// Negated returns the opposite of each weight, or NULL where it or its item is NULL.
+func Negated(c, items *core.Column) (*core.Column, error) {
+	if err := SameLength("weights", c, items.Len()); err != nil {
+		return nil, err
+	}
+	negated := new(core.Column)
+	for row, kind := range items.Kinds {
+		if kind == core.KindNull || IsNull(c, row) {
+			negated.Append(core.Item{})
+			continue
+		}
+		switch w, err := At(c, row); {
+		case err != nil:
+			return nil, err
+		case w.IsFloat():
+			negated.Append(core.Real(-w.Float()))
+		case w.Int() == math.MinInt64:
+			return nil, fault.New(core.ErrOverflow, "integer overflow: the weight %v has no opposite", w)
+		default:
+			negated.Append(core.Int(-w.Int()))
+		}
+	}
+	return negated, nil
+}

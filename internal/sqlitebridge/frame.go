@@ -1,0 +1,183 @@
+package sqlitebridge
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/weights"
+	"github.com/freqsql/freqsql/udf"
+)
+
+// SQLite does not say that a call is a window until it asks for the first
+// frame. Till then only a little is kept, since most calls are not.
+const (
+	unsureRowBytes   = 256 << 10
+	unsureStateBytes = 16 << 20
+	windowBytes      = 128 << 20
+)
+
+// A frame counts the rows of a group or a window. It keeps them while they are
+// few enough, and counts them afresh after some have left, so that an answer
+// depends on the frame alone. Past that it can only subtract.
+type frame struct {
+	function    *udf.Function
+	accumulator *udf.Accumulator
+	isWindow    bool
+	rows        int // in the frame
+
+	kept    []core.Column // by argument: the rows that have left, then the frame
+	left    int
+	stale   bool // the accumulator still has rows that have left
+	tooLong bool // nothing is kept
+}
+
+func newFrame(call *udf.Call) frame {
+	return frame{function: call.Function(), accumulator: call.Start()}
+}
+
+func (f *frame) add(columns []core.Column, rows int) error {
+	if rows == 0 {
+		return nil
+	}
+	if f.rows += rows; !f.tooLong {
+		if f.keptBytes()+bytesIn(columns) <= f.budget() {
+			f.keep(columns)
+		} else if err := f.stopKeeping(); err != nil {
+			return err
+		}
+	}
+	if f.stale {
+		return nil
+	}
+	return f.accumulator.Add(columns)
+}
+
+func (f *frame) budget() int {
+	switch {
+	case f.isWindow:
+		return windowBytes
+	case f.function.Params[0].Role == udf.Stored:
+		return unsureStateBytes
+	}
+	return unsureRowBytes
+}
+
+func bytesIn(columns []core.Column) (sum int) {
+	const bytesPerRow = 9
+	for i := range columns {
+		sum += bytesPerRow*columns[i].Len() + len(columns[i].Bytes)
+	}
+	return sum
+}
+
+// keptBytes first forgets the rows that have left, once they are half of those kept.
+func (f *frame) keptBytes() int {
+	if f.left > 0 && (f.left >= f.rows || bytesIn(f.kept) > windowBytes*3/4 && f.left >= f.rows/8) {
+		live := f.live()
+		f.kept, f.left = nil, 0
+		f.keep(live)
+	}
+	return bytesIn(f.kept)
+}
+
+func (f *frame) keep(columns []core.Column) {
+	if f.kept == nil {
+		f.kept = make([]core.Column, len(columns))
+	}
+	for i := range columns {
+		from, to := &columns[i], &f.kept[i]
+		to.Kinds = append(to.Kinds, from.Kinds...)
+		for row, word := range from.Words {
+			if from.Kinds[row] >= core.KindDecimal {
+				word = uint64(len(to.Bytes))<<32 | uint64(uint32(word))
+				to.Bytes = append(to.Bytes, from.BytesAt(row)...)
+			}
+			to.Words = append(to.Words, word)
+		}
+	}
+}
+
+func (f *frame) live() []core.Column {
+	live := slices.Clone(f.kept)
+	for i := range live {
+		if c := &live[i]; c.Len() > 0 { // a constant has no rows
+			c.Kinds, c.Words = c.Kinds[f.left:], c.Words[f.left:]
+		}
+	}
+	return live
+}
+
+func (f *frame) refresh() error {
+	if !f.stale {
+		return nil
+	}
+	f.stale = false
+	f.accumulator.Reset()
+	return f.accumulator.Add(f.live())
+}
+
+func (f *frame) stopKeeping() error {
+	err := f.refresh()
+	f.kept, f.left, f.tooLong = nil, 0, true
+	return err
+}
+
+// dropOldest takes a row out of the frame, and reports false if that needs its values.
+func (f *frame) dropOldest() bool {
+	switch f.rows--; {
+	case f.rows == 0:
+		f.empty()
+	case f.tooLong:
+		return false
+	default:
+		f.left, f.stale = f.left+1, true
+	}
+	return true
+}
+
+func (f *frame) subtract(row []core.Item) error {
+	columns, subtractable := make([]core.Column, len(row)), true
+	for i, value := range row {
+		columns[i].Append(value)
+		switch f.function.Params[i].Role {
+		case udf.Time:
+			subtractable = false
+		case udf.Weight: // a float would leave crumbs of itself behind
+			weight, _ := weights.Parse(value)
+			subtractable = subtractable && !weight.IsFloat()
+		}
+	}
+	if subtractable && f.accumulator.Subtract(columns) == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: this sliding frame is too large to keep, and its rows cannot be subtracted; "+
+		"use a smaller frame, or GROUP BY into fewer states and slide summary_merge over those", f.function.Name)
+}
+
+func (f *frame) result() (core.Item, error) {
+	if err := f.refresh(); err != nil {
+		return core.Item{}, err
+	}
+	return f.accumulator.Result()
+}
+
+// finish adds the last rows, and readies the frame for another group.
+func (f *frame) finish(columns []core.Column) (core.Item, error) {
+	defer func() {
+		f.empty()
+		f.isWindow = false
+	}()
+	if err := f.refresh(); err != nil {
+		return core.Item{}, err
+	}
+	if err := f.accumulator.Add(columns); err != nil {
+		return core.Item{}, err
+	}
+	return f.accumulator.Result()
+}
+
+func (f *frame) empty() {
+	f.accumulator.Reset()
+	f.rows, f.kept, f.left, f.stale, f.tooLong = 0, nil, 0, false, false
+}
