@@ -1,11 +1,16 @@
 GO ?= go
+BIN ?= bin
 PURE_GO = ./accel/... ./core/... ./udf/...
 LINT_VERSION = v2.15.0
 
-.PHONY: build test lint generate
+.PHONY: build extension test lint generate
 
 build:
-	$(GO) build -o bin/ ./cmd/...
+	$(GO) build -o $(BIN)/ ./cmd/...
+
+extension:
+	$(GO) build -buildmode=c-shared -o $(BIN)/freqsql.so ./sqlite/extension
+	rm -f $(BIN)/freqsql.h
 
 test:
 	$(GO) test ./...

@@ -53,8 +53,10 @@ func TestDocs(t *testing.T) {
 // checkoutCopy returns a folder with the files that the docs' commands read.
 func checkoutCopy(t *testing.T) string {
 	dir := t.TempDir()
-	if err := os.CopyFS(filepath.Join(dir, "testdata"), os.DirFS("../../testdata")); err != nil {
-		t.Fatal(err)
+	for _, folder := range []string{"testdata", "sql"} {
+		if err := os.CopyFS(filepath.Join(dir, folder), os.DirFS("../../"+folder)); err != nil {
+			t.Fatal(err)
+		}
 	}
 	return dir
 }

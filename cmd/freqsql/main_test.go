@@ -32,6 +32,7 @@ func TestScripts(t *testing.T) {
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("SAMPLES", samples)
+			env.Setenv("QUERIES", filepath.Join(samples, "../sql/queries"))
 			env.Setenv("FREQSQL_DATA", data)
 			return nil
 		},
