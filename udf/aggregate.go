@@ -1,6 +1,7 @@
 package udf
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/freqsql/freqsql/core"
@@ -128,6 +129,10 @@ func (a *Accumulator) add(columns []core.Column, negated bool) (err error) {
 			}
 			return a.addStates(&columns[i])
 		}
+	}
+	if w := in.weights; w != nil && w.Len() > 0 && w.Kinds[0] == core.KindText && bytes.ContainsRune(w.BytesAt(0), '=') {
+		_, err := weights.At(w, 0) // options in the weight's place, which would explain any other fault
+		return err
 	}
 	if negated {
 		if in.weights, err = weights.Negated(in.weights, in.items[0]); err != nil {

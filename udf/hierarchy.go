@@ -43,8 +43,8 @@ func configureHierarchy(args arguments, columns int) (config hhh.Config, err err
 	config.SkipInvalid = o.choice("invalid", "error", "skip") == 1
 	config.Columns = make([]hhh.Hierarchy, columns)
 	if o.has("hierarchy") && !parseHierarchies(config.Columns, o.text("hierarchy")) {
-		o.fail(fault.New(core.ErrInvalid, "hierarchy is %s; want ip, path or domain, once or for each of the %d columns as in ip+path",
-			core.Text(o.text("hierarchy")).Quoted(), columns))
+		o.fail(fault.New(core.ErrInvalid, "hierarchy is %s; want ip, path or domain, either once or for each column, as in ip+path",
+			core.Text(o.text("hierarchy")).Quoted()))
 	}
 	return config, o.err
 }

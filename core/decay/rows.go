@@ -88,5 +88,5 @@ func checkAt(at, row times.Instant) error {
 	if row.Since(at) < 1e-6 {
 		return nil
 	}
-	return fault.New(core.ErrInvalid, "at is %v, before a row at %v; want the newest row's time or later, or leave the later rows out", at, row)
+	return fault.New(core.ErrInvalid, "at is %v, before a row at %v; want no earlier than the newest row, which may be later still, or leave the later rows out", at, row)
 }

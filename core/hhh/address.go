@@ -29,9 +29,13 @@ func parseAddress(it core.Item) (netip.Addr, bool) {
 		address, ok := netip.AddrFromSlice([]byte(text))
 		return address.Unmap(), ok
 	}
-	// An integer too long for 64 bits comes as a decimal, or from SQLite as text.
-	if len(text) >= 20 && len(text) <= 39 && strings.Trim(text, "0123456789") == "" {
+	// A column with one integer too long for 64 bits has them all as decimals or text.
+	const fewestDigits, mostDigits = 8, 39 // of 1.0.0.0, and of the last IPv6 address
+	if len(text) >= fewestDigits && len(text) <= mostDigits && strings.Trim(text, "0123456789") == "" {
 		n, _ := new(big.Int).SetString(text, 10)
+		if n.IsInt64() {
+			return addressOfInt(n.Int64())
+		}
 		if n.BitLen() > ipv6Bits {
 			return netip.Addr{}, false
 		}

@@ -40,7 +40,7 @@ func FuzzDotted(f *testing.F) {
 func TestEveryFormOfAnAddress(t *testing.T) {
 	v6 := netip.MustParseAddr("2001:db8::1")
 	for it, want := range map[core.Item]string{
-		core.Int(167838211): "10.1.2.3", core.Real(167838211): "10.1.2.3", core.Int(0xffff_0a010203): "10.1.2.3",
+		core.Int(167838211): "10.1.2.3", core.Real(167838211): "10.1.2.3", core.Text("167838211"): "10.1.2.3", core.Int(0xffff_0a010203): "10.1.2.3",
 		core.Blob([]byte{10, 1, 2, 3}): "10.1.2.3", core.Text("::ffff:10.1.2.3"): "10.1.2.3", core.Text(" 10.1.2.3/32"): "10.1.2.3",
 		core.Blob(netip.MustParseAddr("::ffff:10.1.2.3").AsSlice()): "10.1.2.3",
 		core.Blob(v6.AsSlice()): "2001:db8::1", core.Text("2001:DB8:0::1%eth0"): "2001:db8::1",

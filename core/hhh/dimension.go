@@ -200,6 +200,9 @@ func (d dimension) read(it core.Item) (part, error) {
 	if d.hierarchy == Domain {
 		text, isPrefix = strings.CutPrefix(it.Text(), "*")
 	}
+	if isPrefix && text == d.separator {
+		return part{}, fault.New(core.ErrInvalid, "%s is at no level of the summary; the root is '*'", it.Quoted())
+	}
 	p := part{level(d.reachOf(text)), text}
 	if _, ok := d.depthOf(p); ok && isPrefix {
 		return p, nil

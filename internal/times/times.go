@@ -99,8 +99,12 @@ func Parse(name string, value core.Item, millis bool) (Instant, error) {
 	}
 	n, ok := number(value)
 	if !ok {
+		wayOut := ""
+		if name == "time" { // a row can be skipped, and an option cannot
+			wayOut = ": convert it, or make it NULL to skip it"
+		}
 		return Instant{}, fault.New(core.ErrInvalid,
-			"%s is %s; want Unix seconds or ISO 8601 text such as '2024-03-01 10:00:00': convert it, or make it NULL to skip it", name, value.Quoted())
+			"%s is %s; want Unix seconds or ISO 8601 text such as '2024-03-01 10:00:00'%s", name, value.Quoted(), wayOut)
 	}
 	i := FromInt(n.Int(), millis)
 	if n.IsFloat() {
