@@ -4,14 +4,11 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
-	"net/url"
-	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/mattn/go-sqlite3"
 
 	"github.com/freqsql/freqsql/internal/sqlitebridge"
+	"github.com/freqsql/freqsql/internal/sqlitefile"
 	"github.com/freqsql/freqsql/sqlite"
 )
 
@@ -30,7 +27,7 @@ func openDatabase(path string) (*database, error) {
 	if path == "" {
 		return connect("")
 	}
-	uri, err := existingFileURI(path)
+	uri, err := sqlitefile.URI(path)
 	if err != nil {
 		return nil, fmt.Errorf("--db %s: %w", path, err)
 	}
@@ -39,28 +36,6 @@ func openDatabase(path string) (*database, error) {
 		return nil, fmt.Errorf("--db %s: %w", path, err)
 	}
 	return db, nil
-}
-
-// existingFileURI escapes the ?, # and % that SQLite would read as URI syntax, and forbids it to
-// create the file. The driver's default would weaken SQLite's own durability, hence _sync.
-func existingFileURI(path string) (string, error) {
-	if _, err := os.Stat(path); os.IsNotExist(err) {
-		return "", os.ErrNotExist
-	}
-	if !filepath.IsAbs(path) {
-		// Not filepath.Abs, whose cleaning takes link/.. to the wrong folder.
-		dir, err := os.Getwd()
-		if err != nil {
-			return "", err
-		}
-		path = dir + string(filepath.Separator) + path
-	}
-	uri := url.URL{
-		Scheme:   "file",
-		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
-		RawQuery: "mode=rw&_sync=FULL",
-	}
-	return uri.String(), nil
 }
 
 func connect(dsn string) (*database, error) {

@@ -30,5 +30,6 @@ func newRootCommand() *cobra.Command {
 		DisableSuggestions: true,
 	}
 	root.AddCommand(newQueryCommand())
+	root.AddCommand(newScanCommand())
 	return root
 }

@@ -19,13 +19,15 @@ const (
 	eraseLine   = "\r\x1b[K"
 )
 
-// A Bar shows how many bytes of a phase of work are done. It is safe for concurrent use.
+// A Bar shows how many bytes or rows of a phase of work are done. It is safe for concurrent use.
 type Bar struct {
 	stop func()
 
 	mu          sync.Mutex
 	label       string
 	done, total int64
+	rows        int64
+	share       float64
 }
 
 // New returns a bar that draws on w until Close, if w is a terminal.
@@ -51,6 +53,7 @@ func (b *Bar) Start(label string, total int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.label, b.done, b.total = label, 0, total
+	b.rows, b.share = 0, 0
 }
 
 // Add counts n more bytes as done.
@@ -58,6 +61,13 @@ func (b *Bar) Add(n int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.done += n
+}
+
+// SetRows shows rows in place of bytes, with the share of the phase that is done, or 0 if that is unknown.
+func (b *Bar) SetRows(rows int64, share float64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.rows, b.share = rows, share
 }
 
 // Close erases the bar. Nothing is drawn once it returns.
@@ -91,15 +101,19 @@ func (b *Bar) draw(terminal *os.File, quit <-chan struct{}) {
 func (b *Bar) line(columns int) string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.done == 0 {
+	amount, share := formatBytes(b.done), b.share
+	switch {
+	case b.rows > 0 || share > 0:
+		amount = fmt.Sprintf("%d rows", b.rows)
+	case b.done == 0:
 		return ""
+	case b.total > 0:
+		amount, share = amount+" of "+formatBytes(b.total), min(float64(b.done)/float64(b.total), 1)
 	}
-	line := b.label + " " + formatBytes(b.done)
-	if b.total > 0 {
-		share := min(float64(b.done)/float64(b.total), 1)
+	line := b.label + " " + amount
+	if share > 0 {
 		filled := strings.Repeat("#", int(share*barWidth))
-		line = fmt.Sprintf("%s %3d%% [%-*s] %s of %s",
-			b.label, int(share*100), barWidth, filled, formatBytes(b.done), formatBytes(b.total))
+		line = fmt.Sprintf("%s %3d%% [%-*s] %s", b.label, int(share*100), barWidth, filled, amount)
 	}
 	return line[:min(len(line), columns-1)]
 }

@@ -27,3 +27,16 @@ func TestLine(t *testing.T) {
 		bar.Close()
 	}
 }
+
+func TestLineOfRows(t *testing.T) {
+	bar := New(io.Discard)
+	bar.Start("scanning", 0)
+	for share, want := range map[float64]string{
+		0:   "scanning 4096 rows",
+		0.5: "scanning  50% [###############               ] 4096 rows",
+	} {
+		if bar.SetRows(4096, share); bar.line(80) != want {
+			t.Errorf("got %q, want %q", bar.line(80), want)
+		}
+	}
+}

@@ -1,0 +1,31 @@
+package main
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+
+	"github.com/freqsql/freqsql/bench/internal/report"
+	"github.com/freqsql/freqsql/internal/synthetic"
+	"github.com/freqsql/freqsql/sqlite"
+)
+
+func benchScan() {
+	dir := report.Must(os.MkdirTemp("", "freqsql-bench"))
+	defer func() { report.Check(os.RemoveAll(dir)) }()
+	path := filepath.Join(dir, "scan.db")
+	db := openSQLite(path)
+	defer db.Close()
+	fill(db, "t", "key AS number, '/item/' || key AS url", synthetic.Zipf(1, sqlRows, keys, 1.1))
+
+	report.Header("call", "in SQL, ns a row", "one job", "two, block", "speed-up", "two, hash", "speed-up")
+	for _, call := range []string{"topk(number, 100)", "topk(url, 100)"} {
+		scan := func(jobs int, partition sqlite.Partition) func() {
+			options := sqlite.ScanOptions{Jobs: jobs, Partition: partition}
+			return func() { report.Must(sqlite.Scan(context.Background(), "t", call, []string{path}, options)) }
+		}
+		t := report.Race(drain(db, "SELECT "+call+" FROM t"), scan(1, sqlite.Block), scan(2, sqlite.Block), scan(2, sqlite.Hash))
+		report.Row("`%s` | %.1f | %.1f | %.1f | %.2f | %.1f | %.2f", call, t[0].Per(sqlRows), t[1].Per(sqlRows),
+			t[2].Per(sqlRows), t[1].Over(t[2]), t[3].Per(sqlRows), t[1].Over(t[3]))
+	}
+}

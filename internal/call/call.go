@@ -1,0 +1,77 @@
+// Package call parses an aggregate over plain columns, written as in SQL, such
+// as topk(url, 100). It knows no engine: a host looks the columns up itself.
+package call
+
+import (
+	"strings"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/udf"
+)
+
+// An Arg is a column's name or, where Column is empty, a literal.
+type Arg struct {
+	// Column is the name as written, less its quotes.
+	Column string
+	// Quoted tells "Name" from Name, which some engines fold.
+	Quoted bool
+	Value  core.Item
+}
+
+// IsColumn reports whether the argument names a column.
+func (a Arg) IsColumn() bool { return a.Column != "" }
+
+// A Call is an aggregate with the right number of arguments, and a literal for each constant.
+type Call struct {
+	Function *udf.Function
+	Args     []Arg
+}
+
+// Parse reads a call. Its errors are [core.ErrInvalid].
+func Parse(text string) (Call, error) {
+	p := parser{rest: text}
+	name := p.word()
+	if name == "" || !p.accept("(") {
+		return Call{}, invalid("the call is %s; want an aggregate over columns, such as topk(url, 100)", core.Text(text).Quoted())
+	}
+	f := udf.Lookup(name)
+	if f == nil || !f.IsAggregate() {
+		return Call{}, invalid("%s is not an aggregate; want one of %s", core.Text(name).Quoted(), aggregates())
+	}
+	args, err := p.arguments()
+	if err != nil {
+		return Call{}, invalid("%s: %v", f.Name, err)
+	}
+	if err := f.CheckArity(len(args)); err != nil {
+		return Call{}, err
+	}
+	for i, arg := range args {
+		if param := f.Params[i]; param.Role.IsConstant() && arg.IsColumn() {
+			return Call{}, invalid("%s: %s is the column %s; want a constant: a number, or text in single quotes",
+				f.Name, param.Name, core.Text(arg.Column).Quoted())
+		}
+	}
+	return Call{f, args}, nil
+}
+
+// Bind checks the values of the constants.
+func (c Call) Bind(env udf.Env) (*udf.Call, error) {
+	values := make([]core.Item, len(c.Args))
+	for i, arg := range c.Args {
+		values[i] = arg.Value
+	}
+	return c.Function.Bind(values, env)
+}
+
+func aggregates() string {
+	var names []string
+	for _, f := range udf.Catalog() {
+		if f.IsAggregate() {
+			names = append(names, f.Name)
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+func invalid(format string, args ...any) error { return fault.New(core.ErrInvalid, format, args...) }

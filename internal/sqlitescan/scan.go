@@ -1,0 +1,208 @@
+// Package sqlitescan runs an aggregate over one table of many SQLite files, on
+// several connections. The functions must have been registered with SQLite.
+//
+// A scan is a series of passes. In each, every job gets a list of work that
+// depends on the files alone, never on timing, so that answers repeat.
+package sqlitescan
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/call"
+	"github.com/freqsql/freqsql/udf"
+)
+
+// A Request says what to scan, and how.
+type Request struct {
+	Table, Where string
+	Call         call.Call
+	Paths        []string
+	Jobs         int
+	ByHash       bool
+	Progress     func(rows int64, share float64) // may be nil
+}
+
+type scan struct {
+	Request
+	tally *tally
+	meter meter
+}
+
+// A file is what a first look at a database tells.
+type file struct {
+	path       string
+	bytes      float64
+	splittable bool
+}
+
+// Run returns the aggregate's value.
+func Run(ctx context.Context, request Request) (core.Item, error) {
+	bound, err := request.Call.Bind(udf.Env{})
+	if err != nil {
+		return core.Item{}, err
+	}
+	s := &scan{Request: request, tally: newTally(bound, request.Jobs, request.ByHash)}
+	s.meter.report = request.Progress
+	if err := s.readAll(ctx); ctx.Err() != nil {
+		return core.Item{}, ctx.Err()
+	} else if err != nil {
+		return core.Item{}, err
+	}
+	return s.tally.result()
+}
+
+func (s *scan) readAll(ctx context.Context) error {
+	files, err := s.survey(ctx)
+	if err != nil {
+		return err
+	}
+	for _, f := range files {
+		s.meter.total += f.bytes
+	}
+	// A file is shared out only if giving it to one job could leave the others idle for long.
+	const filesPerJob = 8
+	var whole []file
+	for _, f := range files {
+		if !f.splittable || f.bytes*filesPerJob*float64(s.Jobs) <= s.meter.total {
+			whole = append(whole, f)
+		} else if err := s.readShared(ctx, f); err != nil {
+			return inFile(f.path, err)
+		}
+	}
+	hands := deal(whole, s.Jobs, func(f file) float64 { return f.bytes })
+	return s.tally.pass(ctx, func(ctx context.Context, job int, take sink) error {
+		for _, f := range hands[job] {
+			if err := s.readWhole(ctx, f, take); err != nil {
+				return inFile(f.path, err)
+			}
+		}
+		return nil
+	})
+}
+
+// survey looks at every file first, so that a fault in the last does not cost a long scan.
+func (s *scan) survey(ctx context.Context) ([]file, error) {
+	files := make([]file, len(s.Paths))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(s.Jobs)
+	for i, path := range s.Paths {
+		if ctx.Err() != nil {
+			break
+		}
+		group.Go(func() error {
+			return inFile(path, s.withTable(ctx, path, 1, func(t *table, readers []reader) error {
+				files[i] = file{path: path, splittable: t.rowid != ""}
+				return readers[0].QueryRowContext(ctx, "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size").Scan(&files[i].bytes)
+			}))
+		})
+	}
+	return files, group.Wait()
+}
+
+// withTable calls use with at most so many readers of one snapshot, and the table as that has it.
+func (s *scan) withTable(ctx context.Context, path string, most int, use func(*table, []reader) error) error {
+	db, err := openDatabase(ctx, path, most)
+	if err != nil {
+		return err
+	}
+	defer db.close()
+	readers, err := db.snapshot(ctx)
+	if err != nil {
+		return err
+	}
+	t, err := inspect(ctx, readers[0], &s.Request)
+	if err != nil {
+		return err
+	}
+	if err := use(t, readers); err != nil {
+		return err
+	}
+	return db.checkUnchanged()
+}
+
+func (s *scan) readWhole(ctx context.Context, f file, take sink) error {
+	return s.withTable(ctx, f.path, 1, func(t *table, readers []reader) error {
+		defer s.meter.add(0, f.bytes)
+		return t.readAll(ctx, readers[0], s.meter.counting(take))
+	})
+}
+
+func (s *scan) readShared(ctx context.Context, f file) error {
+	return s.withTable(ctx, f.path, s.Jobs, func(t *table, readers []reader) error {
+		if t.rowid != "" {
+			return s.readSpans(ctx, t, readers, f.bytes)
+		}
+		// The table has been replaced since the survey.
+		return s.tally.pass(ctx, func(ctx context.Context, job int, take sink) error {
+			if job > 0 {
+				return nil
+			}
+			defer s.meter.add(0, f.bytes)
+			return t.readAll(ctx, readers[0], s.meter.counting(take))
+		})
+	})
+}
+
+// readSpans shares out the rowids. Where a span turns out far fuller than it
+// looked, its job leaves the rest of it to be split in another pass.
+func (s *scan) readSpans(ctx context.Context, t *table, readers []reader, bytes float64) error {
+	unreported := bytes
+	for left := []span{everyRowid}; len(left) > 0; {
+		count := spansPerJob * len(readers)
+		spans, rows, err := t.split(ctx, readers[0], left, count)
+		if err != nil {
+			return err
+		}
+		const leastRowBytes = 8
+		limit := 2 * int64(max(min(rows, bytes/leastRowBytes)/float64(count), leastSpanRows))
+		hands := deal(spans, len(readers), func(sp span) float64 { return sp.rows })
+		rests := make([][]span, len(readers))
+		err = s.tally.pass(ctx, func(ctx context.Context, job int, take sink) error {
+			if job >= len(readers) {
+				return nil
+			}
+			for _, sp := range hands[job] {
+				rest, err := t.readSpan(ctx, readers[job], sp, limit, s.meter.counting(take))
+				if err != nil {
+					return err
+				}
+				if rests[job] = append(rests[job], rest...); rest == nil {
+					s.meter.add(0, unreported*sp.rows/rows)
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		left = slices.Concat(rests...)
+		if len(spans) == 0 {
+			s.meter.add(0, unreported)
+		} else {
+			unreported *= rowsIn(left) / rows
+		}
+	}
+	return nil
+}
+
+// deal gives each piece of work in turn to the job that has least.
+func deal[T any](work []T, jobs int, size func(T) float64) [][]T {
+	hands, loads := make([][]T, jobs), make([]float64, jobs)
+	for _, piece := range work {
+		job := slices.Index(loads, slices.Min(loads))
+		hands[job], loads[job] = append(hands[job], piece), loads[job]+size(piece)
+	}
+	return hands
+}
+
+func inFile(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
