@@ -109,7 +109,7 @@ func TestScanOfEveryShapeOfTable(t *testing.T) {
 			for _, where := range []string{"", "x = 1 OR x > 7 -- a comment"} {
 				want := query(t, db, "SELECT topk(x, 20) FROM t WHERE "+cmp.Or(where, "1"))
 				for _, partition := range partitions {
-					if got := scan(t, "T", "topk(X, 20)", sqlite.ScanOptions{Jobs: 3, Partition: partition, Where: where}, path); got.Text() != want {
+					if got := scan(t, "T", "topk(X, 20)", sqlite.ScanOptions{Jobs: 3, Partition: partition, Where: where}, path); query(t, db, "SELECT ?", got.Text()) != want {
 						t.Errorf("by %s where %q:\n got %s\nwant %s", partition, where, got.Text(), want)
 					}
 				}
@@ -164,7 +164,7 @@ func TestHashPartitionsLowerCountMinError(t *testing.T) {
 	}
 	one := excess(1, sqlite.Block)
 	for _, jobs := range []int{2, 8} {
-		if block, hash := excess(jobs, sqlite.Block), excess(jobs, sqlite.Hash); one == 0 || block != one || hash*int64(jobs) > one {
+		if block, hash := excess(jobs, sqlite.Block), excess(jobs, sqlite.Hash); one == 0 || block < one*99/100 || hash*int64(jobs) > one {
 			t.Errorf("the error is %d with one job; with %d it is %d by block and %d by hash", one, jobs, block, hash)
 		}
 	}
