@@ -1,0 +1,115 @@
+package continuous
+
+import (
+	"fmt"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/counters"
+	"github.com/freqsql/freqsql/internal/keyset"
+)
+
+// A Set is one of the answers that a summary watches.
+type Set uint8
+
+const (
+	// Top holds the K highest counts. On a tie, the item that is in stays in.
+	Top Set = 1 << iota
+	// Frequent holds every item whose high is at least Phi × the rows.
+	Frequent
+)
+
+func (s Set) String() string {
+	switch s {
+	case Top:
+		return "top"
+	case Frequent:
+		return "frequent"
+	}
+	return fmt.Sprintf("Set(%d)", uint8(s))
+}
+
+// An Event is an item entering or leaving a set.
+type Event struct {
+	Set     Set
+	Entered bool // false if it left
+	Item    core.Item
+	// Bounds are as of the report, or of when the item lost its counter.
+	core.Bounds
+}
+
+// Changes returns the events since the last report, those that leave first. The
+// slice is good until the next call of Add, Count or Changes.
+//
+// An item that came and went in between is not reported. One that lost its
+// counter and came back both leaves and enters. The time taken is that of the
+// changes in between, whatever the capacity.
+func (s *Summary) Changes() []Event {
+	s.startReport()
+	if s.config.Phi != 0 {
+		s.moveFrequent()
+	}
+	for _, id := range s.crossed {
+		c := &s.counters[id]
+		s.report(c, c.reported&^s.setsAt(c.place), false)
+	}
+	for _, id := range s.crossed {
+		c := &s.counters[id]
+		s.report(c, s.setsAt(c.place)&^c.reported, true)
+		c.marked = false
+	}
+	s.crossed, s.delivered = s.crossed[:0], true
+	return s.events
+}
+
+func (s *Summary) startReport() {
+	if s.delivered {
+		clear(s.events) // they hold text
+		s.events, s.delivered = s.events[:0], false
+	}
+}
+
+// moveFrequent walks the end of the frequent set from where it last was, as in
+// the paper's Algorithm 4, and stops at the first count that meets the threshold.
+func (s *Summary) moveFrequent() {
+	for s.rows > 0 && !s.isFrequent(s.threshold) {
+		s.threshold++
+	}
+	for s.frequent > 0 && s.bucketAt(s.frequent-1).count < s.threshold {
+		s.frequent--
+		s.mark(s.order[s.frequent])
+	}
+	for int(s.frequent) < len(s.order) && s.bucketAt(s.frequent).count >= s.threshold {
+		s.mark(s.order[s.frequent])
+		s.frequent++
+	}
+}
+
+func (s *Summary) isFrequent(count int64) bool {
+	return counters.Reaches(core.Integer(count), s.config.Phi, core.Integer(s.rows))
+}
+
+func (s *Summary) setsAt(place uint32) (sets Set) {
+	if int(place) < s.config.K {
+		sets |= Top
+	}
+	if place < s.frequent {
+		sets |= Frequent
+	}
+	return sets
+}
+
+func (s *Summary) mark(id keyset.ID) {
+	if c := &s.counters[id]; !c.marked {
+		c.marked, s.crossed = true, append(s.crossed, id)
+	}
+}
+
+func (s *Summary) report(c *counter, sets Set, entered bool) {
+	s.startReport()
+	for set := Top; set <= sets; set <<= 1 {
+		if sets&set != 0 {
+			s.events = append(s.events, Event{set, entered, c.item, s.bounds(c)})
+		}
+	}
+	c.reported ^= sets
+}
