@@ -23,31 +23,76 @@ func rank(dst []ranked, c *counters.Counters, wanted func(core.Bounds) bool) []r
 			dst = append(dst, ranked{id, bounds})
 		}
 	}
-	slices.SortFunc(dst, func(a, b ranked) int {
+	slices.SortFunc(dst, byRank(items))
+	return dst
+}
+
+func byRank(items *keyset.Set) func(a, b ranked) int {
+	return func(a, b ranked) int {
 		if order := b.Count.Compare(a.Count); order != 0 {
 			return order
 		}
 		return items.Compare(a.id, b.id)
-	})
-	return dst
+	}
 }
 
 // Top returns up to k items, by falling count and then rising item. An entry is
 // certain when its low is at least the high of every item left out. Items known
 // to weigh nothing, or less, are left out.
 func (s *Summary) Top(k int) []core.Entry {
+	if entries, ok := quickTop(&s.counters, k); ok {
+		return entries
+	}
 	c := s.counters.Trimmed()
+	return best(c, k, c.Items().Len(), func(i int) keyset.ID { return keyset.ID(i + 1) }, c.Floor())
+}
+
+// quickTop is Top where that needs no trimmed copy of the counters.
+func quickTop(c *counters.Counters, k int) ([]core.Entry, bool) {
+	var few [128]keyset.ID
+	ids, rest, ok := c.Leaders(few[:0], k)
+	if !ok {
+		return nil, false
+	}
+	return best(c, k, len(ids), func(i int) keyset.ID { return ids[i] }, rest), true
+}
+
+// best selects the top k of n candidates. No other item weighs more than rival.
+func best(c *counters.Counters, k, n int, candidate func(int) keyset.ID, rival core.Number) []core.Entry {
+	if k = min(k, n); k <= 0 {
+		return []core.Entry{}
+	}
 	var few [8]ranked
-	all := rank(few[:0], c, func(core.Bounds) bool { return true })
-	k = min(max(k, 0), len(all))
-	rival := c.Floor()
-	for _, r := range all[k:] {
+	kept, order := slices.Grow(few[:0], min(2*k, n)), byRank(c.Items())
+	leaveOut := func(r ranked) {
 		if r.High.Compare(rival) > 0 {
 			rival = r.High
 		}
 	}
-	entries := make([]core.Entry, k)
-	for i, r := range all[:k] {
+	// After the first cut, kept[k-1] is the entry to beat.
+	wasCut := false
+	cut := func() {
+		slices.SortFunc(kept, order)
+		for ; len(kept) > k; kept = kept[:len(kept)-1] {
+			leaveOut(kept[len(kept)-1])
+		}
+		wasCut = true
+	}
+	for i := range n {
+		id := candidate(i)
+		switch r := (ranked{id, c.Bounds(id)}); {
+		case r.High.Float() <= 0:
+		case wasCut && order(r, kept[k-1]) > 0:
+			leaveOut(r)
+		default:
+			if kept = append(kept, r); len(kept) == 2*k {
+				cut()
+			}
+		}
+	}
+	cut()
+	entries := make([]core.Entry, len(kept))
+	for i, r := range kept {
 		entries[i] = core.Entry{Item: c.Items().Shown(r.id), Bounds: r.Bounds, Certain: r.Low.Compare(rival) >= 0}
 	}
 	return entries

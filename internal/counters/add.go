@@ -40,14 +40,8 @@ func (c *Counters) AddInts(items []int64) error {
 
 // AddStrings counts each text once.
 func (c *Counters) AddStrings(items []string) error {
-	lengths := 0
-	for _, s := range items {
-		lengths |= len(s)
-	}
-	for i := 0; lengths >= core.MaxItemBytes && i < len(items); i++ {
-		if err := keyset.CheckLength(len(items[i])); err != nil {
-			return err
-		}
+	if err := CheckStrings(items); err != nil {
+		return err
 	}
 	return c.addOnes(len(items), len(items), func(b *keyset.Batch, from, to int) { b.SetStrings(items[from:to]) })
 }
@@ -62,8 +56,7 @@ func (c *Counters) AddColumn(items, weightColumn *core.Column) (counted int, err
 		return 0, err
 	}
 	if items.Len() >= fewRows && weights.AllOnes(weightColumn) {
-		kinds := unsafe.Slice((*byte)(unsafe.SliceData(items.Kinds)), items.Len())
-		counted = items.Len() - bytes.Count(kinds, []byte{byte(core.KindNull)})
+		counted = NotNull(items)
 		return counted, c.addOnes(items.Len(), counted, func(b *keyset.Batch, from, to int) { b.SetColumn(items, from, to) })
 	}
 	totals, counted, err := c.totals.PlusColumn(items, weightColumn)
@@ -91,6 +84,12 @@ func (c *Counters) AddColumn(items, weightColumn *core.Column) (counted int, err
 		c.addWeighted(items, weightColumn)
 	}
 	return counted, nil
+}
+
+// NotNull counts the rows that are not NULL.
+func NotNull(items *core.Column) int {
+	kinds := unsafe.Slice((*byte)(unsafe.SliceData(items.Kinds)), items.Len())
+	return items.Len() - bytes.Count(kinds, []byte{byte(core.KindNull)})
 }
 
 func firstReal(items, weightColumn *core.Column) int {

@@ -1,0 +1,172 @@
+package topk
+
+import (
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/counters"
+	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
+)
+
+const (
+	parcelsInFlight = 4
+	// Waking a sleeping core costs the filter more than this short wait costs the table.
+	idleSpin = 50 * time.Microsecond
+)
+
+// A Pipeline is a [Summary] on two cores: the Parallel-Filter of Roy, Teubner
+// and Alonso. The filter runs in the goroutine that adds, and the table in one
+// of the pipeline's own. Its answers and state are those of a Summary that was
+// given the same rows.
+//
+// It is safe for concurrent use. A query travels down the same queue as the
+// rows and stops nothing: it sees every add that has returned, and the first
+// rows of one still running. Adds take turns, and copy what they keep.
+//
+// Make one with [NewPipeline], and end its goroutine with [Pipeline.Close].
+type Pipeline struct {
+	summary *Summary // the table's goroutine owns it until done is closed
+	queue   chan message
+	free    chan *counters.Parcel
+	done    chan struct{}
+
+	adding sync.Mutex // guards front; after Close, summary too
+	front  counters.Front
+
+	open   sync.RWMutex // held by queries while they use the queue
+	closed bool         // written under both locks
+}
+
+// A message is rows to count, or a visit to make and then signal.
+type message struct {
+	parcel  *counters.Parcel
+	visit   func(*Summary)
+	visited chan struct{}
+}
+
+// NewPipeline starts an empty pipeline.
+func NewPipeline(config Config) (*Pipeline, error) {
+	s, err := New(config)
+	if err != nil {
+		return nil, err
+	}
+	p := &Pipeline{
+		summary: s,
+		queue:   make(chan message, 4*parcelsInFlight),
+		free:    make(chan *counters.Parcel, parcelsInFlight),
+		done:    make(chan struct{}),
+		front:   s.counters.Front(),
+	}
+	for range parcelsInFlight {
+		p.free <- new(counters.Parcel)
+	}
+	go p.runTable()
+	return p, nil
+}
+
+func (p *Pipeline) runTable() {
+	defer close(p.done)
+	for m := range p.queue {
+		if m.parcel == nil {
+			m.visit(p.summary)
+			close(m.visited)
+			continue
+		}
+		p.summary.counters.AddParcel(m.parcel)
+		_ = p.summary.tally(m.parcel.Rows, m.parcel.Counted, nil) // it returns the error it is given
+		p.free <- m.parcel
+		for start := time.Now(); len(p.queue) == 0 && time.Since(start) < idleSpin; {
+			runtime.Gosched()
+		}
+	}
+}
+
+// AddInts counts each integer once.
+func (p *Pipeline) AddInts(items []int64) error {
+	words := keyset.Words(items)
+	return p.addOnes(len(items), len(items), func(b *keyset.Batch, from, to int) { b.SetInts(words[from:to]) })
+}
+
+// AddStrings counts each text once.
+func (p *Pipeline) AddStrings(items []string) error {
+	if err := counters.CheckStrings(items); err != nil {
+		return err
+	}
+	return p.addOnes(len(items), len(items), func(b *keyset.Batch, from, to int) { b.SetStrings(items[from:to]) })
+}
+
+// AddColumn is [Summary.AddColumn]. Weights bypass the filter, so a call with
+// weights other than 1 waits for the table to count them.
+func (p *Pipeline) AddColumn(items, weightColumn *core.Column) error {
+	if err := weights.SameLength("weights", weightColumn, items.Len()); err != nil {
+		return err
+	}
+	if err := keyset.CheckColumn(items); err != nil {
+		return err
+	}
+	if !weights.AllOnes(weightColumn) {
+		return p.addWeighted(items, weightColumn)
+	}
+	return p.addOnes(items.Len(), counters.NotNull(items), func(b *keyset.Batch, from, to int) { b.SetColumn(items, from, to) })
+}
+
+func errClosed() error {
+	return fault.New(core.ErrInvalid, "the pipeline is closed; add rows before Close, or to its Snapshot")
+}
+
+func (p *Pipeline) addOnes(rows, counted int, fill counters.Fill) error {
+	p.adding.Lock()
+	defer p.adding.Unlock()
+	if p.closed {
+		return errClosed()
+	}
+	if err := p.front.Admit(counted); err != nil {
+		return err
+	}
+	for from := 0; from < rows; {
+		parcel := <-p.free
+		p.front.Pack(parcel, from, rows, fill)
+		from += parcel.Rows
+		p.queue <- message{parcel: parcel}
+	}
+	return nil
+}
+
+func (p *Pipeline) addWeighted(items, weightColumn *core.Column) (err error) {
+	p.adding.Lock()
+	defer p.adding.Unlock()
+	if p.closed {
+		return errClosed()
+	}
+	p.send(func(s *Summary) {
+		err = s.AddColumn(items, weightColumn)
+		p.front = s.counters.Front()
+	})
+	return err
+}
+
+// send runs visit on the table's goroutine, behind the rows in the queue.
+func (p *Pipeline) send(visit func(*Summary)) {
+	visited := make(chan struct{})
+	p.queue <- message{visit: visit, visited: visited}
+	<-visited
+}
+
+// Close counts the rows still queued and ends the pipeline's goroutine. Queries
+// go on working, and adds fail with [core.ErrInvalid]. Closing twice is harmless.
+func (p *Pipeline) Close() {
+	p.adding.Lock()
+	defer p.adding.Unlock()
+	if p.closed {
+		return
+	}
+	p.open.Lock()
+	defer p.open.Unlock()
+	close(p.queue)
+	<-p.done
+	p.closed, p.free = true, nil
+}

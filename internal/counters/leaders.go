@@ -1,0 +1,66 @@
+package counters
+
+import (
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
+)
+
+// Leaders appends the ids of the k highest counts and their ties, and returns
+// the most that any other item can weigh. Both are as [Counters.Trimmed] has
+// them, without the cost of trimming. Where it cannot be sure of that, as in a
+// stream with no frequent items, ok is false.
+//
+// Trimming keeps an item and its bounds if at most capacity items have as large
+// a lead. It raises the floor to the high of an item that it does not keep, so
+// the largest high among the rest stays as well.
+func (c *Counters) Leaders(dst []keyset.ID, k int) (ids []keyset.ID, rest core.Number, ok bool) {
+	t := &c.added
+	if c.subtracted != nil || c.totals.Real || k < 1 || k >= t.keys.Len() {
+		return nil, rest, false
+	}
+	least := t.countAtRank(k - 1)
+	if least == 0 {
+		return nil, rest, false
+	}
+	credit := t.credit[:len(t.low)]
+	leastLead, restLead := ^amount(0), amount(0)
+	for id, low := range t.low {
+		if lead := low - credit[id]; low < least {
+			restLead = max(restLead, lead)
+		} else if dst, leastLead = append(dst, keyset.ID(id)), min(leastLead, lead); len(dst) > c.capacity {
+			return nil, rest, false
+		}
+	}
+	if c.isOver(c.capacity) && restLead >= leastLead {
+		reaching := 0
+		for id, low := range t.low[1:] {
+			reaching += int(^(low - credit[id+1] - leastLead) >> 63)
+		}
+		if reaching > c.capacity {
+			return nil, rest, false
+		}
+	}
+	return dst, c.totals.Mode.Net(t.floor+restLead, 0), true
+}
+
+// countAtRank returns the low at a rank, from 0, in falling order.
+func (t *table) countAtRank(rank int) amount {
+	s := scratches.Get().(*scratch)
+	defer scratches.Put(s)
+	// The oldest items come first and include most of the hot ones, so their
+	// count at that rank rules out nearly all the others.
+	lows := t.low[1:]
+	oldest := min(len(lows), 4*(rank+1))
+	s.shuffled = append(s.shuffled[:0], lows[:oldest]...)
+	least := largest(s.shuffled, rank)
+	above := s.shuffled[:0]
+	for _, low := range lows {
+		if low > least {
+			above = append(above, low)
+		}
+	}
+	if s.shuffled = above; len(above) <= rank {
+		return least
+	}
+	return largest(above, rank)
+}
