@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"runtime"
 
 	"github.com/freqsql/freqsql/bench/internal/report"
 	"github.com/freqsql/freqsql/internal/synthetic"
@@ -11,6 +12,8 @@ import (
 )
 
 func benchScan() {
+	// One spare processor, as freqsql scan has.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 1))
 	dir := report.Must(os.MkdirTemp("", "freqsql-bench"))
 	defer func() { report.Check(os.RemoveAll(dir)) }()
 	path := filepath.Join(dir, "scan.db")

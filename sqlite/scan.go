@@ -10,7 +10,8 @@ import (
 	"github.com/freqsql/freqsql/internal/sqlitescan"
 )
 
-const mostJobs = 256
+// MaxJobs is the most connections that a [Scan] reads on at once.
+const MaxJobs = 256
 
 // A Partition is a way to share the counting among the jobs of a [Scan].
 type Partition string
@@ -26,7 +27,7 @@ const (
 
 // ScanOptions adjust a [Scan]. The zero value reads every row, on every core.
 type ScanOptions struct {
-	// Jobs is how many connections read at once, up to 256. Zero means GOMAXPROCS.
+	// Jobs is how many connections read at once, up to [MaxJobs]. Zero means GOMAXPROCS.
 	Jobs int
 	// Partition is [Block] if empty.
 	Partition Partition
@@ -51,8 +52,8 @@ func Scan(ctx context.Context, table, call string, paths []string, options ScanO
 	case err != nil:
 	case len(paths) == 0:
 		err = fault.New(core.ErrInvalid, "no database is given; want at least one file")
-	case options.Jobs < 0 || options.Jobs > mostJobs:
-		err = fault.New(core.ErrInvalid, "jobs is %d; want 1 to %d, or 0 for one on each core", options.Jobs, mostJobs)
+	case options.Jobs < 0 || options.Jobs > MaxJobs:
+		err = fault.New(core.ErrInvalid, "jobs is %d; want 1 to %d, or 0 for one on each core", options.Jobs, MaxJobs)
 	case options.Partition != "" && options.Partition != Block && options.Partition != Hash:
 		err = fault.New(core.ErrInvalid, "partition is %s; want block or hash", core.Text(string(options.Partition)).Quoted())
 	default:
@@ -62,7 +63,7 @@ func Scan(ctx context.Context, table, call string, paths []string, options ScanO
 		return core.Item{}, err
 	}
 	if options.Jobs == 0 {
-		options.Jobs = min(runtime.GOMAXPROCS(0), mostJobs)
+		options.Jobs = min(runtime.GOMAXPROCS(0), MaxJobs)
 	}
 	return sqlitescan.Run(ctx, sqlitescan.Request{
 		Table: table, Where: options.Where, Call: parsed, Paths: paths,

@@ -216,6 +216,7 @@ func TestScanOfAReadOnlyFolder(t *testing.T) {
 func TestAFailureOrCancellingStopsEveryJob(t *testing.T) {
 	endless, _ := createFile(t, "CREATE VIEW t AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT i AS x, 1 AS w FROM n")
 	bad, _ := createFile(t, "CREATE VIEW t AS "+numbers(40000)+"SELECT i AS x, iif(i = 30000, 'heavy', 1) AS w FROM n")
+	split, _ := createFile(t, "CREATE TABLE t AS "+numbers(40000)+"SELECT i AS x FROM n")
 	for _, partition := range partitions {
 		options := sqlite.ScanOptions{Jobs: 2, Partition: partition}
 		_, err := sqlite.Scan(t.Context(), "t", "topk(x, 1, w)", []string{endless, bad}, options)
@@ -226,6 +227,12 @@ func TestAFailureOrCancellingStopsEveryJob(t *testing.T) {
 		options.Progress = func(int64, float64) { cancel() }
 		if _, err := sqlite.Scan(ctx, "t", "topk(x, 1)", []string{endless, endless}, options); !errors.Is(err, context.Canceled) {
 			t.Errorf("by %s: got %v; want the cancellation", partition, err)
+		}
+		var read int64
+		ctx, cancel = context.WithCancel(t.Context())
+		options.Progress = func(rows int64, _ float64) { read = rows; cancel() }
+		if _, err := sqlite.Scan(ctx, "t", "topk(x, 1)", []string{split}, options); !errors.Is(err, context.Canceled) || read > 10000 {
+			t.Errorf("by %s: got %v after %d rows; want the cancellation at once", partition, err, read)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -37,6 +38,12 @@ CALL is written as in SQL, over plain columns and literals.`,
 				return err
 			}
 			sqlitebridge.UseStrictQuotes()
+			cores := runtime.GOMAXPROCS(0)
+			if options.Jobs == 0 {
+				options.Jobs = min(cores, sqlite.MaxJobs)
+			}
+			// With no processor idle, Go's scheduler keeps taking one from a job that is inside SQLite.
+			runtime.GOMAXPROCS(cores + 1)
 			bar := progress.New(cmd.ErrOrStderr())
 			bar.Start("scanning", 0)
 			options.Progress = bar.SetRows

@@ -135,6 +135,9 @@ func (s *scan) readWhole(ctx context.Context, f file, take sink) error {
 func (s *scan) readShared(ctx context.Context, f file) error {
 	return s.withTable(ctx, f.path, s.Jobs, func(t *table, readers []reader) error {
 		if t.rowid != "" {
+			if err := t.shrinkCaches(ctx, readers); err != nil {
+				return err
+			}
 			return s.readSpans(ctx, t, readers, f.bytes)
 		}
 		// The table has been replaced since the survey.

@@ -118,6 +118,15 @@ func (t *table) readAll(ctx context.Context, r reader, take sink) error {
 	return t.read(ctx, r, " WHERE "+t.where, take)
 }
 
+// shrinkCaches suits spans, which read each page once: a few buffers then stay in
+// the processor's cache. A condition may look other rows up, and keeps SQLite's default.
+func (t *table) shrinkCaches(ctx context.Context, readers []reader) (err error) {
+	for i := 0; i < len(readers) && t.where == "" && err == nil; i++ {
+		_, err = readers[i].ExecContext(ctx, "PRAGMA cache_size = 32")
+	}
+	return err
+}
+
 var errSpanTooFull = errors.New("the span has more rows than its share")
 
 // readSpan stops soon after limit rows, and returns what is left of the span, if anything. With a
@@ -128,7 +137,11 @@ func (t *table) readSpan(ctx context.Context, r reader, sp span, limit int64, ta
 		return nil, t.read(ctx, r, within+" AND "+t.where, take)
 	}
 	var rows int64
-	err := t.read(ctx, r, " NOT INDEXED"+within, func(columns []core.Column) error {
+	// Batches come steadily here, which spares the driver a change of thread to watch for cancellation.
+	err := t.read(context.WithoutCancel(ctx), r, " NOT INDEXED"+within, func(columns []core.Column) error {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		if rows >= limit {
 			return errSpanTooFull
 		}
