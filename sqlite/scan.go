@@ -1,7 +1,9 @@
 package sqlite
 
 import (
+	"cmp"
 	"context"
+	"os"
 	"runtime"
 
 	"github.com/freqsql/freqsql/core"
@@ -57,7 +59,7 @@ func Scan(ctx context.Context, table, call string, paths []string, options ScanO
 	case options.Partition != "" && options.Partition != Block && options.Partition != Hash:
 		err = fault.New(core.ErrInvalid, "partition is %s; want block or hash", core.Text(string(options.Partition)).Quoted())
 	default:
-		err = Register()
+		err = cmp.Or(checkFiles(paths), Register())
 	}
 	if err != nil {
 		return core.Item{}, err
@@ -69,4 +71,25 @@ func Scan(ctx context.Context, table, call string, paths []string, options ScanO
 		Table: table, Where: options.Where, Call: parsed, Paths: paths,
 		Jobs: options.Jobs, ByHash: options.Partition == Hash, Progress: options.Progress,
 	})
+}
+
+// checkFiles refuses a folder, and a file that overlapping globs would count twice.
+func checkFiles(paths []string) error {
+	bySize := map[int64][]os.FileInfo{}
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if err != nil {
+			continue // opening it will say why
+		}
+		if info.IsDir() {
+			return fault.New(core.ErrInvalid, "%s is a folder; want the database files in it", path)
+		}
+		for _, earlier := range bySize[info.Size()] {
+			if os.SameFile(info, earlier) {
+				return fault.New(core.ErrInvalid, "%s is given twice, and would be counted twice; name it once", path)
+			}
+		}
+		bySize[info.Size()] = append(bySize[info.Size()], info)
+	}
+	return nil
 }

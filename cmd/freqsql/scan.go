@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"runtime"
 
 	"github.com/spf13/cobra"
@@ -35,7 +36,7 @@ CALL is written as in SQL, over plain columns and literals.`,
 			}
 			parsed, err := call.Parse(args[1])
 			if err != nil {
-				return err
+				return fmt.Errorf("%w; filter with --where, and scan a view to count an expression; usage: %s", err, cmd.UseLine())
 			}
 			sqlitebridge.UseStrictQuotes()
 			cores := runtime.GOMAXPROCS(0)

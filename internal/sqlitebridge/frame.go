@@ -151,8 +151,9 @@ func (f *frame) subtract(row []core.Item) error {
 	if subtractable && f.accumulator.Subtract(columns) == nil {
 		return nil
 	}
-	return fmt.Errorf("%s: this sliding frame is too large to keep, and its rows cannot be subtracted; "+
-		"use a smaller frame, or GROUP BY into fewer states and slide summary_merge over those", f.function.Name)
+	return fmt.Errorf("%s: this sliding frame is too large to keep (%d KiB of rows at first, %d MiB later), "+
+		"and states, decayed counts, real weights and method=conservative cannot be subtracted; "+
+		"use a smaller frame, or GROUP BY into fewer states and slide summary_merge over those", f.function.Name, unsureRowBytes>>10, windowBytes>>20)
 }
 
 func (f *frame) result() (core.Item, error) {
