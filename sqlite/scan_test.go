@@ -120,9 +120,9 @@ func TestScanOfEveryShapeOfTable(t *testing.T) {
 
 func TestScanOfManyFilesRepeatsAndKeepsItsBounds(t *testing.T) {
 	large, db := createFile(t, "CREATE TABLE t AS "+numbers(100000)+"SELECT 100000 / (i * 7919 % 100000 + 1) AS x FROM n")
-	small, _ := createFile(t, "CREATE TABLE t AS SELECT 1 AS x")
 	paths := []string{large}
 	for range 40 {
+		small, _ := createFile(t, "CREATE TABLE t AS SELECT 1 AS x")
 		paths = append(paths, small)
 	}
 	for _, partition := range partitions {
@@ -214,7 +214,9 @@ func TestScanOfAReadOnlyFolder(t *testing.T) {
 }
 
 func TestAFailureOrCancellingStopsEveryJob(t *testing.T) {
-	endless, _ := createFile(t, "CREATE VIEW t AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT i AS x, 1 AS w FROM n")
+	const endlessView = "CREATE VIEW t AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT i AS x, 1 AS w FROM n"
+	endless, _ := createFile(t, endlessView)
+	another, _ := createFile(t, endlessView)
 	bad, _ := createFile(t, "CREATE VIEW t AS "+numbers(40000)+"SELECT i AS x, iif(i = 30000, 'heavy', 1) AS w FROM n")
 	split, _ := createFile(t, "CREATE TABLE t AS "+numbers(40000)+"SELECT i AS x FROM n")
 	for _, partition := range partitions {
@@ -225,7 +227,7 @@ func TestAFailureOrCancellingStopsEveryJob(t *testing.T) {
 		}
 		ctx, cancel := context.WithCancel(t.Context())
 		options.Progress = func(int64, float64) { cancel() }
-		if _, err := sqlite.Scan(ctx, "t", "topk(x, 1)", []string{endless, endless}, options); !errors.Is(err, context.Canceled) {
+		if _, err := sqlite.Scan(ctx, "t", "topk(x, 1)", []string{endless, another}, options); !errors.Is(err, context.Canceled) {
 			t.Errorf("by %s: got %v; want the cancellation", partition, err)
 		}
 		var read int64
