@@ -35,12 +35,9 @@ func benchContinuous() {
 			func() { run(config, interval, changes) },
 			func() { run(config, interval, func(*continuous.Summary) { scan() }) },
 		)
-		// A report is too quick to time alone. Ten reports of one row each do
-		// all its work and more, so they stand in where noise swallows it.
-		reportCost := interval * (t[1].Per(rows) - t[0].Per(rows))
-		if measured := interval * (t[2].Per(rows) - t[0].Per(rows)); measured > reportCost/interval {
-			reportCost = measured
-		}
+		// A report is too quick to time alone, so it is the difference between two
+		// runs. One of ten rows does at least the work of one of a single row.
+		reportCost := max(interval*(t[2].Per(rows)-t[0].Per(rows)), t[1].Per(rows)-t[0].Per(rows))
 		scanCost := interval * (t[3].Per(rows) - t[0].Per(rows))
 		report.Row("%v | %.1f | %.1f | %.1f | %.1f | %.1f | %.0f | %.0f | %.0f", skew,
 			t[0].Per(rows), t[1].Per(rows), t[2].Per(rows), t[3].Per(rows), t[3].Over(t[2]), reportCost, scanCost, scanCost/reportCost)

@@ -11,5 +11,6 @@ func main() {
 		report.Section{Name: "summaries", Run: benchSummaries},
 		report.Section{Name: "pipeline", Run: benchPipeline},
 		report.Section{Name: "continuous", Run: benchContinuous},
+		report.Section{Name: "scan", Run: benchScan},
 	)
 }

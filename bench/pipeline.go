@@ -13,7 +13,7 @@ import (
 
 // The set-up of Roy, Teubner and Alonso, with fewer rows.
 const (
-	pipelineRows, pipelinePasses = 2_000_000, 5
+	pipelineRows, pipelinePasses = 2_000_000, 4
 	pipelineKeys                 = 5_000_000
 	queriesPerSecond             = 2000
 )

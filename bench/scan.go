@@ -21,14 +21,14 @@ func benchScan() {
 	defer db.Close()
 	fill(db, "t", "key AS number, '/item/' || key AS url", synthetic.Zipf(1, sqlRows, keys, 1.1))
 
-	report.Header("call", "in SQL, ns a row", "one job", "two, block", "speed-up", "two, hash", "speed-up")
+	report.Header("call", "in SQL, ns a row", "one job", "two, block", "speed-up", "two, hash", "speed-up", "two separate scans at once")
 	for _, call := range []string{"topk(number, 100)", "topk(url, 100)"} {
 		scan := func(jobs int, partition sqlite.Partition) func() {
 			options := sqlite.ScanOptions{Jobs: jobs, Partition: partition}
 			return func() { report.Must(sqlite.Scan(context.Background(), "t", call, []string{path}, options)) }
 		}
-		t := report.Race(drain(db, "SELECT "+call+" FROM t"), scan(1, sqlite.Block), scan(2, sqlite.Block), scan(2, sqlite.Hash))
-		report.Row("`%s` | %.1f | %.1f | %.1f | %.2f | %.1f | %.2f", call, t[0].Per(sqlRows), t[1].Per(sqlRows),
-			t[2].Per(sqlRows), t[1].Over(t[2]), t[3].Per(sqlRows), t[1].Over(t[3]))
+		t := report.Race(drain(db, "SELECT "+call+" FROM t"), scan(1, sqlite.Block), scan(2, sqlite.Block), scan(2, sqlite.Hash), report.Twice(scan(1, sqlite.Block)))
+		report.Row("`%s` | %.1f | %.1f | %.1f | %.2f | %.1f | %.2f | %.2f", call, t[0].Per(sqlRows), t[1].Per(sqlRows),
+			t[2].Per(sqlRows), t[1].Over(t[2]), t[3].Per(sqlRows), t[1].Over(t[3]), 2*t[1].Over(t[4]))
 	}
 }

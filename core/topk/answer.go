@@ -43,11 +43,20 @@ func (s *Summary) Top(k int) []core.Entry {
 	if entries, ok := quickTop(&s.counters, k); ok {
 		return entries
 	}
+	if ids, rest, floor, ok := s.counters.FlatLeaders(nil, k); ok {
+		entries := best(&s.counters, k, len(ids), func(i int) keyset.ID { return ids[i] }, rest)
+		for i, e := range entries {
+			if e.High.Compare(floor) < 0 {
+				entries[i].High = floor
+			}
+		}
+		return entries
+	}
 	c := s.counters.Trimmed()
 	return best(c, k, c.Items().Len(), func(i int) keyset.ID { return keyset.ID(i + 1) }, c.Floor())
 }
 
-// quickTop is Top where that needs no trimmed copy of the counters.
+// quickTop is Top where the top k stand clear of the counters that trimming drops.
 func quickTop(c *counters.Counters, k int) ([]core.Entry, bool) {
 	var few [128]keyset.ID
 	ids, rest, ok := c.Leaders(few[:0], k)

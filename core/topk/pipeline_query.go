@@ -23,7 +23,7 @@ func (p *Pipeline) ask(visit func(*Summary)) {
 var copies = sync.Pool{New: func() any { return new(Summary) }}
 
 // query tries quick on the table's core. Failing that, the table only copies its
-// counters, and the asker trims them and runs slow.
+// counters, and the asker runs slow on the copy.
 func (p *Pipeline) query(quick func(*Summary) bool, slow func(*Summary)) {
 	var copied *Summary
 	p.ask(func(s *Summary) {
@@ -34,7 +34,6 @@ func (p *Pipeline) query(quick func(*Summary) bool, slow func(*Summary)) {
 		}
 	})
 	if copied != nil {
-		copied.counters.Trim()
 		slow(copied)
 		copies.Put(copied)
 	}
@@ -51,13 +50,19 @@ func (p *Pipeline) Top(k int) (entries []core.Entry) {
 
 // HeavyHitters is [Summary.HeavyHitters].
 func (p *Pipeline) HeavyHitters(phi float64) (entries []core.Entry, err error) {
-	p.query(nil, func(s *Summary) { entries, err = s.HeavyHitters(phi) })
+	p.query(nil, func(s *Summary) {
+		s.counters.Trim()
+		entries, err = s.HeavyHitters(phi)
+	})
 	return entries, err
 }
 
 // Estimate is [Summary.Estimate]. For many items, ask one [Pipeline.Snapshot].
 func (p *Pipeline) Estimate(item core.Item) (bounds core.Bounds) {
-	p.query(nil, func(s *Summary) { bounds = s.Estimate(item) })
+	p.query(nil, func(s *Summary) {
+		s.counters.Trim()
+		bounds = s.Estimate(item)
+	})
 	return bounds
 }
 

@@ -2,6 +2,7 @@ package report
 
 import (
 	"runtime"
+	"sync"
 	"syscall"
 	"time"
 )
@@ -41,6 +42,16 @@ func Race(jobs ...func()) []Timing {
 		}
 	}
 	return best
+}
+
+// Twice runs two copies of a job at once, to show how much a second core of this machine can give.
+func Twice(job func()) func() {
+	return func() {
+		var both sync.WaitGroup
+		both.Go(job)
+		job()
+		both.Wait()
+	}
 }
 
 // HeapOf returns the bytes that the result of build keeps alive.
