@@ -3,9 +3,9 @@ package main
 import (
 	"math/rand/v2"
 
-	"github.com/freqsql/freqsql/bench/internal/report"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/core/continuous"
+	"github.com/freqsql/freqsql/internal/report"
 	"github.com/freqsql/freqsql/internal/synthetic"
 )
 
