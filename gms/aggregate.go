@@ -1,0 +1,133 @@
+package gms
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/udf"
+)
+
+// An aggregate is a call that reduces a group of rows. Its buffers may run concurrently.
+type aggregate struct {
+	call
+	id sql.ColumnId
+
+	// The rest waits for the first buffer, since until then an argument may be a ? of no type.
+	prepared  sync.Once
+	perRow    []*argument
+	constants []*argument
+	varying   []*argument // the constants that are not literals, and so might change
+	env       udf.Env
+	latest    atomic.Pointer[binding]
+}
+
+var _ sql.Aggregation = (*aggregate)(nil)
+
+// A binding is an aggregate with the values of its constants, which most groups share.
+type binding struct {
+	*udf.Call
+	constants []core.Item // by position
+	spare     sync.Pool   // of empty *udf.Accumulator
+}
+
+func newAggregate(c call, id sql.ColumnId) *aggregate { return &aggregate{call: c, id: id} }
+
+func (a *aggregate) Id() sql.ColumnId { return a.id } //nolint:revive,staticcheck // the engine's name
+
+func (a *aggregate) WithId(id sql.ColumnId) sql.IdExpression { return newAggregate(a.call, id) } //nolint:revive,staticcheck // the engine's name
+
+func (a *aggregate) WithChildren(_ *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+	c, err := newCall(a.function, args)
+	return newAggregate(c, a.id), err
+}
+
+func (a *aggregate) Window() *sql.WindowDefinition { return nil }
+
+func (a *aggregate) WithWindow(*sql.Context, *sql.WindowDefinition) sql.WindowAdaptableExpression {
+	return a
+}
+
+func (a *aggregate) NewWindowFunction(*sql.Context) (sql.WindowFunction, error) {
+	return nil, fmt.Errorf("%s: OVER is not supported; join each row to the rows of its frame, and use GROUP BY", a.function.Name)
+}
+
+func (a *aggregate) Eval(*sql.Context, sql.Row) (any, error) {
+	return nil, fmt.Errorf("%s is an aggregate; use it in SELECT, HAVING or ORDER BY, without OVER", a.function.Name)
+}
+
+func (a *aggregate) NewBuffer(ctx *sql.Context) (sql.AggregationBuffer, error) {
+	a.prepared.Do(func() { a.prepare(ctx) })
+	return &buffer{aggregate: a}, nil
+}
+
+func (a *aggregate) prepare(ctx *sql.Context) {
+	a.env.Fold = foldByName
+	var counted *argument
+	for i, expr := range a.args {
+		arg := a.argument(ctx, i)
+		switch arg.Role {
+		case udf.Counted:
+			counted = arg
+		case udf.Probe:
+			arg.like = counted
+		}
+		if arg.collation != nil {
+			a.env.Collation = arg.collation.name
+		}
+		if !arg.Role.IsConstant() {
+			a.perRow = append(a.perRow, arg)
+			continue
+		}
+		a.constants = append(a.constants, arg)
+		if _, isLiteral := expr.(*expression.Literal); !isLiteral {
+			a.varying = append(a.varying, arg)
+		}
+	}
+}
+
+// bind reads the constants from the first row of a group.
+func (a *aggregate) bind(ctx *sql.Context, row sql.Row) (*binding, error) {
+	latest := a.latest.Load()
+	if latest != nil && len(a.varying) == 0 {
+		return latest, nil
+	}
+	constants := make([]core.Item, len(a.args))
+	for _, arg := range a.constants {
+		var err error
+		if constants[arg.position], err = arg.read(ctx, row); err != nil {
+			return nil, err
+		}
+	}
+	if latest != nil && slices.Equal(latest.constants, constants) {
+		return latest, nil
+	}
+	bound, err := a.function.Bind(constants, a.env)
+	if err != nil {
+		return nil, err
+	}
+	latest = &binding{Call: bound, constants: constants}
+	a.latest.Store(latest)
+	return latest, nil
+}
+
+// checkConstant refuses a value that differs from the bound one. Probes that the collation finds equal do not.
+func (b *binding) checkConstant(arg *argument, value core.Item) error {
+	bound := b.constants[arg.position]
+	if value == bound {
+		return nil
+	}
+	if arg.like != nil && arg.like.collation != nil && value.Kind() == core.KindText && bound.Kind() == core.KindText {
+		if c := arg.like.collation; slices.Equal(c.appendKey(nil, value.Text()), c.appendKey(nil, bound.Text())) {
+			return nil
+		}
+	}
+	changed := slices.Clone(b.constants)
+	changed[arg.position] = value
+	return b.CheckConstants(changed)
+}

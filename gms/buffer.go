@@ -1,0 +1,165 @@
+package gms
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/udf"
+)
+
+// A batch is handed over when it reaches either size.
+const (
+	batchRows  = 1024
+	batchBytes = 64 << 10
+)
+
+// A buffer runs an aggregate over one group, or part of one. A group smaller
+// than a batch holds only its rows, and never a summary.
+type buffer struct {
+	aggregate   *aggregate
+	binding     *binding      // nil until the first row
+	columns     []core.Column // the rows not yet counted, by the argument's position
+	accumulator *udf.Accumulator
+	err         error
+}
+
+// Update keeps its error for Eval. Under GROUP BY, returning it would leave the
+// engine's reading goroutine blocked on a channel, and the query with it.
+func (b *buffer) Update(ctx *sql.Context, row sql.Row) error {
+	if b.err == nil {
+		b.err = b.add(ctx, row)
+	}
+	return nil
+}
+
+func (b *buffer) add(ctx *sql.Context, row sql.Row) (err error) {
+	if b.binding == nil {
+		if b.binding, err = b.aggregate.bind(ctx, row); err != nil {
+			return err
+		}
+	} else {
+		for _, arg := range b.aggregate.varying {
+			value, err := arg.read(ctx, row)
+			if err != nil {
+				return err
+			}
+			if err := b.binding.checkConstant(arg, value); err != nil {
+				return err
+			}
+		}
+	}
+	if b.columns == nil {
+		b.columns = make([]core.Column, len(b.aggregate.args))
+	}
+	full := false
+	for _, arg := range b.aggregate.perRow {
+		column := &b.columns[arg.position]
+		if err := arg.appendTo(ctx, column, row); err != nil {
+			return err
+		}
+		full = full || column.Len() >= batchRows || len(column.Bytes) >= batchBytes
+	}
+	if full {
+		return b.flush()
+	}
+	return nil
+}
+
+// flush counts the waiting rows of a buffer that is bound.
+func (b *buffer) flush() error {
+	if b.accumulator == nil {
+		b.accumulator = b.binding.Start()
+	}
+	if b.columns == nil || b.columns[b.aggregate.perRow[0].position].Len() == 0 {
+		return nil
+	}
+	err := b.accumulator.Add(b.columns)
+	for i := range b.columns {
+		b.columns[i].Reset()
+	}
+	return err
+}
+
+// merge adds the rows of another buffer of the same aggregate, and keeps the first error of the two.
+func (b *buffer) merge(_ *sql.Context, other *buffer) {
+	if b.err == nil {
+		b.err = b.absorb(other)
+	}
+}
+
+func (b *buffer) absorb(other *buffer) error {
+	if other.err != nil || other.binding == nil {
+		return other.err
+	}
+	if b.binding == nil {
+		b.binding = other.binding
+	}
+	for _, arg := range b.aggregate.varying {
+		if err := b.binding.checkConstant(arg, other.binding.constants[arg.position]); err != nil {
+			return err
+		}
+	}
+	if err := b.flush(); err != nil {
+		return err
+	}
+	if other.accumulator == nil && other.columns != nil { // a few rows need no summary of their own
+		return b.accumulator.Add(other.columns)
+	}
+	if other.err = other.flush(); other.err != nil {
+		return other.err
+	}
+	return b.accumulator.Merge(other.accumulator)
+}
+
+func (b *buffer) Eval(*sql.Context) (any, error) {
+	result, err := b.result()
+	if err != nil {
+		return nil, err
+	}
+	return resultValue(b.aggregate.function.Result, result)
+}
+
+func (b *buffer) result() (core.Item, error) {
+	switch {
+	case b.err != nil || b.binding == nil:
+		return b.aggregate.function.Empty(), b.err
+	case b.accumulator == nil:
+		return b.binding.resultOf(b.columns)
+	}
+	if b.err = b.flush(); b.err != nil {
+		return core.Item{}, b.err
+	}
+	return b.accumulator.Result()
+}
+
+// resultOf answers for a small group with a borrowed summary, since the engine keeps every buffer to the query's end.
+func (b *binding) resultOf(columns []core.Column) (core.Item, error) {
+	accumulator, ok := b.spare.Get().(*udf.Accumulator)
+	if !ok {
+		accumulator = b.Start()
+	}
+	if err := accumulator.Add(columns); err != nil {
+		return core.Item{}, err
+	}
+	result, err := accumulator.Result()
+	accumulator.Reset()
+	b.spare.Put(accumulator)
+	return result, err
+}
+
+func (b *buffer) Dispose(ctx *sql.Context) {
+	b.binding, b.columns, b.accumulator = nil, nil, nil
+	for _, arg := range b.aggregate.args {
+		dispose(ctx, arg)
+	}
+}
+
+// dispose frees what expressions such as REGEXP hold, as the engine's own buffers do.
+func dispose(ctx *sql.Context, e sql.Expression) {
+	if d, ok := e.(sql.Disposable); ok {
+		d.Dispose(ctx)
+	}
+	for _, child := range e.Children() {
+		dispose(ctx, child)
+	}
+}

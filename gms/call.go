@@ -1,0 +1,113 @@
+package gms
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/udf"
+)
+
+// A call is what aggregates, scalar functions and table functions share as expressions.
+type call struct {
+	function *udf.Function
+	args     []sql.Expression
+}
+
+func newCall(f *udf.Function, args []sql.Expression) (call, error) {
+	for _, arg := range args {
+		// The engine would keep one set of seen values for all the groups.
+		if _, distinct := arg.(*expression.DistinctExpression); distinct {
+			return call{}, fmt.Errorf("%s: DISTINCT is not supported; select from a subquery with SELECT DISTINCT", f.Name)
+		}
+	}
+	return call{f, slices.Clone(args)}, f.CheckArity(len(args))
+}
+
+func (c call) FunctionName() string       { return c.function.Name }
+func (c call) Description() string        { return c.function.Doc }
+func (c call) Children() []sql.Expression { return c.args }
+func (c call) Resolved() bool             { return expression.ExpressionsResolved(c.args...) }
+
+func (c call) IsNullable(*sql.Context) bool { return true }
+
+func (c call) Type(*sql.Context) sql.Type {
+	switch c.function.Result {
+	case udf.State:
+		return types.LongBlob
+	case udf.Number:
+		return countType
+	}
+	return types.JSON
+}
+
+// String ends in a digest where the text alone would not tell two calls apart:
+// the planner gives one result to all calls whose lower-cased text is the same.
+func (c call) String() string {
+	args := make([]string, len(c.args))
+	for i, arg := range c.args {
+		args[i] = arg.String()
+	}
+	text := c.function.Name + "(" + strings.Join(args, ", ") + ")"
+	if exact := text + hiddenTypes(c.args); exact != strings.ToLower(text) {
+		digest := sha256.Sum256([]byte(exact))
+		return fmt.Sprintf("%s /* %x */", text, digest[:12])
+	}
+	return text
+}
+
+// hiddenTypes describes the literals whose text leaves out something that counts:
+// 1e0 prints as 1, and text does not print its collation.
+func hiddenTypes(expressions []sql.Expression) string {
+	var found strings.Builder
+	for i, e := range expressions {
+		inner := hiddenTypes(e.Children())
+		if literal, ok := e.(*expression.Literal); ok && (types.IsFloat(literal.Typ) || collationOf(literal.Typ) != nil) {
+			inner = literal.Typ.String()
+		}
+		if inner != "" {
+			fmt.Fprintf(&found, "(%d %s)", i, inner)
+		}
+	}
+	return found.String()
+}
+
+// evalArgs gives the arguments of a scalar or table function for one row.
+func (c call) evalArgs(ctx *sql.Context, row sql.Row) ([]core.Item, error) {
+	items := make([]core.Item, len(c.args))
+	for i := range c.args {
+		var err error
+		if items[i], err = c.argument(ctx, i).read(ctx, row); err != nil {
+			return nil, err
+		}
+	}
+	return items, nil
+}
+
+// A scalar is a call that gives one value for each row.
+type scalar struct{ call }
+
+var _ sql.FunctionExpression = (*scalar)(nil)
+
+func (s *scalar) WithChildren(_ *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+	c, err := newCall(s.function, args)
+	return &scalar{c}, err
+}
+
+func (s *scalar) Eval(ctx *sql.Context, row sql.Row) (any, error) {
+	args, err := s.evalArgs(ctx, row)
+	if err != nil {
+		return nil, err
+	}
+	result, err := s.function.Eval(args, udf.Env{Fold: foldByName})
+	if err != nil {
+		return nil, err
+	}
+	return resultValue(s.function.Result, result)
+}

@@ -1,0 +1,60 @@
+package gms
+
+import (
+	"fmt"
+	"runtime"
+	"sync"
+	"weak"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/planbuilder"
+
+	"github.com/freqsql/freqsql/udf"
+)
+
+// The planner learns which names are aggregates from one hook for the whole
+// process, which is told the query's context but not its engine. So that another
+// engine may have a scalar function named like one of ours, a registered engine
+// marks the contexts that it plans for, and the hook answers only for those.
+//
+// The hook is set at start-up because later it would race with running queries.
+func init() {
+	next := planbuilder.IsAggregateFunc
+	planbuilder.IsAggregateFunc = func(ctx *sql.Context, name string) (bool, error) {
+		f := udf.Lookup(name)
+		switch {
+		case f == nil || !isMarked(ctx):
+			return next(ctx, name)
+		case f.Result == udf.Rows: // the planner asks only about calls outside FROM
+			return false, fmt.Errorf("%s gives a table, not a value; write SELECT * FROM %s", f.Name, f.Usage())
+		}
+		return f.IsAggregate(), nil
+	}
+}
+
+// marked is a set of weak.Pointer[sql.Context].
+var marked sync.Map
+
+func isMarked(ctx *sql.Context) bool {
+	_, found := marked.Load(weak.Make(ctx))
+	return found
+}
+
+// A marker leaves every decision to the engine's authorization handler. That
+// handler is the one part of an engine that each planner calls before it starts.
+type marker struct{ sql.AuthorizationHandler }
+
+func markQueriesOf(catalog *analyzer.Catalog) {
+	if _, done := catalog.AuthHandler.(marker); !done {
+		catalog.AuthHandler = marker{catalog.AuthHandler}
+	}
+}
+
+func (m marker) NewQueryState(ctx *sql.Context) sql.AuthorizationQueryState {
+	key := weak.Make(ctx)
+	if _, known := marked.LoadOrStore(key, struct{}{}); !known && ctx != nil {
+		runtime.AddCleanup(ctx, func(key weak.Pointer[sql.Context]) { marked.Delete(key) }, key)
+	}
+	return m.AuthorizationHandler.NewQueryState(ctx)
+}
