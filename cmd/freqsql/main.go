@@ -8,15 +8,16 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/freqsql/freqsql/internal/interrupt"
 	"github.com/freqsql/freqsql/internal/render"
 )
 
 func main() {
-	err := runUntilSignal(func(ctx context.Context) error { return newRootCommand().ExecuteContext(ctx) })
+	err := interrupt.Run(func(ctx context.Context) error { return newRootCommand().ExecuteContext(ctx) })
 	if err != nil {
 		// Errors quote file names and data, which may hold terminal escapes.
 		fmt.Fprintln(os.Stderr, "freqsql:", render.Escape(err.Error()))
-		os.Exit(exitCode(err))
+		os.Exit(interrupt.ExitCode(err))
 	}
 }
 

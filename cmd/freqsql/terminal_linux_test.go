@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/freqsql/freqsql/internal/interrupt"
 )
 
 // These tests must act while the command runs, and check its exit code, which a script cannot.
@@ -129,7 +131,7 @@ func TestCtrlC(t *testing.T) {
 			pressed := time.Now()
 			fmt.Fprint(run.keyboard, "\x03")
 			run.awaitText("freqsql: interrupted")
-			if took := time.Since(pressed); took >= shutdownGrace {
+			if took := time.Since(pressed); took >= interrupt.Grace {
 				t.Errorf("took %v: the work was abandoned, not cancelled", took)
 			}
 			run.awaitExit(130)

@@ -1,4 +1,5 @@
-package main
+// Package interrupt stops a command on Ctrl-C or SIGTERM.
+package interrupt
 
 import (
 	"context"
@@ -9,8 +10,8 @@ import (
 	"time"
 )
 
-// shutdownGrace bounds the wait for work that cannot be cancelled, such as a write to a full pipe.
-const shutdownGrace = 3 * time.Second
+// Grace bounds the wait for work that cannot be cancelled, such as a write to a full pipe.
+const Grace = 3 * time.Second
 
 // A signalError reports that a signal stopped the command.
 type signalError struct{ signal syscall.Signal }
@@ -22,17 +23,17 @@ func (e signalError) Error() string {
 	return e.signal.String()
 }
 
-// exitCode follows the shell's convention for signals: 130 for Ctrl-C.
-func exitCode(err error) int {
+// ExitCode follows the shell's convention for signals: 130 for Ctrl-C.
+func ExitCode(err error) int {
 	if stopped, ok := errors.AsType[signalError](err); ok {
 		return 128 + int(stopped.signal)
 	}
 	return 1
 }
 
-// runUntilSignal calls run with a context that Ctrl-C or SIGTERM cancels. Work that succeeds in
+// Run calls run with a context that Ctrl-C or SIGTERM cancels. Work that succeeds in
 // spite of the signal is reported as a success, since what it wrote is there to stay.
-func runUntilSignal(run func(context.Context) error) error {
+func Run(run func(context.Context) error) error {
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	defer signal.Stop(signals)
@@ -55,7 +56,7 @@ func runUntilSignal(run func(context.Context) error) error {
 			return nil
 		}
 	case <-signals:
-	case <-time.After(shutdownGrace):
+	case <-time.After(Grace):
 	}
 	return signalError{received.(syscall.Signal)}
 }
