@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math/rand/v2"
 
 	"github.com/freqsql/freqsql/core"
@@ -10,8 +11,14 @@ import (
 )
 
 func benchContinuous() {
-	const rows, interval = 1_000_000, 10
-	config := continuous.Config{K: 100, Phi: 0.002, Capacity: 1000}
+	for _, capacity := range []int{1000, 0} {
+		raceContinuous(report.Must(continuous.New(continuous.Config{K: 100, Phi: 0.002, Capacity: capacity})).Config())
+	}
+}
+
+func raceContinuous(config continuous.Config) {
+	const rows, interval = 500_000, 10
+	fmt.Printf("\nWith %d counters:\n", config.Capacity)
 	report.Header("Zipf", "counting, ns a row", "a report every row", "a report every 10", "a scan every 10", "speed-up", "a bare pass every 10", "speed-up")
 	for _, skew := range []float64{0, 0.8, 1.1, 1.5, 2} {
 		stream := synthetic.Zipf(1, rows, pipelineKeys, skew)

@@ -46,6 +46,7 @@ type Summary struct {
 	// The places before frequent were frequent at the last report.
 	frequent  uint32
 	threshold int64
+	steady    int64       // the threshold holds up to so many rows
 	crossed   []keyset.ID // the counters that may have changed sets since then
 	events    []Event
 	delivered bool // events is the last report, and not the start of the next
@@ -85,43 +86,47 @@ func (s *Summary) Add(item core.Item) ([]Event, error) {
 // Count counts an item once, and leaves its events to the next report. NULL is
 // skipped. An item over [core.MaxItemBytes] is refused, and changes nothing.
 func (s *Summary) Count(item core.Item) error {
-	if item.Kind() == core.KindNull {
+	var v keyset.Value
+	switch {
+	case item.Kind() == core.KindInt:
+		v.Key = keyset.IntKey(uint64(item.Int()))
+	case item.Kind() == core.KindNull:
 		return nil
-	}
-	if len(item.Text()) > core.MaxItemBytes {
+	case len(item.Text()) > core.MaxItemBytes:
 		return keyset.CheckLength(len(item.Text()))
+	default:
+		v, _ = keyset.ValueOf(item)
 	}
-	v, _ := keyset.ValueOf(item)
-	id := s.keys.Find(v)
+	id, hash := s.keys.Find(&v)
 	if id == 0 {
-		id = s.admit(v, item)
+		id = s.admit(&v, hash, item)
 	}
 	s.rows++
-	from := s.counters[id].place
-	to := s.increment(id)
+	from, to := s.increment(id)
 	if k := uint32(s.config.K); to < k && k <= from || to < s.frequent && s.frequent <= from {
 		s.mark(id)
-		s.mark(s.order[from])
+		s.mark(s.at(from).id)
 	}
 	return nil
 }
 
 // admit gives a new item a free counter, or else that of the last place.
-func (s *Summary) admit(v keyset.Value, item core.Item) (id keyset.ID) {
-	if len(s.order) < s.config.Capacity {
-		id = s.keys.Push(v)
+func (s *Summary) admit(v *keyset.Value, hash uint64, item core.Item) (id keyset.ID) {
+	if int(s.size()) < s.config.Capacity {
+		id = s.keys.Push(v, hash)
 		s.push(item)
 	} else {
-		id = s.order[len(s.order)-1]
-		s.keys.Replace(id, v)
+		last := s.at(s.size() - 1)
+		id = last.id
+		s.keys.Replace(id, v, hash)
 		c := &s.counters[id]
 		if c.reported != 0 {
-			s.report(c, c.reported, false)
+			s.report(id, c.reported, false)
 		}
-		s.floor = s.high(c)
+		s.floor = last.count
 		c.item, c.inherited = item, s.floor
 	}
-	if s.setsAt(s.counters[id].place) != 0 {
+	if s.setsAt(s.places[id]) != 0 {
 		s.mark(id)
 	}
 	return id

@@ -49,12 +49,11 @@ func (s *Summary) Changes() []Event {
 		s.moveFrequent()
 	}
 	for _, id := range s.crossed {
-		c := &s.counters[id]
-		s.report(c, c.reported&^s.setsAt(c.place), false)
+		s.report(id, s.counters[id].reported&^s.setsAt(s.places[id]), false)
 	}
 	for _, id := range s.crossed {
 		c := &s.counters[id]
-		s.report(c, s.setsAt(c.place)&^c.reported, true)
+		s.report(id, s.setsAt(s.places[id])&^c.reported, true)
 		c.marked = false
 	}
 	s.crossed, s.delivered = s.crossed[:0], true
@@ -63,7 +62,9 @@ func (s *Summary) Changes() []Event {
 
 func (s *Summary) startReport() {
 	if s.delivered {
-		clear(s.events) // they hold text
+		if len(s.events) > 0 {
+			clear(s.events) // they hold text
+		}
 		s.events, s.delivered = s.events[:0], false
 	}
 }
@@ -71,15 +72,19 @@ func (s *Summary) startReport() {
 // moveFrequent walks the end of the frequent set from where it last was, as in
 // the paper's Algorithm 4, and stops at the first count that meets the threshold.
 func (s *Summary) moveFrequent() {
-	for s.rows > 0 && !s.isFrequent(s.threshold) {
-		s.threshold++
+	if s.rows > s.steady {
+		for !s.isFrequent(s.threshold) {
+			s.threshold++
+		}
+		const clearOfRounding = 1 - 1e-9
+		s.steady = int64(float64(s.threshold) / s.config.Phi * clearOfRounding)
 	}
-	for s.frequent > 0 && s.bucketAt(s.frequent-1).count < s.threshold {
+	for s.frequent > 0 && s.at(s.frequent-1).count < s.threshold {
 		s.frequent--
-		s.mark(s.order[s.frequent])
+		s.mark(s.at(s.frequent).id)
 	}
-	for int(s.frequent) < len(s.order) && s.bucketAt(s.frequent).count >= s.threshold {
-		s.mark(s.order[s.frequent])
+	for s.at(s.frequent).count >= s.threshold {
+		s.mark(s.at(s.frequent).id)
 		s.frequent++
 	}
 }
@@ -104,11 +109,12 @@ func (s *Summary) mark(id keyset.ID) {
 	}
 }
 
-func (s *Summary) report(c *counter, sets Set, entered bool) {
+func (s *Summary) report(id keyset.ID, sets Set, entered bool) {
+	c := &s.counters[id]
 	s.startReport()
 	for set := Top; set <= sets; set <<= 1 {
 		if sets&set != 0 {
-			s.events = append(s.events, Event{set, entered, c.item, s.bounds(c)})
+			s.events = append(s.events, Event{set, entered, c.item, s.bounds(id)})
 		}
 	}
 	c.reported ^= sets

@@ -1,6 +1,8 @@
 package continuous
 
 import (
+	"math"
+
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/keyset"
 )
@@ -8,70 +10,73 @@ import (
 // A ranking is a Stream-Summary laid out in one array, by falling count. A bucket
 // is a run of equal counts, and each watched set is the array up to some place.
 type ranking struct {
-	counters []counter   // by id, from 1
-	order    []keyset.ID // by place
-	buckets  []bucket
-	spare    []uint32 // buckets not in use
+	counters []counter // by id, from 1
+	places   []uint32  // by id, from 1
+	ranks    []rank    // by place + 1, between two that equal no count
+	firsts   []uint32  // by bucket: its first place
+	spare    []uint32  // the first spares of these buckets are not in use
+	spares   uint32
 }
 
 type counter struct {
-	item          core.Item
-	inherited     int64 // the part of the count that earlier items left
-	place, bucket uint32
-	reported      Set // the sets that the events so far have put it in
-	marked        bool
+	item      core.Item
+	inherited int64 // the part of the count that earlier items left
+	reported  Set   // the sets that the events so far have put it in
+	marked    bool
 }
 
-type bucket struct {
-	count       int64
-	first, size uint32
+type rank struct {
+	count  int64
+	id     keyset.ID
+	bucket uint32
 }
 
-func newRanking() ranking { return ranking{counters: make([]counter, 1)} }
-
-func (r *ranking) high(c *counter) int64 { return r.buckets[c.bucket].count }
-
-func (r *ranking) bucketAt(place uint32) *bucket {
-	return &r.buckets[r.counters[r.order[place]].bucket]
+func newRanking() ranking {
+	return ranking{
+		counters: make([]counter, 1), places: make([]uint32, 1),
+		ranks:  []rank{{count: math.MaxInt64}, {count: -1}},
+		firsts: make([]uint32, 1), spare: make([]uint32, 2), spares: 1,
+	}
 }
+
+func (r *ranking) size() uint32 { return uint32(len(r.ranks) - 2) }
+
+func (r *ranking) at(place uint32) *rank { return &r.ranks[place+1] }
+
+func (r *ranking) high(id keyset.ID) int64 { return r.at(r.places[id]).count }
 
 // push adds a counter of 0 in the last place, for the caller to increment.
 func (r *ranking) push(item core.Item) {
-	place := uint32(len(r.order))
-	r.order = append(r.order, keyset.ID(len(r.counters)))
-	r.spare = append(r.spare, uint32(len(r.buckets))) // one bucket for each counter is enough
-	r.buckets = append(r.buckets, bucket{})
-	r.counters = append(r.counters, counter{item: item, place: place, bucket: r.open(0, place)})
+	place := r.size()
+	r.ranks = append(r.ranks, rank{count: -1})
+	*r.at(place) = rank{id: keyset.ID(len(r.counters)), bucket: uint32(len(r.firsts))}
+	r.counters, r.places = append(r.counters, counter{item: item}), append(r.places, place)
+	r.firsts, r.spare = append(r.firsts, place), append(r.spare, 0)
 }
 
-func (r *ranking) open(count int64, place uint32) uint32 {
-	b := r.spare[len(r.spare)-1]
-	r.spare, r.buckets[b] = r.spare[:len(r.spare)-1], bucket{count, place, 1}
-	return b
-}
+// increment swaps a counter with the first of its bucket and moves it to the
+// bucket above, so an item passes only smaller counts. Whether a bucket ends or
+// begins cannot be predicted, and nothing here branches on it.
+func (r *ranking) increment(id keyset.ID) (from, to uint32) {
+	from = r.places[id]
+	old := r.at(from)
+	bucket, count := old.bucket, old.count
+	to = r.firsts[bucket]
+	around := r.ranks[to:][:3]
+	above, first, below := &around[0], &around[1], &around[2]
+	old.id, r.places[first.id] = first.id, from
+	first.id, first.count, r.places[id] = id, count+1, to
 
-// increment swaps a counter with the first of its bucket, moves it to the bucket
-// above, and returns its new place. An item thus passes only smaller counts.
-func (r *ranking) increment(id keyset.ID) uint32 {
-	c := &r.counters[id]
-	old := &r.buckets[c.bucket]
-	place, count := old.first, old.count+1
-	passed := r.order[place]
-	r.order[c.place], r.counters[passed].place = passed, c.place
-	r.order[place], c.place = id, place
-
-	switch {
-	case place > 0 && r.bucketAt(place-1).count == count:
-		if old.first, old.size = place+1, old.size-1; old.size == 0 {
-			r.spare = append(r.spare, c.bucket)
-		}
-		c.bucket = r.counters[r.order[place-1]].bucket
-		r.buckets[c.bucket].size++
-	case old.size == 1:
-		old.count = count
-	default:
-		old.first, old.size = place+1, old.size-1
-		c.bucket = r.open(count, place)
+	spares := r.spares
+	r.firsts[bucket], r.spare[spares] = to+1, bucket
+	if below.count != count {
+		spares++
 	}
-	return place
+	joined, opened := above.bucket, r.spare[spares-1]
+	r.firsts[opened] = to // harmless if it stays spare
+	if above.count != count+1 {
+		joined, spares = opened, spares-1
+	}
+	first.bucket, r.spares = joined, spares
+	return from, to
 }
