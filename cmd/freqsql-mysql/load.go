@@ -1,0 +1,111 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/memory"
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/progress"
+	"github.com/freqsql/freqsql/internal/tabular"
+)
+
+const (
+	databaseName = "freqsql"
+	// collation tells text apart byte for byte, as freqsql query does.
+	collation = sql.Collation_utf8mb4_0900_bin
+)
+
+// loadFiles reads the FILE and NAME=FILE arguments into a new database.
+func loadFiles(ctx context.Context, args []string, stdin io.Reader, stderr io.Writer) (*memory.Database, error) {
+	bar := progress.New(stderr)
+	defer bar.Close()
+	tables, err := tabular.Open(ctx, args, stdin, bar)
+	if err != nil {
+		return nil, err
+	}
+	defer tables.Close()
+
+	database := memory.NewDatabase(databaseName)
+	session := memory.NewSession(sql.NewBaseSession(), memory.NewDBProvider(database))
+	sqlCtx := sql.NewContext(ctx, sql.WithSession(session))
+	if err := database.SetCollation(sqlCtx, collation); err != nil {
+		return nil, err
+	}
+	bar.Start("loading", tables.Size())
+	for _, table := range tables {
+		if err := load(sqlCtx, database, table, bar); err != nil {
+			return nil, fmt.Errorf("loading table %q: %w", table.Name, err)
+		}
+	}
+	return database, nil
+}
+
+func load(ctx *sql.Context, database *memory.Database, table *tabular.Table, meter tabular.Meter) error {
+	if other, taken := sql.GetTableInsensitive(table.Name, database.Tables()); taken {
+		return fmt.Errorf("its name differs from %q only in case; give the file another, as NAME=FILE", other.Name())
+	}
+	schema, err := schemaOf(table)
+	if err != nil {
+		return err
+	}
+	var rows []sql.Row
+	for items, err := range table.Rows(ctx, meter) {
+		if err != nil {
+			return err
+		}
+		row := make(sql.Row, len(items))
+		for i, item := range items {
+			row[i] = toEngine(item)
+		}
+		rows = append(rows, row)
+	}
+	return addPartitioned(ctx, database, table.Name, schema, rows)
+}
+
+// schemaOf declares no key, since inserts into a memory table that has one are quadratic.
+func schemaOf(table *tabular.Table) (sql.Schema, error) {
+	schema := make(sql.Schema, len(table.Columns))
+	// The engine ignores the case of every letter in a name, and tabular only that of ASCII.
+	spellings := make(map[string]string, len(schema))
+	for i, column := range table.Columns {
+		folded := strings.ToLower(column.Name)
+		if other, taken := spellings[folded]; taken {
+			return nil, fmt.Errorf("the columns %q and %q differ only in case; rename one", other, column.Name)
+		}
+		spellings[folded] = column.Name
+		schema[i] = &sql.Column{
+			Name: column.Name, Type: engineType(column.Type), Nullable: true,
+			Source: table.Name, DatabaseSource: databaseName,
+		}
+	}
+	return schema, nil
+}
+
+func engineType(t tabular.Type) sql.Type {
+	switch t {
+	case tabular.Integer:
+		return types.Int64
+	case tabular.Real:
+		return types.Float64
+	}
+	return types.CreateLongText(collation)
+}
+
+// toEngine covers the kinds that a file's cell can have.
+func toEngine(item core.Item) any {
+	switch item.Kind() {
+	case core.KindNull:
+		return nil
+	case core.KindInt:
+		return item.Int()
+	case core.KindReal:
+		return item.Real()
+	}
+	return item.Text()
+}
