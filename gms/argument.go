@@ -120,7 +120,7 @@ func (a *argument) item(ctx *sql.Context, value any) (core.Item, error) {
 		}
 		return core.Blob(v), nil
 	case sql.JSONWrapper:
-		return a.document(ctx, v)
+		return a.jsonItem(ctx, v)
 	case sql.AnyWrapper:
 		unwrapped, err := v.UnwrapAny(ctx)
 		if err != nil {
@@ -229,8 +229,8 @@ func (a *argument) instant(t time.Time) core.Item {
 	return core.Text(t.Format(time.DateTime + ".999999999"))
 }
 
-// document gives an item the normal form by which GROUP BY compares JSON, and a result its own text.
-func (a *argument) document(ctx *sql.Context, doc sql.JSONWrapper) (core.Item, error) {
+// jsonItem gives an item the normal form by which GROUP BY compares JSON, and a result its own text.
+func (a *argument) jsonItem(ctx *sql.Context, doc sql.JSONWrapper) (core.Item, error) {
 	if a.Role == udf.Stored {
 		text, err := types.MarshallJson(ctx, doc)
 		return core.Text(string(text)), err

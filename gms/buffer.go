@@ -147,19 +147,5 @@ func (b *binding) resultOf(columns []core.Column) (core.Item, error) {
 	return result, err
 }
 
-func (b *buffer) Dispose(ctx *sql.Context) {
-	b.binding, b.columns, b.accumulator = nil, nil, nil
-	for _, arg := range b.aggregate.args {
-		dispose(ctx, arg)
-	}
-}
-
-// dispose frees what expressions such as REGEXP hold, as the engine's own buffers do.
-func dispose(ctx *sql.Context, e sql.Expression) {
-	if d, ok := e.(sql.Disposable); ok {
-		d.Dispose(ctx)
-	}
-	for _, child := range e.Children() {
-		dispose(ctx, child)
-	}
-}
+// Dispose leaves the arguments alone: other buffers share them, and the engine frees them with the plan.
+func (b *buffer) Dispose(*sql.Context) { b.binding, b.columns, b.accumulator = nil, nil, nil }

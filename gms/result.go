@@ -18,7 +18,7 @@ func resultValue(t udf.Type, result core.Item) (any, error) {
 	case result.Kind() == core.KindNull:
 		return nil, nil
 	case t == udf.JSON:
-		return types.NewLazyJSONDocument([]byte(result.Text())), nil
+		return &document{text: result.Text()}, nil
 	case t == udf.State:
 		return []byte(result.Text()), nil
 	case result.Kind() == core.KindInt:

@@ -43,7 +43,7 @@ FROM (SELECT topk_state(d, 9, 1, 'capacity=9') AS state FROM digits) AS s
 ----
 {"capacity":9,"k":9,"kind":"topk","max_error":1,"rows":10,"skipped":0,"total":10,"version":1} | 1
 
-SELECT summary_result(substr(top, 1, length(top) - 1)) FROM kept WHERE name = 'a3'
+SELECT summary_result(unhex(substr(hex(top), 1, 2 * length(top) - 2))) FROM kept WHERE name = 'a3'
 ---- error
 corrupt state
 

@@ -50,7 +50,7 @@ SELECT summary_result(state) FROM days
 ---- error
 ask it about one with summary_estimate(state, item)
 
-SELECT summary_estimate(SUBSTR(state, 1, 20), 'a') FROM days
+SELECT summary_estimate(UNHEX(SUBSTR(HEX(state), 1, 40)), 'a') FROM days
 ---- error
 corrupt state
 
