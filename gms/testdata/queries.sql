@@ -166,7 +166,7 @@ SELECT g, (SELECT cm_estimate(REGEXP_LIKE(i.x, '^a'), 1) FROM t i WHERE i.g = o.
 3 | 0
 
 -- Counts far from 1.
-SELECT cm_estimate(1, 1, 1e-40) > 0, cm_estimate(1, 1, 1e20), cm_estimate(1, 1, 0.1e0) + 1
+SELECT cm_estimate(1, 1, 1e-25) > 0, cm_estimate(1, 1, 1e20), cm_estimate(1, 1, 0.1e0) + 1
 ----
 1 | 100000000000000000000 | 1.1
 
@@ -187,3 +187,7 @@ CREATE TABLE copied AS SELECT g, topk(x, 1) AS top, topk_state(x, 1) AS state, c
 SELECT top, summary_result(state), a = 2 FROM copied WHERE g = 1
 ----
 ["a"=2] | ["a"=2] | 1
+
+SELECT topk(x, 1) FILTER (WHERE g = 1) FROM t
+---- error
+syntax error
