@@ -41,6 +41,7 @@ func Register(engine *sqle.Engine) error {
 		}
 	}
 	markQueriesOf(catalog)
+	installParallel(engine)
 	if len(missing) == 0 {
 		return nil
 	}

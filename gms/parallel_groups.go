@@ -1,0 +1,146 @@
+package gms
+
+import (
+	"io"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/hash"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+)
+
+// groups holds the partial aggregates of some rows, and is the iterator over their results. As in
+// the engine, a group is known by a hash of its key, and groups come out in the order first seen.
+type groups struct {
+	selected  []sql.Expression
+	keys      []sql.Expression
+	keySchema sql.Schema
+	keyRow    sql.Row
+	byHash    map[uint64][]partial
+	order     []uint64
+}
+
+func newGroups(ctx *sql.Context, groupBy *plan.GroupBy) (*groups, error) {
+	selected, err := cloneAll(ctx, groupBy.SelectDeps)
+	if err != nil {
+		return nil, err
+	}
+	keys, err := cloneAll(ctx, groupBy.GroupByExprs)
+	if err != nil {
+		return nil, err
+	}
+	g := &groups{
+		selected:  selected,
+		keys:      keys,
+		keySchema: hash.ExprsToSchema(ctx, keys...),
+		keyRow:    make(sql.Row, len(keys)),
+		byHash:    map[uint64][]partial{},
+	}
+	if len(keys) == 0 { // the one group exists even with no rows
+		_, err = g.open(ctx, 0)
+	}
+	return g, err
+}
+
+func (g *groups) open(ctx *sql.Context, key uint64) (partials []partial, err error) {
+	// The engine knows how to free its caches, or else to refuse the query.
+	if len(g.keys) > 0 && !ctx.Memory.HasAvailable() {
+		return nil, errNeedsSerial
+	}
+	partials = make([]partial, len(g.selected))
+	for i, selected := range g.selected {
+		if partials[i], err = newPartial(ctx, selected); err != nil {
+			return nil, err
+		}
+	}
+	g.byHash[key], g.order = partials, append(g.order, key)
+	return partials, nil
+}
+
+func (g *groups) hashOf(ctx *sql.Context, row sql.Row) (_ uint64, err error) {
+	if len(g.keys) == 0 {
+		return 0, nil
+	}
+	for i, key := range g.keys {
+		if g.keyRow[i], err = key.Eval(ctx, row); err != nil {
+			return 0, err
+		}
+	}
+	return hash.HashOf(ctx, g.keySchema, g.keyRow)
+}
+
+func (g *groups) add(ctx *sql.Context, row sql.Row) error {
+	key, err := g.hashOf(ctx, row)
+	if err != nil {
+		return err
+	}
+	partials, ok := g.byHash[key]
+	if !ok {
+		if partials, err = g.open(ctx, key); err != nil {
+			return err
+		}
+	}
+	for _, p := range partials {
+		if err := p.Update(ctx, row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// doomed returns an error that a summary is keeping for Eval, if the query is sure to meet it.
+// With GROUP BY it is not: a LIMIT may end the query before that group.
+func (g *groups) doomed() error {
+	if len(g.keys) > 0 {
+		return nil
+	}
+	for _, p := range g.byHash[0] {
+		if summary, ok := p.(summaryPartial); ok && summary.err != nil {
+			return summary.err
+		}
+	}
+	return nil
+}
+
+// absorb takes over the groups of rows that come after those of g.
+func (g *groups) absorb(ctx *sql.Context, later *groups) error {
+	for _, key := range later.order {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		theirs := later.byHash[key]
+		ours, ok := g.byHash[key]
+		if !ok {
+			g.byHash[key], g.order = theirs, append(g.order, key)
+		}
+		for i, p := range ours {
+			if err := p.absorb(ctx, theirs[i]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (g *groups) Next(ctx *sql.Context) (_ sql.Row, err error) {
+	if len(g.order) == 0 {
+		return nil, io.EOF
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	partials := g.byHash[g.order[0]]
+	delete(g.byHash, g.order[0])
+	g.order = g.order[1:]
+	row := make(sql.Row, len(partials))
+	for i, p := range partials {
+		if row[i], err = p.Eval(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return row, nil
+}
+
+func (g *groups) Close(*sql.Context) error {
+	g.byHash, g.order = nil, nil
+	return nil
+}
