@@ -19,6 +19,7 @@ type buffer struct {
 	aggregate   *aggregate
 	binding     *binding      // nil until the first row
 	columns     []core.Column // the rows not yet counted, by the argument's position
+	queues      []textQueue   // the text that follows each column; nil until a batch has filled
 	accumulator *udf.Accumulator
 	err         error
 }
@@ -53,22 +54,47 @@ func (b *buffer) add(ctx *sql.Context, row sql.Row) (err error) {
 	}
 	full := false
 	for _, arg := range b.aggregate.perRow {
+		value, err := arg.expr.Eval(ctx, row)
+		if err != nil {
+			return err
+		}
 		column := &b.columns[arg.position]
-		if err := arg.appendTo(ctx, column, row); err != nil {
+		if b.queues != nil && arg.isText {
+			queue := &b.queues[arg.position]
+			queued := queue.push(value)
+			if queued && !queue.isFull() {
+				continue
+			}
+			queue.drain(column, arg.collation)
+			if !queued {
+				err = arg.appendTo(ctx, column, value)
+			}
+		} else {
+			err = arg.appendTo(ctx, column, value)
+		}
+		if err != nil {
 			return err
 		}
 		full = full || column.Len() >= batchRows || len(column.Bytes) >= batchBytes
 	}
-	if full {
-		return b.flush()
+	if !full {
+		return nil
 	}
-	return nil
+	if b.queues == nil {
+		b.queues = make([]textQueue, len(b.columns))
+	}
+	return b.flush()
 }
 
 // flush counts the waiting rows of a buffer that is bound.
 func (b *buffer) flush() error {
 	if b.accumulator == nil {
 		b.accumulator = b.binding.Start()
+	}
+	if b.queues != nil {
+		for _, arg := range b.aggregate.perRow {
+			b.queues[arg.position].drain(&b.columns[arg.position], arg.collation)
+		}
 	}
 	if b.columns == nil || b.columns[b.aggregate.perRow[0].position].Len() == 0 {
 		return nil
@@ -148,4 +174,4 @@ func (b *binding) resultOf(columns []core.Column) (core.Item, error) {
 }
 
 // Dispose leaves the arguments alone: other buffers share them, and the engine frees them with the plan.
-func (b *buffer) Dispose(*sql.Context) { b.binding, b.columns, b.accumulator = nil, nil, nil }
+func (b *buffer) Dispose(*sql.Context) { *b = buffer{aggregate: b.aggregate, err: b.err} }

@@ -102,3 +102,14 @@ func TestLargeKOverSmallGroupsTakesLittleMemory(t *testing.T) {
 	}
 	runtime.KeepAlive(groups)
 }
+
+func TestLongGroupsKeepItemsAndWeightsTogether(t *testing.T) {
+	db := connect(t)
+	fillNumbers(t, db)
+	answer(t, db, "CREATE TABLE t (g INT, x VARCHAR(9), w INT)")
+	answer(t, db, "INSERT INTO t SELECT i % 2, IF(i % 101 = 0, NULL, CONCAT('k', i % 7)), IF(i % 13 = 0, NULL, i) FROM n")
+	want := answer(t, db, "SELECT g, x, CAST(sum(w) AS SIGNED) FROM t WHERE x IS NOT NULL GROUP BY g, x ORDER BY g, x")
+	for _, weight := range []string{"w", "CAST(w AS CHAR)"} {
+		expect(t, db, want, "SELECT g, item, count FROM (SELECT g, topk(x, 9, "+weight+") AS top FROM t GROUP BY g) s, LATERAL (SELECT * FROM summary_rows(s.top)) r ORDER BY g, item")
+	}
+}

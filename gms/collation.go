@@ -1,8 +1,11 @@
 package gms
 
 import (
+	"encoding/binary"
+	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"unicode/utf8"
 	"unsafe"
 
@@ -25,6 +28,7 @@ type collation struct {
 	weight   sql.CollationSorter
 	ascii    [utf8.RuneSelf]byte
 	byWeight map[int32]byte
+	codes    [1 << 16]atomic.Uint64 // by rune; 0 until first needed
 }
 
 // collations has a *collation for each name in use.
@@ -71,25 +75,50 @@ func foldByName(name string, item core.Item) (core.Item, bool) {
 }
 
 func (c *collation) appendKey(key []byte, text string) []byte {
-	for _, r := range text {
-		if r < utf8.RuneSelf {
-			key = append(key, c.ascii[r])
-			continue
-		}
-		weight := c.weight(r)
-		char, likeASCII := c.byWeight[weight]
-		switch w := uint32(weight); {
-		case likeASCII:
-			key = append(key, char)
-		case w < 1<<14:
-			key = append(key, 0x80|byte(w>>8), byte(w))
-		case w < 1<<21:
-			key = append(key, 0xc0|byte(w>>16), byte(w>>8), byte(w))
-		default:
-			key = append(key, 0xe0, byte(w>>24), byte(w>>16), byte(w>>8), byte(w))
-		}
+	start := len(key)
+	key = slices.Grow(key, len(text))
+	room, plain := key[start:start+len(text)], 0
+	for ; plain < len(text) && text[plain] < utf8.RuneSelf; plain++ {
+		room[plain] = c.ascii[text[plain]]
+	}
+	key = key[:start+plain]
+	for _, r := range text[plain:] {
+		code := c.code(r)
+		key = binary.LittleEndian.AppendUint64(key, code)[:len(key)+int(code>>lengthShift)]
 	}
 	return key
+}
+
+// A code is the key of one rune: its bytes from the low end, and their number in the top byte.
+const lengthShift = 56
+
+func (c *collation) code(r rune) uint64 {
+	if int(r) >= len(c.codes) {
+		return c.encode(r)
+	}
+	code := c.codes[r].Load()
+	if code == 0 {
+		code = c.encode(r)
+		c.codes[r].Store(code)
+	}
+	return code
+}
+
+func (c *collation) encode(r rune) uint64 {
+	weight := c.weight(r)
+	char, likeASCII := c.byWeight[weight]
+	var code [8]byte
+	switch w := uint32(weight); {
+	case likeASCII:
+		code = [8]byte{char, 7: 1}
+	case w < 1<<14:
+		code = [8]byte{0x80 | byte(w>>8), byte(w), 7: 2}
+	case w < 1<<21:
+		code = [8]byte{0xc0 | byte(w>>16), byte(w >> 8), byte(w), 7: 3}
+	default:
+		code = [8]byte{0xe0, byte(w >> 24), byte(w >> 16), byte(w >> 8), byte(w), 7: 5}
+	}
+	return binary.LittleEndian.Uint64(code[:])
 }
 
 // appendTo adds text to a column under its key.
