@@ -22,7 +22,8 @@ type aggregate struct {
 	prepared  sync.Once
 	perRow    []*argument
 	constants []*argument
-	varying   []*argument // the constants that are not literals, and so might change
+	varying   []*argument          // the constants that are not literals, and so might change
+	loneText  *expression.GetField // the first argument, if it is a text column and all others are literal constants
 	env       udf.Env
 	latest    atomic.Pointer[binding]
 }
@@ -88,6 +89,9 @@ func (a *aggregate) prepare(ctx *sql.Context) {
 		if _, isLiteral := expr.(*expression.Literal); !isLiteral {
 			a.varying = append(a.varying, arg)
 		}
+	}
+	if first := a.perRow[0]; len(a.perRow) == 1 && len(a.varying) == 0 && first.position == 0 && first.isText {
+		a.loneText, _ = first.expr.(*expression.GetField)
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 
 // A batch is handed over when it reaches either size.
 const (
-	batchRows  = 1024
+	batchRows  = 2048
 	batchBytes = 64 << 10
 )
 
@@ -27,6 +27,12 @@ type buffer struct {
 // Update keeps its error for Eval. Under GROUP BY, returning it would leave the
 // engine's reading goroutine blocked on a channel, and the query with it.
 func (b *buffer) Update(ctx *sql.Context, row sql.Row) error {
+	if field := b.aggregate.loneText; field != nil && b.queues != nil && uint(field.Index()) < uint(len(row)) {
+		// Most rows of the commonest call end here. The one that fills the queue goes the long way, to drain it.
+		if queue := &b.queues[0]; queue.length < len(queue.values)-1 && queue.push(row[field.Index()]) {
+			return nil
+		}
+	}
 	if b.err == nil {
 		b.err = b.add(ctx, row)
 	}

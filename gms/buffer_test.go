@@ -108,6 +108,8 @@ func TestLongGroupsKeepItemsAndWeightsTogether(t *testing.T) {
 	fillNumbers(t, db)
 	answer(t, db, "CREATE TABLE t (g INT, x VARCHAR(9), w INT)")
 	answer(t, db, "INSERT INTO t SELECT i % 2, IF(i % 101 = 0, NULL, CONCAT('k', i % 7)), IF(i % 13 = 0, NULL, i) FROM n")
+	expect(t, db, answer(t, db, "SELECT x, count(*) FROM t WHERE x IS NOT NULL GROUP BY x ORDER BY x"),
+		"SELECT item, count FROM summary_rows((SELECT topk(x, 9) FROM t)) ORDER BY item")
 	want := answer(t, db, "SELECT g, x, CAST(sum(w) AS SIGNED) FROM t WHERE x IS NOT NULL GROUP BY g, x ORDER BY g, x")
 	for _, weight := range []string{"w", "CAST(w AS CHAR)"} {
 		expect(t, db, want, "SELECT g, item, count FROM (SELECT g, topk(x, 9, "+weight+") AS top FROM t GROUP BY g) s, LATERAL (SELECT * FROM summary_rows(s.top)) r ORDER BY g, item")

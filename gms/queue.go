@@ -31,12 +31,23 @@ func (q *textQueue) drain(column *core.Column, c *collation) {
 			touched += text[0]
 		}
 	}
-	for _, value := range values {
-		if c == nil {
-			column.Append(core.Text(value.(string)))
-		} else {
-			c.appendTo(column, value.(string))
-		}
-	}
 	q.length, q.touched = 0, touched
+	if c == nil {
+		appendTexts(column, values)
+		return
+	}
+	for _, value := range values {
+		c.appendTo(column, value.(string))
+	}
+}
+
+// appendTexts is Append for many strings, on a column that has no spellings.
+func appendTexts(column *core.Column, values []any) {
+	kinds, words, data := column.Kinds, column.Words, column.Bytes
+	for _, value := range values {
+		text := value.(string)
+		kinds, words = append(kinds, core.KindText), append(words, uint64(len(data))<<32|uint64(len(text)))
+		data = append(data, text...)
+	}
+	column.Kinds, column.Words, column.Bytes = kinds, words, data
 }
