@@ -35,7 +35,7 @@ func newServer(database *memory.Database, listener net.Listener, password string
 	editor.Close()
 
 	config := server.Config{Protocol: "tcp", Address: listener.Addr().String(), Listener: listener}
-	return server.NewServer(config, engine, sql.NewContext, sessionsOn(provider), nil)
+	return server.NewServerWithHandler(config, engine, sql.NewContext, sessionsOn(provider), nil, takeTurns)
 }
 
 // sessionsOn starts each session in the database freqsql, so that a client need not name it.
