@@ -39,9 +39,9 @@ type binding struct {
 
 func newAggregate(c call, id sql.ColumnId) *aggregate { return &aggregate{call: c, id: id} }
 
-func (a *aggregate) Id() sql.ColumnId { return a.id } //nolint:revive,staticcheck // the engine's name
+func (a *aggregate) Id() sql.ColumnId { return a.id } //nolint:revive // the engine's name
 
-func (a *aggregate) WithId(id sql.ColumnId) sql.IdExpression { return newAggregate(a.call, id) } //nolint:revive,staticcheck // the engine's name
+func (a *aggregate) WithId(id sql.ColumnId) sql.IdExpression { return newAggregate(a.call, id) } //nolint:revive // the engine's name
 
 func (a *aggregate) WithChildren(_ *sql.Context, args ...sql.Expression) (sql.Expression, error) {
 	c, err := newCall(a.function, args)

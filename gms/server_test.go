@@ -68,7 +68,9 @@ func (e embedded) client(tb testing.TB) *dbsql.DB {
 	db.SetMaxOpenConns(1)
 	tb.Cleanup(func() {
 		db.Close()
-		s.Close()
+		if err := s.Close(); err != nil {
+			tb.Error(err)
+		}
 	})
 	return db
 }
