@@ -53,7 +53,9 @@ func (c *Column) Append(it Item) {
 // spellings that an item came with.
 func (c *Column) AppendSpelled(key, spelling Item) {
 	c.Append(key)
-	c.Spellings = append(c.Spellings, make([]Item, c.Len()-len(c.Spellings))...)
+	if missing := c.Len() - len(c.Spellings); missing > 0 {
+		c.Spellings = append(c.Spellings, make([]Item, missing)...)
+	}
 	c.Spellings[c.Len()-1] = spelling
 }
 

@@ -55,12 +55,17 @@ func (r *ranking) push(item core.Item) {
 }
 
 // increment swaps a counter with the first of its bucket and moves it to the
-// bucket above, so an item passes only smaller counts. Whether a bucket ends or
-// begins cannot be predicted, and nothing here branches on it.
+// bucket above, so an item passes only smaller counts. In the crowd of the tail,
+// whether a bucket ends or begins cannot be predicted, and nothing branches on it.
 func (r *ranking) increment(id keyset.ID) (from, to uint32) {
 	from = r.places[id]
-	old := r.at(from)
+	near := r.ranks[from:][:3]
+	old := &near[1]
 	bucket, count := old.bucket, old.count
+	if (count+1-near[0].count)&(near[2].count-count) < 0 { // a hot item stands clear of both its neighbours
+		old.count++
+		return from, from
+	}
 	to = r.firsts[bucket]
 	around := r.ranks[to:][:3]
 	above, first, below := &around[0], &around[1], &around[2]

@@ -92,6 +92,11 @@ func (b *Batch) SetColumn(c *core.Column, from, to int) {
 		b.SetInts(words)
 		return
 	}
+	if len(c.Spellings) > 0 && AllOfKind(kinds, core.KindText) { // no row drops out, so the spellings line up
+		b.SetColumn(&core.Column{Kinds: c.Kinds, Words: c.Words, Bytes: c.Bytes}, from, to)
+		b.spellings = append(b.spellings, c.Spellings[from:to]...)
+		return
+	}
 	b.Reset()
 	// A row with 16 bytes after its start is read whole and masked, without a
 	// branch on its length.
