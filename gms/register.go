@@ -42,6 +42,7 @@ func Register(engine *sqle.Engine) error {
 	}
 	markQueriesOf(catalog)
 	installParallel(engine)
+	installRules(engine.Analyzer)
 	if len(missing) == 0 {
 		return nil
 	}
@@ -53,7 +54,7 @@ func Register(engine *sqle.Engine) error {
 type declared struct{ sql.FunctionN }
 
 func declare(f *udf.Function) declared {
-	return declared{sql.FunctionN{Name: f.Name, Fn: func(_ *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+	return declared{sql.FunctionN{Name: f.Name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
 		c, err := newCall(f, args)
 		switch {
 		case err != nil:
@@ -61,7 +62,7 @@ func declare(f *udf.Function) declared {
 		case f.IsAggregate():
 			return newAggregate(c, 0), nil
 		case f.Result == udf.Rows:
-			return &tableFunction{c}, nil
+			return &tableFunction{c, newScopeGauge(ctx, args)}, nil
 		}
 		return &scalar{c}, nil
 	}}}

@@ -1,9 +1,12 @@
 package gms
 
 import (
+	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/freqsql/freqsql/core"
@@ -11,13 +14,29 @@ import (
 )
 
 // A tableFunction is a call in FROM.
-type tableFunction struct{ call }
+type tableFunction struct {
+	call
+	gauge *plan.Subquery // of a scopeGauge, or nil
+}
 
 var _ sql.ExtendedTableFunction = (*tableFunction)(nil)
 
+// Children includes the gauge, so that it is planned with the arguments.
+func (t *tableFunction) Children() []sql.Expression {
+	if t.gauge == nil {
+		return t.args
+	}
+	return append(slices.Clip(t.args), t.gauge)
+}
+
 func (t *tableFunction) WithChildren(_ *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+	var gauge *plan.Subquery
+	if last := len(t.args); last < len(args) {
+		gauge, _ = args[last].(*plan.Subquery)
+		args = args[:last]
+	}
 	c, err := newCall(t.function, args)
-	return &tableFunction{c}, err
+	return &tableFunction{c, gauge}, err
 }
 
 func (t *tableFunction) OutParametersSchema() sql.Schema {
@@ -44,6 +63,10 @@ func columnType(name string) sql.Type {
 func (t *tableFunction) Unwrap(value any) sql.Row { return sql.Row{value} }
 
 func (t *tableFunction) Eval(ctx *sql.Context, row sql.Row) (any, error) {
+	row, err := t.plannedRow(row)
+	if err != nil {
+		return nil, err
+	}
 	args, err := t.evalArgs(ctx, row)
 	if err != nil {
 		return nil, err
@@ -62,6 +85,18 @@ func (t *tableFunction) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 		}
 	}
 	return sql.RowsToRowIter(rows...), nil
+}
+
+func (t *tableFunction) plannedRow(row sql.Row) (sql.Row, error) {
+	if t.gauge == nil {
+		return row, nil
+	}
+	for n := t.gauge.Query; len(n.Children()) > 0; n = n.Children()[0] { // the planner may wrap it
+		if gauge, ok := n.(*scopeGauge); ok {
+			return gauge.fit(t.function.Name, row)
+		}
+	}
+	return nil, fmt.Errorf("%s: the engine cannot plan the call here; write (SELECT * FROM %[1]s(...)) instead", t.function.Name)
 }
 
 func cell(t sql.Type, item core.Item) (any, error) {

@@ -1,0 +1,38 @@
+package gms
+
+import (
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/plan"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+	"github.com/dolthub/go-mysql-server/sql/types"
+)
+
+// keepExistsNested stops the planner from turning an EXISTS into a join where a
+// table function in it reads the outer row, which a join would hide from it.
+// The planner leaves a subquery with an OFFSET as it is.
+func keepExistsNested(ctx *sql.Context, _ *analyzer.Analyzer, root sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+	return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if _, isFilter := n.(*plan.Filter); !isFilter {
+			return n, transform.SameTree, nil
+		}
+		return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+			exists, ok := e.(*plan.ExistsSubquery)
+			if !ok || !callsWithOuterRow(ctx, exists.Query) {
+				return e, transform.SameTree, nil
+			}
+			nested := plan.NewOffset(expression.NewLiteral(int64(0), types.Int64), exists.Query.Query)
+			return plan.NewExistsSubquery(exists.Query.WithQuery(nested)), transform.NewTree, nil
+		})
+	})
+}
+
+func callsWithOuterRow(ctx *sql.Context, subquery *plan.Subquery) bool {
+	found := false
+	transform.InspectWithOpaque(ctx, subquery.Query, func(ctx *sql.Context, n sql.Node) bool {
+		found = found || isTableCall(n) && len(outerFields(ctx, n, subquery.Correlated())) > 0
+		return !found
+	})
+	return found
+}
