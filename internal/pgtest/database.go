@@ -30,9 +30,7 @@ func (c *Cluster) Database(t testing.TB) *DB {
 	admin := &DB{DSN: c.DSN("postgres", "postgres"), t: t}
 	defer admin.disconnect()
 	admin.Exec("CREATE DATABASE " + name + " TEMPLATE template0")
-	db := &DB{DSN: c.DSN(name, "postgres"), Name: name, t: t}
 	t.Cleanup(func() {
-		db.disconnect()
 		c.mu.Lock()
 		stopped := c.server == nil
 		c.mu.Unlock()
@@ -41,6 +39,13 @@ func (c *Cluster) Database(t testing.TB) *DB {
 			Eventually(t, func() string { return admin.drop(name) })
 		}
 	})
+	return c.Open(t, name)
+}
+
+// Open gives a database that exists already.
+func (c *Cluster) Open(t testing.TB, name string) *DB {
+	db := &DB{DSN: c.DSN(name, "postgres"), Name: name, t: t}
+	t.Cleanup(db.disconnect)
 	return db
 }
 
