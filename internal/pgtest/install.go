@@ -35,7 +35,10 @@ var install = sync.OnceValues(func() (*installation, error) {
 	if in.template, err = in.newFolder(); err != nil {
 		return nil, err
 	}
-	err = run(in.command(in.template, filepath.Join(bin, "initdb"), "--pgdata", in.template.data(),
+	if err := in.bringWithinReach(); err != nil {
+		return nil, err
+	}
+	err = run(in.command(in.template, filepath.Join(in.bin, "initdb"), "--pgdata", in.template.data(),
 		"--username=postgres", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"))
 	if err != nil {
 		return nil, err
@@ -47,6 +50,20 @@ var install = sync.OnceValues(func() (*installation, error) {
 	in.major, err = strconv.Atoi(strings.TrimSpace(string(version)))
 	return in, err
 })
+
+// bringWithinReach copies a server that its owner cannot run where it is, as under /root.
+func (in *installation) bringWithinReach() error {
+	err := run(in.command(in.template, filepath.Join(in.bin, "postgres"), "--version"))
+	if in.owner == nil || !errors.Is(err, os.ErrPermission) {
+		return err
+	}
+	copied := filepath.Join(in.template.path, "server")
+	if err := run(exec.Command("cp", "-R", filepath.Dir(filepath.Clean(in.bin)), copied)); err != nil {
+		return err
+	}
+	in.bin = filepath.Join(copied, filepath.Base(in.bin))
+	return run(exec.Command("chown", "-hR", strconv.FormatUint(uint64(in.owner.Uid), 10), copied))
+}
 
 // binFolders lists where Postgres's programs may be, best first.
 func binFolders() []string {
@@ -72,7 +89,7 @@ func holds(folder, program string) bool {
 func findServer() (string, error) {
 	if chosen := os.Getenv("FREQSQL_PG_BIN"); chosen != "" {
 		if !filepath.IsAbs(chosen) || !holds(chosen, "postgres") {
-			return "", fmt.Errorf("FREQSQL_PG_BIN is %q: want the absolute path of a folder that holds initdb, pg_ctl and postgres", chosen)
+			return "", fmt.Errorf("FREQSQL_PG_BIN is %q: want the absolute path of a folder that holds initdb and postgres", chosen)
 		}
 		return chosen, nil
 	}
@@ -126,8 +143,10 @@ type folder struct {
 }
 
 const janitorScript = `read -r _
-[ -e "$2/data/postmaster.pid" ] && "$1/pg_ctl" stop --pgdata "$2/data" --mode immediate
-rm -rf "$2"`
+if read -r server <"$1/data/postmaster.pid" && kill -QUIT "$server"; then
+	for _ in 1 2 3 4 5 6 7 8 9 10; do [ -e "$1/data/postmaster.pid" ] && sleep 1; done
+fi
+rm -rf "$1"`
 
 func (in *installation) newFolder() (*folder, error) {
 	// Not under TMPDIR, which may be too long for a socket's name or closed to the owner.
@@ -136,7 +155,7 @@ func (in *installation) newFolder() (*folder, error) {
 		return nil, err
 	}
 	f := &folder{path: path}
-	f.janitor = in.command(f, "/bin/sh", "-c", janitorScript, "janitor", in.bin, path)
+	f.janitor = in.command(f, "/bin/sh", "-c", janitorScript, "janitor", path)
 	if in.owner != nil {
 		err = os.Chown(path, int(in.owner.Uid), int(in.owner.Gid))
 	}
