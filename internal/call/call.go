@@ -75,3 +75,22 @@ func aggregates() string {
 }
 
 func invalid(format string, args ...any) error { return fault.New(core.ErrInvalid, format, args...) }
+
+// Folded returns the column's name as Postgres reads it: in lower case, as far as that is ASCII, unless it is quoted.
+func (a Arg) Folded() string {
+	name := []byte(a.Column)
+	for i, c := range name {
+		if !a.Quoted && 'A' <= c && c <= 'Z' {
+			name[i] += 'a' - 'A'
+		}
+	}
+	return string(name)
+}
+
+// ParseColumn reads text that is one column's name.
+func ParseColumn(text string) (Arg, bool) {
+	p := parser{rest: text}
+	arg, err := p.argument()
+	p.skipSpace()
+	return arg, err == nil && arg.IsColumn() && p.rest == ""
+}

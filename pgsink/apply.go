@@ -1,0 +1,162 @@
+package pgsink
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+
+	"github.com/freqsql/freqsql/internal/pgstream"
+)
+
+// A relation is a leaf as the stream last described it, which may be older than the catalog.
+type relation struct {
+	oid     uint32
+	columns []pgstream.Column
+	readers []reader
+	routed  bool
+}
+
+// A reader is a summary with the places of its columns in a relation's rows.
+type reader struct {
+	*summary
+	places []int
+	until  lsn
+	// Why the rows, or only the old ones, cannot be read.
+	misfit, oldMisfit string
+}
+
+func (r *relation) route(summaries []*summary) {
+	r.readers, r.routed = r.readers[:0], true
+	for _, s := range summaries {
+		if s.plan == nil || s.leaves[r.oid] == 0 {
+			continue
+		}
+		in := reader{summary: s, until: s.leaves[r.oid]}
+		for _, name := range s.plan.columns {
+			place := slices.IndexFunc(r.columns, func(c pgstream.Column) bool { return c.Name == name })
+			switch {
+			case place < 0 || r.columns[place].Type != s.plan.table.Columns[name].TypeOID:
+				in.misfit = fmt.Sprintf("the column %s has changed", quoted(name))
+			case !r.columns[place].InIdentity: // it would read as NULL
+				in.oldMisfit = fmt.Sprintf("the old values of the column %s were not logged", quoted(name))
+			}
+			in.places = append(in.places, place)
+		}
+		r.readers = append(r.readers, in)
+	}
+}
+
+func (f *follower) apply(m *pgstream.Message) error {
+	r := f.relations[m.Relation]
+	if r == nil || len(m.New) != len(r.columns) && m.Kind != pgstream.Delete || len(m.Old) != len(r.columns) && len(m.Old) > 0 {
+		return fmt.Errorf("the server sent a change that does not fit its description of table %d", m.Relation)
+	}
+	if !r.routed {
+		r.route(f.summaries)
+	}
+	f.changes++
+	for i := range r.readers {
+		in := &r.readers[i]
+		if m.Kind != pgstream.Insert && in.Count == Inserts || f.open.lsn > in.until {
+			continue
+		}
+		live, later := in.live != nil && f.open.lsn >= in.start, in.backfill.wants(f.open.xid)
+		if !live && !later {
+			continue
+		}
+		added, removed, gap := f.read(in, m)
+		if gap != "" {
+			in.invalidate(gap)
+			continue
+		}
+		if later {
+			if err := f.move(in.backfill.later, added, removed); err != nil {
+				in.fail(err, false)
+				continue
+			}
+		}
+		if live {
+			if err := f.move(in.live, added, removed); err != nil {
+				in.reject(err, f.now.time, f.sink.options)
+			}
+		}
+	}
+	return nil
+}
+
+// read sets f.row and f.old to the summary's columns, and says which of the two count.
+func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, gap string) {
+	switch {
+	case in.misfit != "":
+		return false, false, in.misfit
+	case in.oldMisfit != "" && m.Kind != pgstream.Insert:
+		return false, false, in.oldMisfit
+	case m.Kind == pgstream.Update && len(m.Old) == 0 && in.Count == Rows: // the identity covers our columns, and is unchanged
+		return false, false, ""
+	}
+	current := m.New
+	if m.Kind == pgstream.Delete {
+		current = m.Old
+	}
+	f.row, f.old = f.row[:0], f.old[:0]
+	same := true
+	for _, place := range in.places {
+		value := current[place]
+		if len(m.Old) > 0 {
+			old := m.Old[place]
+			if value.Unchanged {
+				value = old
+			}
+			same = same && bytes.Equal(old.Text, value.Text) && (old.Text == nil) == (value.Text == nil)
+			f.old, value.Unchanged = append(f.old, old.Text), value.Unchanged || old.Unchanged
+		}
+		if value.Unchanged {
+			return false, false, "the server left a long value out of a change"
+		}
+		f.row = append(f.row, value.Text)
+	}
+	switch {
+	case m.Kind == pgstream.Insert || in.Count == Changes:
+		return true, false, ""
+	case m.Kind == pgstream.Delete:
+		return false, true, ""
+	}
+	return !same, !same, ""
+}
+
+func (f *follower) move(t *tally, added, removed bool) error {
+	if removed {
+		if err := t.count(f.old, f.open.committed, true); err != nil {
+			return err
+		}
+	}
+	if added {
+		return t.count(f.row, f.open.committed, false)
+	}
+	return nil
+}
+
+func (f *follower) truncate(oids []uint32) {
+	for _, s := range f.summaries {
+		emptied := 0
+		for _, oid := range oids {
+			if s.leaves[oid] != 0 {
+				emptied++
+			}
+		}
+		if emptied == 0 || s.Count != Rows || s.plan == nil {
+			continue
+		}
+		if s.backfill.wants(f.open.xid) {
+			s.backfill.stop()
+			s.backfill = new(backfill)
+		}
+		switch {
+		case s.live == nil:
+		case emptied == len(s.leaves):
+			s.live, s.churned, s.blurred = newTally(s.plan, false), false, false
+		default:
+			s.invalidate("some of its partitions were truncated")
+		}
+	}
+}

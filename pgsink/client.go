@@ -1,0 +1,199 @@
+package pgsink
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+)
+
+// A Client manages and reads the summaries of one database, whether or not a
+// sink is running. It has one connection, and is not for concurrent use.
+type Client struct{ conn *pgx.Conn }
+
+// Connect takes a URL or keyword string as libpq does. The PG* variables fill in what it leaves out.
+func Connect(ctx context.Context, dsn string) (*Client, error) {
+	config, err := parseDSN(dsn)
+	if err != nil {
+		return nil, err
+	}
+	conn, err := pgx.ConnectConfig(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	return &Client{conn}, nil
+}
+
+// Close ends the connection.
+func (c *Client) Close() error { return c.conn.Close(context.Background()) }
+
+// change runs work in a transaction, and then after, both under the setup lock.
+func (c *Client) change(ctx context.Context, work, after func() error) error {
+	return withSetupLock(ctx, c.conn, func() error {
+		err := transact(ctx, c.conn, patientLockWait, work)
+		if hasCode(err, lockNotAvailable) {
+			return fmt.Errorf("a vacuum or DDL has held a table for %v, and nothing was changed; try again: %w", patientLockWait, err)
+		}
+		if err != nil {
+			return err
+		}
+		return after()
+	})
+}
+
+// Add defines a summary, which a [Sink] then fills. It installs the schema
+// freqsql if need be, and alters no table of the user's. If the server or the
+// table is not fit, the error is a [*RefusalError].
+//
+// A summary that starts empty counts from this call, so the replication slot is
+// made at once. It then retains WAL until a sink runs.
+func (c *Client) Add(ctx context.Context, d Definition) error {
+	r, err := parse(d)
+	if err != nil {
+		return err
+	}
+	if err := checkServer(ctx, c.conn); err != nil {
+		return err
+	}
+	return c.change(ctx, func() error { return c.define(ctx, r) }, func() error { return c.startCounting(ctx, r) })
+}
+
+func (c *Client) define(ctx context.Context, r recipe) error {
+	name, err := resolveTable(ctx, c.conn, r.Table)
+	if err != nil {
+		return err
+	}
+	if err := migrate(ctx, c.conn); err != nil {
+		return err
+	}
+	id, err := queryOne[int64](ctx, c.conn, `
+		INSERT INTO freqsql.summaries (name, schema_name, table_name, call, counts, group_by, max_groups, window_micros)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT DO NOTHING RETURNING id`,
+		r.Name, name.schema, name.name, r.Call, r.Count, r.GroupBy, r.MaxGroups, r.Window.Microseconds())
+	if errors.Is(err, pgx.ErrNoRows) {
+		return invalid("a summary named %s exists; drop it, or choose another name", quoted(r.Name))
+	}
+	if err != nil {
+		return err
+	}
+	return c.admit(ctx, id, r, name)
+}
+
+// admit checks and publishes a summary's table, and has the sink build it from here on.
+func (c *Client) admit(ctx context.Context, id int64, r recipe, name tableName) error {
+	p, err := makePlan(ctx, c.conn, r, name)
+	if err != nil {
+		return err
+	}
+	s, err := readSlot(ctx, c.conn)
+	if err == nil && !s.isUsable() {
+		err = createPublications(ctx, c.conn)
+	}
+	if err == nil {
+		p, err = p.publish(ctx, c.conn)
+	}
+	if err != nil {
+		return err
+	}
+	start, err := emitNote(ctx, c.conn)
+	if err != nil {
+		return err
+	}
+	// A live summary that is backfilled goes on serving, so the sink must still see what changed since its shape and start.
+	_, err = c.conn.Exec(ctx, `
+		UPDATE freqsql.summaries SET requested = requested + 1, message = '', retries = false,
+			state = CASE state WHEN 'failed' THEN CASE built WHEN 0 THEN 'backfilling' ELSE 'stale' END ELSE state END,
+			shape = CASE WHEN state = 'live' AND NOT $4 THEN shape ELSE $2 END,
+			start_lsn = CASE WHEN $4 THEN $3 ELSE start_lsn END
+		WHERE id = $1`, id, p.shape(), start, r.startsEmpty())
+	return err
+}
+
+func (c *Client) startCounting(ctx context.Context, r recipe) error {
+	if !r.startsEmpty() {
+		return nil
+	}
+	if _, err := ensureSlot(ctx, c.conn); err != nil {
+		return fmt.Errorf("the summary is defined, but counts only from when a sink runs: %w", err)
+	}
+	return nil
+}
+
+// Rebuild has the sink count a summary afresh, also one that has failed. A live
+// one is served meanwhile. One that started empty starts empty again.
+func (c *Client) Rebuild(ctx context.Context, name string) error {
+	stored, err := findRecord(ctx, c.conn, name)
+	if err != nil {
+		return err
+	}
+	r, err := parse(stored.Definition)
+	if err != nil {
+		return err
+	}
+	return c.change(ctx, func() error { return c.admit(ctx, stored.id, r, stored.name) }, func() error { return c.startCounting(ctx, r) })
+}
+
+// Drop removes a summary with its results and events. The replication slot goes with the last one.
+func (c *Client) Drop(ctx context.Context, name string) error {
+	stored, err := findRecord(ctx, c.conn, name)
+	if err != nil {
+		return err
+	}
+	return c.change(ctx, func() error {
+		_, err := c.conn.Exec(ctx, `
+			WITH dropped AS (DELETE FROM freqsql.summaries WHERE id = $1 RETURNING name)
+			DELETE FROM freqsql.events USING dropped WHERE summary = name`, stored.id)
+		if err == nil {
+			_, err = emitNote(ctx, c.conn)
+		}
+		if err != nil {
+			return err
+		}
+		return prune(ctx, c.conn)
+	}, func() error { return dropIdleSlot(ctx, c.conn) })
+}
+
+// Uninstall removes the slot, the publications and the schema with every
+// summary. It refuses while a sink is at work, or if a user's object depends on the schema.
+func (c *Client) Uninstall(ctx context.Context) error {
+	const tries, wait = 30, 100 * time.Millisecond // a killed sink's sessions take a moment to end
+	for try := 1; ; try++ {
+		err := c.change(ctx, func() error { return c.uninstall(ctx) }, func() error { return nil })
+		if e, ok := errors.AsType[*pgconn.PgError](err); ok && e.Code == "2BP01" {
+			return refuse("other objects depend on the schema freqsql, and must be dropped first: %s", e.Detail)
+		}
+		if !errors.Is(err, errSinkAtWork) && !hasCode(err, objectInUse) || try == tries {
+			return err
+		}
+		if err := pause(ctx, wait); err != nil {
+			return err
+		}
+	}
+}
+
+var errSinkAtWork = refuse("a sink is running; stop it first")
+
+func (c *Client) uninstall(ctx context.Context) error {
+	alone, err := queryOne[bool](ctx, c.conn, "SELECT pg_try_advisory_xact_lock($1)", sinkLock)
+	if err != nil {
+		return err
+	}
+	if !alone {
+		return errSinkAtWork
+	}
+	version, err := schemaVersion(ctx, c.conn)
+	if err != nil {
+		return err
+	}
+	statements := []string{"DROP PUBLICATION IF EXISTS " + insertsPublication + ", " + changesPublication}
+	if version > 0 {
+		statements = append(statements, dropSchema)
+	}
+	if err := execEach(ctx, c.conn, statements); err != nil {
+		return err
+	}
+	return dropSlot(ctx, c.conn) // last, since it cannot be rolled back
+}

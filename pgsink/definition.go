@@ -1,0 +1,140 @@
+package pgsink
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/call"
+	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/udf"
+)
+
+// Count says which changes a summary counts.
+type Count string
+
+// The ways to count.
+const (
+	// Rows mirrors the table: an insert adds, a delete subtracts, an update moves and TRUNCATE empties.
+	Rows Count = "rows"
+	// Inserts counts the rows in the table when it is filled, and each arrival after that.
+	Inserts Count = "inserts"
+	// Changes counts each insert, update and delete from now on.
+	Changes Count = "changes"
+)
+
+const (
+	// CommitTime is a column of every table: when the change was committed.
+	CommitTime = "_commit_time"
+	// DefaultMaxGroups is the limit on groups where a [Definition] sets none.
+	DefaultMaxGroups = 1000
+
+	mostGroups   = 100_000
+	maxNameBytes = 63
+)
+
+// A Definition describes a summary. Tables and columns are written as in SQL,
+// so a name folds to lower case unless it is in double quotes.
+type Definition struct {
+	Name  string
+	Table string
+	// Call is an aggregate over plain columns, such as "topk(url, 100)".
+	Call string
+	// Count defaults to [Rows], or to [Inserts] with a Window, [CommitTime] or an aggregate over time.
+	Count Count
+	// GroupBy names a column, each value of which gets its own summary.
+	GroupBy string
+	// MaxGroups is the number of groups past which the summary fails, up to 100,000.
+	MaxGroups int
+	// Window keeps only what was committed so recently, give or take a twentieth. It is at least a second.
+	Window time.Duration
+}
+
+func invalid(format string, args ...any) error { return fault.New(core.ErrInvalid, format, args...) }
+
+func quoted(text string) string { return core.Text(text).Quoted() }
+
+// A recipe is a definition that has been parsed and checked, as far as that needs no server.
+type recipe struct {
+	Definition
+	call    call.Call // with each column named as the catalog has it
+	groupBy string
+}
+
+func parse(d Definition) (recipe, error) {
+	if d.Name == "" || len(d.Name) > maxNameBytes || !utf8.ValidString(d.Name) || strings.ContainsFunc(d.Name, unicode.IsControl) {
+		return recipe{}, invalid("the name is %s; want 1 to %d bytes of printable text", quoted(d.Name), maxNameBytes)
+	}
+	parsed, err := call.Parse(d.Call)
+	if err != nil {
+		return recipe{}, err
+	}
+	for i, arg := range parsed.Args {
+		parsed.Args[i].Column = arg.Folded()
+	}
+	r := recipe{Definition: d, call: parsed}
+	if d.GroupBy != "" {
+		column, ok := call.ParseColumn(d.GroupBy)
+		if !ok {
+			return r, invalid("the column to group by is %s; want one name, in double quotes if it has spaces", quoted(d.GroupBy))
+		}
+		r.groupBy = column.Folded()
+	}
+	if r.Count == "" {
+		r.Count = Rows
+		if r.Window != 0 || r.usesCommitTime() || r.takes(udf.Time) {
+			r.Count = Inserts
+		}
+	}
+	r.MaxGroups = cmp.Or(r.MaxGroups, DefaultMaxGroups)
+	return r, r.check()
+}
+
+func (r recipe) check() error {
+	bound, err := r.call.Bind(udf.Env{})
+	switch {
+	case err != nil:
+		return err
+	case r.call.Function.Result == udf.Number:
+		return invalid("%s answers for one item only; add cm_state(x), and ask it about any item with estimate", r.call.Function.Name)
+	case r.Count != Rows && r.Count != Inserts && r.Count != Changes:
+		return invalid("count is %s; want rows, inserts or changes", quoted(string(r.Count)))
+	case r.MaxGroups < 1 || r.MaxGroups > mostGroups:
+		return fault.New(core.ErrLimit, "the limit on groups is %d; want 1 to %d", r.MaxGroups, mostGroups)
+	case r.Window != 0 && r.Window < time.Second:
+		return invalid("the window is %v; want a second or more", r.Window)
+	case r.Count == Rows && (r.Window != 0 || r.usesCommitTime()):
+		return invalid("a stored row has no commit time, so a window or %s cannot count rows; count inserts or changes", CommitTime)
+	case r.Count == Rows && !canSubtract(bound, len(r.call.Args)):
+		return invalid("%s cannot subtract, so it cannot follow deletes; count inserts or changes", quoted(r.Call))
+	}
+	return nil
+}
+
+// canSubtract tries it, with an item that is also an address, a path and a domain.
+func canSubtract(bound *udf.Call, args int) bool {
+	columns := make([]core.Column, args)
+	for i, p := range bound.Function().Params[:args] {
+		if p.Role == udf.Counted {
+			columns[i].Append(core.Text("1.1.1.1"))
+		} else {
+			columns[i].Append(core.Int(1))
+		}
+	}
+	return bound.Start().Subtract(columns) == nil
+}
+
+func (r recipe) takes(role udf.Role) bool {
+	return slices.ContainsFunc(r.call.Function.Params, func(p udf.Param) bool { return p.Role == role })
+}
+
+func (r recipe) usesCommitTime() bool {
+	return r.groupBy == CommitTime || slices.ContainsFunc(r.call.Args, func(a call.Arg) bool { return a.Column == CommitTime })
+}
+
+// startsEmpty reports whether the table's existing rows say nothing about what the summary counts.
+func (r recipe) startsEmpty() bool { return r.Count == Changes || r.Window != 0 || r.usesCommitTime() }

@@ -1,0 +1,112 @@
+package pgsink
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/pgvalue"
+	"github.com/freqsql/freqsql/udf"
+)
+
+// An Estimate is an item's count in one group.
+type Estimate struct {
+	Key   core.Item // as in a [Group]
+	Count core.Number
+}
+
+// Estimate returns the count of any one item, listed or not, in each group.
+// The item is text that Postgres could read for the column, or a prefix.
+func (c *Client) Estimate(ctx context.Context, name, item string) ([]Estimate, error) {
+	stored, err := findRecord(ctx, c.conn, name)
+	if err != nil {
+		return nil, err
+	}
+	switch stored.state {
+	case Failed:
+		return nil, fmt.Errorf("the summary %s has failed: %s", quoted(name), stored.message)
+	case Backfilling:
+		return nil, fmt.Errorf("the summary %s has no counts until a sink has filled it", quoted(name))
+	}
+	probe, err := c.readItem(ctx, stored, item)
+	if err != nil {
+		return nil, err
+	}
+	rows, _ := c.conn.Query(ctx, `
+		SELECT key, state, now() FROM freqsql.groups WHERE summary_id = $1 ORDER BY key NULLS FIRST`, stored.id) // the rows carry the error
+	estimates, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Estimate, error) {
+		var key pgtype.Text
+		var state []byte
+		var now time.Time
+		if err := row.Scan(&key, &state, &now); err != nil {
+			return Estimate{}, err
+		}
+		count, err := estimate(state, probe, now)
+		return Estimate{textItem(key), count}, err
+	})
+	if err == nil && len(estimates) == 0 && stored.GroupBy == "" {
+		estimates = []Estimate{{}}
+	}
+	return estimates, err
+}
+
+func estimate(state []byte, probe core.Item, now time.Time) (core.Number, error) {
+	if state == nil {
+		return core.Number{}, nil
+	}
+	count, err := udf.Lookup("summary_estimate").Eval([]core.Item{core.Blob(state), probe}, udf.Env{Fold: pgvalue.Fold})
+	if err != nil || count.Kind() == core.KindInt {
+		return core.Integer(count.Int()), err
+	}
+	about, err := describe(core.Blob(state))
+	if about.Tau == 0 {
+		return core.Float(count.Real()), err
+	}
+	return core.Float(count.Real() * math.Exp(min(about.At.Sub(now).Seconds()/about.Tau, 0))), err
+}
+
+// readItem has the server put the text in the form in which it streams the counted column.
+func (c *Client) readItem(ctx context.Context, stored record, text string) (core.Item, error) {
+	r, err := parse(stored.Definition)
+	if err != nil {
+		return core.Item{}, err
+	}
+	p, err := fitPlan(ctx, c.conn, r, stored.name)
+	if err != nil {
+		return core.Item{}, err
+	}
+	counted := p.counted()
+	if counted == nil {
+		return core.Text(text), nil
+	}
+	oid := uint32(pgtype.TimestamptzOID)
+	if counted.place >= 0 {
+		oid = p.table.Columns[p.columns[counted.place]].TypeOID
+	}
+	result := c.conn.PgConn().ExecParams(ctx, "SELECT $1", [][]byte{[]byte(text)}, []uint32{oid}, nil, nil).Read()
+	if hasCode(result.Err, "22", "23") {
+		return core.Item{}, errors.Join(invalid("the item %s is no value of the counted column", quoted(text)), result.Err)
+	}
+	if result.Err != nil {
+		return core.Item{}, result.Err
+	}
+	return decodeOne(counted.codec, result.Rows[0][0])
+}
+
+// decodeOne returns a value as it is spelled.
+func decodeOne(codec *pgvalue.Codec, text []byte) (core.Item, error) {
+	var column core.Column
+	if err := codec.Append(&column, text); err != nil {
+		return core.Item{}, err
+	}
+	if len(column.Spellings) > 0 && column.Spellings[0].Kind() != core.KindNull {
+		return column.Spellings[0], nil
+	}
+	return column.At(0), nil
+}

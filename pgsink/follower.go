@@ -1,0 +1,139 @@
+package pgsink
+
+import (
+	"context"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/freqsql/freqsql/internal/pgstream"
+)
+
+// A follower is one session of a sink: from the stored position until a connection fails.
+type follower struct {
+	sink   *Sink
+	log    *slog.Logger
+	conn   *pgx.Conn
+	stream *pgstream.Stream
+
+	summaries []*summary
+	relations map[uint32]*relation
+	row, old  [][]byte
+
+	open struct { // the transaction being streamed
+		xid       uint32
+		lsn       lsn
+		committed time.Time
+	}
+	inTransaction bool
+	changes       int64 // since the last store
+
+	position, stored lsn       // every transaction that ends by here has been counted, and stored
+	asOf             time.Time // the server's time at position
+	now, awaited     moment    // the server's latest, and an earlier one that position will reach
+
+	urgent, pruned               bool
+	checkedAt, storedAt, fadedAt time.Time
+	checkTook, storeTook         time.Duration
+}
+
+// run returns nil only when a sink that runs once has caught up.
+func (f *follower) run(ctx context.Context) error {
+	// After an interrupt there is a moment to store, which spares the next run a replay.
+	work, stop := context.WithCancel(context.WithoutCancel(ctx))
+	defer stop()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(2*time.Second, stop) })()
+	defer func() {
+		for _, s := range f.summaries {
+			s.backfill.stop()
+		}
+	}()
+	f.urgent = true
+	for ticked := true; ; {
+		if ticked && ctx.Err() != nil {
+			if f.urgent = true; !f.inTransaction {
+				_ = f.checkpoint(work) // the stream will give the same changes again
+			}
+			return ctx.Err()
+		}
+		if !f.inTransaction && (ticked || f.urgent) {
+			if ticked = false; f.isCheckpointDue() {
+				if err := f.checkpoint(work); err != nil || f.isCaughtUp() {
+					return err
+				}
+			}
+		}
+		m, err := f.stream.Next()
+		if err == nil {
+			ticked = ticked || m.Kind == pgstream.Tick
+			err = f.handle(work, m)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (f *follower) isCaughtUp() bool {
+	return f.sink.options.Once && f.stored >= f.sink.target && !slices.ContainsFunc(f.summaries, func(s *summary) bool {
+		return s.state != Failed && (s.live == nil || s.backfill != nil)
+	})
+}
+
+func (f *follower) handle(ctx context.Context, m *pgstream.Message) error {
+	switch m.Kind {
+	case pgstream.Keepalive:
+		if !f.inTransaction { // or the rest of the transaction would be skipped
+			f.position = max(f.position, m.LSN)
+		}
+		if m.WantsReply { // a server that is stopping waits until we have stored all that it sent
+			f.urgent = f.urgent || f.position > f.stored
+			f.stream.Confirm(f.stored)
+		}
+	case pgstream.Begin:
+		f.inTransaction, f.open.xid, f.open.lsn, f.open.committed = true, m.XID, m.LSN, m.Time
+	case pgstream.Commit:
+		f.inTransaction, f.position = false, max(f.position, m.LSN)
+		f.advanceClock(f.open.committed)
+	case pgstream.Note:
+		f.urgent = f.urgent || string(m.Prefix) == notePrefix
+	case pgstream.Describe:
+		f.relations[m.Relation] = &relation{oid: m.Relation, columns: m.Columns}
+		return f.adopt(ctx, m.Relation)
+	case pgstream.Insert, pgstream.Update, pgstream.Delete:
+		return f.apply(m)
+	case pgstream.Truncate:
+		f.truncate(m.Truncated)
+	}
+	return nil
+}
+
+// adopt gives a partition that is newer than the last checkpoint to the summaries of its table.
+func (f *follower) adopt(ctx context.Context, oid uint32) error {
+	strangers := slices.DeleteFunc(slices.Clone(f.summaries), func(s *summary) bool { return s.plan == nil || s.leaves[oid] != 0 })
+	if len(strangers) == 0 {
+		return nil
+	}
+	for { // the transaction may have made the partition, and may not be visible yet
+		now, err := readSnapshot(ctx, f.conn)
+		if err != nil {
+			return err
+		}
+		if now.sees(f.open.xid) {
+			break
+		}
+		if err := pause(ctx, 10*time.Millisecond); err != nil {
+			return err
+		}
+	}
+	ancestors, err := queryAll[uint32](ctx, f.conn, `
+		WITH RECURSIVE up AS (SELECT $1::oid UNION SELECT inhparent FROM pg_inherits JOIN up ON inhrelid = up.oid) TABLE up`, oid)
+	for _, s := range strangers {
+		if slices.Contains(ancestors, s.plan.table.OID) {
+			s.leaves[oid] = stillALeaf
+		}
+	}
+	return err
+}

@@ -1,0 +1,124 @@
+package pgsink
+
+import (
+	"context"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/freqsql/freqsql/internal/pgvalue"
+	"github.com/freqsql/freqsql/udf"
+)
+
+// A plan is a recipe fitted to its table. It never changes, so a backfill can share it.
+type plan struct {
+	recipe
+	name    tableName
+	table   table
+	columns []string // those read, in the order of a row
+	bound   *udf.Call
+	inputs  []input // one for each argument that is not a constant
+	group   *input
+}
+
+// An input is where a value comes from: a place in the row, or one of two that are none.
+type input struct {
+	argument int
+	place    int
+	codec    *pgvalue.Codec
+}
+
+const (
+	fromLiteral = -1 - iota
+	fromCommitTime
+)
+
+// makePlan gives a [RefusalError] if the table cannot serve.
+func makePlan(ctx context.Context, conn *pgx.Conn, r recipe, name tableName) (*plan, error) {
+	p, err := fitPlan(ctx, conn, r, name)
+	if err != nil {
+		return nil, err
+	}
+	return p, p.table.check(r, p.columns)
+}
+
+// fitPlan goes as far as is needed to read the table's values.
+func fitPlan(ctx context.Context, conn *pgx.Conn, r recipe, name tableName) (_ *plan, err error) {
+	p := &plan{recipe: r, name: name}
+	p.use(r.groupBy)
+	for _, arg := range r.call.Args {
+		p.use(arg.Column)
+	}
+	if p.table, err = readTable(ctx, conn, name, p.columns); err != nil {
+		return nil, err
+	}
+	f, env := r.call.Function, udf.Env{Fold: pgvalue.Fold}
+	for i, arg := range r.call.Args {
+		role := f.Params[i].Role
+		if role.IsConstant() {
+			continue
+		}
+		in, err := p.input(arg.Column, f, role)
+		if err != nil {
+			return nil, err
+		}
+		if role == udf.Counted && in.codec != nil {
+			env.Collation = in.codec.Collation()
+		}
+		in.argument = i
+		p.inputs = append(p.inputs, in)
+	}
+	if r.groupBy != "" {
+		in, err := p.input(r.groupBy, nil, udf.Counted)
+		if err != nil {
+			return nil, err
+		}
+		p.group = &in
+	}
+	p.bound, err = r.call.Bind(env)
+	return p, err
+}
+
+func (p *plan) use(column string) {
+	if column != "" && column != CommitTime && !slices.Contains(p.columns, column) {
+		p.columns = append(p.columns, column)
+	}
+}
+
+func (p *plan) input(name string, f *udf.Function, role udf.Role) (in input, err error) {
+	c, found := p.table.Columns[name]
+	in.place = slices.Index(p.columns, name)
+	shown := pgx.Identifier{name}.Sanitize()
+	switch {
+	case name == "":
+		return input{place: fromLiteral}, nil
+	case name == CommitTime:
+		in.place, c.Type = fromCommitTime, pgvalue.Type{Name: "timestamptz", Builtin: true}
+	case !found:
+		return in, refuse("%v has no column %s", p.name, shown)
+	case c.Generated:
+		return in, refuse("the column %s is generated, so it is not in the stream; count a column that it is made from", shown)
+	case c.Loose:
+		return in, refuse("the column %s has a nondeterministic collation, which only the server can compare by; use citext, or a column in one case", shown)
+	}
+	if in.codec, err = pgvalue.For(c.Type, f, role); err != nil {
+		return in, refuse("the column %s cannot be used: %v", shown, err)
+	}
+	return in, nil
+}
+
+func (p *plan) leaves() (leaves []member) {
+	for _, m := range p.table.Members {
+		if m.isLeaf() {
+			leaves = append(leaves, m)
+		}
+	}
+	return leaves
+}
+
+func (p *plan) leafOIDs() (oids []uint32) {
+	for _, leaf := range p.leaves() {
+		oids = append(oids, leaf.OID)
+	}
+	return oids
+}

@@ -1,0 +1,122 @@
+package pgsink
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// Inserts are published through the root of a partitioned table, so those into
+// a new partition are never missed. Updates and deletes are published leaf by
+// leaf: a new partition may lack a replica identity, and its writes would fail.
+const (
+	insertsPublication = "freqsql_inserts"
+	changesPublication = "freqsql_changes"
+)
+
+var publications = []string{insertsPublication, changesPublication}
+
+// How long to wait for a table's lock. It blocks no reads or writes, but a vacuum holds it.
+const (
+	patientLockWait = 10 * time.Second
+	briefLockWait   = 200 * time.Millisecond
+)
+
+// publicationsQuery describes what the stream depends on. Any change in it means that changes may have been missed.
+const publicationsQuery = `(
+	SELECT coalesce(string_agg(concat_ws(' ', oid, pubinsert, pubupdate, pubdelete, pubtruncate, pubviaroot), ', ' ORDER BY pubname), '')
+	FROM pg_publication WHERE pubname IN ('freqsql_inserts', 'freqsql_changes'))`
+
+// createPublications makes those that are missing, and sets the options of the others.
+func createPublications(ctx context.Context, conn *pgx.Conn) error {
+	version, err := queryOne[int](ctx, conn, "SELECT current_setting('server_version_num')::int")
+	if err != nil {
+		return err
+	}
+	existing, err := queryAll[string](ctx, conn, "SELECT pubname FROM pg_publication")
+	if err != nil {
+		return err
+	}
+	options := "publish_via_partition_root = false"
+	if version >= 18_00_00 { // or a stored generated column under REPLICA IDENTITY FULL makes updates fail
+		options += ", publish_generated_columns = stored"
+	}
+	for i, publish := range []string{"insert", "update, delete, truncate"} {
+		statement := "CREATE PUBLICATION " + publications[i] + " WITH"
+		if slices.Contains(existing, publications[i]) {
+			statement = "ALTER PUBLICATION " + publications[i] + " SET"
+		}
+		if _, err := conn.Exec(ctx, statement+" (publish = '"+publish+"', "+options+")"); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// needed lists the publications that must name a member.
+func (t table) needed(r recipe, m member) (names []string) {
+	if m.OID == t.OID || !m.Partition {
+		names = append(names, insertsPublication)
+	}
+	if m.isLeaf() && r.Count != Inserts {
+		names = append(names, changesPublication)
+	}
+	return names
+}
+
+func (t table) unpublished(r recipe, m member) []string {
+	return slices.DeleteFunc(t.needed(r, m), func(name string) bool { return m.Published[name] != "" })
+}
+
+// additions returns the statements that publish what the plan still lacks.
+func (p *plan) additions() (statements []string) {
+	for _, m := range p.table.Members {
+		for _, name := range p.table.unpublished(p.recipe, m) {
+			statements = append(statements, "ALTER PUBLICATION "+name+" ADD TABLE ONLY "+m.Name)
+		}
+	}
+	return statements
+}
+
+// publish runs in a transaction. It returns the plan as checked again under the
+// locks that publishing takes, since an identity may have been dropped meanwhile.
+func (p *plan) publish(ctx context.Context, conn *pgx.Conn) (*plan, error) {
+	for len(p.additions()) > 0 {
+		err := execEach(ctx, conn, p.additions())
+		if err == nil {
+			p, err = makePlan(ctx, conn, p.recipe, p.name)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+// prune stops publishing what no working summary reads, so that its owner is free to change it.
+func prune(ctx context.Context, conn *pgx.Conn) error {
+	statements, err := queryAll[string](ctx, conn, `
+		WITH RECURSIVE tree AS (
+			SELECT c.oid, counts FROM freqsql.summaries JOIN pg_namespace n ON nspname = schema_name
+			JOIN pg_class c ON (relnamespace, relname) = (n.oid, table_name) WHERE state <> 'failed'
+			UNION SELECT inhrelid, counts FROM pg_inherits JOIN tree ON inhparent = tree.oid)
+		SELECT format('ALTER PUBLICATION %I DROP TABLE ONLY %s', pubname, prrelid::regclass)
+		FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid
+		WHERE pubname IN ($1, $2) AND NOT EXISTS (SELECT FROM tree WHERE oid = prrelid AND (pubname = $1 OR counts <> 'inserts'))`,
+		insertsPublication, changesPublication)
+	if err != nil {
+		return err
+	}
+	return execEach(ctx, conn, statements)
+}
+
+func execEach(ctx context.Context, conn *pgx.Conn, statements []string) error {
+	for _, statement := range statements {
+		if _, err := conn.Exec(ctx, statement); err != nil {
+			return err
+		}
+	}
+	return nil
+}

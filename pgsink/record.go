@@ -1,0 +1,78 @@
+package pgsink
+
+import (
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/freqsql/freqsql/internal/fault"
+)
+
+// State is how far a summary can be trusted.
+type State string
+
+// The states.
+const (
+	Backfilling State = "backfilling" // it has no results yet
+	Live        State = "live"        // its results are current
+	Stale       State = "stale"       // its results are those of an earlier time
+	Failed      State = "failed"      // it is not being kept, and shows no results
+)
+
+// A record is a row of freqsql.summaries.
+type record struct {
+	id int64
+	Definition
+	name      tableName
+	requested int
+	progress
+}
+
+// progress is the part of a record that the sink writes.
+type progress struct {
+	built        int
+	start        lsn
+	state        State
+	message      string
+	retries      bool
+	shape        shape
+	churned      bool
+	churnBuiltAt *time.Time
+}
+
+func readRecords(ctx context.Context, conn *pgx.Conn) ([]record, error) {
+	rows, _ := conn.Query(ctx, `
+		SELECT id, name, schema_name, table_name, format('%I.%I', schema_name, table_name), call, counts, group_by, max_groups,
+			window_micros * 1000, requested, built, start_lsn, state, message, retries, shape, churned, churn_built_at
+		FROM freqsql.summaries ORDER BY name`) // the rows carry the error
+	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (r record, err error) {
+		err = row.Scan(&r.id, &r.Name, &r.name.schema, &r.name.name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups,
+			(*int64)(&r.Window), &r.requested, &r.built, &r.start, &r.state, &r.message, &r.retries, &r.shape, &r.churned, &r.churnBuiltAt)
+		return r, err
+	})
+}
+
+// findRecord also brings the schema up to date.
+func findRecord(ctx context.Context, conn *pgx.Conn, name string) (record, error) {
+	installed, err := upgrade(ctx, conn)
+	var records []record
+	if err == nil && installed {
+		records, err = readRecords(ctx, conn)
+	}
+	if err != nil {
+		return record{}, err
+	}
+	for _, r := range records {
+		if r.Name == name {
+			return r, nil
+		}
+	}
+	return record{}, fault.New(ErrNotFound, "no summary is named %s in the database %s", quoted(name), quoted(conn.Config().Database))
+}
+
+func (r *record) queueProgress(batch *pgx.Batch) {
+	batch.Queue(`
+		UPDATE freqsql.summaries SET (built, start_lsn, state, message, retries, shape, churned, churn_built_at) = ($2, $3, $4, $5, $6, $7, $8, $9)
+		WHERE id = $1`, r.id, r.built, r.start, r.state, r.message, r.retries, r.shape, r.churned, r.churnBuiltAt)
+}

@@ -1,0 +1,194 @@
+package pgsink
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/freqsql/freqsql/core"
+)
+
+// reconcile makes the summaries in memory those that are defined.
+func (f *follower) reconcile(ctx context.Context, records []record) error {
+	known := map[int64]*summary{}
+	for _, s := range f.summaries {
+		known[s.id] = s
+	}
+	defined := make([]*summary, len(records))
+	for i, r := range records {
+		s := known[r.id]
+		delete(known, r.id)
+		switch {
+		case s == nil:
+			s = &summary{record: r, stored: r.progress, log: f.log.With("summary", r.Name), leaves: map[uint32]lsn{}}
+			for _, oid := range r.shape.Leaves {
+				s.leaves[oid] = stillALeaf
+			}
+			if err := s.loadShown(ctx, f.conn); err != nil {
+				return err
+			}
+		case s.requested != r.requested:
+			s.backfill.stop()
+			if s.backfill, s.stored, s.requested = nil, r.progress, r.requested; s.live == nil || s.plan.startsEmpty() {
+				s.discard()
+				if r.state == Live && s.state != Live {
+					r.state = Stale // it went wrong after the last store
+				}
+				s.record, s.plan = r, nil
+			}
+		}
+		defined[i] = s
+	}
+	for _, dropped := range known {
+		dropped.discard()
+	}
+	f.summaries = defined
+	return nil
+}
+
+// review checks a summary's table, and moves its rebuild along if it needs one.
+// An error is the connection's: the summary's own faults go into its state.
+func (f *follower) review(ctx context.Context, s *summary) error {
+	if s.state == Failed && !s.retries {
+		return nil
+	}
+	p, err := f.replan(ctx, s)
+	_, refused := errors.AsType[*RefusalError](err)
+	switch {
+	case refused || errors.Is(err, core.ErrInvalid) || hasCode(err, noPrivilege):
+		s.fail(err, true)
+		return nil
+	case hasCode(err, lockNotAvailable, "42", "40"): // DDL is in the way, or has just changed the table
+		s.invalidate("its table cannot be published yet: " + err.Error())
+		s.plan = nil
+		return nil
+	case err != nil:
+		return err
+	}
+	isNew, current := s.plan == nil, p.shape()
+	s.plan = p
+	if s.state == Failed {
+		s.invalidate("its table had failed a check")
+	} else if change := current.changeFrom(s.shape); change != "" {
+		s.invalidate(change)
+	}
+	s.trackLeaves(f.now.lsn, f.position)
+	s.shape, s.shape.Leaves = current, slices.Sorted(maps.Keys(s.leaves))
+
+	if isNew && s.state == Live && (s.built == s.requested || !p.startsEmpty()) {
+		if s.live, err = s.loadTally(ctx, f.conn); errors.Is(err, core.ErrCorrupt) || errors.Is(err, core.ErrMismatch) {
+			s.invalidate("its stored state cannot be read: " + err.Error())
+		} else if err != nil {
+			return err
+		}
+	}
+	switch {
+	case s.live != nil && s.built == s.requested && s.backfill == nil:
+		return nil
+	case p.startsEmpty():
+		f.startEmpty(s)
+		return nil
+	}
+	return f.advanceBackfill(ctx, s)
+}
+
+// replan reads the table afresh, and publishes any part of it that is new.
+func (f *follower) replan(ctx context.Context, s *summary) (p *plan, err error) {
+	var r recipe
+	if s.plan != nil {
+		r = s.plan.recipe
+	} else if r, err = parse(s.Definition); err != nil {
+		return nil, refuse("%v", err)
+	}
+	if p, err = makePlan(ctx, f.conn, r, s.name); err != nil || len(p.additions()) == 0 {
+		return p, err
+	}
+	if s.Count == Changes && s.state == Live {
+		s.message = "updates and deletes in a new partition count only from " + f.now.time.UTC().Format(time.RFC3339)
+	}
+	err = transact(ctx, f.conn, briefLockWait, func() (err error) {
+		p, err = p.publish(ctx, f.conn)
+		return err
+	})
+	return p, err
+}
+
+func (f *follower) startEmpty(s *summary) {
+	if s.restarts {
+		s.start = f.now.lsn
+	}
+	message := ""
+	if s.message != "" {
+		message = fmt.Sprintf("started again at %s, because %s", f.now.time.UTC().Format(time.RFC3339), s.message)
+	}
+	s.serve(newTally(s.plan, false), message)
+}
+
+func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
+	if s.backfill == nil {
+		s.backfill = new(backfill)
+	}
+	b := s.backfill
+	if s.state == Live && s.message == "" {
+		s.message = "rebuilding"
+	}
+	if b.isScanning() {
+		if b.isDone() && (b.err != nil || f.position >= b.end) {
+			f.finishBackfill(s)
+		}
+		return nil
+	}
+	if time.Now().Before(b.notBefore) || slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.backfill.isScanning() }) {
+		return nil
+	}
+	first := b.writers == nil
+	writers, err := b.awaitWriters(ctx, f.conn, s.plan)
+	if err != nil {
+		return err
+	}
+	const waiting = "waiting for transactions that have written to the table to end"
+	if writers > 0 {
+		if !first && s.message == "" {
+			s.message = waiting
+		}
+		return nil
+	}
+	if s.message == waiting {
+		s.message = ""
+	}
+	if err := b.begin(ctx, f.conn, s.plan, f.sink); err != nil {
+		s.retryBackfill(err)
+	} else if b.isScanning() {
+		s.log.Info("backfill started")
+	}
+	return nil
+}
+
+func (f *follower) finishBackfill(s *summary) {
+	t, err := s.backfill.result()
+	if _, recurs := errors.AsType[badRow](err); recurs {
+		s.fail(err, false)
+	} else if err != nil {
+		s.retryBackfill(err)
+	} else {
+		s.scanTook = time.Since(s.backfill.began)
+		s.serve(t, "")
+		f.sink.update(func(stats *Stats) { stats.Backfills++ })
+	}
+}
+
+func (s *summary) retryBackfill(cause error) {
+	const mostFailures = 8
+	if !errors.Is(cause, errInTheWay) && !hasCode(cause, lockNotAvailable) {
+		if s.failures++; s.failures == mostFailures {
+			s.fail(fmt.Errorf("the backfill failed %d times: %w", s.failures, cause), false)
+			return
+		}
+	}
+	s.log.Warn("backfill will start again", "reason", cause)
+	s.message = "the backfill will start again: " + cause.Error()
+	s.backfill = &backfill{notBefore: time.Now().Add(500 * time.Millisecond << s.failures)}
+}

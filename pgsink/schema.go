@@ -1,0 +1,80 @@
+package pgsink
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+
+	schema "github.com/freqsql/freqsql/sql"
+)
+
+// schemaVersion returns 0 where nothing is installed, and refuses a schema from a later release.
+func schemaVersion(ctx context.Context, conn *pgx.Conn) (int, error) {
+	installed, err := queryOne[bool](ctx, conn, `SELECT EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('freqsql', 'migrations'))`)
+	if err != nil || !installed {
+		return 0, err
+	}
+	version, err := queryOne[int](ctx, conn, "SELECT coalesce(max(version), 0) FROM freqsql.migrations")
+	if known := len(schema.Migrations()); version > known {
+		return 0, refuse("the schema freqsql is at version %d, and this release knows %d; upgrade freqsql", version, known)
+	}
+	return version, err
+}
+
+// migrate installs the schema or brings it up to date. The caller holds the setup lock, in a transaction.
+func migrate(ctx context.Context, conn *pgx.Conn) error {
+	version, err := schemaVersion(ctx, conn)
+	if err != nil {
+		return err
+	}
+	scripts := schema.Migrations()[version:]
+	if version == 0 {
+		scripts[0] = createSchema + scripts[0] + revokeDefaultGrants
+	}
+	for i, script := range scripts {
+		if _, err := conn.Exec(ctx, script); err != nil {
+			return err
+		}
+		if _, err := conn.Exec(ctx, "INSERT INTO freqsql.migrations VALUES ($1)", version+i+1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// upgrade migrates a schema that is installed, and reports whether one is.
+func upgrade(ctx context.Context, conn *pgx.Conn) (installed bool, err error) {
+	version, err := schemaVersion(ctx, conn)
+	if err != nil || version == 0 || version == len(schema.Migrations()) {
+		return version > 0, err
+	}
+	return true, withSetupLock(ctx, conn, func() error {
+		return transact(ctx, conn, patientLockWait, func() error { return migrate(ctx, conn) })
+	})
+}
+
+// A schema of this name that holds someone else's objects is not ours to use.
+const createSchema = `
+DO $$ BEGIN
+	IF EXISTS (SELECT FROM pg_depend WHERE refclassid = 'pg_namespace'::regclass AND refobjid = to_regnamespace('freqsql')) THEN
+		RAISE 'a schema named freqsql exists and holds other objects; rename it';
+	END IF;
+END $$;
+CREATE SCHEMA IF NOT EXISTS freqsql;`
+
+// ALTER DEFAULT PRIVILEGES may have given our tables away, and a summary reveals its table's contents.
+const revokeDefaultGrants = `
+DO $$ DECLARE grantee text; BEGIN
+	FOR grantee IN SELECT DISTINCT CASE a.grantee WHEN 0 THEN 'PUBLIC' ELSE a.grantee::regrole::text END
+		FROM pg_class c, aclexplode(c.relacl) a WHERE c.relnamespace = 'freqsql'::regnamespace AND a.grantee <> c.relowner
+	LOOP
+		EXECUTE 'REVOKE ALL ON ALL TABLES IN SCHEMA freqsql FROM ' || grantee;
+		EXECUTE 'REVOKE ALL ON ALL SEQUENCES IN SCHEMA freqsql FROM ' || grantee;
+	END LOOP;
+END $$;`
+
+// With no CASCADE, a user's view on ours is an error and is not lost.
+const dropSchema = `
+DROP VIEW IF EXISTS freqsql.results, freqsql.states, freqsql.status;
+DROP TABLE IF EXISTS freqsql.events, freqsql.answers, freqsql.panes, freqsql.groups, freqsql.summaries, freqsql.sink, freqsql.migrations;
+DROP SCHEMA freqsql;`

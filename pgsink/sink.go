@@ -1,0 +1,215 @@
+package pgsink
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/freqsql/freqsql/internal/pgstream"
+)
+
+// Options says how a [Sink] runs. The zero Options are the defaults.
+type Options struct {
+	// Once makes Run return when everything committed before it started is in the results.
+	Once bool
+	// Jobs is the number of connections that a backfill reads on: 2 by default, and at most 64.
+	Jobs int
+	// RebuildEvery is the least time between two rebuilds of a summary that deletes
+	// have made imprecise: 10 minutes by default.
+	RebuildEvery time.Duration
+	// Logger gets what the sink does and meets. By default nothing is logged.
+	Logger *slog.Logger
+}
+
+// Phase is what a sink is doing.
+type Phase string
+
+// The phases.
+const (
+	Connecting Phase = "connecting"
+	Waiting    Phase = "waiting" // for another sink to stop
+	Idle       Phase = "idle"    // no summary is defined
+	Streaming  Phase = "streaming"
+)
+
+// Stats describes a sink since it was made.
+type Stats struct {
+	Phase Phase
+	// Err is why it is connecting again.
+	Err                                    error
+	Changes, Stores, Backfills, Reconnects int64
+}
+
+// A Sink keeps every summary of one database current. Make one with [New].
+type Sink struct {
+	config  *pgx.ConnConfig
+	options Options
+	target  lsn // where a run with Once ends
+
+	mutex sync.Mutex
+	stats Stats
+}
+
+// New checks its arguments, and does not yet connect. The dsn is as for [Connect].
+func New(dsn string, o Options) (*Sink, error) {
+	const mostJobs = 64
+	if o.Jobs < 0 || o.Jobs > mostJobs {
+		return nil, invalid("jobs is %d; want 1 to %d", o.Jobs, mostJobs)
+	}
+	if o.RebuildEvery < 0 {
+		return nil, invalid("the time between rebuilds is %v; want more than 0", o.RebuildEvery)
+	}
+	config, err := parseDSN(dsn)
+	if err != nil {
+		return nil, err
+	}
+	o.Jobs, o.RebuildEvery = cmp.Or(o.Jobs, 2), cmp.Or(o.RebuildEvery, 10*time.Minute)
+	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
+	return &Sink{config: config, options: o, stats: Stats{Phase: Connecting}}, nil
+}
+
+// Stats may be called while the sink runs.
+func (s *Sink) Stats() Stats {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.stats
+}
+
+func (s *Sink) update(change func(*Stats)) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	change(&s.stats)
+}
+
+func (s *Sink) enter(phase Phase, message string) {
+	if s.Stats().Phase != phase {
+		s.options.Logger.Info(message)
+		s.update(func(stats *Stats) { stats.Phase, stats.Err = phase, nil })
+	}
+}
+
+// Run works until ctx ends, and then returns its error. It waits while another
+// sink is at work, and connects again after any failure. It gives up only with
+// [Options.Once], or if the server refuses it before it has ever streamed.
+// Call it from one goroutine at a time.
+func (s *Sink) Run(ctx context.Context) error {
+	const shortest, longest = 50 * time.Millisecond, 5 * time.Second
+	s.target = 0
+	for wait := shortest; ; wait = min(2*wait, longest) {
+		began := time.Now()
+		err := s.session(ctx)
+		_, refused := errors.AsType[*RefusalError](err)
+		switch {
+		case err == nil:
+			return nil
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case errors.Is(err, errNoSummaries):
+			continue
+		case s.options.Once && (!hasCode(err, objectInUse) || wait == longest): // a killed sink's slot takes a moment to come free
+			return err
+		case s.Stats().Stores == 0 && (refused || hasCode(err, badLogin, noSuchDatabase, noPrivilege)):
+			return err
+		case time.Since(began) > longest:
+			wait = shortest
+		}
+		s.options.Logger.Warn("connecting again", "reason", err)
+		s.update(func(stats *Stats) { stats.Phase, stats.Err, stats.Reconnects = Connecting, err, stats.Reconnects+1 })
+		if err := pause(ctx, wait); err != nil {
+			return err
+		}
+	}
+}
+
+// recoverInto keeps a fault of ours from ending the program that embeds the sink.
+func recoverInto(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("internal error: %v", cause)
+	}
+}
+
+func (s *Sink) session(ctx context.Context) (err error) {
+	defer recoverInto(&err)
+	conn, err := pgx.ConnectConfig(ctx, s.config)
+	if err != nil {
+		return err
+	}
+	defer disconnect(conn)
+	if err := checkServer(ctx, conn); err != nil {
+		return err
+	}
+	if done, err := s.awaitTurn(ctx, conn); err != nil || done {
+		return err
+	}
+	var from slot
+	err = withSetupLock(ctx, conn, func() (err error) {
+		from, err = ensureSlot(ctx, conn)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if from.fault != "" {
+		s.options.Logger.Warn("every summary must be rebuilt", "reason", from.fault)
+	}
+	f := &follower{sink: s, log: s.options.Logger, conn: conn, relations: map[uint32]*relation{}, position: from.position, stored: from.position}
+	var timeoutMillis int
+	err = conn.QueryRow(ctx, `SELECT setting::int, coalesce(as_of, now()) FROM pg_settings, freqsql.sink WHERE name = 'wal_sender_timeout'`).
+		Scan(&timeoutMillis, &f.asOf)
+	if err == nil && s.options.Once { // a mark after the slot's start, to be sure of meeting it
+		s.target, err = emitNote(ctx, conn)
+	}
+	if err != nil {
+		return err
+	}
+	f.stream, err = pgstream.Open(ctx, &s.config.Config, pgstream.Options{
+		Slot: from.name, Publications: publications, From: from.position,
+		ReportEvery: min(time.Second, time.Duration(cmp.Or(timeoutMillis, 60_000))*time.Millisecond/4),
+	})
+	if err != nil {
+		return err
+	}
+	defer f.stream.Close()
+	s.enter(Streaming, "following the replication slot "+from.name)
+	return f.run(ctx)
+}
+
+// awaitTurn returns when there are summaries and this is the one sink. With Once it may find that nothing is left to do.
+func (s *Sink) awaitTurn(ctx context.Context, conn *pgx.Conn) (done bool, err error) {
+	for tidied := false; ; {
+		installed, err := upgrade(ctx, conn)
+		var defined, ours, applied bool
+		if err == nil && installed {
+			err = conn.QueryRow(ctx, `
+				SELECT count(*) > 0, count(*) > 0 AND pg_try_advisory_lock($1),
+					coalesce(bool_and(state = 'failed' OR state = 'live' AND built = requested) AND (SELECT position FROM freqsql.sink) >= $2, false)
+				FROM freqsql.summaries`, sinkLock, s.target).Scan(&defined, &ours, &applied)
+		}
+		switch {
+		case err != nil || ours:
+			return false, err
+		case !defined:
+			if s.enter(Idle, "no summary is defined"); installed && !tidied {
+				err, tidied = withSetupLock(ctx, conn, func() error { return dropIdleSlot(ctx, conn) }), true
+			}
+			done = s.options.Once
+		case s.options.Once && s.target == 0:
+			s.target, err = emitNote(ctx, conn)
+		default:
+			s.enter(Waiting, "waiting for another sink")
+			done = s.options.Once && applied
+		}
+		if err != nil || done {
+			return done, err
+		}
+		if err := pause(ctx, 200*time.Millisecond); err != nil {
+			return false, err
+		}
+	}
+}

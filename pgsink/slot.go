@@ -1,0 +1,106 @@
+package pgsink
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/freqsql/freqsql/internal/pgstream"
+)
+
+type lsn = pgstream.LSN
+
+// Two pieces of SQL. Slots belong to the whole cluster, so the name holds the database's oid.
+const (
+	databaseOID = `(SELECT oid FROM pg_database WHERE datname = current_database())`
+	slotName    = `(SELECT 'freqsql_' || ` + databaseOID + `)`
+)
+
+// A slot is the replication slot, as the server and the stored position have it.
+type slot struct {
+	name     string
+	position lsn    // 0 if none is stored
+	fault    string // why the stream cannot go on from there
+}
+
+func readSlot(ctx context.Context, conn *pgx.Conn) (s slot, err error) {
+	err = conn.QueryRow(ctx, `
+		SELECT n.name, coalesce(position, '0/0'), CASE
+			WHEN position IS NULL THEN ''
+			WHEN slot_name IS NULL OR slot <> n.name THEN 'the replication slot is gone, as after a restore or a failover'
+			WHEN wal_status = 'lost' OR confirmed_flush_lsn IS NULL THEN 'the server has removed WAL that the replication slot needed'
+			WHEN confirmed_flush_lsn > position THEN 'the replication slot was advanced past the stored position'
+			WHEN position > pg_current_wal_insert_lsn() THEN 'the server is behind the stored position, as after a restore'
+			WHEN publications <> `+publicationsQuery+` THEN 'the publications were dropped or altered'
+			ELSE '' END
+		FROM freqsql.sink CROSS JOIN `+slotName+` n (name) LEFT JOIN pg_replication_slots ON slot_name = n.name`).
+		Scan(&s.name, &s.position, &s.fault)
+	return s, err
+}
+
+func (s slot) isUsable() bool { return s.position != 0 && s.fault == "" }
+
+// ensureSlot returns a slot that goes on from the stored position. Where there
+// was a gap, every summary is first marked for rebuilding. The caller holds the setup lock.
+func ensureSlot(ctx context.Context, conn *pgx.Conn) (slot, error) {
+	s, err := readSlot(ctx, conn)
+	if err != nil || s.isUsable() {
+		return s, err
+	}
+	err = transact(ctx, conn, patientLockWait, func() error {
+		if s.fault != "" {
+			_, err := conn.Exec(ctx, `
+				UPDATE freqsql.summaries SET requested = requested + 1, start_lsn = '0/0', message = $1,
+					state = CASE state WHEN 'live' THEN 'stale' ELSE state END WHERE state <> 'failed'`, s.fault)
+			if err != nil {
+				return err
+			}
+		}
+		if _, err := conn.Exec(ctx, "UPDATE freqsql.sink SET position = NULL, as_of = NULL"); err != nil {
+			return err
+		}
+		// pgoutput fails for good on a change that is older than its publications.
+		return createPublications(ctx, conn)
+	})
+	if err == nil {
+		err = dropSlot(ctx, conn)
+	}
+	if err != nil {
+		return s, err
+	}
+	if s.position, err = queryOne[lsn](ctx, conn, "SELECT lsn FROM pg_create_logical_replication_slot($1, 'pgoutput')", s.name); err != nil {
+		return s, fmt.Errorf("creating the replication slot: %w", err)
+	}
+	_, err = conn.Exec(ctx, "UPDATE freqsql.sink SET slot = $1, position = $2, publications = "+publicationsQuery, s.name, s.position)
+	return s, err
+}
+
+func dropSlot(ctx context.Context, conn *pgx.Conn) error {
+	_, err := conn.Exec(ctx, "SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots WHERE slot_name = "+slotName)
+	return err
+}
+
+// dropIdleSlot drops the slot if no summary is left, since it would only retain
+// WAL. A sink that still holds it does so itself. The caller holds the setup lock.
+func dropIdleSlot(ctx context.Context, conn *pgx.Conn) error {
+	needed, err := queryOne[bool](ctx, conn, "SELECT EXISTS (SELECT FROM freqsql.summaries)")
+	if err != nil || needed {
+		return err
+	}
+	if err := dropSlot(ctx, conn); err != nil {
+		if hasCode(err, objectInUse) {
+			return nil
+		}
+		return err
+	}
+	_, err = conn.Exec(ctx, "UPDATE freqsql.sink SET slot = NULL, position = NULL, as_of = NULL, stored_at = NULL WHERE slot IS NOT NULL")
+	return err
+}
+
+const notePrefix = "freqsql"
+
+// emitNote puts a mark in the stream, at which the sink reads the definitions and stores. It returns its position.
+func emitNote(ctx context.Context, conn *pgx.Conn) (lsn, error) {
+	return queryOne[lsn](ctx, conn, "SELECT pg_logical_emit_message(true, $1::text, ''::text)", notePrefix)
+}

@@ -1,0 +1,147 @@
+package pgsink
+
+import (
+	"context"
+	_ "embed"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/freqsql/freqsql/internal/pgvalue"
+)
+
+//go:embed table.sql
+var tableQuery string
+
+// A table is what the catalog says of one. Its members are itself and all that descend from it.
+type table struct {
+	OID     uint32
+	Role    string
+	Members []member
+	Columns map[string]column
+}
+
+// A member's names are quoted for SQL, except those in Identity.
+type member struct {
+	OID, File           uint32
+	Name, Schema, Owner string
+	Kind                string
+	Logged, Partition   bool
+
+	Owned, Reachable, Readable bool
+	Filtered                   bool // by row-level security
+
+	Full, Virtual bool // the replica identity is FULL; and takes in a virtual column
+	Identity      []string
+	Published     map[string]string // the oid of its row in each publication
+}
+
+type column struct {
+	Number    int
+	TypeOID   uint32
+	Type      pgvalue.Type
+	Version   string // changes with any ALTER COLUMN
+	Generated bool
+	Loose     bool // its collation finds different bytes equal
+	Labels    map[string]string
+}
+
+func (m member) isLeaf() bool { return m.Kind == "r" }
+
+// A tableName has a table's schema and its own name, unquoted.
+type tableName struct{ schema, name string }
+
+func (n tableName) String() string { return pgx.Identifier{n.schema, n.name}.Sanitize() }
+
+func readTable(ctx context.Context, conn *pgx.Conn, name tableName, columns []string) (table, error) {
+	t, err := queryOne[table](ctx, conn, tableQuery, name.schema, name.name, columns)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return t, refuse("there is no table %v", name)
+	}
+	return t, err
+}
+
+// resolveTable finds a table as the user's own session would. It runs in a transaction.
+func resolveTable(ctx context.Context, conn *pgx.Conn, text string) (name tableName, err error) {
+	parts, err := queryOne[[]string](ctx, conn, "SELECT parse_ident($1)::name[]", text)
+	if hasCode(err, "22") || len(parts) > 2 {
+		return name, invalid("the table is %s; want a name such as public.requests, with double quotes around any part that needs them", quoted(text))
+	}
+	if err != nil {
+		return name, err
+	}
+	if len(parts) == 2 {
+		return tableName{parts[0], parts[1]}, nil
+	}
+	if _, err := conn.Exec(ctx, "SET LOCAL search_path TO DEFAULT"); err != nil {
+		return name, err
+	}
+	schemas, err := queryOne[[]string](ctx, conn, "SELECT pg_catalog.current_schemas(false)")
+	if err != nil {
+		return name, err
+	}
+	if _, err := conn.Exec(ctx, "SET LOCAL search_path = pg_catalog, pg_temp"); err != nil {
+		return name, err
+	}
+	schema, err := queryOne[string](ctx, conn, `
+		SELECT nspname FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
+		WHERE relname = $1 AND nspname = ANY ($2::name[]) ORDER BY array_position($2::name[], nspname) LIMIT 1`, parts[0], schemas)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return name, refuse("there is no table %s in the search path; name its schema", pgx.Identifier(parts).Sanitize())
+	}
+	return tableName{schema, parts[0]}, err
+}
+
+// check refuses a table that cannot be counted in full, or whose writes publishing it would break.
+func (t table) check(r recipe, columns []string) error {
+	for _, m := range t.Members {
+		switch {
+		case m.Schema == "freqsql" || m.Schema == "pg_catalog" || m.Schema == "information_schema":
+			return refuse("%s belongs to Postgres or to the sink itself, and cannot be counted", m.Name)
+		case m.Kind != "r" && m.Kind != "p":
+			return refuse("%s is not an ordinary table, so its changes are not in the log", m.Name)
+		case m.Virtual && r.Count != Inserts:
+			return refuse("%s has a virtual generated column in its replica identity, so publishing it would make its updates fail; count inserts", m.Name)
+		}
+	}
+	var reasons []string
+	all := new(RefusalError)
+	need := func(reason string, lacks func(member) bool, mend func(member) string) {
+		for _, m := range t.Members {
+			if !lacks(m) {
+				continue
+			}
+			if reason != "" {
+				reasons, reason = append(reasons, m.Name+reason), ""
+			}
+			if statement := mend(m) + ";"; !slices.Contains(all.Mend, statement) {
+				all.Mend = append(all.Mend, statement)
+			}
+		}
+	}
+	scanned := func(m member) bool { return m.isLeaf() && !r.startsEmpty() }
+	need(" is not logged", func(m member) bool { return !m.Logged },
+		func(m member) string { return "ALTER TABLE " + m.Name + " SET LOGGED" })
+	need(" is in a schema that the role may not use", func(m member) bool { return !m.Reachable },
+		func(m member) string { return "GRANT USAGE ON SCHEMA " + m.Schema + " TO " + t.Role })
+	need(" can be published only by its owner", func(m member) bool { return !m.Owned && len(t.unpublished(r, m)) > 0 },
+		func(m member) string { return "GRANT " + m.Owner + " TO " + t.Role })
+	need(" may not be read by the role", func(m member) bool { return scanned(m) && !m.Readable },
+		func(m member) string { return "GRANT SELECT ON " + m.Name + " TO " + t.Role })
+	need(" has row-level security, which would hide rows from the backfill", func(m member) bool { return scanned(m) && m.Filtered },
+		func(member) string { return "ALTER ROLE " + t.Role + " BYPASSRLS" })
+	need(" does not log the old values of the counted columns, which only counting inserts can do without",
+		func(m member) bool { return m.isLeaf() && r.Count != Inserts && !m.logsOld(columns) },
+		func(m member) string { return "ALTER TABLE " + m.Name + " REPLICA IDENTITY FULL" })
+	if len(reasons) == 0 {
+		return nil
+	}
+	all.Reason = strings.Join(reasons, "; ")
+	return all
+}
+
+func (m member) logsOld(columns []string) bool {
+	return m.Full || len(m.Identity) > 0 && !slices.ContainsFunc(columns, func(c string) bool { return !slices.Contains(m.Identity, c) })
+}

@@ -1,0 +1,55 @@
+-- All that the sink needs to know of the table $1.$2 and its columns $3, from one snapshot and with no lock on it.
+WITH RECURSIVE root AS (
+    SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE n.nspname = $1 AND c.relname = $2
+), tree AS (
+    SELECT oid FROM root UNION SELECT inhrelid FROM pg_inherits JOIN tree ON inhparent = tree.oid
+), types AS ( -- through domains and arrays
+    SELECT attnum, atttypid AS type, false AS in_array
+    FROM pg_attribute JOIN root ON attrelid = root.oid WHERE attname = ANY ($3::name[])
+    UNION ALL
+    SELECT attnum, CASE typtype WHEN 'd' THEN typbasetype ELSE typelem END, in_array OR typtype <> 'd'
+    FROM types JOIN pg_type t ON t.oid = type WHERE typtype = 'd' OR typcategory = 'A' AND typelem <> 0
+)
+SELECT json_build_object(
+    'OID', root.oid::int8,
+    'Role', quote_ident(current_user),
+    'Members', (
+        SELECT json_agg(json_build_object(
+            'OID', c.oid::int8,
+            'Name', format('%I.%I', n.nspname, c.relname),
+            'Schema', quote_ident(n.nspname),
+            'Kind', c.relkind,
+            'Logged', c.relpersistence = 'p',
+            'Partition', c.relispartition,
+            'File', c.relfilenode::int8,
+            'Owner', c.relowner::regrole,
+            'Owned', pg_has_role(c.relowner, 'USAGE'),
+            'Reachable', has_schema_privilege(n.oid, 'USAGE'),
+            'Readable', has_table_privilege(c.oid, 'SELECT'),
+            'Filtered', row_security_active(c.oid),
+            'Full', c.relreplident = 'f',
+            'Virtual', c.relreplident = 'f' AND EXISTS (
+                SELECT FROM pg_attribute WHERE attrelid = c.oid AND attgenerated = 'v' AND NOT attisdropped),
+            'Identity', (
+                SELECT array_agg(attname) FROM pg_index
+                JOIN pg_attribute ON attrelid = indrelid AND attnum = ANY (indkey[0:indnkeyatts - 1])
+                WHERE indrelid = c.oid AND indisvalid AND indimmediate
+                  AND (c.relreplident = 'd' AND indisprimary OR c.relreplident = 'i' AND indisreplident)),
+            'Published', (
+                SELECT json_object_agg(pubname, r.oid) FROM pg_publication_rel r JOIN pg_publication p ON p.oid = prpubid
+                WHERE prrelid = c.oid)
+        ) ORDER BY c.oid)
+        FROM tree JOIN pg_class c ON c.oid = tree.oid JOIN pg_namespace n ON n.oid = c.relnamespace),
+    'Columns', (
+        SELECT json_object_agg(attname, json_build_object(
+            'Number', attnum,
+            'TypeOID', atttypid::int8,
+            'Version', a.xmin::text,
+            'Generated', attgenerated <> '',
+            'Loose', EXISTS (SELECT FROM pg_collation WHERE oid = attcollation AND NOT collisdeterministic),
+            'Labels', (SELECT json_object_agg(e.oid, enumlabel) FROM pg_enum e WHERE enumtypid = t.oid),
+            'Type', json_build_object(
+                'Name', typname, 'Builtin', typnamespace = 'pg_catalog'::regnamespace, 'Enum', typtype = 'e', 'Array', in_array)))
+        FROM types JOIN pg_type t ON t.oid = type JOIN pg_attribute a USING (attnum)
+        WHERE attrelid = root.oid AND attnum > 0 AND NOT attisdropped AND typtype <> 'd' AND NOT (typcategory = 'A' AND typelem <> 0))
+) FROM root
