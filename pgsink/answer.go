@@ -17,9 +17,8 @@ import (
 type answer struct {
 	rows []answerRow
 	// For decayed counts: when they hold, and how fast they fade.
-	at  pgtype.Timestamptz
-	tau pgtype.Float8
-	// blurred says that the error is past what the summary promises for its total.
+	at      pgtype.Timestamptz
+	tau     pgtype.Float8
 	blurred bool
 }
 
@@ -38,6 +37,9 @@ type info struct {
 	Newest   time.Time
 }
 
+// isBlurred reports whether the error is past what the summary promises for its total.
+func (i info) isBlurred() bool { return i.MaxError*float64(i.Capacity) > math.Abs(i.Total) }
+
 func describe(state core.Item) (about info, err error) {
 	text, err := udf.Lookup("summary_info").Eval([]core.Item{state}, udf.Env{})
 	if err == nil {
@@ -55,7 +57,7 @@ func (p *plan) answer(stored []byte, now time.Time) (a answer, err error) {
 	if err != nil {
 		return a, err
 	}
-	a.blurred = about.Capacity > 0 && about.MaxError*float64(about.Capacity) > math.Abs(about.Total)
+	a.blurred = about.isBlurred()
 	if about.Tau != 0 {
 		if about.Newest.After(now) {
 			now = about.Newest

@@ -5,6 +5,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/freqsql/freqsql/core"
 )
 
 // loadShown reads which items the stored answers list.
@@ -44,6 +46,10 @@ func (s *summary) loadTally(ctx context.Context, conn *pgx.Conn) (*tally, error)
 		}
 		loaded := &pane{Accumulator: s.plan.bound.Start()}
 		t.groups[string(id)].panes[at] = loaded
+		if s.churned && !s.blurred && state != nil {
+			about, _ := describe(core.Blob(state)) // AddState meets the same fault
+			s.blurred = about.isBlurred()
+		}
 		return loaded.AddState(state)
 	})
 	t.changed = false

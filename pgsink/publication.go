@@ -29,30 +29,21 @@ const publicationsQuery = `(
 	SELECT coalesce(string_agg(concat_ws(' ', oid, pubinsert, pubupdate, pubdelete, pubtruncate, pubviaroot), ', ' ORDER BY pubname), '')
 	FROM pg_publication WHERE pubname IN ('freqsql_inserts', 'freqsql_changes'))`
 
-// createPublications makes those that are missing, and sets the options of the others.
+// createPublications makes those that are missing, and puts back the options of one that was altered.
 func createPublications(ctx context.Context, conn *pgx.Conn) error {
-	version, err := queryOne[int](ctx, conn, "SELECT current_setting('server_version_num')::int")
+	statements, err := queryAll[string](ctx, conn, `
+		SELECT format(CASE WHEN oid IS NULL THEN 'CREATE PUBLICATION %s WITH' ELSE 'ALTER PUBLICATION %s SET' END
+			|| ' (publish = %L, publish_via_partition_root = false%s)', name, publish,
+			-- From 18, a generated column that is not published makes updates fail under REPLICA IDENTITY FULL.
+			CASE WHEN current_setting('server_version_num')::int >= 180000 THEN ', publish_generated_columns = stored' END)
+		FROM (VALUES ($1, 'insert', true), ($2, 'update, delete, truncate', false)) wanted (name, publish, inserts)
+		LEFT JOIN pg_publication p ON pubname = name
+		WHERE (pubinsert, pubupdate, pubdelete, pubtruncate, pubviaroot, coalesce(to_jsonb(p) ->> 'pubgencols', 's'))
+			IS DISTINCT FROM (inserts, NOT inserts, NOT inserts, NOT inserts, false, 's')`, insertsPublication, changesPublication)
 	if err != nil {
 		return err
 	}
-	existing, err := queryAll[string](ctx, conn, "SELECT pubname FROM pg_publication")
-	if err != nil {
-		return err
-	}
-	options := "publish_via_partition_root = false"
-	if version >= 18_00_00 { // or a stored generated column under REPLICA IDENTITY FULL makes updates fail
-		options += ", publish_generated_columns = stored"
-	}
-	for i, publish := range []string{"insert", "update, delete, truncate"} {
-		statement := "CREATE PUBLICATION " + publications[i] + " WITH"
-		if slices.Contains(existing, publications[i]) {
-			statement = "ALTER PUBLICATION " + publications[i] + " SET"
-		}
-		if _, err := conn.Exec(ctx, statement+" (publish = '"+publish+"', "+options+")"); err != nil {
-			return err
-		}
-	}
-	return nil
+	return execEach(ctx, conn, statements)
 }
 
 // needed lists the publications that must name a member.

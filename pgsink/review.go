@@ -79,6 +79,9 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 	s.shape, s.shape.Leaves = current, slices.Sorted(maps.Keys(s.leaves))
 
 	if isNew && s.state == Live && (s.built == s.requested || !p.startsEmpty()) {
+		if !p.startsEmpty() {
+			s.message = "" // of a rebuild that the last session did not finish
+		}
 		if s.live, err = s.loadTally(ctx, f.conn); errors.Is(err, core.ErrCorrupt) || errors.Is(err, core.ErrMismatch) {
 			s.invalidate("its stored state cannot be read: " + err.Error())
 		} else if err != nil {

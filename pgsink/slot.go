@@ -72,7 +72,7 @@ func ensureSlot(ctx context.Context, conn *pgx.Conn) (slot, error) {
 	if s.position, err = queryOne[lsn](ctx, conn, "SELECT lsn FROM pg_create_logical_replication_slot($1, 'pgoutput')", s.name); err != nil {
 		return s, fmt.Errorf("creating the replication slot: %w", err)
 	}
-	_, err = conn.Exec(ctx, "UPDATE freqsql.sink SET slot = $1, position = $2, publications = "+publicationsQuery, s.name, s.position)
+	_, err = conn.Exec(ctx, "UPDATE freqsql.sink SET slot = $1, position = $2, as_of = now(), publications = "+publicationsQuery, s.name, s.position)
 	return s, err
 }
 
