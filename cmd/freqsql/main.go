@@ -33,5 +33,6 @@ func newRootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return fmt.Errorf("%w; usage: %s", err, cmd.UseLine()) })
 	root.AddCommand(newQueryCommand())
 	root.AddCommand(newScanCommand())
+	root.AddCommand(newPgCommand())
 	return root
 }

@@ -1,0 +1,101 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/freqsql/freqsql/internal/render"
+	"github.com/freqsql/freqsql/pgsink"
+)
+
+func newPgAddCommand(db *pgSession) *cobra.Command {
+	var d pgsink.Definition
+	cmd := &cobra.Command{
+		Use:   "add NAME TABLE CALL [--count rows|inserts|changes] [--group-by COLUMN] [--max-groups N] [--window 1h]",
+		Short: "Define a summary of a table",
+		Long: `Define a summary of a table, for 'freqsql pg run' to fill and keep up to date.
+
+CALL is an aggregate over plain columns and _commit_time. Tables and columns are written as in
+SQL. No table of yours is altered: if one needs a change, add refuses and prints the statement.
+
+  --count rows     mirrors the table: a delete subtracts and an update moves
+  --count inserts  counts arrivals; the default for decayed_freq, --window and _commit_time
+  --count changes  counts every insert, update and delete from now on`,
+		Example: `  freqsql pg add top_urls public.requests 'topk(url, 100)'
+  freqsql pg add by_status requests 'topk(url, 10)' --group-by status
+  freqsql pg add subnets requests 'hhh_prefix(ip, 0.01)' --window 1h
+  freqsql pg add hot_rows requests 'topk(id, 20)' --count changes`,
+		Args: wantArgs(3, "a name, a table and a call"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			d.Name, d.Table, d.Call = args[0], args[1], args[2]
+			if d.MaxGroups < 1 {
+				return fmt.Errorf("--max-groups is %d; want 1 or more", d.MaxGroups)
+			}
+			if cmd.Flags().Changed("max-groups") && d.GroupBy == "" {
+				return errors.New("--max-groups needs --group-by")
+			}
+			err := db.do(cmd.Context(), func(c *pgsink.Client) error { return c.Add(cmd.Context(), d) })
+			if refusal, ok := errors.AsType[*pgsink.RefusalError](err); ok && len(refusal.Mend) > 0 {
+				printRefusal(cmd.ErrOrStderr(), refusal)
+				return fmt.Errorf("%s was not added", quoted(d.Name))
+			}
+			if err != nil {
+				return err
+			}
+			sayWhatFollows(cmd, db, "added "+quoted(d.Name))
+			return nil
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar((*string)(&d.Count), "count", "", "what to count: `rows|inserts|changes`")
+	flags.StringVar(&d.GroupBy, "group-by", "", "keep a summary for each value of `COLUMN`")
+	flags.IntVar(&d.MaxGroups, "max-groups", pgsink.DefaultMaxGroups, "fail the summary past `N` groups")
+	flags.Var((*durationFlag)(&d.Window), "window", "count only what was committed so recently, such as 1h or 7d")
+	return cmd
+}
+
+// sayWhatFollows reports a change that is already made, so it cannot fail the command.
+func sayWhatFollows(cmd *cobra.Command, db *pgSession, done string) {
+	status, err := db.status(cmd.Context())
+	switch {
+	case err != nil:
+		say(cmd, "%s", done)
+		warn(cmd, "cannot tell whether a sink is running: "+err.Error())
+	case status.Running:
+		say(cmd, "%s; the running sink will fill it and keep it up to date", done)
+	default:
+		say(cmd, "%s; start 'freqsql pg run' to fill it and keep it up to date", done)
+		warn(cmd, unreadSlotWarning(status))
+	}
+}
+
+func printRefusal(w io.Writer, refusal *pgsink.RefusalError) {
+	fmt.Fprintf(w, "%s. To mend it:\n\n", render.Escape(strings.TrimSuffix(refusal.Reason, ".")))
+	for _, statement := range refusal.Mend {
+		fmt.Fprintln(w, render.Escape(quotedName.ReplaceAllStringFunc(statement, printableName)))
+	}
+	fmt.Fprintln(w)
+}
+
+var quotedName = regexp.MustCompile(`(?:U&)?"(?:[^"]|"")*"`)
+
+// printableName spells a quoted name with SQL's own escapes, so that it still names the same thing.
+func printableName(name string) string {
+	if render.Escape(name) == name || strings.HasPrefix(name, "U&") {
+		return name
+	}
+	spelled := []byte("U&")
+	for _, r := range name {
+		if char := string(r); r == '\\' || render.Escape(char) != char {
+			spelled = fmt.Appendf(spelled, `\+%06X`, r)
+		} else {
+			spelled = append(spelled, char...)
+		}
+	}
+	return string(spelled)
+}

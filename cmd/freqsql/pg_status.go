@@ -1,0 +1,136 @@
+package main
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/render"
+	"github.com/freqsql/freqsql/pgsink"
+)
+
+func newPgStatusCommand(db *pgSession) *cobra.Command {
+	format := render.Table
+	cmd := &cobra.Command{
+		Use:   "status [--format F]",
+		Short: "List the summaries, with the sink's lag and the WAL that its slot retains",
+		Example: `  freqsql pg status
+  freqsql pg status --format json`,
+		Args: wantArgs(0, "no arguments"),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			status, err := db.status(cmd.Context())
+			if err != nil {
+				return err
+			}
+			if format == render.Table {
+				err = printStatusForPeople(cmd, status)
+			} else {
+				err = printStatusRows(render.NewPrinter(cmd.OutOrStdout(), format), status)
+			}
+			warn(cmd, unreadSlotWarning(status))
+			if status.Slot != "" && status.Unlimited {
+				warn(cmd, "max_slot_wal_keep_size is unlimited, so the slot can fill the disk while no sink reads it; "+
+					"set a limit, such as: ALTER SYSTEM SET max_slot_wal_keep_size = '10GB'; SELECT pg_reload_conf();")
+			}
+			return err
+		},
+	}
+	cmd.Flags().Var(&format, "format", "how to print the status")
+	return cmd
+}
+
+func unreadSlotWarning(status pgsink.Status) string {
+	if status.Slot == "" || status.Running {
+		return ""
+	}
+	return fmt.Sprintf("no sink is running, and the slot %s retains WAL (%s so far) until 'freqsql pg run' reads it or the last summary is dropped",
+		status.Slot, byteSize(status.RetainedBytes))
+}
+
+func printStatusForPeople(cmd *cobra.Command, status pgsink.Status) error {
+	if status.Running {
+		say(cmd, "sink:          running")
+	} else {
+		say(cmd, "sink:          not running")
+	}
+	if status.Slot != "" {
+		say(cmd, "slot:          %s", status.Slot)
+		if !status.AsOf.IsZero() {
+			say(cmd, "lag:           %v, %s", status.Lag.Round(100*time.Millisecond), byteSize(status.LagBytes))
+		}
+		say(cmd, "retained WAL:  %s", byteSize(status.RetainedBytes))
+	}
+	say(cmd, "")
+	if len(status.Summaries) == 0 {
+		say(cmd, "no summaries; define one with 'freqsql pg add'")
+		return nil
+	}
+	var rows [][]core.Item
+	for _, s := range status.Summaries {
+		counts := string(s.Count)
+		if s.Window != 0 {
+			counts += " in " + (*durationFlag)(&s.Window).String()
+		}
+		if s.GroupBy != "" {
+			counts += fmt.Sprintf(" by %s (%d of %d groups)", s.GroupBy, s.Groups, s.MaxGroups)
+		}
+		rows = append(rows, []core.Item{
+			core.Text(s.Name), core.Text(string(s.State)), core.Text(s.Table), core.Text(s.Call), core.Text(counts), core.Text(s.Message),
+		})
+	}
+	return printRows(render.NewPrinter(cmd.OutOrStdout(), render.Table), []string{"summary", "state", "table", "call", "counts", "message"}, rows)
+}
+
+// printStatusRows repeats the sink's figures in each row, so that the result is one table.
+func printStatusRows(printer *render.Printer, status pgsink.Status) error {
+	running := core.Int(0)
+	if status.Running {
+		running = core.Int(1)
+	}
+	var asOf, lag core.Item
+	if !status.AsOf.IsZero() {
+		asOf, lag = core.Text(status.AsOf.UTC().Format(time.RFC3339Nano)), core.Real(status.Lag.Seconds())
+	}
+	var rows [][]core.Item
+	for _, s := range status.Summaries {
+		var window, maxGroups core.Item
+		if s.Window != 0 {
+			window = core.Real(s.Window.Seconds())
+		}
+		if s.GroupBy != "" {
+			maxGroups = core.Int(int64(s.MaxGroups))
+		}
+		rows = append(rows, []core.Item{
+			core.Text(s.Name), core.Text(string(s.State)), textOrNull(s.Message), core.Text(s.Table), core.Text(s.Call),
+			core.Text(string(s.Count)), window, textOrNull(s.GroupBy), core.Int(int64(s.Groups)), maxGroups,
+			running, textOrNull(status.Slot), textOrNull(status.Position), asOf, lag, core.Int(status.LagBytes), core.Int(status.RetainedBytes),
+		})
+	}
+	return printRows(printer, []string{
+		"summary", "state", "message", "table", "call", "count", "window_seconds", "group_by", "groups", "max_groups",
+		"sink_running", "slot", "position", "as_of", "lag_seconds", "lag_bytes", "retained_bytes",
+	}, rows)
+}
+
+func textOrNull(text string) core.Item {
+	if text == "" {
+		return core.Item{}
+	}
+	return core.Text(text)
+}
+
+// byteSize uses Postgres's units, which are powers of 1024, to compare with its settings.
+func byteSize(bytes int64) string {
+	size, unit := float64(bytes), ""
+	for _, next := range []string{"kB", "MB", "GB", "TB"} {
+		if size >= 1024 {
+			size, unit = size/1024, next
+		}
+	}
+	if unit == "" {
+		return fmt.Sprintf("%d B", bytes)
+	}
+	return fmt.Sprintf("%.1f %s", size, unit)
+}
