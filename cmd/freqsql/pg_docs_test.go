@@ -35,7 +35,7 @@ func (r *pageReader) follow(page string) {
 				r.runCommand(step[1], strings.ReplaceAll(step[2], "# ", ""))
 			}
 		case "sql":
-			r.runSQL(code)
+			r.runSQL(strings.ReplaceAll(code, "DATABASE shop", "DATABASE "+r.Name))
 		case "go":
 			r.runGo(code)
 		default:
@@ -125,4 +125,14 @@ func TestPgDocsFromAStockServer(t *testing.T) {
 	r := pageReader{pgUser: newPgUser(t, "wal_level=replica")}
 	r.follow("postgres.md")
 	r.awaitLive()
+}
+
+func TestPgDocsWithTheLeastRights(t *testing.T) {
+	r := pageReader{pgUser: newPgUser(t)}
+	r.follow("postgres-operations.md")
+	r.sink.signal(syscall.SIGTERM).wantExit(0)
+	if log := r.cluster.Log(); strings.Contains(log, "permission denied") || strings.Contains(log, "must be") {
+		t.Errorf("the page's grants fall short:\n%s", log)
+	}
+	r.succeeds("uninstall", "--dsn", "user=freqsql")
 }

@@ -13,8 +13,7 @@ import (
 // A standing says how far the numbers read from a summary can be trusted.
 type standing struct {
 	pgsink.SummaryStatus
-	asOf        time.Time
-	sinkRunning bool
+	asOf time.Time
 }
 
 // readSummary calls read, unless the summary has failed. The standing is taken on both sides of
@@ -48,7 +47,7 @@ func standingOf(ctx context.Context, c *pgsink.Client, name string) (standing, e
 	if i < 0 {
 		return standing{}, fault.New(pgsink.ErrNotFound, "there is no summary named %s; 'freqsql pg status' lists them", quoted(name))
 	}
-	return standing{status.Summaries[i], status.AsOf, status.Running}, nil
+	return standing{status.Summaries[i], status.AsOf}, nil
 }
 
 // caveat is empty for numbers that are current.
@@ -59,9 +58,6 @@ func (s standing) caveat() string {
 	caveat := fmt.Sprintf("%s is %s, not live", quoted(s.Name), s.State)
 	if s.Message != "" {
 		return caveat + ": " + s.Message
-	}
-	if !s.sinkRunning {
-		return caveat + ": no sink is running"
 	}
 	return caveat
 }

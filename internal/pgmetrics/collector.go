@@ -20,7 +20,7 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 	for _, phase := range []pgsink.Phase{pgsink.Connecting, pgsink.Waiting, pgsink.Idle, pgsink.Streaming} {
 		out.gauge("sink_phase", "1 for what this process is doing.", oneIf(stats.Phase == phase), prometheus.Labels{"phase": string(phase)})
 	}
-	out.counter("changes_total", "Row changes that this process has read.", stats.Changes)
+	out.counter("changes_total", "Row changes that this process has counted and stored.", stats.Changes)
 	out.counter("stores_total", "Times that this process has stored its summaries.", stats.Stores)
 	out.counter("backfills_total", "Scans of a table's existing rows by this process.", stats.Backfills)
 	out.counter("reconnects_total", "Times that this process has had to reconnect.", stats.Reconnects)
