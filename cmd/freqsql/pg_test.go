@@ -99,7 +99,7 @@ func TestPgBadArguments(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer taken.Close()
+	defer func() { _ = taken.Close() }()
 	for _, c := range [][2]string{
 		{"watch", "no such command"},
 		{"add a hits", "want a name, a table and a call, got 2 arguments; usage: freqsql pg add NAME"},
@@ -135,6 +135,7 @@ func TestPgPasswordsStayOut(t *testing.T) {
 		"user=ann password=hunter2", "password = hunter2 port=x", "password='a hunter2", "password=a hunter2",
 		"postgres://ann:hunter2@:x/db", "postgres://ann:hunter2%zz@/db", "postgres:///db?password=hunter2&sslmode=x",
 		"postgress://ann:hunter2@/db", "postgress://ann:hunter2@/db?sslmode=disable",
+		"postgres://:5432/hunter2@/db", // the password is 5432/hunter2
 	} {
 		attempts = append(attempts, []string{"status", "--dsn", dsn}, []string{"run", "--once", "--dsn", dsn})
 	}
