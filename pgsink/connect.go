@@ -29,7 +29,7 @@ SELECT pg_catalog.set_config(name, value, false) FROM (VALUES
 
 func parseDSN(dsn string) (*pgx.ConnConfig, error) {
 	config, err := pgx.ParseConfig(dsn)
-	if err != nil { // pgx quotes the string, and cannot always tell which part is the password
+	if err != nil || isMisread(dsn, config) { // pgx quotes the string, and cannot always tell which part is the password
 		return nil, invalid("the connection settings cannot be read; check the PG variables and the files that they name, " +
 			"and write a DSN as postgres://user@host/database or 'host=… dbname=…'")
 	}
@@ -45,6 +45,22 @@ func parseDSN(dsn string) (*pgx.ConnConfig, error) {
 		return conn.Exec(ctx, sessionSettings).Close()
 	}
 	return config, nil
+}
+
+// isMisread reports a mistyped URL, or one with a bare @ or / in its password. Part of
+// the password would become a setting's, host's or database's name, which errors quote.
+func isMisread(dsn string, config *pgx.ConnConfig) bool {
+	for name := range config.RuntimeParams {
+		if strings.ContainsAny(name, ":/@") {
+			return true
+		}
+	}
+	if !strings.HasPrefix(dsn, "postgres://") && !strings.HasPrefix(dsn, "postgresql://") {
+		return false
+	}
+	_, rest, _ := strings.Cut(dsn, "://")
+	rest, _, _ = strings.Cut(rest, "?")
+	return strings.LastIndex(rest, "@") > strings.IndexAny(rest, "@/")
 }
 
 // disconnect ends a session, which gives back its locks and its transaction whatever the error.
