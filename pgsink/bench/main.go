@@ -1,0 +1,29 @@
+// Command bench measures the Postgres sink on synthetic rows, in clusters of its own
+// that write durably. Run it on a quiet machine: go run ./pgsink/bench [SECTION]...
+package main
+
+import (
+	"flag"
+	"os"
+
+	"github.com/freqsql/freqsql/internal/report"
+)
+
+var scale = flag.Float64("scale", 1, "multiply the rows and durations by this `share`, to try the program out")
+
+func scaled[T ~int | ~int64](n T) T { return max(1, T(float64(n)**scale)) }
+
+func main() {
+	if dsn := os.Getenv(sinkVariable); dsn != "" {
+		serveAsSink(dsn)
+		return
+	}
+	report.Run(
+		report.Section{Name: "drain", Run: benchDrain},
+		report.Section{Name: "latency", Run: benchLatency},
+		report.Section{Name: "memory", Run: benchMemory},
+		report.Section{Name: "idle", Run: benchIdle},
+		report.Section{Name: "retention", Run: benchRetention},
+		report.Section{Name: "backfill", Run: benchBackfill},
+	)
+}
