@@ -54,7 +54,7 @@ func (s shape) changeFrom(earlier shape) string {
 			return name + " has changed"
 		}
 	}
-	if s.Versions != earlier.Versions && s.Files != earlier.Files {
+	if earlier.Facts != nil && s.Versions != earlier.Versions && s.Files != earlier.Files {
 		return "a counted column was altered and the table rewritten"
 	}
 	return ""
