@@ -89,7 +89,7 @@ func (s *scan) run(ctx context.Context, jobs int) (*tally, error) {
 		case <-time.After(50 * time.Millisecond):
 			if err := s.checkWay(ctx); err != nil {
 				giveWay()
-				<-finished
+				_ = workers.Wait() // they can only say that they were cancelled
 				return nil, err
 			}
 		}
