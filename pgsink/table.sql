@@ -49,7 +49,8 @@ SELECT json_build_object(
             'Loose', EXISTS (SELECT FROM pg_collation WHERE oid = attcollation AND NOT collisdeterministic),
             'Labels', (SELECT json_object_agg(e.oid, enumlabel) FROM pg_enum e WHERE enumtypid = t.oid),
             'Type', json_build_object(
-                'Name', typname, 'Builtin', typnamespace = 'pg_catalog'::regnamespace, 'Enum', typtype = 'e', 'Array', in_array)))
+                'Name', typname, 'Builtin', typnamespace = 'pg_catalog'::regnamespace, 'Enum', typtype = 'e', 'Array', in_array,
+                'ASCIICase', (SELECT datctype IN ('C', 'POSIX') FROM pg_database WHERE datname = current_database()))))
         FROM types JOIN pg_type t ON t.oid = type JOIN pg_attribute a USING (attnum)
         WHERE attrelid = root.oid AND attnum > 0 AND NOT attisdropped AND typtype <> 'd' AND NOT (typcategory = 'A' AND typelem <> 0))
 ) FROM root
