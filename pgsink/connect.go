@@ -20,7 +20,7 @@ SELECT pg_catalog.set_config(name, value, false) FROM (VALUES
 	('TimeZone', 'UTC'), ('DateStyle', 'ISO,MDY'), ('IntervalStyle', 'postgres'),
 	('extra_float_digits', '3'), ('bytea_output', 'hex'), ('lc_monetary', 'C'),
 	('client_encoding', CASE pg_catalog.getdatabaseencoding() WHEN 'SQL_ASCII' THEN 'SQL_ASCII' ELSE 'UTF8' END),
-	('search_path', 'pg_catalog, pg_temp'), ('row_security', 'off'), ('jit', 'off'),
+	('search_path', 'pg_catalog, pg_temp'), ('row_security', 'off'), ('jit', 'off'), ('plan_cache_mode', 'force_generic_plan'),
 	('default_transaction_isolation', 'read committed'), ('synchronous_commit', 'local'),
 	('statement_timeout', '0'), ('lock_timeout', '0'), ('transaction_timeout', '0'),
 	('idle_in_transaction_session_timeout', '0'), ('idle_session_timeout', '0'),

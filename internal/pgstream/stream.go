@@ -3,14 +3,12 @@
 package pgstream
 
 import (
-	"bufio"
 	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"net"
-	"os"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -27,7 +25,9 @@ const TickEvery = 25 * time.Millisecond
 
 // A Stream is a replication connection. One goroutine uses it.
 type Stream struct {
-	conn     net.Conn
+	conn     net.Conn // the socket, or TLS over it
+	socket   *socket
+	input    *readAhead
 	frontend *pgproto3.Frontend
 	message  Message
 
@@ -49,8 +49,20 @@ type Options struct {
 func Open(ctx context.Context, config *pgconn.Config, o Options) (*Stream, error) {
 	config = config.Copy()
 	config.RuntimeParams["replication"] = "database"
+	var input *readAhead
+	var under *socket
+	dial := config.DialFunc
+	config.DialFunc = func(ctx context.Context, network, address string) (net.Conn, error) {
+		conn, err := dial(ctx, network, address)
+		if err != nil {
+			return nil, err
+		}
+		under = &socket{Conn: conn}
+		return under, nil
+	}
 	config.BuildFrontend = func(r io.Reader, w io.Writer) *pgproto3.Frontend {
-		return pgproto3.NewFrontend(bufio.NewReaderSize(&unhurried{Reader: r}, 256<<10), w)
+		input = &readAhead{source: r}
+		return pgproto3.NewFrontend(input, w)
 	}
 	conn, err := pgconn.ConnectConfig(ctx, config)
 	if err != nil {
@@ -67,27 +79,12 @@ func Open(ctx context.Context, config *pgconn.Config, o Options) (*Stream, error
 	if err != nil {
 		return nil, err
 	}
-	s := &Stream{conn: raw.Conn, frontend: raw.Frontend, wake: make(chan struct{}, 1)}
+	under.leavePoller()
+	s := &Stream{conn: raw.Conn, socket: under, input: input, frontend: raw.Frontend, wake: make(chan struct{}, 1)}
 	s.confirmed.Store(uint64(o.From))
 	s.reporter.Go(func() { s.report(o.ReportEvery) })
-	_ = s.conn.SetReadDeadline(time.Now()) // a closed connection fails the first read too
+	input.start()
 	return s, nil
-}
-
-// unhurried lets messages gather after a short read. The server sends each by
-// itself, and would otherwise spend much of its time waking us.
-type unhurried struct {
-	io.Reader
-	drained bool
-}
-
-func (u *unhurried) Read(p []byte) (int, error) {
-	if u.drained {
-		time.Sleep(100 * time.Microsecond)
-	}
-	n, err := u.Reader.Read(p)
-	u.drained = n < 1<<10
-	return n, err
 }
 
 // Next returns the next message.
@@ -102,9 +99,9 @@ func (s *Stream) Next() (*Message, error) {
 		case *pgproto3.CopyDone, *pgproto3.CommandComplete:
 			return nil, errors.New("the server ended the replication stream")
 		}
-		if errors.Is(err, os.ErrDeadlineExceeded) {
+		if errors.Is(err, errTick) {
 			s.message.Kind = Tick
-			return &s.message, s.conn.SetReadDeadline(time.Now().Add(TickEvery))
+			return &s.message, nil
 		}
 		if err != nil {
 			return nil, fmt.Errorf("reading the replication stream: %w", err)
@@ -115,10 +112,7 @@ func (s *Stream) Next() (*Message, error) {
 // Confirm tells the server at once that it may forget everything up to position.
 func (s *Stream) Confirm(position LSN) {
 	s.confirmed.Store(uint64(position))
-	select {
-	case s.wake <- struct{}{}:
-	default:
-	}
+	signal(s.wake)
 }
 
 func (s *Stream) report(every time.Duration) {
@@ -144,11 +138,12 @@ func (s *Stream) report(every time.Duration) {
 // Close sends a last report, and waits a moment for the server to let go of the slot.
 func (s *Stream) Close() {
 	// The connection is being given up, so none of these errors matters.
-	_ = s.conn.SetDeadline(time.Now().Add(time.Second))
+	hangUp := sync.OnceValue(s.socket.Close)
+	defer time.AfterFunc(time.Second, func() { _ = hangUp() }).Stop()
 	close(s.wake)
 	s.reporter.Wait()
 	goodbye, _ := new(pgproto3.Terminate).Encode(nil)
 	_, _ = s.conn.Write(goodbye)
-	_, _ = io.Copy(io.Discard, s.conn)
-	_ = s.conn.Close()
+	s.input.drain()
+	_ = hangUp()
 }
