@@ -38,6 +38,11 @@ func (c *Caught) Value(i int) Value {
 	return Value{Key: Key{c.words[0][i], c.words[1][i], c.words[2][i]}}
 }
 
+var filterIsOff bool
+
+// UseFilter lets a benchmark show what the filter contributes. Nothing may be counting meanwhile.
+func UseFilter(on bool) { filterIsOff = !on }
+
 // worthwhile reports whether catching hits of so many rows repays the filter.
 func worthwhile(hits, rows int) bool {
 	if accel.Active() == accel.Generic {
@@ -50,7 +55,7 @@ func worthwhile(hits, rows int) bool {
 func (f *Filter) Apply(b *Batch, caught *Caught) {
 	caught.Counts = accel.Hot{}
 	rows := b.rows
-	if rows < sampleRows/4 || len(b.spellings) > 0 {
+	if rows < sampleRows/4 || len(b.spellings) > 0 || filterIsOff {
 		return
 	}
 	if f.wait--; f.wait < 0 {
