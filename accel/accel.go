@@ -3,9 +3,9 @@
 // tag lookup that compares a whole bucket in one instruction, in the place of
 // the content-addressable memory of Das, Agrawal and El Abbadi (2008).
 //
-// Every kernel has a pure-Go twin with the same results. The fastest [Path]
-// that the CPU supports is chosen at start-up; the build tag purego leaves the
-// assembly out.
+// Every kernel has a pure-Go twin with the same results. The widest [Path]
+// that the CPU supports is chosen at start-up: AVX-512 or AVX2 on amd64, NEON on
+// arm64. The build tag purego leaves the assembly out.
 package accel
 
 import (
@@ -22,6 +22,7 @@ const (
 	Generic Path = iota
 	AVX2
 	AVX512
+	NEON
 )
 
 func (p Path) String() string {
@@ -32,6 +33,8 @@ func (p Path) String() string {
 		return "avx2"
 	case AVX512:
 		return "avx512"
+	case NEON:
+		return "neon"
 	}
 	return fmt.Sprintf("Path(%d)", int32(p))
 }
@@ -43,7 +46,7 @@ func init() {
 	active.Store(int32(paths[len(paths)-1]))
 }
 
-// Paths lists the paths that this CPU and build can run, slowest first.
+// Paths lists the paths that this CPU and build can run, narrowest first.
 func Paths() []Path { return append([]Path{Generic}, vectorPaths()...) }
 
 // Active returns the path in use.
