@@ -1,6 +1,8 @@
 GO ?= go
 BIN ?= bin
 PURE_GO = ./accel/... ./core/... ./udf/...
+# Other machines run the NEON kernels, and check that arm64 writes the same states, under qemu-user.
+ARM64_EXEC = $(if $(filter arm64,$(shell $(GO) env GOHOSTARCH)),,-exec qemu-aarch64)
 LINT_VERSION = v2.15.0
 MYSQL = ./gms/... ./cmd/freqsql-mysql
 POSTGRES = ./pgsink/... ./internal/pgtest ./internal/pgvalue ./cmd/freqsql
@@ -24,6 +26,7 @@ test:
 	$(GO) test -race ./...
 	$(GO) test -tags purego $(PURE_GO) ./internal/keyset
 	CGO_ENABLED=0 GOARCH=arm64 $(GO) vet $(PURE_GO)
+	CGO_ENABLED=0 GOARCH=arm64 $(GO) test $(ARM64_EXEC) ./accel ./internal/keyset ./core/...
 	CGO_ENABLED=0 GOOS=windows $(GO) vet $(PURE_GO)
 	CGO_ENABLED=0 $(GO) vet -tags gms_pure_go $(MYSQL)
 	CGO_ENABLED=0 $(GO) build -tags gms_pure_go $(MYSQL)
