@@ -6,6 +6,8 @@ import "github.com/freqsql/freqsql/internal/report"
 
 func main() {
 	report.Run(
+		report.Section{Name: "kernels", Run: benchKernels},
+		report.Section{Name: "peers", Run: benchPeers},
 		report.Section{Name: "sqlite", Run: benchSQLite},
 		report.Section{Name: "accuracy", Run: benchAccuracy},
 		report.Section{Name: "summaries", Run: benchSummaries},

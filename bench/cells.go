@@ -1,0 +1,198 @@
+package main
+
+import (
+	"bufio"
+	"encoding/csv"
+	"flag"
+	"iter"
+	"log"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/topk"
+	"github.com/freqsql/freqsql/internal/report"
+	"github.com/freqsql/freqsql/internal/synthetic"
+)
+
+const (
+	blockRows   = 1 << 14
+	shortPrefix = "/item/"
+	longPrefix  = "https://shop.example.org/catalog/2026/item/"
+)
+
+var (
+	scale   = flag.Float64("scale", 1, "multiply the sizes in kernels, peers, baseline, merge and flatness by this `share`, to try them out")
+	skews   = []float64{0, 0.8, 1.1, 1.5, 2}
+	streams = map[float64][]int64{}
+)
+
+func scaled(n int) int { return max(1, int(float64(n)**scale)) }
+
+// zipf returns 10M rows over 5M keys, which the sections share.
+func zipf(skew float64) []int64 {
+	if streams[skew] == nil {
+		streams[skew] = synthetic.Zipf(1, scaled(10_000_000), scaled(keys), skew)
+	}
+	return streams[skew]
+}
+
+// A cell is one column to count. Every item stands for an integer key, so that
+// the true counts are found once for all the spellings of a stream.
+type cell struct {
+	kind   string
+	skew   float64
+	keys   []int64
+	prefix string   // if set, an item is this text and then its key
+	codes  []string // if set, an item is the text at its key
+}
+
+func integerCell(skew float64) *cell { return &cell{kind: "integer", skew: skew, keys: zipf(skew)} }
+
+func textCell(skew float64) *cell {
+	return &cell{kind: "text", skew: skew, keys: zipf(skew), prefix: shortPrefix}
+}
+
+// mainCells returns the ten cells that the means are taken over.
+func mainCells() (cells []*cell) {
+	for _, skew := range skews {
+		cells = append(cells, integerCell(skew), textCell(skew))
+	}
+	return cells
+}
+
+// extraCells returns long text, which misses the fast path of short text, and real data if there is any.
+func extraCells() []*cell {
+	cells := []*cell{{kind: "long text", skew: 1.1, keys: zipf(1.1), prefix: longPrefix}}
+	if folder := os.Getenv("FREQSQL_DATA"); folder != "" {
+		cells = append(cells, stockCodes(filepath.Join(folder, "retail")))
+	}
+	return cells
+}
+
+// stockCodes repeats the data up to the size of the other cells, so that a query's fixed cost weighs as little.
+func stockCodes(folder string) *cell {
+	c, keyOf := &cell{kind: "stock codes"}, map[string]int64{}
+	for _, path := range report.Must(filepath.Glob(filepath.Join(folder, "*.csv"))) {
+		records := report.Must(csv.NewReader(strings.NewReader(string(report.Must(os.ReadFile(path))))).ReadAll())
+		if len(records) == 0 || !slices.Contains(records[0], "StockCode") {
+			log.Fatalf("bench: %s has no column called StockCode", path)
+		}
+		column := slices.Index(records[0], "StockCode")
+		for _, record := range records[1:] {
+			code := record[column]
+			if _, seen := keyOf[code]; !seen {
+				keyOf[code], c.codes = int64(len(c.codes)), append(c.codes, code)
+			}
+			c.keys = append(c.keys, keyOf[code])
+		}
+	}
+	if len(c.keys) == 0 {
+		log.Fatalf("bench: %s has no CSV rows: point FREQSQL_DATA at the folder above the retail data, or unset it", folder)
+	}
+	c.keys = slices.Repeat(c.keys, max(1, scaled(10_000_000)/len(c.keys)))
+	return c
+}
+
+func (c *cell) isInteger() bool { return c.prefix == "" && c.codes == nil }
+
+func (c *cell) String() string {
+	if c.codes != nil {
+		return c.kind
+	}
+	return c.kind + ", Zipf " + strconv.FormatFloat(c.skew, 'g', -1, 64)
+}
+
+func (c *cell) appendItem(dst []byte, key int64) []byte {
+	if c.codes != nil {
+		return append(dst, c.codes[key]...)
+	}
+	return strconv.AppendInt(append(dst, c.prefix...), key, 10)
+}
+
+func (c *cell) keyOf(item string) int64 {
+	if c.codes != nil {
+		return int64(slices.Index(c.codes, item))
+	}
+	return report.Must(strconv.ParseInt(strings.TrimPrefix(item, c.prefix), 10, 64))
+}
+
+// spell replaces the rows of a column with the text of some keys.
+func (c *cell) spell(column *core.Column, keys []int64) {
+	column.Reset()
+	for _, key := range keys {
+		from := len(column.Bytes)
+		column.Bytes = c.appendItem(column.Bytes, key)
+		column.Kinds = append(column.Kinds, core.KindText)
+		column.Words = append(column.Words, uint64(from)<<32|uint64(len(column.Bytes)-from))
+	}
+}
+
+// blocks yields the text of the cell, in a column that it reuses.
+func (c *cell) blocks() iter.Seq[*core.Column] {
+	return func(yield func(*core.Column) bool) {
+		var column core.Column
+		for block := range slices.Chunk(c.keys, blockRows) {
+			if c.spell(&column, block); !yield(&column) {
+				return
+			}
+		}
+	}
+}
+
+// A feed adds a whole column, which is already in memory, to a summary.
+type feed func(*topk.Summary)
+
+// feed uses AddInts or, for text, AddColumn with blocks laid out as an engine's are.
+func (c *cell) feed() feed {
+	if c.isInteger() {
+		return func(s *topk.Summary) { report.Check(s.AddInts(c.keys)) }
+	}
+	var columns []*core.Column
+	for b := range c.blocks() {
+		columns = append(columns, &core.Column{Kinds: slices.Clone(b.Kinds), Words: slices.Clone(b.Words), Bytes: slices.Clone(b.Bytes)})
+	}
+	return func(s *topk.Summary) {
+		for _, column := range columns {
+			report.Check(s.AddColumn(column, nil))
+		}
+	}
+}
+
+func (c *cell) stringFeed() feed {
+	texts := make([]string, 0, len(c.keys))
+	for block := range c.blocks() {
+		rest := string(block.Bytes)
+		for row := range block.Len() {
+			length := len(block.BytesAt(row))
+			texts, rest = append(texts, rest[:length]), rest[length:]
+		}
+	}
+	return func(s *topk.Summary) { report.Check(s.AddStrings(texts)) }
+}
+
+func (f feed) summarize(config topk.Config) *topk.Summary {
+	s := report.Must(topk.New(config))
+	f(s)
+	return s
+}
+
+// job does all that a query does: it makes a summary, fills it and ranks it.
+func (f feed) job(config topk.Config) func() {
+	return func() { f.summarize(config).Top(config.K) }
+}
+
+func (c *cell) writeCSV(path string) {
+	file := report.Must(os.Create(path))
+	out := bufio.NewWriterSize(file, 1<<20)
+	var line []byte
+	for _, key := range c.keys {
+		line = append(c.appendItem(line[:0], key), '\n')
+		report.Must(out.Write(line))
+	}
+	report.Check(out.Flush())
+	report.Check(file.Close())
+}

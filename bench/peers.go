@@ -1,0 +1,142 @@
+package main
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/freqsql/freqsql/internal/report"
+)
+
+var plotPeers = flag.Bool("plot", false, "let the section peers write docs/plots/peers-*.svg")
+
+const peersMethod = `
+This compares kernels: one thread, the column in memory, each product with its defaults. A query in SQLite also pays SQLite's scan.
+Times are the best of %d rounds (%d for the exact query). A peer's time leaves out its fixed cost, the time of its top query over an empty table.
+Recall counts an item tied with the true 100th. The largest error is over the listed counts; ClickHouse's come from topK(100, 3, 'counts'), untimed.
+Our memory is the Go heap that the summary keeps after the last row, without pooled scratch space. A peer's is what each further full summary
+of such items adds to its peak resident memory in a GROUP BY, with short text standing in for stock codes. Stock codes are repeated to about as many rows as the rest.
+`
+
+// benchKernels times only our side of the section peers, for tuning.
+func benchKernels() {
+	report.Header("column", "ns a row")
+	var times []float64
+	for _, c := range mainCells() {
+		times = append(times, report.Race(c.feed().job(defaultConfig))[0].Per(len(c.keys)))
+		report.Row("%v | %.2f", c, times[len(times)-1])
+	}
+	report.Row("geometric mean | %.2f", geometricMean(times))
+}
+
+func benchPeers() {
+	folder := report.Must(os.MkdirTemp("", "freqsql-peers"))
+	defer os.RemoveAll(folder)
+	file := filepath.Join(folder, "column.csv")
+	var engines []*engine
+	for _, d := range dialects {
+		engines = append(engines, d.start())
+	}
+
+	cells := mainCells()
+	var contests []contest
+	var exact truth[int64]
+	peerBytes := map[string][]int{}
+	report.Header("column", "freqsql, ns a row", "with `AddStrings`", "ClickHouse", "over freqsql", "DuckDB", "over freqsql",
+		"ClickHouse, exact", "DuckDB, exact")
+	for i, c := range slices.Concat(cells, extraCells()) {
+		if i == 0 || &c.keys[0] != &contests[i-1].keys[0] {
+			exact = truthOf(c.keys)
+		}
+		c.writeCSV(file)
+		for _, e := range engines {
+			e.fill(file, c)
+		}
+		r := compete(c, exact, engines)
+		prefix := c.prefix
+		if c.codes != nil {
+			prefix = shortPrefix
+		}
+		for peer, d := range dialects {
+			if len(peerBytes[prefix]) == peer {
+				peerBytes[prefix] = append(peerBytes[prefix], d.summaryBytes(prefix))
+			}
+			r.peers[peer].bytes = peerBytes[prefix][peer]
+		}
+		printTimes(r)
+		contests = append(contests, r)
+	}
+	for _, e := range engines {
+		e.stop()
+	}
+
+	printAnswers(contests)
+	printMeans(contests[:len(cells)])
+	fmt.Printf(peersMethod, topRounds, exactRounds)
+	if *plotPeers {
+		plotTimes(contests, "integer")
+		plotTimes(contests, "text")
+	}
+}
+
+func printTimes(r contest) {
+	addStrings := "–"
+	if !r.isInteger() {
+		addStrings = fmt.Sprintf("%.2f", r.addStrings)
+	}
+	report.Row("%v | %.2f | %s | %.2f | %.2f | %.1f | %.1f | %.1f | %.1f", r.cell, r.ours.time, addStrings,
+		r.peers[0].time, r.lead(0), r.peers[1].time, r.lead(1), r.peers[0].exactTime, r.peers[1].exactTime)
+}
+
+func printAnswers(contests []contest) {
+	report.Header("column (freqsql / ClickHouse / DuckDB)", "true top 100 found", "largest error", "memory, kB")
+	for _, r := range contests {
+		a, b, c := r.ours, r.peers[0], r.peers[1]
+		report.Row("%v | %d / %d / %d | %s / %s / %s | %d / %d / %d", r.cell, a.recall, b.recall, c.recall,
+			a.largestError, b.largestError, c.largestError, a.bytes/1000, b.bytes/1000, c.bytes/1000)
+	}
+}
+
+func printMeans(contests []contest) {
+	report.Header("peer, on the ten integer and text cells", "over freqsql, geometric mean", "freqsql's worst cell",
+		"cells where the peer recalls more", "fixed cost left out, ms at most")
+	for peer, d := range dialects {
+		var leads []float64
+		recallsMore, fixedCost := 0, 0.0
+		for _, r := range contests {
+			leads, fixedCost = append(leads, r.lead(peer)), max(fixedCost, r.peers[peer].fixedCost.Seconds())
+			if r.peers[peer].recall > r.ours.recall {
+				recallsMore++
+			}
+		}
+		worst := slices.MinFunc(contests, func(a, b contest) int { return cmp.Compare(a.lead(peer), b.lead(peer)) })
+		report.Row("%s | %.2f | %.2f (%v) | %d | %.2f", d.name, geometricMean(leads), worst.lead(peer), worst.cell, recallsMore, 1000*fixedCost)
+	}
+}
+
+func geometricMean(values []float64) float64 {
+	logs := 0.0
+	for _, value := range values {
+		logs += math.Log(value)
+	}
+	return math.Exp(logs / float64(len(values)))
+}
+
+func plotTimes(contests []contest, kind string) {
+	lines := []report.Line{{Name: "freqsql"}}
+	for _, d := range dialects {
+		lines = append(lines, report.Line{Name: d.name})
+	}
+	for _, r := range contests {
+		if r.kind == kind {
+			for i, s := range append([]showing{r.ours}, r.peers...) {
+				lines[i].X, lines[i].Y = append(lines[i].X, r.skew), append(lines[i].Y, s.time)
+			}
+		}
+	}
+	report.Plot{X: "Zipf skew of synthetic " + kind + " keys", Y: "ns a row", LogY: true, Lines: lines}.Save("peers-" + kind)
+}
