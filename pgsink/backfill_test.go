@@ -99,6 +99,9 @@ func TestTheSettingsOfTheDatabaseChangeNothing(t *testing.T) {
 	r.Exec("INSERT INTO t TABLE t LIMIT 1")
 	r.once()
 	r.want("SELECT summary, item, count FROM freqsql.results ORDER BY 1", want)
+	if got, err := r.client().Estimate(t.Context(), "a", "01.03.2024 15:30"); err != nil || got[0].Count.Int() != 3 {
+		t.Errorf("a time as the database writes it gives %v, %v", got, err)
+	}
 }
 
 func TestBytesThatAreNotUTF8BlockNothing(t *testing.T) {

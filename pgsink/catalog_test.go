@@ -1,6 +1,7 @@
 package pgsink_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/freqsql/freqsql/pgsink"
@@ -101,9 +102,11 @@ func TestArrivalsOutliveTheirPartition(t *testing.T) {
 func TestATableThatLosesItsIdentityIsUnpublished(t *testing.T) {
 	r := newRig(t, plainTable)
 	r.add(topOf("s"))
-	r.start()
-	r.await(stateOf("s"), "live")
 	r.Exec("ALTER TABLE t REPLICA IDENTITY NOTHING")
+	if status, err := r.client().Status(t.Context()); err != nil || !slices.Equal(status.Unwritable, []string{"public.t"}) {
+		t.Errorf("the status is %+v, %v", status, err)
+	}
+	r.start()
 	r.await("SELECT count(*) FROM pg_publication_tables", "0")
 	r.Exec("UPDATE t SET x = 'c'")
 	r.wantFailed("s", "old values")

@@ -35,7 +35,7 @@ func (c *Client) change(ctx context.Context, work, after func() error) error {
 	return withSetupLock(ctx, c.conn, func() error {
 		err := transact(ctx, c.conn, patientLockWait, work)
 		if hasCode(err, lockNotAvailable) {
-			return fmt.Errorf("a vacuum or DDL has held a table for %v, and nothing was changed; try again: %w", patientLockWait, err)
+			return fmt.Errorf("a vacuum or DDL has held the table or a partition for %v, and nothing was changed; find it in pg_locks, or try again: %w", patientLockWait, err)
 		}
 		if err != nil {
 			return err

@@ -2,7 +2,6 @@ package pgsink
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -71,7 +70,7 @@ func estimate(state []byte, probe core.Item, now time.Time) (core.Number, error)
 	return core.Float(count.Real() * math.Exp(min(about.At.Sub(now).Seconds()/about.Tau, 0))), err
 }
 
-// readItem has the server put the text in the form in which it streams the counted column.
+// readItem has the server read the text as in the user's own sessions, and write it as in the stream.
 func (c *Client) readItem(ctx context.Context, stored record, text string) (core.Item, error) {
 	r, err := parse(stored.Definition)
 	if err != nil {
@@ -89,14 +88,31 @@ func (c *Client) readItem(ctx context.Context, stored record, text string) (core
 	if counted.place >= 0 {
 		oid = p.table.Columns[p.columns[counted.place]].TypeOID
 	}
-	result := c.conn.PgConn().ExecParams(ctx, "SELECT $1", [][]byte{[]byte(text)}, []uint32{oid}, nil, nil).Read()
-	if hasCode(result.Err, "22", "23") {
-		return core.Item{}, errors.Join(invalid("the item %s is no value of the counted column", quoted(text)), result.Err)
+	var value []byte
+	err = transact(ctx, c.conn, 0, func() (err error) {
+		if _, err = c.conn.Exec(ctx, "SET LOCAL DateStyle TO DEFAULT; SET LOCAL TimeZone TO DEFAULT"); err == nil {
+			value, err = c.convert(ctx, oid, []byte(text), pgtype.TextFormatCode, pgtype.BinaryFormatCode)
+		}
+		return err
+	})
+	if err == nil {
+		value, err = c.convert(ctx, oid, value, pgtype.BinaryFormatCode, pgtype.TextFormatCode)
 	}
+	if hasCode(err, "22", "23") {
+		return core.Item{}, invalid("the item %s is no value of the counted column: %v", quoted(text), err)
+	}
+	if err != nil {
+		return core.Item{}, err
+	}
+	return decodeOne(counted.codec, value)
+}
+
+func (c *Client) convert(ctx context.Context, oid uint32, value []byte, from, to int16) ([]byte, error) {
+	result := c.conn.PgConn().ExecParams(ctx, "SELECT $1", [][]byte{value}, []uint32{oid}, []int16{from}, []int16{to}).Read()
 	if result.Err != nil {
-		return core.Item{}, result.Err
+		return nil, result.Err
 	}
-	return decodeOne(counted.codec, result.Rows[0][0])
+	return append([]byte{}, result.Rows[0][0]...), nil // never nil, which is NULL
 }
 
 // decodeOne returns a value as it is spelled.

@@ -27,7 +27,10 @@ type Status struct {
 	LagBytes, RetainedBytes int64
 	// Unlimited says that max_slot_wal_keep_size puts no bound on RetainedBytes.
 	Unlimited bool
-	Summaries []SummaryStatus
+	// Unwritable names the published tables whose replica identity has been dropped. Postgres
+	// rejects their updates and deletes until a sink unpublishes them, or the summary is dropped.
+	Unwritable []string
+	Summaries  []SummaryStatus
 }
 
 // A SummaryStatus is a summary's definition, with its defaults filled in, and its state.
@@ -56,6 +59,13 @@ func (c *Client) Status(ctx context.Context) (s Status, err error) {
 	}
 	if asOf.Valid {
 		s.AsOf, s.Lag = asOf.Time, max(now.Sub(asOf.Time), 0)
+	}
+	s.Unwritable, err = queryAll[string](ctx, c.conn, `
+		SELECT prrelid::regclass::text FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid JOIN pg_class c ON c.oid = prrelid
+		WHERE pubname = $1 AND relreplident <> 'f' AND NOT EXISTS (SELECT FROM pg_index WHERE indrelid = prrelid AND indimmediate
+			AND (relreplident = 'd' AND indisprimary OR relreplident = 'i' AND indisreplident)) ORDER BY 1`, changesPublication)
+	if err != nil {
+		return s, err
 	}
 	rows, _ := c.conn.Query(ctx, `
 		SELECT name, format('%I.%I', schema_name, table_name), call, counts, group_by, max_groups, window_micros * 1000,

@@ -24,7 +24,7 @@ func (p *plan) shape() shape {
 	var files strings.Builder
 	for _, m := range p.table.Members {
 		for _, name := range p.table.needed(p.recipe, m) {
-			s.Facts[fmt.Sprintf("the place of table %d in %s", m.OID, name)] = m.Published[name]
+			s.Facts[fmt.Sprintf("the place of %s in the publication %s", m.Name, name)] = m.Published[name]
 		}
 		if m.isLeaf() {
 			fmt.Fprint(&files, m.File, " ")

@@ -29,6 +29,9 @@ func newPgStatusCommand(db *pgSession) *cobra.Command {
 			} else {
 				err = printStatusRows(render.NewPrinter(cmd.OutOrStdout(), format), status)
 			}
+			for _, table := range status.Unwritable {
+				warn(cmd, fmt.Sprintf("%s has lost its replica identity, so Postgres rejects its updates and deletes; run the sink, drop its summaries, or run: ALTER TABLE %[1]s REPLICA IDENTITY FULL;", table))
+			}
 			warn(cmd, unreadSlotWarning(status))
 			if status.Slot != "" && status.Unlimited {
 				warn(cmd, "max_slot_wal_keep_size is unlimited, so the slot can fill the disk while no sink reads it; "+

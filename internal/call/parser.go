@@ -45,7 +45,7 @@ func (p *parser) unexpected(want string) error {
 func (p *parser) arguments() (args []Arg, err error) {
 	for !p.accept(")") {
 		if len(args) > 0 && !p.accept(",") {
-			return nil, p.unexpected("a comma or a closing bracket, since each argument is a plain column or a literal")
+			return nil, p.unexpected("a comma or a closing bracket, since each argument is a plain column or a literal, and no expression")
 		}
 		arg, err := p.argument()
 		if err != nil {

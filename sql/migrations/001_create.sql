@@ -115,6 +115,6 @@ CROSS JOIN LATERAL (SELECT EXISTS (
 CROSS JOIN LATERAL (SELECT CASE
     WHEN NOT running AND coalesce(k.stored_at < statement_timestamp() - interval '5 seconds', true)
         THEN 'no sink is running'
-    WHEN k.as_of < statement_timestamp() - interval '60 seconds'
-        THEN 'the sink is more than a minute behind'
+    WHEN k.as_of < statement_timestamp() - interval '20 seconds'
+        THEN 'the sink is more than 20 seconds behind'
 END) d (doubt);

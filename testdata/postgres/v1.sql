@@ -128,7 +128,7 @@ CREATE VIEW freqsql.status AS
      CROSS JOIN LATERAL ( SELECT
                 CASE
                     WHEN ((NOT r.running) AND COALESCE((k.stored_at < (statement_timestamp() - '00:00:05'::interval)), true)) THEN 'no sink is running'::text
-                    WHEN (k.as_of < (statement_timestamp() - '00:01:00'::interval)) THEN 'the sink is more than a minute behind'::text
+                    WHEN (k.as_of < (statement_timestamp() - '00:00:20'::interval)) THEN 'the sink is more than 20 seconds behind'::text
                     ELSE NULL::text
                 END AS "case") d(doubt));
 ALTER TABLE freqsql.summaries ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
