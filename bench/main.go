@@ -8,6 +8,9 @@ func main() {
 	report.Run(
 		report.Section{Name: "kernels", Run: benchKernels},
 		report.Section{Name: "peers", Run: benchPeers},
+		report.Section{Name: "baseline", Run: benchBaseline},
+		report.Section{Name: "merge", Run: benchMerge},
+		report.Section{Name: "flatness", Run: benchFlatness},
 		report.Section{Name: "sqlite", Run: benchSQLite},
 		report.Section{Name: "accuracy", Run: benchAccuracy},
 		report.Section{Name: "summaries", Run: benchSummaries},
