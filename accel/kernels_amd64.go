@@ -17,6 +17,18 @@ func filterWideAVX2(a *uint64, b *uint64, c *uint64, rows int, hot *uint64, coun
 func filterWideAVX512(a *uint64, b *uint64, c *uint64, rows int, hot *uint64, counts *uint64) int
 
 //go:noescape
+func splitAVX2(words *uint64, flags *uint8, rows int, flagged *uint64, plain *uint64) int
+
+//go:noescape
+func splitAVX512(words *uint64, flags *uint8, rows int, flagged *uint64, plain *uint64) int
+
+//go:noescape
+func packSpansAVX2(lo *uint64, hi *uint64, meta *uint64, in *uint64, rows int, tag uint64, data *byte, lastOffset int) (done int, longest uint64)
+
+//go:noescape
+func packStringsAVX2(lo *uint64, hi *uint64, meta *uint64, in *uint64, rows int, tag uint64) (done int, longest uint64)
+
+//go:noescape
 func matchAVX2(bucket *uint32, tag uint32, tagMask uint32) uint32
 
 //go:noescape

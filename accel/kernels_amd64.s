@@ -71,7 +71,7 @@ DATA packMisses<>+504(SB)/8, $0x0000000000000000
 GLOBL packMisses<>(SB), RODATA|NOPTR, $512
 
 // func filterAVX2(keys *uint64, misses *uint64, rows int, hot *uint64, counts *uint64) int
-// Requires: AVX, AVX2, POPCNT
+// Requires: AVX, AVX2, MMX+, POPCNT
 TEXT ·filterAVX2(SB), $256-48
 	MOVQ         keys+0(FP), AX
 	MOVQ         misses+8(FP), CX
@@ -106,6 +106,7 @@ TEXT ·filterAVX2(SB), $256-48
 	XORL         DI, DI
 
 loop:
+	PREFETCHT0   4096(AX)(SI*8)
 	VMOVDQU      (AX)(SI*8), Y8
 	VPXOR        Y9, Y9, Y9
 	VPCMPEQQ     (SP), Y8, Y10
@@ -197,7 +198,7 @@ loop:
 	RET
 
 // func filterAVX512(keys *uint64, misses *uint64, rows int, hot *uint64, counts *uint64) int
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, POPCNT
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, MMX+, POPCNT
 TEXT ·filterAVX512(SB), NOSPLIT, $0-48
 	MOVQ       keys+0(FP), AX
 	MOVQ       misses+8(FP), CX
@@ -216,6 +217,7 @@ TEXT ·filterAVX512(SB), NOSPLIT, $0-48
 	XORL       DI, DI
 
 loop:
+	PREFETCHT0    4096(AX)(SI*8)
 	VMOVDQU64     (AX)(SI*8), Z9
 	VPCMPEQQ.BCST (BX), Z9, K1
 	VPSUBQ        Z8, Z0, K1, Z0
@@ -665,6 +667,241 @@ loop:
 	VMOVQ         X1, CX
 	ADDQ          CX, 56(AX)
 	MOVQ          R11, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func splitAVX2(words *uint64, flags *uint8, rows int, flagged *uint64, plain *uint64) int
+// Requires: AVX, AVX2, POPCNT
+TEXT ·splitAVX2(SB), NOSPLIT, $0-48
+	MOVQ words+0(FP), AX
+	MOVQ flags+8(FP), CX
+	MOVQ rows+16(FP), DX
+	MOVQ flagged+24(FP), BX
+	MOVQ plain+32(FP), SI
+	XORL DI, DI
+	XORL R8, R8
+	XORL R9, R9
+
+loop:
+	LEAQ      packMisses<>+0(SB), R11
+	VMOVDQU   (AX)(DI*8), Y0
+	VPMOVZXBQ (CX)(DI*1), Y1
+	VPXOR     Y2, Y2, Y2
+	VPCMPEQQ  Y2, Y1, Y1
+	VMOVMSKPD Y1, R10
+	IMUL3L    $0x00000020, R10, R12
+	VMOVDQU   (R11)(R12*1), Y1
+	VPERMD    Y0, Y1, Y1
+	VMOVDQU   Y1, (BX)(R8*8)
+	XORL      $0x0f, R10
+	IMUL3L    $0x00000020, R10, R12
+	VMOVDQU   (R11)(R12*1), Y1
+	VPERMD    Y0, Y1, Y1
+	VMOVDQU   Y1, (SI)(R9*8)
+	POPCNTL   R10, R9
+	ADDQ      R9, R8
+	ADDQ      $0x04, DI
+	MOVQ      DI, R9
+	SUBQ      R8, R9
+	CMPQ      DI, DX
+	JB        loop
+	MOVQ      R8, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func splitAVX512(words *uint64, flags *uint8, rows int, flagged *uint64, plain *uint64) int
+// Requires: AVX, AVX512DQ, AVX512F, POPCNT
+TEXT ·splitAVX512(SB), NOSPLIT, $0-48
+	MOVQ words+0(FP), AX
+	MOVQ flags+8(FP), CX
+	MOVQ rows+16(FP), DX
+	MOVQ flagged+24(FP), BX
+	MOVQ plain+32(FP), SI
+	XORL DI, DI
+	XORL R8, R8
+	XORL R9, R9
+
+loop:
+	VMOVDQU64   (AX)(DI*8), Z0
+	VPMOVZXBQ   (CX)(DI*1), Z1
+	VPTESTMQ    Z1, Z1, K1
+	KNOTB       K1, K2
+	VPCOMPRESSQ Z0, K1, Z1
+	VPCOMPRESSQ Z0, K2, Z0
+	VMOVDQU64   Z1, (BX)(R8*8)
+	VMOVDQU64   Z0, (SI)(R9*8)
+	KMOVB       K1, R9
+	POPCNTL     R9, R9
+	ADDQ        R9, R8
+	ADDQ        $0x08, DI
+	MOVQ        DI, R9
+	SUBQ        R8, R9
+	CMPQ        DI, DX
+	JB          loop
+	MOVQ        R8, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func packSpansAVX2(lo *uint64, hi *uint64, meta *uint64, in *uint64, rows int, tag uint64, data *byte, lastOffset int) (done int, longest uint64)
+// Requires: AVX, AVX2, MMX+
+TEXT ·packSpansAVX2(SB), NOSPLIT, $0-80
+	MOVQ         lo+0(FP), AX
+	MOVQ         hi+8(FP), CX
+	MOVQ         meta+16(FP), DX
+	MOVQ         rows+32(FP), BX
+	MOVQ         tag+40(FP), SI
+	VMOVQ        SI, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0xffffffffffffffff, SI
+	VMOVQ        SI, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x0000000000000010, SI
+	VMOVQ        SI, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         $0x0000000000000008, SI
+	VMOVQ        SI, X3
+	VPBROADCASTQ X3, Y3
+	MOVQ         in+24(FP), SI
+	MOVQ         data+48(FP), DI
+	MOVQ         lastOffset+56(FP), R8
+	VMOVQ        R8, X4
+	VPBROADCASTQ X4, Y4
+	MOVQ         $0x00000000ffffffff, R8
+	VMOVQ        R8, X5
+	VPBROADCASTQ X5, Y5
+	XORL         R8, R8
+	VPXOR        Y6, Y6, Y6
+
+loop:
+	PREFETCHT0  4096(SI)(R8*8)
+	VMOVDQU     (SI)(R8*8), Y7
+	VPSRLQ      $0x20, Y7, Y8
+	VPCMPGTQ    Y4, Y8, Y8
+	VPTEST      Y8, Y8
+	JNZ         done
+	VPAND       Y5, Y7, Y7
+	MOVL        4(SI)(R8*8), R9
+	PREFETCHT0  4096(DI)(R9*1)
+	VMOVDQU     (DI)(R9*1), X9
+	MOVL        12(SI)(R8*8), R9
+	VMOVDQU     (DI)(R9*1), X10
+	MOVL        20(SI)(R8*8), R9
+	VINSERTI128 $0x01, (DI)(R9*1), Y9, Y9
+	MOVL        28(SI)(R8*8), R9
+	VINSERTI128 $0x01, (DI)(R9*1), Y10, Y10
+	VPMAXUD     Y7, Y6, Y6
+	VPSLLQ      $0x03, Y7, Y8
+	VPOR        Y0, Y8, Y8
+	VMOVDQU     Y8, (DX)(R8*8)
+	VPMINUD     Y2, Y7, Y7
+	VPUNPCKLQDQ Y10, Y9, Y8
+	VPSLLQ      $0x03, Y7, Y11
+	VPSLLVQ     Y11, Y1, Y11
+	VPANDN      Y8, Y11, Y8
+	VMOVDQU     Y8, (AX)(R8*8)
+	VPUNPCKHQDQ Y10, Y9, Y8
+	VPSUBUSB    Y3, Y7, Y7
+	VPSLLQ      $0x03, Y7, Y11
+	VPSLLVQ     Y11, Y1, Y11
+	VPANDN      Y8, Y11, Y8
+	VMOVDQU     Y8, (CX)(R8*8)
+	ADDQ        $0x04, R8
+	CMPQ        R8, BX
+	JB          loop
+
+done:
+	VEXTRACTI128 $0x01, Y6, X0
+	VPMAXUD      X0, X6, X6
+	VPSHUFD      $0xee, X6, X0
+	VPMAXUD      X0, X6, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, longest+72(FP)
+	MOVQ         R8, done+64(FP)
+	VZEROUPPER
+	RET
+
+// func packStringsAVX2(lo *uint64, hi *uint64, meta *uint64, in *uint64, rows int, tag uint64) (done int, longest uint64)
+// Requires: AVX, AVX2, MMX+
+TEXT ·packStringsAVX2(SB), NOSPLIT, $0-64
+	MOVQ         lo+0(FP), AX
+	MOVQ         hi+8(FP), CX
+	MOVQ         meta+16(FP), DX
+	MOVQ         rows+32(FP), BX
+	MOVQ         tag+40(FP), SI
+	VMOVQ        SI, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0xffffffffffffffff, SI
+	VMOVQ        SI, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x0000000000000010, SI
+	VMOVQ        SI, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         $0x0000000000000008, SI
+	VMOVQ        SI, X3
+	VPBROADCASTQ X3, Y3
+	MOVQ         in+24(FP), SI
+	MOVQ         $0x0000000000000fff, DI
+	VMOVQ        DI, X4
+	VPBROADCASTQ X4, Y4
+	MOVQ         $0x0000000000000ff0, DI
+	VMOVQ        DI, X5
+	VPBROADCASTQ X5, Y5
+	MOVQ         $0x0000000000000000, DI
+	VMOVQ        DI, X6
+	VPBROADCASTQ X6, Y6
+	XORL         DI, DI
+	VPXOR        Y7, Y7, Y7
+
+loop:
+	LEAQ        (DI)(DI*1), R8
+	PREFETCHT0  4096(SI)(R8*8)
+	VMOVDQU     (SI)(R8*8), Y8
+	VPUNPCKLQDQ 32(SI)(R8*8), Y8, Y9
+	VPUNPCKHQDQ 32(SI)(R8*8), Y8, Y8
+	VPAND       Y4, Y9, Y9
+	VPCMPGTQ    Y5, Y9, Y9
+	VPCMPEQQ    Y6, Y8, Y10
+	VPOR        Y10, Y9, Y9
+	VPTEST      Y9, Y9
+	JNZ         done
+	VPERMQ      $0xd8, Y8, Y8
+	MOVQ        (SI)(R8*8), R9
+	PREFETCHT0  4096(R9)
+	VMOVDQU     (R9), X11
+	MOVQ        16(SI)(R8*8), R9
+	VMOVDQU     (R9), X12
+	MOVQ        32(SI)(R8*8), R9
+	VINSERTI128 $0x01, (R9), Y11, Y11
+	MOVQ        48(SI)(R8*8), R8
+	VINSERTI128 $0x01, (R8), Y12, Y12
+	VPMAXUD     Y8, Y7, Y7
+	VPSLLQ      $0x03, Y8, Y9
+	VPOR        Y0, Y9, Y9
+	VMOVDQU     Y9, (DX)(DI*8)
+	VPMINUD     Y2, Y8, Y8
+	VPUNPCKLQDQ Y12, Y11, Y9
+	VPSLLQ      $0x03, Y8, Y10
+	VPSLLVQ     Y10, Y1, Y10
+	VPANDN      Y9, Y10, Y9
+	VMOVDQU     Y9, (AX)(DI*8)
+	VPUNPCKHQDQ Y12, Y11, Y9
+	VPSUBUSB    Y3, Y8, Y8
+	VPSLLQ      $0x03, Y8, Y10
+	VPSLLVQ     Y10, Y1, Y10
+	VPANDN      Y9, Y10, Y9
+	VMOVDQU     Y9, (CX)(DI*8)
+	ADDQ        $0x04, DI
+	CMPQ        DI, BX
+	JB          loop
+
+done:
+	VEXTRACTI128 $0x01, Y7, X0
+	VPMAXUD      X0, X7, X7
+	VPSHUFD      $0xee, X7, X0
+	VPMAXUD      X0, X7, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, longest+56(FP)
+	MOVQ         DI, done+48(FP)
 	VZEROUPPER
 	RET
 

@@ -27,6 +27,13 @@ func (s filterShape) begin(suffix string) (in, out []reg.Register) {
 	return in, out
 }
 
+// prefetch is for integers, which the filter reads from the caller's own memory.
+func (s filterShape) prefetch(in []reg.Register, row reg.Register) {
+	if len(in) == 1 {
+		PREFETCHT0(element(in[0], row, 8).Offset(prefetchBytes))
+	}
+}
+
 // packTable holds, for each set of hits among four words, the VPERMD indices
 // that move the misses to the front.
 func packTable() Mem {
@@ -77,6 +84,7 @@ func filterAVX2(shape filterShape, packTable Mem) {
 	row, kept := zeroed(), zeroed()
 
 	Label("loop")
+	shape.prefetch(in, row)
 	words := make([]reg.VecVirtual, len(in))
 	for w := range words {
 		words[w] = YMM()
@@ -130,6 +138,7 @@ func filterAVX512(shape filterShape) {
 	row, kept := zeroed(), zeroed()
 
 	Label("loop")
+	shape.prefetch(in, row)
 	words := make([]reg.VecVirtual, len(in))
 	for w := range words {
 		words[w] = ZMM()

@@ -15,6 +15,10 @@ func main() {
 		filterAVX2(shape, packTable)
 		filterAVX512(shape)
 	}
+	splitAVX2(packTable)
+	splitAVX512()
+	packSpansAVX2()
+	packStringsAVX2()
 	matchAVX2()
 	assignAVX2()
 	assignAVX512()

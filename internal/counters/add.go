@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"unsafe"
 
-	"github.com/freqsql/freqsql/accel"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/keyset"
 	"github.com/freqsql/freqsql/internal/weights"
@@ -117,52 +116,6 @@ func rowAt(items, weightColumn *core.Column, row int) (v keyset.Value, spelling 
 	return v, spelling, weight, true
 }
 
-// addOnes counts the rows that fill puts in a batch: counted in all, since fill
-// may leave some out.
-func (c *Counters) addOnes(rows, counted int, fill func(b *keyset.Batch, from, to int)) error {
-	totals, err := c.totals.PlusOnes(counted)
-	if err != nil {
-		return err
-	}
-	c.setTotals(totals)
-	if c.filter == nil {
-		c.filter = new(keyset.Filter)
-	}
-	b := keyset.NewBatch()
-	defer b.Release()
-	var caught keyset.Caught
-	for from := 0; from < rows; {
-		to := min(rows, from+c.room())
-		fill(b, from, to)
-		filled := b.Len()
-		if totals.Real { // summing equal rows first would round differently
-			c.added.addSizes(totals.Mode, b, realOnes[:])
-		} else {
-			c.filter.Apply(b, &caught)
-			c.addFiltered(b, &caught)
-		}
-		c.advance(filled)
-		from = to
-	}
-	return nil
-}
-
-func (c *Counters) addFiltered(misses *keyset.Batch, caught *keyset.Caught) {
-	for i := range accel.HotKeys {
-		if caught.Counts[i] != 0 {
-			c.added.add(weights.Mode{}, caught.Value(i), core.Item{}, caught.Counts[i])
-		}
-	}
-	c.added.addOnes(misses)
-}
-
-var realOnes = func() (ones [keyset.BatchRows]amount) {
-	for i := range ones {
-		ones[i] = weights.ToReal(1)
-	}
-	return ones
-}()
-
 func (c *Counters) addWeighted(items, weightColumn *core.Column) {
 	m := c.totals.Mode
 	added, subtracted := keyset.NewBatch(), keyset.NewBatch()
@@ -201,6 +154,7 @@ func (c *Counters) addWeighted(items, weightColumn *core.Column) {
 // AddSizes counts the rows that fill puts in a batch, each with its size and all
 // with one sign. The sizes are in the counters' mode, and known not to overflow.
 func (c *Counters) AddSizes(sizes []amount, negative bool, fill func(b *keyset.Batch, from, to int)) {
+	c.settle()
 	m, total := c.totals.Mode, &c.totals.Added
 	if negative {
 		total = &c.totals.Subtracted

@@ -38,7 +38,7 @@ type Counters struct {
 
 	capacity, keep int
 	rows           int // since evictions last fell due
-	filter         *keyset.Filter
+	fast           *shortcuts
 	trimmed        *Counters // what Trimmed last gave, until the next change
 }
 
@@ -55,6 +55,7 @@ func (c *Counters) Widen(capacity, keep int) {
 func (c *Counters) Totals() weights.Totals { return c.totals }
 
 func (c *Counters) setTotals(totals weights.Totals) {
+	c.settle()
 	if totals.Real && !c.totals.Real {
 		c.added.toReal()
 		if c.subtracted != nil {
@@ -126,6 +127,7 @@ func (c *Counters) Merge(other *Counters) error {
 	if err != nil {
 		return err
 	}
+	other.settle()
 	if other == c || totals.Real && !other.totals.Real {
 		clone := other.Clone()
 		other = &clone
@@ -147,6 +149,7 @@ func (c *Counters) Merge(other *Counters) error {
 // Answers are read from these, so that storing a summary changes no answer and
 // asking one changes no later answer. The result is good until c changes.
 func (c *Counters) Trimmed() *Counters {
+	c.settle()
 	if !c.isOver(c.capacity) {
 		return c
 	}
@@ -160,6 +163,7 @@ func (c *Counters) Trimmed() *Counters {
 
 // Clone returns a copy that shares nothing with c.
 func (c *Counters) Clone() Counters {
+	c.settle()
 	clone := Counters{added: c.added.clone(), totals: c.totals, capacity: c.capacity, keep: c.keep, rows: c.rows}
 	if c.subtracted != nil {
 		subtracted := c.subtracted.clone()
@@ -170,12 +174,16 @@ func (c *Counters) Clone() Counters {
 
 // Reset empties the counters and keeps their memory.
 func (c *Counters) Reset() {
+	c.dropSieve()
 	c.added.reset()
-	c.subtracted, c.totals, c.rows, c.filter, c.trimmed = nil, weights.Totals{}, 0, nil, nil
+	c.subtracted, c.totals, c.rows, c.fast, c.trimmed = nil, weights.Totals{}, 0, nil, nil
 }
 
 // Items returns the tracked items that were added to. The caller only reads it.
-func (c *Counters) Items() *keyset.Set { return &c.added.keys }
+func (c *Counters) Items() *keyset.Set {
+	c.settle()
+	return &c.added.keys
+}
 
 // OnlySubtracted returns the tracked items that are not among [Counters.Items].
 func (c *Counters) OnlySubtracted() *keyset.Set {
@@ -199,6 +207,7 @@ func (c *Counters) Bounds(id keyset.ID) core.Bounds {
 
 // Estimate returns the bounds of any item.
 func (c *Counters) Estimate(v keyset.Value) core.Bounds {
+	c.settle()
 	c.added.keys.Index()
 	if c.subtracted == nil {
 		return c.net(c.added.keys.Find(v), 0)

@@ -44,9 +44,35 @@ func (t *table) evict(m weights.Mode, capacity, keep int) {
 		survivors, _ = s.above(rise)
 	}
 	if missing := keep - len(survivors); missing > 0 {
-		survivors = t.spare(s, rise, missing, survivors)
+		survivors = t.spare(s, rise, missing, 1, survivors)
 	}
+	t.retain(m, rise, survivors)
+}
 
+// evictShallow is evict for integer counts, where the floor rises by 1 and no
+// item of one row is spared. That needs only the number of any further such
+// items. Otherwise it changes nothing, and returns false.
+func (t *table) evictShallow(capacity, keep, lone int) bool {
+	s := scratches.Get().(*scratch)
+	defer scratches.Put(s)
+	s.leads = sized(s.leads, len(t.low))
+	leads, credit, repeated := s.leads, t.credit[:len(t.low)], 0
+	for id, low := range t.low {
+		leads[id] = low - credit[id]
+		repeated += int((1 - low) >> 63)
+	}
+	survivors, reaching := s.above(1)
+	if len(survivors) > capacity || reaching+lone <= capacity || repeated < keep {
+		return false
+	}
+	if missing := keep - len(survivors); missing > 0 {
+		survivors = t.spare(s, 1, missing, 2, survivors)
+	}
+	t.retain(weights.Mode{}, 1, survivors)
+	return true
+}
+
+func (t *table) retain(m weights.Mode, rise amount, survivors []keyset.ID) {
 	t.floor = m.Add(t.floor, rise)
 	for i, id := range survivors {
 		t.low[i+1], t.credit[i+1] = t.low[id], min(m.Add(t.credit[id], rise), t.low[id])
@@ -103,10 +129,10 @@ type candidate struct {
 	id            keyset.ID
 }
 
-// spare adds to survivors the best of the items that the floor covers, so that
+// spare adds to survivors the best of the items that the floor covers, from a low of least up, so that
 // a stream with no frequent item still has an answer. Ties go by the item, and
 // never by its id, which differs between runs.
-func (t *table) spare(s *scratch, rise amount, count int, survivors []keyset.ID) []keyset.ID {
+func (t *table) spare(s *scratch, rise amount, count int, least amount, survivors []keyset.ID) []keyset.ID {
 	better := func(a, b candidate) bool {
 		if a.low != b.low {
 			return a.low > b.low
@@ -129,7 +155,6 @@ func (t *table) spare(s *scratch, rise amount, count int, survivors []keyset.ID)
 			best[at], best[child] = best[child], best[at]
 		}
 	}
-	least := amount(1)
 	for i, low := range t.low {
 		if low < least || s.leads[i] > rise {
 			continue

@@ -14,6 +14,7 @@ import (
 // a lead. It raises the floor to the high of an item that it does not keep, so
 // the largest high among the rest stays as well.
 func (c *Counters) Leaders(dst []keyset.ID, k int) (ids []keyset.ID, rest core.Number, ok bool) {
+	c.settle()
 	t := &c.added
 	if c.subtracted != nil || c.totals.Real || k < 1 || k >= t.keys.Len() {
 		return nil, rest, false

@@ -22,6 +22,7 @@ var pickers = sync.Pool{New: func() any { return new(picker) }}
 // the items that trimming would spare. It makes the same choice as an eviction,
 // but moves nothing. Trimming would raise any high under floor to floor.
 func (c *Counters) FlatLeaders(dst []keyset.ID, k int) (ids []keyset.ID, rest, floor core.Number, ok bool) {
+	c.settle()
 	t, m := &c.added, c.totals.Mode
 	if c.subtracted != nil || m.Real || k < 1 || k > c.capacity || !c.isOver(c.capacity) {
 		return nil, rest, floor, false

@@ -26,6 +26,7 @@ func cellOf(word uint64) uint64 { return word * 0xd1b54a32d192ed03 >> (64 - cell
 // it evicts that before the table sees it: if the lone rows of at most d weigh
 // (m+1)·d together, they pay for raising the floor by d as an eviction would.
 func (c *Counters) AddRun(words []uint64, sizes []amount, negative bool) {
+	c.settle()
 	if negative || c.totals.Real || len(words) < max(2*c.capacity, keyset.BatchRows) || !c.addSieved(words, sizes) {
 		c.AddSizes(sizes, negative, func(b *keyset.Batch, from, to int) { b.SetInts(words[from:to]) })
 	}

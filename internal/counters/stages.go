@@ -80,15 +80,10 @@ func (f *Front) Pack(p *Parcel, from, to int, fill Fill) {
 // AddParcel counts the next parcel that the counters' front has packed.
 func (c *Counters) AddParcel(p *Parcel) {
 	totals, _ := c.totals.PlusOnes(p.Counted) // the front has admitted them
-	c.setTotals(totals)
+	c.totals, c.trimmed = totals, nil
 	for i := range p.used {
 		s := &p.steps[i]
-		if totals.Real {
-			c.added.addSizes(totals.Mode, s.misses, realOnes[:])
-		} else {
-			c.addFiltered(s.misses, &s.caught)
-		}
-		c.advance(s.rows)
+		c.addFiltered(s.misses, &s.caught, s.rows)
 	}
 }
 
@@ -104,6 +99,7 @@ func CheckStrings(items []string) error {
 
 // CopyTo is [Counters.Clone] into the memory of dst.
 func (c *Counters) CopyTo(dst *Counters) {
+	c.settle()
 	t := dst.added
 	c.added.keys.CopyTo(&t.keys)
 	t.low, t.credit, t.floor = append(t.low[:0], c.added.low...), append(t.credit[:0], c.added.credit...), c.added.floor
@@ -116,6 +112,7 @@ func (c *Counters) CopyTo(dst *Counters) {
 
 // Trim cuts the counters themselves as [Counters.Trimmed] cuts a copy.
 func (c *Counters) Trim() {
+	c.settle()
 	c.evictOver(c.capacity, c.capacity)
 	c.trimmed = nil
 }

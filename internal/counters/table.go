@@ -42,6 +42,17 @@ func (t *table) addOnes(b *keyset.Batch) {
 	}
 }
 
+// addKnown is addOnes for the rows that a quick look finds, and leaves the others in b.
+func (t *table) addKnown(b *keyset.Batch) {
+	ids, low := t.keys.TakeKnown(b), t.low
+	for _, id := range ids {
+		low[id]++
+	}
+	if len(ids) > 0 {
+		low[0] = 0
+	}
+}
+
 func (t *table) addSizes(m weights.Mode, b *keyset.Batch, sizes []amount) {
 	ids := t.keys.Resolve(b)
 	t.grow()

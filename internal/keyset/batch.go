@@ -5,6 +5,7 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/freqsql/freqsql/accel"
 	"github.com/freqsql/freqsql/core"
 )
 
@@ -23,6 +24,7 @@ type Batch struct {
 	lo, hi, meta [BatchRows]uint64
 	hashes       [BatchRows]uint64
 	ids, fresh   [BatchRows]uint32
+	flags        [BatchRows]uint8
 }
 
 var batches = sync.Pool{New: func() any { return new(Batch) }}
@@ -61,14 +63,29 @@ func (b *Batch) SetInts(words []uint64) {
 func (b *Batch) SetStrings(items []string) {
 	b.Reset()
 	b.rows = len(items)
-	for row, s := range items {
-		if n := len(s); n >= 8 && n <= InlineBytes { // BytesKey is too large to be inlined
-			b.set(row, InlineKey(core.KindText, load64(s), load64(s[n-8:])>>(8*uint(InlineBytes-n)), n))
-		} else {
-			b.setValue(row, stringValue(core.KindText, s))
+	if accel.PackStrings(b.packed(), items, uint64(core.KindText)) {
+		for row, s := range items {
+			if len(s) > InlineBytes {
+				b.setValue(row, stringValue(core.KindText, s))
+			}
 		}
 	}
 }
+
+func (b *Batch) packed() *accel.Packed {
+	return &accel.Packed{Lo: b.lo[:], Hi: b.hi[:], Meta: b.meta[:]}
+}
+
+// widen spreads a batch of integers over the three columns.
+func (b *Batch) widen() {
+	for row, n := range b.ints {
+		b.set(row, IntKey(n))
+	}
+	b.ints = nil
+}
+
+// HasSpellings reports whether any row is shown as something else.
+func (b *Batch) HasSpellings() bool { return len(b.spellings) > 0 }
 
 // SetItems makes the batch so many items of a set, from the given id up.
 func (b *Batch) SetItems(s *Set, from ID, rows int) {
@@ -92,12 +109,21 @@ func (b *Batch) SetColumn(c *core.Column, from, to int) {
 		b.SetInts(words)
 		return
 	}
-	if len(c.Spellings) > 0 && AllOfKind(kinds, core.KindText) { // no row drops out, so the spellings line up
-		b.SetColumn(&core.Column{Kinds: c.Kinds, Words: c.Words, Bytes: c.Bytes}, from, to)
-		b.spellings = append(b.spellings, c.Spellings[from:to]...)
+	b.Reset()
+	if len(kinds) > 0 && kinds[0] >= core.KindDecimal && AllOfKind(kinds, kinds[0]) {
+		b.rows = len(kinds)
+		if accel.PackSpans(b.packed(), words, c.Bytes, uint64(kinds[0])) {
+			for row, word := range words {
+				if uint32(word) > InlineBytes {
+					b.setValue(row, BytesValue(kinds[0], c.BytesAt(from+row)))
+				}
+			}
+		}
+		if len(c.Spellings) > 0 {
+			b.spellings = append(b.spellings, c.Spellings[from:to]...)
+		}
 		return
 	}
-	b.Reset()
 	// A row with 16 bytes after its start is read whole and masked, without a
 	// branch on its length.
 	lastWhole := len(c.Bytes) - InlineBytes

@@ -17,12 +17,13 @@ import (
 	"math/rand/v2"
 	"unsafe"
 
+	"github.com/freqsql/freqsql/accel"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
 )
 
 // InlineBytes is the length up to which an item fits its key.
-const InlineBytes = 16
+const InlineBytes = accel.PackBytes
 
 // A Key stands for an item. Meta has the kind in bits 0–2, the length in bits
 // 3–23 and, for a long item, where its bytes are in the rest.

@@ -1,0 +1,11 @@
+//go:build purego || !amd64
+
+package accel
+
+func splitVector(_ []uint64, _ []uint8, _, _ []uint64) (done, n int) { return 0, 0 }
+
+func packSpansVector(*Packed, []uint64, []byte, uint64) (done int, longest uint64) { return 0, 0 }
+
+func packStringsVector(_ *Packed, from int, texts []string, _ uint64) (done int, longest uint64, pause int) {
+	return from, 0, len(texts)
+}

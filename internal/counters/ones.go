@@ -1,0 +1,140 @@
+package counters
+
+import (
+	"github.com/freqsql/freqsql/accel"
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
+)
+
+// Rows that weigh 1 pass three shortcuts on their way to the table. None changes
+// an answer, and each is taken only while it pays:
+//
+//   - the filter sums the hottest items of a batch;
+//   - the sieve holds back the rows that the next eviction would drop;
+//   - a read-only lookup counts the items that the table already has.
+type shortcuts struct {
+	filter      keyset.Filter
+	sieve       *keyset.Sieve // nil unless it is in use; see settle
+	unfiltered  int           // rows since the last eviction
+	mostlyKnown bool
+}
+
+func (c *Counters) shortcuts() *shortcuts {
+	if c.fast == nil {
+		c.fast = new(shortcuts)
+	}
+	return c.fast
+}
+
+// addOnes counts the rows that fill puts in a batch: counted in all, since fill
+// may leave some out.
+func (c *Counters) addOnes(rows, counted int, fill Fill) error {
+	totals, err := c.totals.PlusOnes(counted)
+	if err != nil {
+		return err
+	}
+	c.totals, c.trimmed = totals, nil
+	b := keyset.NewBatch()
+	defer b.Release()
+	var caught keyset.Caught
+	for from := 0; from < rows; {
+		to := min(rows, from+c.room())
+		fill(b, from, to)
+		filled := b.Len()
+		if !totals.Real { // summing equal rows first would round differently
+			c.shortcuts().filter.Apply(b, &caught)
+		}
+		c.addFiltered(b, &caught, filled)
+		from = to
+	}
+	return nil
+}
+
+var realOnes = func() (ones [keyset.BatchRows]amount) {
+	for i := range ones {
+		ones[i] = weights.ToReal(1)
+	}
+	return ones
+}()
+
+// addFiltered counts what the filter has made of so many rows.
+func (c *Counters) addFiltered(misses *keyset.Batch, caught *keyset.Caught, rows int) {
+	t, fast := &c.added, c.shortcuts()
+	if c.totals.Real {
+		t.addSizes(c.totals.Mode, misses, realOnes[:])
+		c.advance(rows)
+		return
+	}
+	if misses.HasSpellings() { // of which the first must win
+		c.settle()
+	} else {
+		fast.unfiltered += misses.Len()
+	}
+	for i := range accel.HotKeys {
+		if caught.Counts[i] != 0 {
+			if t.add(weights.Mode{}, caught.Value(i), core.Item{}, caught.Counts[i]); fast.sieve != nil {
+				fast.sieve.Admit(caught.Value(i).Key)
+			}
+		}
+	}
+	if fast.sieve != nil {
+		fast.sieve.Hold(misses)
+	}
+	left, before := misses.Len(), t.keys.Len()
+	if fast.mostlyKnown {
+		t.addKnown(misses)
+	}
+	t.addOnes(misses)
+	fast.mostlyKnown = 3*(t.keys.Len()-before) < left
+
+	if c.subtracted != nil {
+		c.advance(rows)
+	} else if c.rows += rows; c.room() <= 0 {
+		c.rows = 0
+		c.evictOnes()
+	}
+}
+
+// evictOnes is the eviction of [Counters.advance], for a table whose lone rows may be in the sieve.
+func (c *Counters) evictOnes() {
+	t, fast, limit, lone := &c.added, c.fast, 2*c.capacity, 0
+	if fast.sieve != nil && t.keys.Len()+fast.sieve.Len() > limit {
+		fast.sieve.Repeated(t.addOnes)
+		lone = fast.sieve.Len()
+	}
+	before := t.keys.Len() + lone
+	if before <= limit {
+		return
+	}
+	wasShallow := t.evictShallow(c.capacity, c.keep, lone)
+	if !wasShallow {
+		c.settle()
+		t.evict(c.totals.Mode, c.capacity, c.keep)
+	}
+	const worthSieving = 4 // one row in so many
+	if wasShallow && (before-t.keys.Len())*worthSieving > fast.unfiltered && fast.unfiltered > 0 {
+		if fast.sieve == nil {
+			fast.sieve = keyset.NewSieve()
+		}
+		fast.sieve.Restart(&t.keys, limit)
+	} else {
+		c.dropSieve()
+	}
+	fast.unfiltered = 0
+}
+
+// settle moves the sieve's rows into the table. All else that reads or changes the table calls it first.
+func (c *Counters) settle() {
+	if c.fast != nil && c.fast.sieve != nil {
+		c.fast.sieve.All(c.added.addOnes)
+		c.dropSieve()
+	}
+}
+
+func (c *Counters) dropSieve() {
+	if c.fast != nil && c.fast.sieve != nil {
+		c.fast.sieve.Release()
+		c.fast.sieve = nil
+	}
+}

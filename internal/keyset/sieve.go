@@ -1,0 +1,161 @@
+package keyset
+
+import (
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/freqsql/freqsql/accel"
+)
+
+// With so many cells for each key, few keys share one.
+const cellsPerKey = 32
+
+// A Sieve holds back from a set the rows that may turn out to be alone with
+// their item. In a long tail most do, and can be evicted without ever being looked up.
+//
+// Each key falls to a cell, which notes whether one row has come there, or more.
+// The first is held back. The items of the set count as more than one.
+type Sieve struct {
+	cells []uint32 // of two bits each: one row, and another
+	shift uint
+
+	lo, hi, meta []uint64 // the rows held back; hi and meta are empty while all are integers
+	bytes        []byte
+}
+
+var sieves = sync.Pool{New: func() any { return new(Sieve) }}
+
+// NewSieve returns one that must be given a set with [Sieve.Restart].
+func NewSieve() *Sieve { return sieves.Get().(*Sieve) }
+
+// Release hands the sieve back for reuse.
+func (s *Sieve) Release() { sieves.Put(s) }
+
+// Len returns the number of rows held back.
+func (s *Sieve) Len() int { return len(s.lo) }
+
+// Restart forgets the rows held back, and makes ready for a set that will grow to about most items.
+func (s *Sieve) Restart(set *Set, most int) {
+	size := max(bits.Len(uint(most*cellsPerKey-1)), 4)
+	s.cells, s.shift = slices.Grow(s.cells[:0], 1<<(size-4))[:1<<(size-4)], uint(64-size)
+	clear(s.cells)
+	s.lo, s.hi, s.meta, s.bytes = slices.Grow(s.lo[:0], most+BatchRows), s.hi[:0], s.meta[:0], s.bytes[:0]
+	for id := 1; id < len(set.keys); id++ {
+		s.Admit(set.keys[id])
+	}
+}
+
+func cellOf(lo, hi uint64, shift uint) uint64 {
+	return fold(lo^seeds[0], hi^seeds[1]) * seeds[3] >> (shift & 63)
+}
+
+// Admit notes an item that goes into the set by another way.
+func (s *Sieve) Admit(k Key) {
+	cell := cellOf(k.Lo, k.Hi, s.shift)
+	s.cells[cell>>4] |= 3 << (cell & 15 * 2)
+}
+
+var zeroWords [BatchRows]uint64
+
+// Hold takes out of b the rows that are the first in their cell. b has no spellings.
+func (s *Sieve) Hold(b *Batch) {
+	if b.ints != nil && len(s.hi) > 0 {
+		b.widen()
+	}
+	lo, hi := b.lo[:b.rows], b.hi[:b.rows]
+	if b.ints != nil {
+		lo, hi = b.ints, zeroWords[:]
+	}
+	flags := b.flags[:len(lo)]
+	mark(s.cells, s.shift, lo, hi, flags)
+
+	held := len(s.lo)
+	s.lo = slices.Grow(s.lo, len(lo))
+	b.rows = accel.Split(lo, flags, b.lo[:], s.lo[held:cap(s.lo)])
+	s.lo = s.lo[:held+len(lo)-b.rows]
+	if b.ints != nil {
+		b.ints = b.lo[:b.rows]
+		return
+	}
+	s.hi, s.meta = slices.Grow(s.hi, cap(s.lo)-len(s.hi)), slices.Grow(s.meta, cap(s.lo)-len(s.meta))
+	for len(s.hi) < held {
+		s.hi, s.meta = append(s.hi, 0), append(s.meta, intMeta)
+	}
+	accel.Split(hi, flags, b.hi[:], s.hi[held:cap(s.hi)])
+	accel.Split(b.meta[:len(lo)], flags, b.meta[:], s.meta[held:cap(s.meta)])
+	s.hi, s.meta = s.hi[:len(s.lo)], s.meta[:len(s.lo)]
+	for row := held; row < len(s.meta) && len(b.long) > 0; row++ {
+		if meta := s.meta[row]; (Key{Meta: meta}).isLong() {
+			s.meta[row] = meta&shapeMask | uint64(len(s.bytes))<<refShift
+			s.bytes = append(s.bytes, b.long[meta>>refShift]...)
+		}
+	}
+}
+
+// mark notes each row in its cell, and flags those that were not the first.
+func mark(cells []uint32, shift uint, lo, hi []uint64, flags []uint8) {
+	hi, flags = hi[:len(lo)], flags[:len(lo)]
+	for row, word := range lo {
+		cell := cellOf(word, hi[row], shift)
+		sixteen, first := &cells[cell>>4], uint32(1)<<(cell&15*2)
+		seen := *sixteen & first
+		*sixteen |= first | seen<<1
+		flags[row] = uint8(seen >> (cell & 15 * 2))
+	}
+}
+
+// Repeated gives take the rows whose cell has seen another, in batches, and
+// forgets them. Each row that remains is the only one of its item.
+func (s *Sieve) Repeated(take func(*Batch)) { s.give(take, false) }
+
+// All gives take every row that was held back.
+func (s *Sieve) All(take func(*Batch)) { s.give(take, true) }
+
+func (s *Sieve) give(take func(*Batch), all bool) {
+	b := NewBatch()
+	defer b.Release()
+	kept, wide := 0, len(s.hi) > 0
+	for from := 0; from < len(s.lo); from += BatchRows {
+		to := min(len(s.lo), from+BatchRows)
+		lo, hi, flags := s.lo[from:to], zeroWords[:to-from], b.flags[:to-from]
+		if wide {
+			hi = s.hi[from:to]
+		}
+		if all {
+			copy(flags, allFlagged)
+		} else {
+			flagRepeated(s.cells, s.shift, lo, hi, flags)
+		}
+		b.Reset()
+		if b.rows = accel.Split(lo, flags, b.lo[:], s.lo[kept:]); wide {
+			accel.Split(hi, flags, b.hi[:], s.hi[kept:])
+			accel.Split(s.meta[from:to], flags, b.meta[:], s.meta[kept:])
+		} else {
+			b.ints = b.lo[:b.rows]
+		}
+		kept += len(flags) - b.rows
+		for row := 0; row < b.rows && len(s.bytes) > 0; row++ {
+			if k := b.key(row); k.isLong() {
+				b.setValue(row, Value{k, stringOf(s.bytes[k.Meta>>refShift:][:k.Len()])})
+			}
+		}
+		take(b)
+	}
+	if s.lo = s.lo[:kept]; wide {
+		s.hi, s.meta = s.hi[:kept], s.meta[:kept]
+	}
+	if kept == 0 {
+		s.bytes = s.bytes[:0]
+	}
+}
+
+var allFlagged = slices.Repeat([]uint8{1}, BatchRows)
+
+func flagRepeated(cells []uint32, shift uint, lo, hi []uint64, flags []uint8) {
+	hi, flags = hi[:len(lo)], flags[:len(lo)]
+	for row, word := range lo {
+		cell := cellOf(word, hi[row], shift)
+		flags[row] = uint8(cells[cell>>4]>>(cell&15*2)) & 2
+	}
+}
