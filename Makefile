@@ -42,7 +42,7 @@ $(PG18):
 	cd $@.part && node scripts/hydrate-symlinks.js
 	chmod -R a+rX $@.part && mv $@.part $@
 
-# BENCHFLAGS go to ./bench: -plot redraws its plots.
+# BENCHFLAGS go to ./bench: -plot redraws the comparison with the peers.
 bench: bench-peers
 	$(GO) run ./bench $(BENCHFLAGS)
 	$(GO) run -tags '$(TAGS)' ./gms/bench

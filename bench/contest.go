@@ -11,7 +11,7 @@ import (
 	"github.com/freqsql/freqsql/internal/report"
 )
 
-const topRounds, exactRounds = 5, 2
+const topRounds, exactRounds = 4, 2
 
 var defaultConfig = topk.Config{K: topItems}
 

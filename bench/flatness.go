@@ -41,6 +41,8 @@ func streamPasses(c *cell) []progress {
 	column := core.Column{Kinds: make([]core.Kind, 0, blockRows), Words: make([]uint64, 0, blockRows), Bytes: make([]byte, 0, 32*blockRows)}
 	var before, now runtime.MemStats
 	var sofar progress
+	// On one processor, the pooled scratch space outlives the collections forced below.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	runtime.GC()
 	runtime.GC() // the second empties the pools
 	runtime.ReadMemStats(&before)
