@@ -35,7 +35,7 @@ func benchKernels() {
 
 func benchPeers() {
 	folder := report.Must(os.MkdirTemp("", "freqsql-peers"))
-	defer os.RemoveAll(folder)
+	defer func() { report.Check(os.RemoveAll(folder)) }()
 	file := filepath.Join(folder, "column.csv")
 	var engines []*engine
 	for _, d := range dialects {
