@@ -200,57 +200,65 @@ loop:
 // func filterAVX512(keys *uint64, misses *uint64, rows int, hot *uint64, counts *uint64) int
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, MMX+, POPCNT
 TEXT ·filterAVX512(SB), NOSPLIT, $0-48
-	MOVQ       keys+0(FP), AX
-	MOVQ       misses+8(FP), CX
-	MOVQ       rows+16(FP), DX
-	MOVQ       hot+24(FP), BX
-	VPXORQ     Z0, Z0, Z0
-	VPXORQ     Z1, Z1, Z1
-	VPXORQ     Z2, Z2, Z2
-	VPXORQ     Z3, Z3, Z3
-	VPXORQ     Z4, Z4, Z4
-	VPXORQ     Z5, Z5, Z5
-	VPXORQ     Z6, Z6, Z6
-	VPXORQ     Z7, Z7, Z7
-	VPTERNLOGQ $0xff, Z0, Z0, Z8
-	XORL       SI, SI
-	XORL       DI, DI
+	MOVQ         keys+0(FP), AX
+	MOVQ         misses+8(FP), CX
+	MOVQ         rows+16(FP), DX
+	MOVQ         hot+24(FP), BX
+	VPXORQ       Z0, Z0, Z0
+	VPXORQ       Z1, Z1, Z1
+	VPXORQ       Z2, Z2, Z2
+	VPXORQ       Z3, Z3, Z3
+	VPXORQ       Z4, Z4, Z4
+	VPXORQ       Z5, Z5, Z5
+	VPXORQ       Z6, Z6, Z6
+	VPXORQ       Z7, Z7, Z7
+	VPTERNLOGQ   $0xff, Z0, Z0, Z8
+	VPBROADCASTQ (BX), Z9
+	VPBROADCASTQ 8(BX), Z10
+	VPBROADCASTQ 16(BX), Z11
+	VPBROADCASTQ 24(BX), Z12
+	VPBROADCASTQ 32(BX), Z13
+	VPBROADCASTQ 40(BX), Z14
+	VPBROADCASTQ 48(BX), Z15
+	VPBROADCASTQ 56(BX), Z16
+	XORL         BX, BX
+	XORL         SI, SI
 
 loop:
-	PREFETCHT0    4096(AX)(SI*8)
-	VMOVDQU64     (AX)(SI*8), Z9
-	VPCMPEQQ.BCST (BX), Z9, K1
+	PREFETCHT0    4096(AX)(BX*8)
+	VMOVDQU64     (AX)(BX*8), Z17
+	VPCMPEQQ      Z9, Z17, K1
 	VPSUBQ        Z8, Z0, K1, Z0
 	KMOVB         K1, K1
-	VPCMPEQQ.BCST 8(BX), Z9, K2
+	VPCMPEQQ      Z10, Z17, K2
 	VPSUBQ        Z8, Z1, K2, Z1
 	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 16(BX), Z9, K2
+	VPCMPEQQ      Z11, Z17, K2
 	VPSUBQ        Z8, Z2, K2, Z2
 	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 24(BX), Z9, K2
+	VPCMPEQQ      Z12, Z17, K2
 	VPSUBQ        Z8, Z3, K2, Z3
 	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 32(BX), Z9, K2
+	VPCMPEQQ      Z13, Z17, K2
 	VPSUBQ        Z8, Z4, K2, Z4
 	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 40(BX), Z9, K2
+	VPCMPEQQ      Z14, Z17, K2
 	VPSUBQ        Z8, Z5, K2, Z5
 	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 48(BX), Z9, K2
+	VPCMPEQQ      Z15, Z17, K2
 	VPSUBQ        Z8, Z6, K2, Z6
 	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 56(BX), Z9, K2
+	VPCMPEQQ      Z16, Z17, K2
 	VPSUBQ        Z8, Z7, K2, Z7
 	KORB          K2, K1, K1
 	KNOTB         K1, K1
-	VPCOMPRESSQ   Z9, K1, Z9
-	VMOVDQU64     Z9, (CX)(DI*8)
-	KMOVB         K1, R8
-	POPCNTL       R8, R8
-	ADDQ          R8, DI
-	ADDQ          $0x08, SI
-	CMPQ          SI, DX
+	VPCOMPRESSQ   Z17, K1, Z17
+	VMOVDQU64     Z17, (CX)(SI*8)
+	KMOVB         K1, DI
+	POPCNTL       DI, DI
+	ADDQ          DI, SI
+	ADDQ          $0x08, BX
+	CMPQ          BX, DX
 	JB            loop
 	MOVQ          counts+32(FP), AX
 	VEXTRACTI64X4 $0x01, Z0, Y8
@@ -317,7 +325,7 @@ loop:
 	VPADDQ        X1, X0, X1
 	VMOVQ         X1, CX
 	ADDQ          CX, 56(AX)
-	MOVQ          DI, ret+40(FP)
+	MOVQ          SI, ret+40(FP)
 	VZEROUPPER
 	RET
 
@@ -524,149 +532,173 @@ loop:
 // func filterWideAVX512(a *uint64, b *uint64, c *uint64, rows int, hot *uint64, counts *uint64) int
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, POPCNT
 TEXT ·filterWideAVX512(SB), NOSPLIT, $0-56
-	MOVQ       a+0(FP), AX
-	MOVQ       a+0(FP), CX
-	MOVQ       b+8(FP), DX
-	MOVQ       b+8(FP), BX
-	MOVQ       c+16(FP), SI
-	MOVQ       c+16(FP), DI
-	MOVQ       rows+24(FP), R8
-	MOVQ       hot+32(FP), R9
-	VPXORQ     Z0, Z0, Z0
-	VPXORQ     Z1, Z1, Z1
-	VPXORQ     Z2, Z2, Z2
-	VPXORQ     Z3, Z3, Z3
-	VPXORQ     Z4, Z4, Z4
-	VPXORQ     Z5, Z5, Z5
-	VPXORQ     Z6, Z6, Z6
-	VPXORQ     Z7, Z7, Z7
-	VPTERNLOGQ $0xff, Z0, Z0, Z8
-	XORL       R10, R10
-	XORL       R11, R11
+	MOVQ         a+0(FP), AX
+	MOVQ         a+0(FP), CX
+	MOVQ         b+8(FP), DX
+	MOVQ         b+8(FP), BX
+	MOVQ         c+16(FP), SI
+	MOVQ         c+16(FP), DI
+	MOVQ         rows+24(FP), R8
+	MOVQ         hot+32(FP), R9
+	VPXORQ       Z0, Z0, Z0
+	VPXORQ       Z1, Z1, Z1
+	VPXORQ       Z2, Z2, Z2
+	VPXORQ       Z3, Z3, Z3
+	VPXORQ       Z4, Z4, Z4
+	VPXORQ       Z5, Z5, Z5
+	VPXORQ       Z6, Z6, Z6
+	VPXORQ       Z7, Z7, Z7
+	VPTERNLOGQ   $0xff, Z0, Z0, Z8
+	VPBROADCASTQ (R9), Z9
+	VPBROADCASTQ 8(R9), Z10
+	VPBROADCASTQ 16(R9), Z11
+	VPBROADCASTQ 24(R9), Z12
+	VPBROADCASTQ 32(R9), Z13
+	VPBROADCASTQ 40(R9), Z14
+	VPBROADCASTQ 48(R9), Z15
+	VPBROADCASTQ 56(R9), Z16
+	VPBROADCASTQ 64(R9), Z17
+	VPBROADCASTQ 72(R9), Z18
+	VPBROADCASTQ 80(R9), Z19
+	VPBROADCASTQ 88(R9), Z20
+	VPBROADCASTQ 96(R9), Z21
+	VPBROADCASTQ 104(R9), Z22
+	VPBROADCASTQ 112(R9), Z23
+	VPBROADCASTQ 120(R9), Z24
+	XORL         R10, R10
+	XORL         R11, R11
 
 loop:
-	VMOVDQU64     (AX)(R10*8), Z9
-	VMOVDQU64     (DX)(R10*8), Z10
-	VMOVDQU64     (SI)(R10*8), Z11
-	VPCMPEQQ.BCST (R9), Z9, K1
-	VPCMPEQQ.BCST 64(R9), Z10, K1, K1
-	VPCMPEQQ.BCST 128(R9), Z11, K1, K1
-	VPSUBQ        Z8, Z0, K1, Z0
-	KMOVB         K1, K1
-	VPCMPEQQ.BCST 8(R9), Z9, K2
-	VPCMPEQQ.BCST 72(R9), Z10, K2, K2
-	VPCMPEQQ.BCST 136(R9), Z11, K2, K2
-	VPSUBQ        Z8, Z1, K2, Z1
-	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 16(R9), Z9, K2
-	VPCMPEQQ.BCST 80(R9), Z10, K2, K2
-	VPCMPEQQ.BCST 144(R9), Z11, K2, K2
-	VPSUBQ        Z8, Z2, K2, Z2
-	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 24(R9), Z9, K2
-	VPCMPEQQ.BCST 88(R9), Z10, K2, K2
-	VPCMPEQQ.BCST 152(R9), Z11, K2, K2
-	VPSUBQ        Z8, Z3, K2, Z3
-	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 32(R9), Z9, K2
-	VPCMPEQQ.BCST 96(R9), Z10, K2, K2
-	VPCMPEQQ.BCST 160(R9), Z11, K2, K2
-	VPSUBQ        Z8, Z4, K2, Z4
-	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 40(R9), Z9, K2
-	VPCMPEQQ.BCST 104(R9), Z10, K2, K2
-	VPCMPEQQ.BCST 168(R9), Z11, K2, K2
-	VPSUBQ        Z8, Z5, K2, Z5
-	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 48(R9), Z9, K2
-	VPCMPEQQ.BCST 112(R9), Z10, K2, K2
-	VPCMPEQQ.BCST 176(R9), Z11, K2, K2
-	VPSUBQ        Z8, Z6, K2, Z6
-	KORB          K2, K1, K1
-	VPCMPEQQ.BCST 56(R9), Z9, K2
-	VPCMPEQQ.BCST 120(R9), Z10, K2, K2
-	VPCMPEQQ.BCST 184(R9), Z11, K2, K2
-	VPSUBQ        Z8, Z7, K2, Z7
-	KORB          K2, K1, K1
-	KNOTB         K1, K1
-	VPCOMPRESSQ   Z9, K1, Z9
-	VMOVDQU64     Z9, (CX)(R11*8)
-	VPCOMPRESSQ   Z10, K1, Z10
-	VMOVDQU64     Z10, (BX)(R11*8)
-	VPCOMPRESSQ   Z11, K1, Z11
-	VMOVDQU64     Z11, (DI)(R11*8)
-	KMOVB         K1, R12
-	POPCNTL       R12, R12
-	ADDQ          R12, R11
-	ADDQ          $0x08, R10
-	CMPQ          R10, R8
-	JB            loop
-	MOVQ          counts+40(FP), AX
-	VEXTRACTI64X4 $0x01, Z0, Y8
-	VPADDQ        Y0, Y8, Y8
-	VEXTRACTI128  $0x01, Y8, X0
-	VPADDQ        X0, X8, X0
-	VPSHUFD       $0xee, X0, X8
-	VPADDQ        X0, X8, X0
-	VMOVQ         X0, CX
-	ADDQ          CX, (AX)
-	VEXTRACTI64X4 $0x01, Z1, Y0
-	VPADDQ        Y1, Y0, Y0
-	VEXTRACTI128  $0x01, Y0, X1
-	VPADDQ        X1, X0, X1
-	VPSHUFD       $0xee, X1, X0
-	VPADDQ        X1, X0, X1
-	VMOVQ         X1, CX
-	ADDQ          CX, 8(AX)
-	VEXTRACTI64X4 $0x01, Z2, Y0
-	VPADDQ        Y2, Y0, Y0
-	VEXTRACTI128  $0x01, Y0, X1
-	VPADDQ        X1, X0, X1
-	VPSHUFD       $0xee, X1, X0
-	VPADDQ        X1, X0, X1
-	VMOVQ         X1, CX
-	ADDQ          CX, 16(AX)
-	VEXTRACTI64X4 $0x01, Z3, Y0
-	VPADDQ        Y3, Y0, Y0
-	VEXTRACTI128  $0x01, Y0, X1
-	VPADDQ        X1, X0, X1
-	VPSHUFD       $0xee, X1, X0
-	VPADDQ        X1, X0, X1
-	VMOVQ         X1, CX
-	ADDQ          CX, 24(AX)
-	VEXTRACTI64X4 $0x01, Z4, Y0
-	VPADDQ        Y4, Y0, Y0
-	VEXTRACTI128  $0x01, Y0, X1
-	VPADDQ        X1, X0, X1
-	VPSHUFD       $0xee, X1, X0
-	VPADDQ        X1, X0, X1
-	VMOVQ         X1, CX
-	ADDQ          CX, 32(AX)
-	VEXTRACTI64X4 $0x01, Z5, Y0
-	VPADDQ        Y5, Y0, Y0
-	VEXTRACTI128  $0x01, Y0, X1
-	VPADDQ        X1, X0, X1
-	VPSHUFD       $0xee, X1, X0
-	VPADDQ        X1, X0, X1
-	VMOVQ         X1, CX
-	ADDQ          CX, 40(AX)
-	VEXTRACTI64X4 $0x01, Z6, Y0
-	VPADDQ        Y6, Y0, Y0
-	VEXTRACTI128  $0x01, Y0, X1
-	VPADDQ        X1, X0, X1
-	VPSHUFD       $0xee, X1, X0
-	VPADDQ        X1, X0, X1
-	VMOVQ         X1, CX
-	ADDQ          CX, 48(AX)
-	VEXTRACTI64X4 $0x01, Z7, Y0
-	VPADDQ        Y7, Y0, Y0
-	VEXTRACTI128  $0x01, Y0, X1
-	VPADDQ        X1, X0, X1
-	VPSHUFD       $0xee, X1, X0
-	VPADDQ        X1, X0, X1
-	VMOVQ         X1, CX
-	ADDQ          CX, 56(AX)
-	MOVQ          R11, ret+48(FP)
+	VMOVDQU64       (AX)(R10*8), Z25
+	VMOVDQU64       (DX)(R10*8), Z26
+	VMOVDQU64       (SI)(R10*8), Z27
+	VPXORQ          Z9, Z25, Z28
+	VPTERNLOGQ      $0xf6, Z17, Z26, Z28
+	VPTERNLOGQ.BCST $0xf6, 128(R9), Z27, Z28
+	VPTESTNMQ       Z28, Z28, K1
+	VPSUBQ          Z8, Z0, K1, Z0
+	KMOVB           K1, K1
+	VPXORQ          Z10, Z25, Z28
+	VPTERNLOGQ      $0xf6, Z18, Z26, Z28
+	VPTERNLOGQ.BCST $0xf6, 136(R9), Z27, Z28
+	VPTESTNMQ       Z28, Z28, K2
+	VPSUBQ          Z8, Z1, K2, Z1
+	KORB            K2, K1, K1
+	VPXORQ          Z11, Z25, Z28
+	VPTERNLOGQ      $0xf6, Z19, Z26, Z28
+	VPTERNLOGQ.BCST $0xf6, 144(R9), Z27, Z28
+	VPTESTNMQ       Z28, Z28, K2
+	VPSUBQ          Z8, Z2, K2, Z2
+	KORB            K2, K1, K1
+	VPXORQ          Z12, Z25, Z28
+	VPTERNLOGQ      $0xf6, Z20, Z26, Z28
+	VPTERNLOGQ.BCST $0xf6, 152(R9), Z27, Z28
+	VPTESTNMQ       Z28, Z28, K2
+	VPSUBQ          Z8, Z3, K2, Z3
+	KORB            K2, K1, K1
+	VPXORQ          Z13, Z25, Z28
+	VPTERNLOGQ      $0xf6, Z21, Z26, Z28
+	VPTERNLOGQ.BCST $0xf6, 160(R9), Z27, Z28
+	VPTESTNMQ       Z28, Z28, K2
+	VPSUBQ          Z8, Z4, K2, Z4
+	KORB            K2, K1, K1
+	VPXORQ          Z14, Z25, Z28
+	VPTERNLOGQ      $0xf6, Z22, Z26, Z28
+	VPTERNLOGQ.BCST $0xf6, 168(R9), Z27, Z28
+	VPTESTNMQ       Z28, Z28, K2
+	VPSUBQ          Z8, Z5, K2, Z5
+	KORB            K2, K1, K1
+	VPXORQ          Z15, Z25, Z28
+	VPTERNLOGQ      $0xf6, Z23, Z26, Z28
+	VPTERNLOGQ.BCST $0xf6, 176(R9), Z27, Z28
+	VPTESTNMQ       Z28, Z28, K2
+	VPSUBQ          Z8, Z6, K2, Z6
+	KORB            K2, K1, K1
+	VPXORQ          Z16, Z25, Z28
+	VPTERNLOGQ      $0xf6, Z24, Z26, Z28
+	VPTERNLOGQ.BCST $0xf6, 184(R9), Z27, Z28
+	VPTESTNMQ       Z28, Z28, K2
+	VPSUBQ          Z8, Z7, K2, Z7
+	KORB            K2, K1, K1
+	KNOTB           K1, K1
+	VPCOMPRESSQ     Z25, K1, Z25
+	VMOVDQU64       Z25, (CX)(R11*8)
+	VPCOMPRESSQ     Z26, K1, Z26
+	VMOVDQU64       Z26, (BX)(R11*8)
+	VPCOMPRESSQ     Z27, K1, Z27
+	VMOVDQU64       Z27, (DI)(R11*8)
+	KMOVB           K1, R12
+	POPCNTL         R12, R12
+	ADDQ            R12, R11
+	ADDQ            $0x08, R10
+	CMPQ            R10, R8
+	JB              loop
+	MOVQ            counts+40(FP), AX
+	VEXTRACTI64X4   $0x01, Z0, Y8
+	VPADDQ          Y0, Y8, Y8
+	VEXTRACTI128    $0x01, Y8, X0
+	VPADDQ          X0, X8, X0
+	VPSHUFD         $0xee, X0, X8
+	VPADDQ          X0, X8, X0
+	VMOVQ           X0, CX
+	ADDQ            CX, (AX)
+	VEXTRACTI64X4   $0x01, Z1, Y0
+	VPADDQ          Y1, Y0, Y0
+	VEXTRACTI128    $0x01, Y0, X1
+	VPADDQ          X1, X0, X1
+	VPSHUFD         $0xee, X1, X0
+	VPADDQ          X1, X0, X1
+	VMOVQ           X1, CX
+	ADDQ            CX, 8(AX)
+	VEXTRACTI64X4   $0x01, Z2, Y0
+	VPADDQ          Y2, Y0, Y0
+	VEXTRACTI128    $0x01, Y0, X1
+	VPADDQ          X1, X0, X1
+	VPSHUFD         $0xee, X1, X0
+	VPADDQ          X1, X0, X1
+	VMOVQ           X1, CX
+	ADDQ            CX, 16(AX)
+	VEXTRACTI64X4   $0x01, Z3, Y0
+	VPADDQ          Y3, Y0, Y0
+	VEXTRACTI128    $0x01, Y0, X1
+	VPADDQ          X1, X0, X1
+	VPSHUFD         $0xee, X1, X0
+	VPADDQ          X1, X0, X1
+	VMOVQ           X1, CX
+	ADDQ            CX, 24(AX)
+	VEXTRACTI64X4   $0x01, Z4, Y0
+	VPADDQ          Y4, Y0, Y0
+	VEXTRACTI128    $0x01, Y0, X1
+	VPADDQ          X1, X0, X1
+	VPSHUFD         $0xee, X1, X0
+	VPADDQ          X1, X0, X1
+	VMOVQ           X1, CX
+	ADDQ            CX, 32(AX)
+	VEXTRACTI64X4   $0x01, Z5, Y0
+	VPADDQ          Y5, Y0, Y0
+	VEXTRACTI128    $0x01, Y0, X1
+	VPADDQ          X1, X0, X1
+	VPSHUFD         $0xee, X1, X0
+	VPADDQ          X1, X0, X1
+	VMOVQ           X1, CX
+	ADDQ            CX, 40(AX)
+	VEXTRACTI64X4   $0x01, Z6, Y0
+	VPADDQ          Y6, Y0, Y0
+	VEXTRACTI128    $0x01, Y0, X1
+	VPADDQ          X1, X0, X1
+	VPSHUFD         $0xee, X1, X0
+	VPADDQ          X1, X0, X1
+	VMOVQ           X1, CX
+	ADDQ            CX, 48(AX)
+	VEXTRACTI64X4   $0x01, Z7, Y0
+	VPADDQ          Y7, Y0, Y0
+	VEXTRACTI128    $0x01, Y0, X1
+	VPADDQ          X1, X0, X1
+	VPSHUFD         $0xee, X1, X0
+	VPADDQ          X1, X0, X1
+	VMOVQ           X1, CX
+	ADDQ            CX, 56(AX)
+	MOVQ            R11, ret+48(FP)
 	VZEROUPPER
 	RET
 

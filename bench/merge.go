@@ -35,7 +35,7 @@ func benchMerge() {
 			return func() {
 				sum := report.Must(topk.New(defaultConfig))
 				for i := range n {
-					report.Check(sum.Merge(report.Must(topk.Decode(states[i%len(states)].bytes))))
+					report.Check(sum.MergeState(states[i%len(states)].bytes))
 				}
 				sum.Top(topItems)
 			}

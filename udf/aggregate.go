@@ -147,6 +147,11 @@ func (a *Accumulator) add(columns []core.Column, negated bool) (err error) {
 
 func (a *Accumulator) addStates(states *core.Column) error {
 	for row, kind := range states.Kinds {
+		if into, ok := a.summary.(topkSummary); ok && kind == core.KindBlob {
+			if a.merged = true; into.MergeState(states.BytesAt(row)) == nil { // else the long way words the error
+				continue
+			}
+		}
 		var other summary
 		var err error
 		if kind == core.KindBlob { // spares a copy

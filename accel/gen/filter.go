@@ -135,6 +135,12 @@ func filterAVX512(shape filterShape) {
 	}
 	minusOne := ZMM()
 	VPTERNLOGQ(U8(0xff), sums[0], sums[0], minusOne)
+	// The keys that fit stay in registers, since a load waits until it is known where the last misses went.
+	spread := make([]reg.VecVirtual, hotKeys*min(len(in), 2))
+	for i := range spread {
+		spread[i] = ZMM()
+		VPBROADCASTQ(Mem{Base: hot, Disp: 8 * i}, spread[i])
+	}
 	row, kept := zeroed(), zeroed()
 
 	Label("loop")
@@ -147,9 +153,15 @@ func filterAVX512(shape filterShape) {
 	hits := K()
 	for i := range hotKeys {
 		equal := K()
-		VPCMPEQQ_BCST(Mem{Base: hot, Disp: 8 * i}, words[0], equal)
-		for w := 1; w < len(words); w++ {
-			VPCMPEQQ_BCST(Mem{Base: hot, Disp: 8 * (w*hotKeys + i)}, words[w], equal, equal)
+		if len(words) == 1 {
+			VPCMPEQQ(spread[i], words[0], equal)
+		} else {
+			const orDifference = 0xf6 // a | (b ^ c)
+			differs := ZMM()
+			VPXORQ(spread[i], words[0], differs)
+			VPTERNLOGQ(U8(orDifference), spread[hotKeys+i], words[1], differs)
+			VPTERNLOGQ_BCST(U8(orDifference), Mem{Base: hot, Disp: 8 * (2*hotKeys + i)}, words[2], differs)
+			VPTESTNMQ(differs, differs, equal)
 		}
 		VPSUBQ(minusOne, sums[i], equal, sums[i])
 		if i == 0 {

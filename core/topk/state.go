@@ -1,6 +1,8 @@
 package topk
 
 import (
+	"sync"
+
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/wire"
 )
@@ -25,20 +27,37 @@ func (s *Summary) AppendBinary(dst []byte) ([]byte, error) {
 // Decode returns the summary that a state holds. Any other bytes give
 // [core.ErrCorrupt], or [core.ErrMismatch] for a state of another kind.
 func Decode(state []byte) (*Summary, error) {
-	r, err := wire.Open(state, wire.TopK)
-	if err != nil {
-		return nil, err
-	}
-	config := Config{Capacity: r.Size(core.MaxCapacity), K: r.Size(core.MaxK), Phi: r.Float(), Collation: r.String()}
-	s, err := New(config)
-	if r.Check(err == nil && config.Capacity > 0, "its parameters are out of range") {
-		s.rows, s.skipped = r.Tally(), r.Tally()
-		s.counters.Read(r)
-	}
-	if err := r.Close(); err != nil {
+	s := new(Summary)
+	if err := s.read(state); err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+func (s *Summary) read(state []byte) error {
+	r, err := wire.Open(state, wire.TopK)
+	if err != nil {
+		return err
+	}
+	config := Config{Capacity: r.Size(core.MaxCapacity), K: r.Size(core.MaxK), Phi: r.Float(), Collation: r.String()}
+	if s.config, err = config.resolved(); r.Check(err == nil && config.Capacity > 0, "its parameters are out of range") {
+		s.rows, s.skipped = r.Tally(), r.Tally()
+		s.counters.Renew(config.Capacity, config.K)
+		s.counters.Read(r)
+	}
+	return r.Close()
+}
+
+var decoded = sync.Pool{New: func() any { return new(Summary) }}
+
+// MergeState is [Decode] and then [Summary.Merge], without the garbage.
+func (s *Summary) MergeState(state []byte) error {
+	other := decoded.Get().(*Summary)
+	defer decoded.Put(other)
+	if err := other.read(state); err != nil {
+		return err
+	}
+	return s.Merge(other)
 }
 
 // UnmarshalBinary replaces s with the summary that [Decode] returns.

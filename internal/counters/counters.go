@@ -172,6 +172,12 @@ func (c *Counters) Clone() Counters {
 	return clone
 }
 
+// Renew is [New] in the memory of c.
+func (c *Counters) Renew(capacity, keep int) {
+	c.Reset()
+	c.capacity, c.keep = capacity, keep
+}
+
 // Reset empties the counters and keeps their memory.
 func (c *Counters) Reset() {
 	c.dropSieve()

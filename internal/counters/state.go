@@ -1,6 +1,7 @@
 package counters
 
 import (
+	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/keyset"
 	"github.com/freqsql/freqsql/internal/weights"
 	"github.com/freqsql/freqsql/internal/wire"
@@ -55,9 +56,13 @@ func (t *table) read(r *wire.Reader, m weights.Mode, capacity int) (total amount
 	t.low[0], t.credit[0] = 0, 0
 	lows, highs := amount(0), t.floor
 	for id := keyset.ID(1); int(id) <= n && r.OK(); id++ {
-		key, spelling := r.Item()
-		v, _ := keyset.ValueOf(key)
-		t.keys.Push(v, spelling)
+		if text, ok := r.ShortText(); ok {
+			t.keys.Push(keyset.BytesValue(core.KindText, text), core.Item{})
+		} else {
+			key, spelling := r.Item()
+			v, _ := keyset.ValueOf(key)
+			t.keys.Push(v, spelling)
+		}
 		r.Check(id == 1 || t.keys.Compare(id-1, id) < 0, "its items are out of order")
 		low, credit := m.Read(r), amount(0)
 		if t.floor != 0 {

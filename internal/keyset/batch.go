@@ -16,15 +16,15 @@ const BatchRows = 1024
 // A Batch is a run of keys in columns, with the scratch space to look them up.
 // It borrows the bytes of its long items.
 type Batch struct {
+	// The columns come first, to be aligned for vectors.
+	lo, hi, meta, hashes [BatchRows]uint64
+	ids, fresh           [BatchRows]uint32
+	flags                [BatchRows]uint8
+
 	rows      int
 	ints      []uint64 // stands for all three columns when every item is an integer
 	long      []string
 	spellings []core.Item // empty, or one for each row
-
-	lo, hi, meta [BatchRows]uint64
-	hashes       [BatchRows]uint64
-	ids, fresh   [BatchRows]uint32
-	flags        [BatchRows]uint8
 }
 
 var batches = sync.Pool{New: func() any { return new(Batch) }}
@@ -66,7 +66,7 @@ func (b *Batch) SetStrings(items []string) {
 	if accel.PackStrings(b.packed(), items, uint64(core.KindText)) {
 		for row, s := range items {
 			if len(s) > InlineBytes {
-				b.setValue(row, stringValue(core.KindText, s))
+				b.setLong(row, s)
 			}
 		}
 	}
@@ -113,9 +113,10 @@ func (b *Batch) SetColumn(c *core.Column, from, to int) {
 	if len(kinds) > 0 && kinds[0] >= core.KindDecimal && AllOfKind(kinds, kinds[0]) {
 		b.rows = len(kinds)
 		if accel.PackSpans(b.packed(), words, c.Bytes, uint64(kinds[0])) {
+			data := stringOf(c.Bytes)
 			for row, word := range words {
 				if uint32(word) > InlineBytes {
-					b.setValue(row, BytesValue(kinds[0], c.BytesAt(from+row)))
+					b.setLong(row, data[word>>32:][:uint32(word)])
 				}
 			}
 		}
@@ -183,6 +184,14 @@ func (b *Batch) padSpellings() {
 func (b *Batch) set(row int, k Key) {
 	row &= BatchRows - 1 // spares three bounds checks
 	b.lo[row], b.hi[row], b.meta[row] = k.Lo, k.Hi, k.Meta
+}
+
+// setLong completes a row that was packed, and so has its kind and length.
+func (b *Batch) setLong(row int, text string) {
+	row &= BatchRows - 1
+	b.lo[row], b.hi[row] = hashLong(text), 0
+	b.meta[row] |= uint64(len(b.long)) << refShift
+	b.long = append(b.long, text)
 }
 
 func (b *Batch) setValue(row int, v Value) {

@@ -11,7 +11,6 @@ package keyset
 
 import (
 	"encoding/binary"
-	"hash/maphash"
 	"math"
 	"math/bits"
 	"math/rand/v2"
@@ -37,8 +36,7 @@ const (
 )
 
 var (
-	seeds    = [4]uint64{rand.Uint64(), rand.Uint64(), rand.Uint64(), rand.Uint64() | 1}
-	longSeed = maphash.MakeSeed()
+	seeds = [4]uint64{rand.Uint64(), rand.Uint64(), rand.Uint64(), rand.Uint64() | 1}
 	// longHashMask lets tests make long items collide.
 	longHashMask = ^uint64(0)
 )
@@ -57,7 +55,7 @@ func BytesKey(kind core.Kind, s string) Key {
 	var lo, hi uint64
 	switch n := len(s); {
 	case n > InlineBytes:
-		lo = maphash.String(longSeed, s) & longHashMask
+		lo = hashLong(s)
 	case n >= 8:
 		lo, hi = load64(s), load64(s[n-8:])>>(8*(InlineBytes-n))
 	case n >= 4:
@@ -115,6 +113,15 @@ func (k Key) differs(other Key) uint64 {
 func fold(a, b uint64) uint64 {
 	hi, lo := bits.Mul64(a, b)
 	return hi ^ lo
+}
+
+// hashLong takes text of over 16 bytes. hash/maphash would spend as long on its calls as this does in all.
+func hashLong(s string) uint64 {
+	hash, last := seeds[2]+uint64(len(s)), s[len(s)-16:]
+	for ; len(s) > 16; s = s[16:] {
+		hash = fold(load64(s)^seeds[0], load64(s[8:16])^hash) + seeds[1]
+	}
+	return fold(load64(last)^seeds[0], load64(last[8:])^hash) & longHashMask
 }
 
 func (k Key) hash() uint64 {

@@ -8,7 +8,7 @@ import "github.com/freqsql/freqsql/accel"
 // It only reads, and only the first two slots of a bucket, which hold the oldest
 // items. Where most rows are known, that is several times as fast as [Set.Resolve].
 func (s *Set) TakeKnown(b *Batch) []ID {
-	if len(s.buckets) == 0 || len(b.long) > 0 || len(b.spellings) > 0 {
+	if len(s.buckets) == 0 || len(b.spellings) > 0 {
 		return nil
 	}
 	ids, flags := b.ids[:b.rows], b.flags[:b.rows]
@@ -20,7 +20,14 @@ func (s *Set) TakeKnown(b *Batch) []ID {
 		b.ints = b.lo[:b.rows]
 		return ids
 	}
-	b.confirm(s.keys, ids)
+	if len(b.long) == 0 {
+		b.confirm(s.keys, ids)
+	} else {
+		for row, id := range ids {
+			flag := flagOf(!b.isAt(row, &s.keys[id], s.bytes))
+			ids[row], flags[row] = id&(ID(flag)-1), flag
+		}
+	}
 	for _, column := range [...][]uint64{b.lo[:len(ids)], b.hi[:len(ids)], b.meta[:len(ids)]} {
 		b.rows = accel.Split(column, flags, column, discarded)
 	}
@@ -31,6 +38,7 @@ func (s *Set) TakeKnown(b *Batch) []ID {
 func (s *Set) propose(hashes []uint64, ids []ID) {
 	buckets, idMask := s.buckets, s.idMask
 	ids = ids[:len(hashes)]
+	_ = buckets[0]
 	for row, hash := range hashes {
 		bucket, tag := &buckets[hash&uint64(len(buckets)-1)], accel.Tag(hash, idMask)
 		id := min(bucket[0]^tag, bucket[1]^tag)

@@ -76,6 +76,16 @@ func (s *Set) storeKeys(b *Batch, rows []uint32) {
 	}
 }
 
+// isAt is [Set.holds] for a row, a key and the set's bytes.
+func (b *Batch) isAt(row int, k *Key, bytes []byte) bool {
+	row &= BatchRows - 1
+	meta := b.meta[row]
+	if (k.Lo^b.lo[row])|(k.Hi^b.hi[row])|(k.Meta^meta)&shapeMask != 0 {
+		return false
+	}
+	return !k.isLong() || b.long[meta>>refShift] == stringOf(bytes[k.Meta>>refShift:][:k.Len()])
+}
+
 // wrongRows lists the rows whose id belongs to another item.
 func (s *Set) wrongRows(b *Batch, ids []ID) []uint32 {
 	wrong, keys := b.fresh[:0], s.keys
@@ -95,7 +105,7 @@ func (s *Set) wrongRows(b *Batch, ids []ID) []uint32 {
 		}
 	default:
 		for row, id := range ids {
-			if !s.holds(id, b.value(row)) {
+			if !b.isAt(row, &keys[id], s.bytes) {
 				wrong = append(wrong, uint32(row))
 			}
 		}

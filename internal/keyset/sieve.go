@@ -18,7 +18,6 @@ const cellsPerKey = 32
 // The first is held back. The items of the set count as more than one.
 type Sieve struct {
 	cells []uint32 // of two bits each: one row, and another
-	shift uint
 
 	lo, hi, meta []uint64 // the rows held back; hi and meta are empty while all are integers
 	bytes        []byte
@@ -37,8 +36,8 @@ func (s *Sieve) Len() int { return len(s.lo) }
 
 // Restart forgets the rows held back, and makes ready for a set that will grow to about most items.
 func (s *Sieve) Restart(set *Set, most int) {
-	size := max(bits.Len(uint(most*cellsPerKey-1)), 4)
-	s.cells, s.shift = slices.Grow(s.cells[:0], 1<<(size-4))[:1<<(size-4)], uint(64-size)
+	words := 1 << bits.Len(uint(most*cellsPerKey/16-1))
+	s.cells = slices.Grow(s.cells[:0], words)[:words]
 	clear(s.cells)
 	s.lo, s.hi, s.meta, s.bytes = slices.Grow(s.lo[:0], most+BatchRows), s.hi[:0], s.meta[:0], s.bytes[:0]
 	for id := 1; id < len(set.keys); id++ {
@@ -46,14 +45,16 @@ func (s *Sieve) Restart(set *Set, most int) {
 	}
 }
 
-func cellOf(lo, hi uint64, shift uint) uint64 {
-	return fold(lo^seeds[0], hi^seeds[1]) * seeds[3] >> (shift & 63)
+// cellOf gives the word of a key's cell, and the first of its two bits. The mask keeps the word within the cells.
+func cellOf(lo, hi uint64, mask int) (word int, first uint32) {
+	hash := fold(lo^seeds[0], hi^seeds[1])
+	return int(hash>>20) & mask, 1 << (hash >> 56 & 30)
 }
 
 // Admit notes an item that goes into the set by another way.
 func (s *Sieve) Admit(k Key) {
-	cell := cellOf(k.Lo, k.Hi, s.shift)
-	s.cells[cell>>4] |= 3 << (cell & 15 * 2)
+	word, first := cellOf(k.Lo, k.Hi, len(s.cells)-1)
+	s.cells[word] |= 3 * first
 }
 
 var zeroWords [BatchRows]uint64
@@ -68,7 +69,7 @@ func (s *Sieve) Hold(b *Batch) {
 		lo, hi = b.ints, zeroWords[:]
 	}
 	flags := b.flags[:len(lo)]
-	mark(s.cells, s.shift, lo, hi, flags)
+	mark(s.cells, lo, hi, flags)
 
 	held := len(s.lo)
 	s.lo = slices.Grow(s.lo, len(lo))
@@ -94,14 +95,13 @@ func (s *Sieve) Hold(b *Batch) {
 }
 
 // mark notes each row in its cell, and flags those that were not the first.
-func mark(cells []uint32, shift uint, lo, hi []uint64, flags []uint8) {
-	hi, flags = hi[:len(lo)], flags[:len(lo)]
-	for row, word := range lo {
-		cell := cellOf(word, hi[row], shift)
-		sixteen, first := &cells[cell>>4], uint32(1)<<(cell&15*2)
-		seen := *sixteen & first
-		*sixteen |= first | seen<<1
-		flags[row] = uint8(seen >> (cell & 15 * 2))
+func mark(cells []uint32, lo, hi []uint64, flags []uint8) {
+	hi, flags, _ = hi[:len(lo)], flags[:len(lo)], cells[0]
+	for row := range lo {
+		word, first := cellOf(lo[row], hi[row], len(cells)-1)
+		seen := cells[word] & first
+		cells[word] |= first + 2*seen
+		flags[row] = flagOf(seen != 0)
 	}
 }
 
@@ -125,7 +125,7 @@ func (s *Sieve) give(take func(*Batch), all bool) {
 		if all {
 			copy(flags, allFlagged)
 		} else {
-			flagRepeated(s.cells, s.shift, lo, hi, flags)
+			flagRepeated(s.cells, lo, hi, flags)
 		}
 		b.Reset()
 		if b.rows = accel.Split(lo, flags, b.lo[:], s.lo[kept:]); wide {
@@ -152,10 +152,10 @@ func (s *Sieve) give(take func(*Batch), all bool) {
 
 var allFlagged = slices.Repeat([]uint8{1}, BatchRows)
 
-func flagRepeated(cells []uint32, shift uint, lo, hi []uint64, flags []uint8) {
-	hi, flags = hi[:len(lo)], flags[:len(lo)]
-	for row, word := range lo {
-		cell := cellOf(word, hi[row], shift)
-		flags[row] = uint8(cells[cell>>4]>>(cell&15*2)) & 2
+func flagRepeated(cells []uint32, lo, hi []uint64, flags []uint8) {
+	hi, flags, _ = hi[:len(lo)], flags[:len(lo)], cells[0]
+	for row := range lo {
+		word, first := cellOf(lo[row], hi[row], len(cells)-1)
+		flags[row] = flagOf(cells[word]&(2*first) != 0)
 	}
 }

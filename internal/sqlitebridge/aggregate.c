@@ -144,7 +144,21 @@ static int set_constant(fq_group *g, int arg, fq_value v) {
 	return 1;
 }
 
+// Asks early for memory that is about to be written, which the core that counts may still have in its cache.
+static inline void claim(const void *near) {
+	const char *ahead = (const char *)((uintptr_t)near + 1024);
+#ifdef __x86_64__
+	__asm__("prefetchw (%0)" : : "r"(ahead)); // the builtin would only read, without a compiler flag
+#else
+	__builtin_prefetch(ahead, 1);
+#endif
+}
+
 static inline int append(fq_column *c, int row, const fq_value *v) {
+	if (row % 8 == 0) {
+		claim(c->words + row);
+		claim(c->kinds + row);
+	}
 	c->kinds[row] = v->kind;
 	c->words[row] = v->word;
 	if (v->bytes == NULL) {
@@ -163,6 +177,7 @@ static inline int append(fq_column *c, int row, const fq_value *v) {
 		c->size = size;
 	}
 	char *to = c->bytes + c->used;
+	claim(to);
 	if (v->word >= 8 && v->word <= 16) { // two moves, where memcpy would branch on the length
 		memcpy(to, v->bytes, 8);
 		memcpy(to + v->word - 8, v->bytes + v->word - 8, 8);
@@ -203,6 +218,20 @@ static inline int add_row(sqlite3_context *ctx, fq_group *g, sqlite3_value **arg
 	return 1;
 }
 
+// The commonest call has an item and an integer constant, and needs none of add_row's loops.
+static inline int is_item_and_same_integer(const fq_group *g, int argc, sqlite3_value **argv) {
+	return argc == 2 && is_constant(g, 1) && !is_constant(g, 0) && g->constants[1].kind == FQ_INT &&
+		SQL(value_type)(argv[1]) == SQLITE_INTEGER && (uint64_t)SQL(value_int64)(argv[1]) == g->constants[1].word;
+}
+
+static inline int add_item(sqlite3_context *ctx, fq_group *g, sqlite3_value *item) {
+	fq_value v;
+	if (!fq_read(item, &v) || !append(&g->columns[0], g->rows, &v)) {
+		return 0;
+	}
+	return (++g->rows < g->most_rows && g->columns[0].used < g->most_bytes) || flush(ctx, g);
+}
+
 static void step(sqlite3_context *ctx, int argc, sqlite3_value **argv) {
 	fq_group **slot = SQL(aggregate_context)(ctx, sizeof *slot);
 	if (slot != NULL && *slot == NULL) {
@@ -210,8 +239,11 @@ static void step(sqlite3_context *ctx, int argc, sqlite3_value **argv) {
 	}
 	if (slot == NULL || *slot == NULL) {
 		SQL(result_error_nomem)(ctx);
-	} else if (!(*slot)->failed && !add_row(ctx, *slot, argv)) {
-		(*slot)->failed = 1;
+		return;
+	}
+	fq_group *g = *slot;
+	if (!g->failed && !(is_item_and_same_integer(g, argc, argv) ? add_item(ctx, g, argv[0]) : add_row(ctx, g, argv))) {
+		g->failed = 1;
 		SQL(result_error_nomem)(ctx);
 	}
 }

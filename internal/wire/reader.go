@@ -39,6 +39,10 @@ func (r *Reader) Close() error {
 
 // Uint reads an unsigned varint.
 func (r *Reader) Uint() uint64 {
+	if rest := r.rest; len(rest) > 0 && rest[0] < 0x80 {
+		r.rest = rest[1:]
+		return uint64(rest[0])
+	}
 	n, size := binary.Uvarint(r.rest)
 	if !r.Check(size > 0, "a number is cut short") {
 		return 0
@@ -121,6 +125,17 @@ func (r *Reader) Item() (key, spelling core.Item) {
 		spelling = r.plainItem(core.Kind(r.kindByte()))
 	}
 	return key, spelling
+}
+
+// ShortText reads the next item if it is text of under 128 bytes with no spelling, as most are.
+func (r *Reader) ShortText() (text []byte, ok bool) {
+	rest := r.rest
+	if len(rest) < 2 || rest[0] != byte(core.KindText) || rest[1] >= 0x80 || 2+int(rest[1]) > len(rest) {
+		return nil, false
+	}
+	end := 2 + int(rest[1])
+	r.rest = rest[end:]
+	return rest[2:end], true
 }
 
 func (r *Reader) kindByte() byte {
