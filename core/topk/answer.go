@@ -2,6 +2,7 @@ package topk
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/counters"
@@ -66,13 +67,17 @@ func quickTop(c *counters.Counters, k int) ([]core.Entry, bool) {
 	return best(c, k, len(ids), func(i int) keyset.ID { return ids[i] }, rest), true
 }
 
+var rankings = sync.Pool{New: func() any { return new([]ranked) }}
+
 // best selects the top k of n candidates. No other item weighs more than rival.
 func best(c *counters.Counters, k, n int, candidate func(int) keyset.ID, rival core.Number) []core.Entry {
 	if k = min(k, n); k <= 0 {
 		return []core.Entry{}
 	}
-	var few [8]ranked
-	kept, order := slices.Grow(few[:0], min(2*k, n)), byRank(c.Items())
+	scratch := rankings.Get().(*[]ranked)
+	defer rankings.Put(scratch)
+	*scratch = slices.Grow((*scratch)[:0], min(2*k, n))
+	kept, order := *scratch, byRank(c.Tracked())
 	leaveOut := func(r ranked) {
 		if r.High.Compare(rival) > 0 {
 			rival = r.High
@@ -102,7 +107,7 @@ func best(c *counters.Counters, k, n int, candidate func(int) keyset.ID, rival c
 	cut()
 	entries := make([]core.Entry, len(kept))
 	for i, r := range kept {
-		entries[i] = core.Entry{Item: c.Items().Shown(r.id), Bounds: r.Bounds, Certain: r.Low.Compare(rival) >= 0}
+		entries[i] = core.Entry{Item: c.Tracked().Shown(r.id), Bounds: r.Bounds, Certain: r.Low.Compare(rival) >= 0}
 	}
 	return entries
 }

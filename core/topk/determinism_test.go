@@ -9,6 +9,7 @@ import (
 	"github.com/freqsql/freqsql/accel"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/core/topk"
+	"github.com/freqsql/freqsql/internal/synthetic"
 )
 
 func addSingly(s *topk.Summary, rows []row) {
@@ -82,5 +83,22 @@ func TestStateDoesNotDependOnPathMethodOrBatches(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestTopOfALongTailIsThatOfTheStoredState(t *testing.T) {
+	for _, skew := range []float64{0, 0.5, 0.8, 1.1} {
+		s := must(topk.New(topk.Config{K: 20, Capacity: 600}))
+		twin := s.Clone()
+		for batch := range slices.Chunk(synthetic.Zipf(3, 150_000, 200_000, skew), 2900) {
+			succeed(s.AddInts(batch))
+			succeed(twin.AddInts(batch))
+			stored := must(topk.Decode(stateOf(twin)))
+			for _, k := range []int{1, 20} {
+				if got, want := s.Top(k), stored.Top(k); !slices.Equal(got, want) {
+					t.Fatalf("skew %v, k = %d, after %d rows:\n%v, want\n%v", skew, k, s.Rows(), got, want)
+				}
+			}
+		}
 	}
 }

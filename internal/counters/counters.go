@@ -191,6 +191,9 @@ func (c *Counters) Items() *keyset.Set {
 	return &c.added.keys
 }
 
+// Tracked is [Counters.Items] for ids that are already known. It may lack items of one row.
+func (c *Counters) Tracked() *keyset.Set { return &c.added.keys }
+
 // OnlySubtracted returns the tracked items that are not among [Counters.Items].
 func (c *Counters) OnlySubtracted() *keyset.Set {
 	only := new(keyset.Set)

@@ -7,24 +7,27 @@ import (
 
 // Leaders appends the ids of the k highest counts and their ties, and returns
 // the most that any other item can weigh. Both are as [Counters.Trimmed] has
-// them, without the cost of trimming. Where it cannot be sure of that, as in a
+// them, without the cost of trimming. Read the ids with [Counters.Tracked]. Where it cannot be sure of that, as in a
 // stream with no frequent items, ok is false.
 //
 // Trimming keeps an item and its bounds if at most capacity items have as large
 // a lead. It raises the floor to the high of an item that it does not keep, so
 // the largest high among the rest stays as well.
 func (c *Counters) Leaders(dst []keyset.ID, k int) (ids []keyset.ID, rest core.Number, ok bool) {
-	c.settle()
-	t := &c.added
+	t, lone := &c.added, 0
+	if c.fast != nil && c.fast.sieve != nil { // its lone rows each have a low and a lead of 1
+		c.fast.sieve.Repeated(t.addOnes)
+		lone = c.fast.sieve.Len()
+	}
 	if c.subtracted != nil || c.totals.Real || k < 1 || k >= t.keys.Len() {
 		return nil, rest, false
 	}
 	least := t.countAtRank(k - 1)
-	if least == 0 {
+	if least == 0 || least == 1 && lone > 0 {
 		return nil, rest, false
 	}
 	credit := t.credit[:len(t.low)]
-	leastLead, restLead := ^amount(0), amount(0)
+	leastLead, restLead := ^amount(0), amount(min(lone, 1))
 	for id, low := range t.low {
 		if lead := low - credit[id]; low < least {
 			restLead = max(restLead, lead)
@@ -32,8 +35,11 @@ func (c *Counters) Leaders(dst []keyset.ID, k int) (ids []keyset.ID, rest core.N
 			return nil, rest, false
 		}
 	}
-	if c.isOver(c.capacity) && restLead >= leastLead {
+	if t.keys.Len()+lone > c.capacity && restLead >= leastLead {
 		reaching := 0
+		if leastLead <= 1 {
+			reaching = lone
+		}
 		for id, low := range t.low[1:] {
 			reaching += int(^(low - credit[id+1] - leastLead) >> 63)
 		}

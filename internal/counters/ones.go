@@ -112,7 +112,10 @@ func (c *Counters) evictOnes() {
 		c.settle()
 		t.evict(c.totals.Mode, c.capacity, c.keep)
 	}
-	const worthSieving = 4 // one row in so many
+	worthSieving := 2     // one row in so many
+	if t.keys.HasLong() { // which cost more to insert
+		worthSieving = 4
+	}
 	if wasShallow && (before-t.keys.Len())*worthSieving > fast.unfiltered && fast.unfiltered > 0 {
 		if fast.sieve == nil {
 			fast.sieve = keyset.NewSieve()

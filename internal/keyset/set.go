@@ -31,6 +31,9 @@ type Set struct {
 // Len returns the number of items.
 func (s *Set) Len() int { return max(len(s.keys)-1, 0) }
 
+// HasLong reports whether any item is too long for its key.
+func (s *Set) HasLong() bool { return len(s.bytes) > 0 }
+
 // Value returns an item's value, which is good until the set changes.
 func (s *Set) Value(id ID) Value {
 	k := s.keys[id]

@@ -8,7 +8,7 @@ enum {
 	BATCH_BYTES = 128 << 10, // columns this large are handed over early
 	// After so many batches a group is long, and its batches grow as many times:
 	// enough to repay waking another core.
-	LONG_BATCHES = 8,
+	LONG_BATCHES = 24,
 	MOST_SPARES = 8,
 };
 
