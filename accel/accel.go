@@ -2,6 +2,8 @@
 // counts the hottest keys in registers (Roy, Teubner and Alonso, 2012), and a
 // tag lookup that compares a whole bucket in one instruction, in the place of
 // the content-addressable memory of Das, Agrawal and El Abbadi (2008).
+// Two more move columns about: one packs text into words, and one splits by a flag.
+// A program that only counts has no need to import this package.
 //
 // Every kernel has a pure-Go twin with the same results. The widest [Path]
 // that the CPU supports is chosen at start-up: AVX-512 or AVX2 on amd64, NEON on

@@ -101,7 +101,10 @@ func (s decayedSummary) estimate(item core.Item, env Env) (core.Number, error) {
 }
 
 func (s decayedSummary) describe() []member {
-	config, reading, unit := s.Config(), s.Read(), "s"
+	config, reading, unit, filter := s.Config(), s.Read(), "s", "parallel"
+	if config.Serial {
+		filter = "serial"
+	}
 	if config.Milliseconds {
 		unit = "ms"
 	}
@@ -119,7 +122,7 @@ func (s decayedSummary) describe() []member {
 		{"min_rate", unlessZero(core.Real(config.MinRate))},
 		{"width", core.Int(int64(config.Width))},
 		{"depth", core.Int(int64(config.Depth))},
-		{"filter", core.Text(config.Filter())},
+		{"filter", core.Text(filter)},
 		{"collation", unlessZero(core.Text(config.Collation))},
 	}
 }

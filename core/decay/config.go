@@ -89,8 +89,8 @@ func (c Config) at() times.Instant {
 	return times.Instant{Seconds: c.At.Unix(), Nanos: int64(c.At.Nanosecond())}
 }
 
-// Filter returns "serial" or "parallel".
-func (c Config) Filter() string {
+// filter returns "serial" or "parallel".
+func (c Config) filter() string {
 	if c.Serial {
 		return "serial"
 	}

@@ -16,7 +16,7 @@ import (
 func (s *Summary) Merge(other *Summary) error {
 	c, o := &s.config, other.config
 	if err := cmp.Or(same("tau", c.Tau, o.Tau), same("width", c.Width, o.Width), same("depth", c.Depth, o.Depth),
-		same("filter", c.Filter(), o.Filter()), wire.SameCollation(c.Collation, o.Collation)); err != nil {
+		same("filter", c.filter(), o.filter()), wire.SameCollation(c.Collation, o.Collation)); err != nil {
 		return err
 	}
 	if s.largest()+other.largest() > mostStored {

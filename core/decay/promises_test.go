@@ -29,7 +29,7 @@ func TestBoundsHoldInAnyOrderAndAfterMerges(t *testing.T) {
 			reversed := slices.Clone(rows)
 			slices.Reverse(reversed)
 			for name, rows := range map[string][]row{"forward": rows, "reversed": reversed, "shuffled": shuffled(rows)} {
-				t.Run(fmt.Sprint(seconds, "s/", config.Capacity, "/", config.Width, "/", config.Filter(), "/", name), func(t *testing.T) {
+				t.Run(fmt.Sprint(seconds, "s/", config.Capacity, "/", config.Width, "/", config.Serial, "/", name), func(t *testing.T) {
 					checkPromises(t, stored(summarize(config, rows)), rows)
 					for _, size := range []int{9, 1300} {
 						merged := must(decay.New(config))
