@@ -90,7 +90,7 @@ var catalog = func() (all []*Function) {
 	for _, f := range families {
 		all = append(all, f.functions...)
 	}
-	return append(all, summaryFunctions...)
+	return slices.Concat(all, summaryFunctions, dataSketchesFunctions)
 }()
 
 // Catalog returns every function.
