@@ -3,6 +3,7 @@ package pgsink_test
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/freqsql/freqsql/pgsink"
 )
@@ -35,6 +36,8 @@ func TestDDLRebuildsJustWhenItChangesTheCounts(t *testing.T) {
 		"leaf detached":    {partitionedTable, "ALTER TABLE t DETACH PARTITION t2; INSERT INTO t2 VALUES ('c')", 1},
 		"leaf attached": {partitionedTable, `CREATE TABLE t3 AS SELECT 21 id, 'c' x; ALTER TABLE t3 REPLICA IDENTITY FULL;
 			ALTER TABLE t ATTACH PARTITION t3 DEFAULT`, 1},
+		"leaf loaded while detached": {partitionedTable, `ALTER TABLE t DETACH PARTITION t1; INSERT INTO t1 VALUES (2, 'c');
+			ALTER TABLE t ATTACH PARTITION t1 FOR VALUES FROM (0) TO (10)`, 1},
 		"child inherits": {plainTable, "CREATE TABLE c () INHERITS (t); ALTER TABLE c REPLICA IDENTITY FULL; INSERT INTO c (x) VALUES ('c')", 1},
 
 		"other columns":  {plainTable, "ALTER TABLE t DROP id, ADD y int DEFAULT random(); UPDATE t SET x = 'c' WHERE x = 'b'", 0},
@@ -97,6 +100,31 @@ func TestArrivalsOutliveTheirPartition(t *testing.T) {
 	r.Exec("DROP TABLE t1")
 	r.once()
 	r.want(counts("s"), "a:2 b:1 c:1")
+}
+
+func TestArrivalsThatAreNotYetFlushedOutliveTheirPartition(t *testing.T) {
+	r := newRig(t, partitionedTable, "wal_writer_delay=10s")
+	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 5)", Count: pgsink.Inserts})
+	r.start()
+	r.await(counts("s"), "a:2 b:1")
+	r.Exec("SET LOCAL synchronous_commit = off; INSERT INTO t VALUES (2, 'c'); ALTER TABLE t DETACH PARTITION t1")
+	r.await(counts("s"), "a:2 b:1 c:1")
+}
+
+func TestAPartitionThatComesAndGoesBetweenTwoChecksLeavesNoRows(t *testing.T) {
+	r := newRig(t, partitionedTable)
+	r.add(topOf("s"))
+	sink, _ := r.start()
+	r.await(counts("s"), "a:2 b:1")
+	stores := sink.Stats().Stores
+	r.Exec("INSERT INTO t VALUES (1, 'b')")
+	for deadline := time.Now().Add(time.Minute); sink.Stats().Stores == stores && time.Now().Before(deadline); {
+		time.Sleep(time.Millisecond) // right after a store, the next check is furthest off
+	}
+	r.Exec("CREATE TABLE t3 PARTITION OF t DEFAULT; ALTER TABLE t3 REPLICA IDENTITY FULL; INSERT INTO t VALUES (21, 'c')")
+	time.Sleep(150 * time.Millisecond) // for the sink to read the insert, but not yet to check the catalog
+	r.Exec("DROP TABLE t3; INSERT INTO t VALUES (1, 'd')")
+	r.await(counts("s"), "a:2 b:2 d:1")
 }
 
 func TestATableThatLosesItsIdentityIsUnpublished(t *testing.T) {

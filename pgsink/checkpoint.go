@@ -21,7 +21,10 @@ const (
 	leastRest = 50 * time.Millisecond
 )
 
-var errNoSummaries = errors.New("no summary is left")
+var (
+	errNoSummaries = errors.New("no summary is left")
+	errStartAgain  = errors.New("a store was undone, and its cause removed")
+)
 
 // A moment is a position in the log, and a time by which the server had reached it.
 type moment struct {
@@ -134,7 +137,9 @@ func (f *follower) store(ctx context.Context) error {
 	}
 	for _, s := range f.summaries {
 		if s.live != nil {
+			first := batch.Len()
 			f.queueLive(batch, s, fading)
+			s.answerFor(batch.QueuedQueries[first:])
 		}
 		if s.hasNews() {
 			s.queueProgress(batch)
@@ -142,6 +147,9 @@ func (f *follower) store(ctx context.Context) error {
 		}
 	}
 	if err := transact(ctx, f.conn, 0, func() error { return f.conn.SendBatch(ctx, batch).Close() }); err != nil {
+		if bad, ok := errors.AsType[unstorable](err); ok {
+			return bad.failSummary(ctx, f.conn)
+		}
 		return fmt.Errorf("storing the summaries: %w", err)
 	}
 	f.stream.Confirm(f.position)

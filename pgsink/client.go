@@ -89,6 +89,9 @@ func (c *Client) admit(ctx context.Context, id int64, r recipe, name tableName) 
 		return err
 	}
 	s, err := readSlot(ctx, c.conn)
+	if err == nil && s.fault != "" { // putting the publications' options back must not hide the gap from the sink
+		_, err = c.conn.Exec(ctx, "UPDATE freqsql.sink SET publications = ''")
+	}
 	if err == nil && !s.isUsable() {
 		err = createPublications(ctx, c.conn)
 	}

@@ -113,6 +113,7 @@ const (
 	lockNotAvailable = "55P03"
 	objectInUse      = "55006"
 	noPrivilege      = "42501"
+	badValue         = "22"
 	badLogin         = "28"
 	noSuchDatabase   = "3D000"
 )

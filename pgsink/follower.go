@@ -131,8 +131,11 @@ func (f *follower) adopt(ctx context.Context, oid uint32) error {
 	ancestors, err := queryAll[uint32](ctx, f.conn, `
 		WITH RECURSIVE up AS (SELECT $1::oid UNION SELECT inhparent FROM pg_inherits JOIN up ON inhrelid = up.oid) TABLE up`, oid)
 	for _, s := range strangers {
-		if slices.Contains(ancestors, s.plan.table.OID) {
-			s.leaves[oid] = stillALeaf
+		if !slices.Contains(ancestors, s.plan.table.OID) {
+			continue
+		}
+		if s.leaves[oid] = stillALeaf; s.Count == Rows { // it may be gone again, with its rows, before the catalog is next read
+			s.invalidate("the set of partitions has changed")
 		}
 	}
 	return err

@@ -1,12 +1,18 @@
 package pgsink_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/pgstream"
 	"github.com/freqsql/freqsql/internal/pgtest"
 	"github.com/freqsql/freqsql/pgsink"
+	"github.com/freqsql/freqsql/udf"
 )
 
 func TestAGapInTheStreamRebuildsEverySummary(t *testing.T) {
@@ -38,6 +44,54 @@ func TestAGapInTheStreamRebuildsEverySummary(t *testing.T) {
 			r.want(counts("hot"), "e:1")
 		})
 	}
+}
+
+func TestAddingASummaryHidesNoGapFromTheOthers(t *testing.T) {
+	r := newRig(t, plainTable)
+	r.add(topOf("s"))
+	r.once()
+	r.Exec("ALTER PUBLICATION freqsql_changes SET (publish = 'update')")
+	r.Exec("DELETE FROM t WHERE id = 1")
+	r.add(topOf("other")) // it puts the publication's options back
+	r.once()
+	r.wantExact("s")
+}
+
+func TestAnIdleSinkDropsTheSlotOnceItIsFree(t *testing.T) {
+	r := newRig(t, plainTable)
+	r.add(topOf("s"))
+	r.once()
+	r.await("SELECT active FROM pg_replication_slots", "f")
+	config, err := pgconn.ParseConfig(r.DSN)
+	r.must(err)
+	holder, err := pgstream.Open(t.Context(), config, pgstream.Options{
+		Slot: r.Text("SELECT slot FROM freqsql.sink"), Publications: []string{"freqsql_inserts"}, ReportEvery: time.Second,
+	})
+	r.must(err)
+	r.await("SELECT active FROM pg_replication_slots", "t")
+	r.must(r.client().Drop(t.Context(), "s"))
+	r.start()
+	time.Sleep(500 * time.Millisecond) // for the sink to find the slot in use
+	holder.Close()
+	r.await("SELECT count(*) FROM pg_replication_slots", "0")
+}
+
+func TestAnItemThatTheServerCannotStoreFailsOnlyItsSummary(t *testing.T) {
+	r := newRig(t, plainTable+"CREATE TABLE states (state bytea)")
+	r.add(topOf("s"))
+	r.add(pgsink.Definition{Name: "merged", Table: "states", Call: "summary_merge(state)", Count: pgsink.Inserts})
+	r.once()
+	bound, err := udf.Lookup("topk_state").Bind([]core.Item{{}, core.Int(1)}, udf.Env{})
+	r.must(err)
+	columns, counted := make([]core.Column, 2), bound.Start()
+	columns[0].Append(core.Text("a\x00b"))
+	r.must(counted.Add(columns))
+	state, err := counted.State()
+	r.must(err)
+	r.Exec(fmt.Sprintf("INSERT INTO states VALUES (decode('%x', 'hex')); INSERT INTO t (x) VALUES ('c')", state))
+	r.once()
+	r.wantExact("s")
+	r.wantFailed("merged", "cannot be stored")
 }
 
 func TestADumpRestoredOnAnotherServerIsRebuilt(t *testing.T) {

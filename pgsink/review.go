@@ -75,7 +75,9 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 	} else if change := current.changeFrom(s.shape); change != "" {
 		s.invalidate(change)
 	}
-	s.trackLeaves(f.now.lsn, f.position)
+	if err := s.trackLeaves(ctx, f.conn, f.position); err != nil {
+		return err
+	}
 	s.shape, s.shape.Leaves = current, slices.Sorted(maps.Keys(s.leaves))
 
 	if isNew && s.state == Live && (s.built == s.requested || !p.startsEmpty()) {

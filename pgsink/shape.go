@@ -26,6 +26,9 @@ func (p *plan) shape() shape {
 		for _, name := range p.table.needed(p.recipe, m) {
 			s.Facts[fmt.Sprintf("the place of %s in the publication %s", m.Name, name)] = m.Published[name]
 		}
+		if p.Count == Rows && m.Attachment != "" { // inserts are not published while it is detached
+			s.Facts["the attachment of "+m.Name] = m.Attachment
+		}
 		if m.isLeaf() {
 			fmt.Fprint(&files, m.File, " ")
 		}

@@ -110,7 +110,7 @@ func (s *Sink) Run(ctx context.Context) error {
 			return nil
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case errors.Is(err, errNoSummaries):
+		case errors.Is(err, errNoSummaries) || errors.Is(err, errStartAgain):
 			continue
 		case s.options.Once && (!hasCode(err, objectInUse) || wait == longest): // a killed sink's slot takes a moment to come free
 			return err
@@ -182,21 +182,22 @@ func (s *Sink) session(ctx context.Context) (err error) {
 
 // awaitTurn returns when there are summaries and this is the one sink. With Once it may find that nothing is left to do.
 func (s *Sink) awaitTurn(ctx context.Context, conn *pgx.Conn) (done bool, err error) {
-	for tidied := false; ; {
+	for {
 		installed, err := upgrade(ctx, conn)
-		var defined, ours, applied bool
+		var defined, ours, applied, slotIsFree bool
 		if err == nil && installed {
 			err = conn.QueryRow(ctx, `
 				SELECT count(*) > 0, count(*) > 0 AND pg_try_advisory_lock($1),
-					coalesce(bool_and(state = 'failed' OR state = 'live' AND built = requested) AND (SELECT position FROM freqsql.sink) >= $2, false)
-				FROM freqsql.summaries`, sinkLock, s.target).Scan(&defined, &ours, &applied)
+					coalesce(bool_and(state = 'failed' OR state = 'live' AND built = requested) AND (SELECT position FROM freqsql.sink) >= $2, false),
+					EXISTS (SELECT FROM pg_replication_slots WHERE slot_name = `+slotName+` AND NOT active)
+				FROM freqsql.summaries`, sinkLock, s.target).Scan(&defined, &ours, &applied, &slotIsFree)
 		}
 		switch {
 		case err != nil || ours:
 			return false, err
 		case !defined:
-			if s.enter(Idle, "no summary is defined"); installed && !tidied {
-				err, tidied = withSetupLock(ctx, conn, func() error { return dropIdleSlot(ctx, conn) }), true
+			if s.enter(Idle, "no summary is defined"); slotIsFree {
+				err = withSetupLock(ctx, conn, func() error { return dropIdleSlot(ctx, conn) })
 			}
 			done = s.options.Once
 		case s.options.Once && s.target == 0:

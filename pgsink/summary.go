@@ -1,10 +1,13 @@
 package pgsink
 
 import (
+	"context"
 	"errors"
 	"log/slog"
 	"reflect"
 	"time"
+
+	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/core"
 )
@@ -93,16 +96,24 @@ func (s *summary) nextChurnRebuild(o Options) time.Time {
 }
 
 // trackLeaves keeps a partition that has gone until the stream has passed the moment when that was seen.
-func (s *summary) trackLeaves(now, position lsn) {
-	for oid, until := range s.leaves {
-		s.leaves[oid] = min(until, now)
-	}
+func (s *summary) trackLeaves(ctx context.Context, conn *pgx.Conn, position lsn) (err error) {
+	leaves, now := map[uint32]lsn{}, lsn(0)
 	for _, oid := range s.plan.leafOIDs() {
-		s.leaves[oid] = stillALeaf
+		leaves[oid] = stillALeaf
 	}
 	for oid, until := range s.leaves {
-		if until <= position {
-			delete(s.leaves, oid)
+		if leaves[oid] != 0 {
+			continue
+		}
+		if now == 0 { // read after the plan, and past the commits that are visible but not yet flushed
+			if now, err = queryOne[lsn](ctx, conn, "SELECT pg_current_wal_insert_lsn()"); err != nil {
+				return err
+			}
+		}
+		if until = min(until, now); until > position {
+			leaves[oid] = until
 		}
 	}
+	s.leaves = leaves
+	return nil
 }

@@ -29,6 +29,7 @@ type member struct {
 	Name, Schema, Owner string
 	Kind                string
 	Logged, Partition   bool
+	Attachment          string // of a partition below the table; changes when it is attached again
 
 	Owned, Reachable, Readable bool
 	Filtered                   bool // by row-level security

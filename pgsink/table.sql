@@ -21,6 +21,7 @@ SELECT json_build_object(
             'Kind', c.relkind,
             'Logged', c.relpersistence = 'p',
             'Partition', c.relispartition,
+            'Attachment', (SELECT i.xmin::text FROM pg_inherits i WHERE inhrelid = c.oid AND c.relispartition AND c.oid <> root.oid),
             'File', c.relfilenode::int8,
             'Owner', c.relowner::regrole,
             'Owned', pg_has_role(c.relowner, 'USAGE'),

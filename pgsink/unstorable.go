@@ -1,0 +1,39 @@
+package pgsink
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// An unstorable is the server's refusal of a value in one summary's answer, such as an item from
+// a merged state with a NUL in it. Every later store would meet it too, and the slot would stall.
+type unstorable struct {
+	error
+	summary *summary
+}
+
+// answerFor has the queries name this summary if the server refuses one of their values.
+func (s *summary) answerFor(queries []*pgx.QueuedQuery) {
+	run := func(results pgx.BatchResults) error {
+		_, err := results.Exec()
+		if hasCode(err, badValue) {
+			return unstorable{fmt.Errorf("its answer cannot be stored: %w", err), s}
+		}
+		return err
+	}
+	for _, query := range queries {
+		query.Fn = run
+	}
+}
+
+// failSummary ends the session, since the other summaries have taken their changes as stored.
+func (u unstorable) failSummary(ctx context.Context, conn *pgx.Conn) error {
+	u.summary.fail(u.error, false)
+	_, err := conn.Exec(ctx, "UPDATE freqsql.summaries SET state = 'failed', message = $2, retries = false WHERE id = $1", u.summary.id, u.Error())
+	if err != nil {
+		return err
+	}
+	return errStartAgain
+}
