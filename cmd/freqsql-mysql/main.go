@@ -2,21 +2,24 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"net"
 	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/freqsql/freqsql/internal/completion"
 	"github.com/freqsql/freqsql/internal/interrupt"
 	"github.com/freqsql/freqsql/internal/render"
+	"github.com/freqsql/freqsql/internal/version"
 )
 
 func main() {
 	quietEngineLogs(os.Stderr)
 	host := network{lookup: net.DefaultResolver.LookupNetIP, listen: net.Listen}
-	err := interrupt.Run(func(ctx context.Context) error { return newCommand(host).ExecuteContext(ctx) })
+	cmd := newCommand(host)
+	completion.Add(cmd, os.Args[1:])
+	err := interrupt.Run(cmd.ExecuteContext)
 	if err != nil {
 		// Errors quote file names and data, which may hold terminal escapes.
 		fmt.Fprintln(os.Stderr, "freqsql-mysql:", render.Escape(err.Error()))
@@ -36,14 +39,16 @@ Each FILE becomes a table named after it, less its extensions; - is the table
 stdin. Files given one NAME form one table. The files are never changed.
 
 An address other than loopback needs a password, from --password-file or the
-environment variable ` + passwordVariable + `.`,
+environment variable ` + passwordVariable + `.
+
+'freqsql-mysql completion bash|zsh|fish|powershell' prints a completion script.`,
 		Example: `  freqsql-mysql requests.csv
   mariadb --host 127.0.0.1 --user root -e 'SELECT topk(url, 10) FROM requests'
 
   freqsql-mysql --listen 127.0.0.1:0 'sales=2024/*.csv'
   freqsql-mysql --listen 0.0.0.0:3306 --password-file password.txt requests.csv`,
 		Args:                  cobra.ArbitraryArgs,
-		CompletionOptions:     cobra.CompletionOptions{DisableDefaultCmd: true},
+		Version:               version.String(),
 		DisableFlagsInUseLine: true,
 		SilenceErrors:         true,
 		SilenceUsage:          true,

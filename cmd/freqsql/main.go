@@ -2,18 +2,21 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/freqsql/freqsql/internal/completion"
 	"github.com/freqsql/freqsql/internal/interrupt"
 	"github.com/freqsql/freqsql/internal/render"
+	"github.com/freqsql/freqsql/internal/version"
 )
 
 func main() {
-	err := interrupt.Run(func(ctx context.Context) error { return newRootCommand().ExecuteContext(ctx) })
+	root := newRootCommand()
+	completion.Add(root, os.Args[1:])
+	err := interrupt.Run(root.ExecuteContext)
 	if err != nil {
 		// Errors quote file names and data, which may hold terminal escapes.
 		fmt.Fprintln(os.Stderr, "freqsql:", render.Escape(err.Error()))
@@ -23,8 +26,12 @@ func main() {
 
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "freqsql",
-		Short:         "Find frequent items with SQL, in one pass and bounded memory",
+		Use:   "freqsql",
+		Short: "Find frequent items with SQL, in one pass and bounded memory",
+		Example: `  freqsql query 'SELECT topk(url, 10) FROM requests' requests.csv
+  freqsql scan requests 'hhh_prefix(ip, 0.01)' logs/*.db
+  freqsql pg add top_urls public.requests 'topk(url, 100)'`,
+		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		// Suggestions span lines, and errors are escaped onto one.
