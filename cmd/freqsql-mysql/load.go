@@ -22,14 +22,18 @@ const (
 )
 
 // loadFiles reads the FILE and NAME=FILE arguments into a new database.
-func loadFiles(ctx context.Context, args []string, stdin io.Reader, stderr io.Writer) (*memory.Database, error) {
+func loadFiles(ctx context.Context, args []string, options tabular.Options, stdin io.Reader, stderr io.Writer) (*memory.Database, error) {
 	bar := progress.New(stderr)
 	defer bar.Close()
-	tables, err := tabular.Open(ctx, args, stdin, bar)
+	tables, err := tabular.Open(ctx, args, options, stdin, bar)
 	if err != nil {
 		return nil, err
 	}
 	defer tables.Close()
+	defer func() {
+		bar.Close() // or it would draw over the notes
+		tables.PrintNotes(stderr)
+	}()
 
 	database := memory.NewDatabase(databaseName)
 	session := memory.NewSession(sql.NewBaseSession(), memory.NewDBProvider(database))

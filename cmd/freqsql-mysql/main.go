@@ -11,6 +11,7 @@ import (
 	"github.com/freqsql/freqsql/internal/completion"
 	"github.com/freqsql/freqsql/internal/interrupt"
 	"github.com/freqsql/freqsql/internal/render"
+	"github.com/freqsql/freqsql/internal/tabular"
 	"github.com/freqsql/freqsql/internal/version"
 )
 
@@ -29,10 +30,11 @@ func main() {
 
 func newCommand(host network) *cobra.Command {
 	var address, passwordFile string
+	var fileOptions tabular.Options
 	cmd := &cobra.Command{
 		Use:   "freqsql-mysql [--listen 127.0.0.1:3306] [FILE | NAME=FILE]...",
-		Short: "Serve CSV files to MySQL clients, with the summary functions",
-		Long: `Serve CSV files to MySQL clients, with the summary functions.
+		Short: "Serve CSV, TSV and JSON Lines files to MySQL clients, with the summary functions",
+		Long: `Serve CSV, TSV and JSON Lines files to MySQL clients, with the summary functions.
 
 The files are loaded into memory as the database freqsql, for the user root.
 Each FILE becomes a table named after it, less its extensions; - is the table
@@ -65,7 +67,7 @@ environment variable ` + passwordVariable + `.
 				return err
 			}
 			defer func() { _ = listener.Close() }()
-			database, err := loadFiles(cmd.Context(), args, cmd.InOrStdin(), cmd.ErrOrStderr())
+			database, err := loadFiles(cmd.Context(), args, fileOptions, cmd.InOrStdin(), cmd.ErrOrStderr())
 			if err != nil {
 				return err
 			}
@@ -80,5 +82,6 @@ environment variable ` + passwordVariable + `.
 	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return fmt.Errorf("%w; usage: %s", err, cmd.UseLine()) })
 	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:3306", "the `HOST:PORT` to listen on; port 0 picks a free one")
 	cmd.Flags().StringVar(&passwordFile, "password-file", "", "a `FILE` whose first line is root's password")
+	fileOptions.AddFlags(cmd.Flags())
 	return cmd
 }

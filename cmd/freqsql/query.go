@@ -16,11 +16,13 @@ import (
 
 func newQueryCommand() *cobra.Command {
 	var dbPath string
+	var fileOptions tabular.Options
 	format := render.Table
 	cmd := &cobra.Command{
 		Use:   "query [--db FILE] [--format table|csv|json] SQL [FILE | NAME=FILE]...",
-		Short: "Run SQL over CSV files and a SQLite database",
-		Long: `Run SQL over CSV files and a SQLite database, and print every result.
+		Short: "Run SQL over files and a SQLite database",
+		Long: `Run SQL over files and a SQLite database, and print every result. A file is CSV,
+TSV, JSON Lines or plain lines, and may be packed with gzip or zstd.
 
 Each FILE becomes a table named after it, less its extensions; - is the table
 stdin. Files given one NAME form one table.`,
@@ -47,7 +49,7 @@ stdin. Files given one NAME form one table.`,
 				return err
 			}
 			defer db.close()
-			if err := loadFiles(cmd.Context(), db, args[1:], cmd.InOrStdin(), cmd.ErrOrStderr()); err != nil {
+			if err := loadFiles(cmd.Context(), db, args[1:], fileOptions, cmd.InOrStdin(), cmd.ErrOrStderr()); err != nil {
 				return err
 			}
 			return runStatements(cmd.Context(), db, statements, render.NewPrinter(cmd.OutOrStdout(), format))
@@ -55,17 +57,22 @@ stdin. Files given one NAME form one table.`,
 	}
 	cmd.Flags().StringVar(&dbPath, "db", "", "an existing SQLite database `FILE` that the SQL may read and write")
 	cmd.Flags().Var(&format, "format", "how to print results")
+	fileOptions.AddFlags(cmd.Flags())
 	return cmd
 }
 
-func loadFiles(ctx context.Context, db *database, args []string, stdin io.Reader, stderr io.Writer) error {
+func loadFiles(ctx context.Context, db *database, args []string, options tabular.Options, stdin io.Reader, stderr io.Writer) error {
 	bar := progress.New(stderr)
 	defer bar.Close()
-	tables, err := tabular.Open(ctx, args, stdin, bar)
+	tables, err := tabular.Open(ctx, args, options, stdin, bar)
 	if err != nil {
 		return err
 	}
 	defer tables.Close()
+	defer func() {
+		bar.Close() // or it would draw over the notes
+		tables.PrintNotes(stderr)
+	}()
 	bar.Start("loading", tables.Size())
 	for _, table := range tables {
 		if err := db.load(ctx, table, bar); err != nil {

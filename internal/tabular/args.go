@@ -11,7 +11,7 @@ import (
 const stdinPath = "-"
 
 // parseArgs groups the files of FILE and NAME=FILE arguments into tables, in order of first mention.
-func parseArgs(args []string) (Tables, error) {
+func parseArgs(args []string, options *Options) (Tables, error) {
 	var tables Tables
 	byName := map[string]*Table{}
 	stdinTaken := false
@@ -33,7 +33,7 @@ func parseArgs(args []string) (Tables, error) {
 			}
 			table := byName[foldCase(name)]
 			if table == nil {
-				table = &Table{Name: name}
+				table = &Table{Name: name, options: options, byName: map[string]*field{}, byKey: map[string]*field{}}
 				byName[foldCase(name)] = table
 				tables = append(tables, table)
 			}

@@ -1,100 +1,105 @@
 package tabular
 
 import (
-	"bufio"
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
 )
 
-// maxRecordBytes keeps a quote that is never closed from pulling the rest of a file into memory.
-const maxRecordBytes = 64 << 20
-
-// A csvReader reads comma-separated records as RFC 4180 has them.
-type csvReader struct {
-	text   *bufio.Reader
-	budget *io.LimitedReader
-	parser *csv.Reader
-	line   int // where the last record started; 0 before the header
+// A dialect is how a file writes its fields.
+type dialect struct {
+	separator byte
+	noQuotes  bool
+	padded    bool // a space follows each separator
 }
 
-func newCSVReader(text *bufio.Reader) *csvReader {
-	budget := &io.LimitedReader{R: text}
-	parser := csv.NewReader(budget)
-	parser.FieldsPerRecord = -1
-	parser.ReuseRecord = true
-	return &csvReader{text: text, budget: budget, parser: parser}
+// A splitter cuts lines into fields as RFC 4180 has them. Unlike encoding/csv it can keep a quote
+// inside a bare field, as in 12" disk, while refusing a quoted field that is not properly closed.
+type splitter struct {
+	dialect
+	nextLine func() (string, error)
+	fields   []string
 }
 
-func (r *csvReader) next() ([]string, int, error) {
-	if r.line == 0 {
-		start, err := r.text.Peek(r.text.Size())
-		if err != nil && !errors.Is(err, io.EOF) {
-			return nil, 1, err
+const quoteAdvice = `put the whole field in quotes and write each " inside it as "", or give --no-quotes`
+
+// split returns the fields of the row that starts with line, valid until the next call.
+func (s *splitter) split(line string) ([]string, error) {
+	s.fields = s.fields[:0]
+	budget := maxRecordBytes - len(line)
+	mayQuote := !s.noQuotes && strings.IndexByte(line, '"') >= 0
+	for {
+		if len(s.fields) == maxColumns {
+			return nil, errTooManyColumns
 		}
-		if err := checkDialect(start); err != nil {
-			return nil, 1, err
+		if s.padded {
+			line = strings.TrimLeft(line, " ")
 		}
+		var field string
+		if mayQuote && strings.HasPrefix(s.skipSpaces(line), `"`) {
+			var err error
+			if field, line, err = s.unquote(s.skipSpaces(line)[1:], &budget); err != nil {
+				return nil, err
+			}
+			if line = s.skipSpaces(line); line != "" && line[0] != s.separator {
+				return nil, fmt.Errorf("%.20q follows a closing quote; %s", line, quoteAdvice)
+			}
+		} else if end := strings.IndexByte(line, s.separator); end >= 0 {
+			field, line = line[:end], line[end:]
+		} else {
+			field, line = line, ""
+		}
+		if s.fields = append(s.fields, field); line == "" {
+			return s.fields, nil
+		}
+		line = line[1:]
 	}
-	r.budget.N = maxRecordBytes
-	fields, err := r.parser.Read()
-	syntax, malformed := errors.AsType[*csv.ParseError](err)
-	switch {
-	case malformed:
-		r.line = syntax.StartLine
-		err = fmt.Errorf(`%w; put the whole field in quotes and write each " inside it as ""`, syntax.Err)
-	case err == nil:
-		r.line, _ = r.parser.FieldPos(0)
-	default:
-		r.line++
-	}
-	if r.budget.N == 0 {
-		err = fmt.Errorf("the row is longer than %d MiB; is a closing quote missing?", maxRecordBytes>>20)
-	}
-	return fields, r.line, err
 }
 
-// checkDialect refuses the start of a file in a related format, which would parse as CSV but give
-// the wrong columns.
-func checkDialect(start []byte) error {
-	start = bytes.TrimLeft(start, "\r\n")
-	if bytes.HasPrefix(start, []byte(`{"`)) || bytes.HasPrefix(start, []byte(`[{`)) {
-		return errors.New("this looks like JSON; only CSV is read")
+func (s *splitter) skipSpaces(text string) string {
+	for text != "" && text[0] == ' ' && s.separator != ' ' {
+		text = text[1:]
 	}
-	header := unquotedFirstLine(start)
-	if strings.Contains(strings.TrimRight(header, "\r"), "\r") {
-		return errors.New("lines end in a bare carriage return; convert them to LF or CRLF")
-	}
-	if commas := strings.Count(header, ","); commas > 0 && commas == strings.Count(header, ", ") {
-		return errors.New("every comma in the header is followed by a space, which in a row would " +
-			"become part of the value; remove those spaces")
-	}
-	for _, separator := range []string{"\t", ";", "|"} {
-		if strings.Count(header, separator) > strings.Count(header, ",") {
-			return fmt.Errorf("the header seems to be separated by %q, but only commas are read; "+
-				"if that is part of a column's name, put the name in quotes", separator)
-		}
-	}
-	return nil
+	return text
 }
 
-// unquotedFirstLine returns the first record of text without what it has in quotes.
-func unquotedFirstLine(text []byte) string {
-	var line []byte
-	quoted := false
-	for _, c := range text {
+// unquote reads on from an opening quote, over further lines while the budget of bytes lasts.
+func (s *splitter) unquote(line string, budget *int) (field, rest string, err error) {
+	var text strings.Builder
+	for {
+		before, after, found := strings.Cut(line, `"`)
+		if found && !strings.HasPrefix(after, `"`) {
+			if text.Len() == 0 {
+				return before, after, nil
+			}
+			return text.String() + before, after, nil
+		}
+		text.WriteString(before)
+		if found {
+			text.WriteByte('"')
+			line = after[1:]
+			continue
+		}
+		text.WriteByte('\n')
+		line, err = s.nextLine()
+		*budget -= len(line) + 1
 		switch {
-		case c == '"':
-			quoted = !quoted
-		case quoted:
-		case c == '\n':
-			return string(line)
-		default:
-			line = append(line, c)
+		case errors.Is(err, io.EOF):
+			return "", "", errors.New("a quote is never closed; " + quoteAdvice)
+		case err != nil:
+			return "", "", err
+		case *budget < 0:
+			return "", "", fmt.Errorf("%w; is a closing quote missing?", errRecordTooLong)
 		}
 	}
-	return string(line)
+}
+
+func countFilled(fields []string) (n int) {
+	for _, field := range fields {
+		if !isBlank(field) {
+			n++
+		}
+	}
+	return n
 }

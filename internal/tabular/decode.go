@@ -2,51 +2,93 @@ package tabular
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
-	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 const byteOrderMark = "\ufeff"
 
 // foreignFormats are the signatures of files that would otherwise fail with a baffling message.
 var foreignFormats = []struct{ signature, advice string }{
-	{"\x1f\x8b", "this is gzip data; decompress it first"},
-	{"\xff\xfe", "this is UTF-16 or UTF-32 text; convert it to UTF-8"},
-	{"\xfe\xff", "this is UTF-16 text; convert it to UTF-8"},
 	{"PK\x03\x04", "this is a zip archive or a spreadsheet; extract or export it as CSV"},
-	{"SQLite format 3\x00", "this is a SQLite database, not CSV; open it with --db"},
+	{"\xd0\xcf\x11\xe0", "this is an Excel workbook or another Office file; export it as CSV"},
+	{"\xfd7zXZ\x00", "this is xz data; only gzip and zstd are unpacked, so pipe it through xz -dc"},
+	{"BZh91AY&SY", "this is bzip2 data; only gzip and zstd are unpacked, so pipe it through bzip2 -dc"},
+	{"PAR1\x15", "this is a Parquet file; export it as CSV or JSON Lines"},
+	{"SQLite format 3\x00", "this is a SQLite database, not CSV; open it with freqsql query --db"},
 }
 
-// decode turns a source's bytes into its text.
-func decode(content io.Reader) (*bufio.Reader, error) {
-	text := bufio.NewReaderSize(content, 64<<10)
-	start, err := text.Peek(16)
-	if err != nil && !errors.Is(err, io.EOF) {
+// The mark of UTF-32 comes first because it starts with that of UTF-16.
+var markedEncodings = []struct {
+	mark, name string
+	encoding   encoding.Encoding
+}{
+	{byteOrderMark, "UTF-8", nil},
+	{"\xff\xfe\x00\x00", "UTF-32", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
+	{"\x00\x00\xfe\xff", "UTF-32", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
+	{"\xff\xfe", "UTF-16", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
+	{"\xfe\xff", "UTF-16", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
+}
+
+// windowsNames are Windows's names for code pages that the registries know by others.
+var windowsNames = map[string]string{"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "cp874": "windows-874"}
+
+// encodingNamed returns nil for UTF-8, which needs no decoder.
+func encodingNamed(name string) (encoding.Encoding, error) {
+	if name == "" {
+		return nil, nil
+	}
+	if registered, ok := windowsNames[foldCase(name)]; ok {
+		name = registered
+	}
+	found, err := htmlindex.Get(name)
+	if err != nil {
+		found, err = ianaindex.IANA.Encoding(name)
+	}
+	if err != nil || found == nil {
+		return nil, fmt.Errorf("--encoding is %q; want a name such as windows-1252, cp850, shift_jis or utf-16le", name)
+	}
+	if found == unicode.UTF8 {
+		return nil, nil
+	}
+	return found, nil
+}
+
+// decode turns bytes into lines of UTF-8. A byte-order mark outranks the name given.
+func decode(content io.Reader, name string) (*lineReader, error) {
+	raw := bufio.NewReader(content)
+	start, err := peek(raw, 16)
+	if err != nil {
 		return nil, err
 	}
 	for _, format := range foreignFormats {
-		if bytes.HasPrefix(start, []byte(format.signature)) {
+		if strings.HasPrefix(start, format.signature) {
 			return nil, errors.New(format.advice)
 		}
 	}
-	if bytes.HasPrefix(start, []byte(byteOrderMark)) {
-		if _, err := text.Discard(len(byteOrderMark)); err != nil {
-			return nil, err
+	from, err := encodingNamed(name)
+	if err != nil {
+		return nil, err
+	}
+	for _, marked := range markedEncodings {
+		if strings.HasPrefix(start, marked.mark) {
+			from, name = marked.encoding, marked.name
+			if _, err := raw.Discard(len(marked.mark)); err != nil {
+				return nil, err
+			}
+			break
 		}
 	}
-	return text, nil
-}
-
-// checkText refuses the marks of another encoding, in which 'café' would silently match nothing.
-func checkText(fields []string) error {
-	for i, field := range fields {
-		if !utf8.ValidString(field) || strings.IndexByte(field, 0) >= 0 {
-			return fmt.Errorf("field %d, %.40q, is not UTF-8 text; convert the file, as iconv can", i+1, field)
-		}
+	if from == nil {
+		return newLineReader(raw, "")
 	}
-	return nil
+	return newLineReader(from.NewDecoder().Reader(raw), name)
 }

@@ -1,38 +1,88 @@
 package tabular
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
-// matchHeader returns, for each field of a file's header, the position of its column in the table.
-func (t *Table) matchHeader(header []string) ([]int, error) {
-	names := columnNames(header)
-	if t.Columns == nil {
-		for _, name := range names {
-			t.Columns = append(t.Columns, Column{Name: name})
-		}
-	}
-	unmatched := make(map[string]int, len(t.Columns))
-	for i, column := range t.Columns {
-		unmatched[foldCase(column.Name)] = i
-	}
+// maxColumns is the most that a table of SQLite has.
+const maxColumns = 2000
+
+var errTooManyColumns = fmt.Errorf("there are more than %d columns; --input lines reads each line as one value", maxColumns)
+
+// matchHeader returns, for each name in a file's header, the position of its field in the table.
+func (t *Table) matchHeader(header []string, s *source) ([]int, error) {
 	const rule = "the files of one table must have the same columns"
-	positions := make([]int, len(names))
-	for i, name := range names {
-		position, ok := unmatched[foldCase(name)]
-		if !ok {
-			return nil, fmt.Errorf("column %q is not in %s; %s", name, t.sources[0], rule)
-		}
-		delete(unmatched, foldCase(name))
-		positions[i] = position
+	if t.firstHeader == nil {
+		t.firstHeader = s
 	}
-	for _, column := range t.Columns {
-		if _, missing := unmatched[foldCase(column.Name)]; missing {
-			return nil, fmt.Errorf("column %q of %s is missing; %s", column.Name, t.sources[0], rule)
+	positions := make([]int, len(header))
+	for i, name := range columnNames(header) {
+		f, unnamed := t.byName[foldCase(name)], isBlank(header[i])
+		if f == nil {
+			if !unnamed && s != t.firstHeader {
+				return nil, fmt.Errorf("column %q is not in %s; %s", name, t.firstHeader, rule)
+			}
+			var err error
+			if f, err = t.addField(name); err != nil {
+				return nil, err
+			}
+			if f.unnamed = unnamed; !unnamed {
+				t.required = append(t.required, f)
+			}
+		}
+		positions[i] = f.position
+	}
+	for _, f := range t.required {
+		if !slices.Contains(positions, f.position) {
+			return nil, fmt.Errorf("column %q of %s is missing; %s", f.Name, t.firstHeader, rule)
 		}
 	}
 	return positions, nil
+}
+
+// matchKey returns the position of the field for a key of JSON, in which case matters.
+func (t *Table) matchKey(key string, at place) (int, error) {
+	if f := t.byKey[key]; f != nil {
+		return f.position, nil
+	}
+	base := strings.TrimSpace(key)
+	if base == "" {
+		base = fmt.Sprintf("column%d", len(t.fields)+1)
+	}
+	name := base
+	f := t.byName[foldCase(name)]
+	for n := 2; f != nil && f.keyed; n++ {
+		name = fmt.Sprintf("%s_%d", base, n)
+		f = t.byName[foldCase(name)]
+	}
+	if name != base {
+		t.note(at, "the key %.40q is the column %.40q, since SQL takes its name for that of another", key, name)
+	}
+	if f == nil {
+		var err error
+		if f, err = t.addField(name); err != nil {
+			return 0, err
+		}
+	}
+	f.keyed, t.byKey[strings.Clone(key)] = true, f
+	return f.position, nil
+}
+
+func (t *Table) addField(name string) (*field, error) {
+	if t.Columns != nil {
+		return nil, errors.New("the file changed while it was being read")
+	}
+	if len(t.fields) == maxColumns {
+		return nil, errTooManyColumns
+	}
+	f := &field{Column: Column{Name: strings.Clone(name)}, position: len(t.fields)}
+	f.keptAsText = t.options.allText ||
+		slices.ContainsFunc(t.options.textColumns, func(c string) bool { return foldCase(c) == foldCase(name) })
+	t.fields, t.byName[foldCase(name)] = append(t.fields, f), f
+	return f, nil
 }
 
 // columnNames makes a header's names usable in SQL: a blank third name becomes column3, and a

@@ -9,39 +9,62 @@ import (
 	"slices"
 )
 
-// A recordReader cuts one file format into records, of which the first is the header.
-type recordReader interface {
-	// next returns a record, valid until the next call, and the line on which it starts. After the
-	// last record it returns io.EOF. With any other error, line is where the fault lies.
-	next() (fields []string, line int, err error)
+// An origin is what a file's format says about the type of a cell.
+type origin uint8
+
+const (
+	absent     origin = iota
+	untyped           // a field of CSV: NULL if empty, and perhaps a number or a date
+	jsonNumber        // never text, unless a number type would lose digits
+	jsonString        // never a number, but perhaps a date
+	verbatim          // always text
+)
+
+type cell struct {
+	text   string
+	origin origin
 }
 
-// A record is one row of a source, with its fields in the order of the table's columns.
+// A place is a line of a source. The zero value is nowhere.
+type place struct {
+	source *source
+	line   int
+}
+
+func (p place) String() string { return fmt.Sprintf("%s:%d", p.source, p.line) }
+
+// A record is one row of a source, with a cell for each of the table's fields so far.
 type record struct {
-	fields     []string
-	source     *source
-	line       int
+	place
+	cells      []cell
 	likeHeader bool
 }
 
-func (r record) place() string { return fmt.Sprintf("%s:%d", r.source, r.line) }
+func (r *record) widen(width int) {
+	for len(r.cells) < width {
+		r.cells = append(r.cells, cell{})
+	}
+}
 
-var errStopped = errors.New("the caller wants no more records")
+// A recordReader cuts one file format into records.
+type recordReader interface {
+	// next fills in a record, or returns io.EOF. With any other error, rec.line is where the fault lies.
+	next(rec *record) error
+}
 
-// records yields the records of every source. The first header ever read names the table's columns.
-func (t *Table) records(ctx context.Context, meter Meter) iter.Seq2[record, error] {
-	return func(yield func(record, error) bool) {
+var (
+	errStopped  = errors.New("the caller wants no more records")
+	errNoHeader = errors.New("no header")
+)
+
+// records yields the records of every source, each valid until the next.
+func (t *Table) records(ctx context.Context, meter Meter) iter.Seq2[*record, error] {
+	return func(yield func(*record, error) bool) {
 		for _, s := range t.sources {
-			err := s.read(ctx, meter, func(content io.Reader) error {
-				text, err := decode(content)
-				if err != nil {
-					return fmt.Errorf("%s: %w", s, err)
-				}
-				return t.yieldRecords(s, newCSVReader(text), yield)
-			})
+			err := s.read(ctx, meter, func(content io.Reader) error { return t.yieldRecords(s, content, yield) })
 			if err != nil {
 				if !errors.Is(err, errStopped) {
-					yield(record{}, err)
+					yield(nil, err)
 				}
 				return
 			}
@@ -49,51 +72,69 @@ func (t *Table) records(ctx context.Context, meter Meter) iter.Seq2[record, erro
 	}
 }
 
-func (t *Table) yieldRecords(s *source, reader recordReader, yield func(record, error) bool) error {
-	rec := record{source: s}
-	var (
-		header    []string
-		positions []int
-		// A spreadsheet pads a title with empty fields, and the true header is the first full row.
-		maybeTitle bool
-	)
+func (t *Table) yieldRecords(s *source, content io.Reader, yield func(*record, error) bool) error {
+	unpacked, err := decompress(content)
+	if err != nil {
+		return fmt.Errorf("%s: %w", s, err)
+	}
+	defer unpacked.Close()
+	lines, err := decode(unpacked, t.options.encoding)
+	if err != nil {
+		return fmt.Errorf("%s: %w", s, err)
+	}
+	reader, err := t.newReader(s, lines)
+	if err != nil {
+		return err
+	}
+	rec := &record{place: place{source: s}, cells: make([]cell, len(t.fields))}
+	var total *record // held back until it is known whether it is the last
 	for {
-		fields, line, err := reader.next()
-		rec.line = line
-		switch {
-		case errors.Is(err, io.EOF) && header == nil:
+		switch err := reader.next(rec); {
+		case errors.Is(err, errNoHeader):
 			return fmt.Errorf("%s is empty; want a header row that names the columns", s)
 		case errors.Is(err, io.EOF):
+			if total == nil || t.options.skipTotal {
+				return nil
+			}
+			t.note(total.place, "the last row looks like a total, and is counted as data; --skip-total leaves it out")
+			if !yield(total, nil) {
+				return errStopped
+			}
 			return nil
 		case err != nil:
-			return fmt.Errorf("%s: %w", rec.place(), err)
-		}
-		if err := checkText(fields); err != nil {
-			return fmt.Errorf("%s: %w", rec.place(), err)
-		}
-		if header == nil {
-			header = slices.Clone(fields)
-			if positions, err = t.matchHeader(header); err != nil {
-				return fmt.Errorf("%s: %w", rec.place(), err)
-			}
-			maybeTitle = slices.Contains(header, "")
-			rec.fields = make([]string, len(header))
+			return fmt.Errorf("%s: %w", rec.place, err)
+		case t.skips(rec.line):
 			continue
 		}
-		if len(fields) != len(header) {
-			return fmt.Errorf("%s: wrong number of fields: this row has %d and the header has %d",
-				rec.place(), len(fields), len(header))
+		if total != nil && !yield(total, nil) {
+			return errStopped
 		}
-		for i, field := range fields {
-			rec.fields[positions[i]] = field
-		}
-		rec.likeHeader = slices.Equal(fields, header)
-		if maybeTitle && !slices.Contains(fields, "") {
-			maybeTitle = false
-			rec.likeHeader = !slices.ContainsFunc(fields, func(f string) bool { return shapeOf(f) != other })
-		}
-		if !yield(rec, nil) {
+		if total = nil; s.layout.format == formatCSV && isTotal(rec.cells) {
+			total = &record{place: rec.place, cells: slices.Clone(rec.cells)}
+		} else if !yield(rec, nil) {
 			return errStopped
 		}
 	}
 }
+
+func (t *Table) newReader(s *source, lines *lineReader) (_ recordReader, err error) {
+	if s.layout == nil {
+		if s.layout, err = t.detectLayout(s, lines.sample); err != nil {
+			return nil, err
+		}
+	}
+	switch s.layout.format {
+	case formatJSONL:
+		return &jsonReader{t, lines}, nil
+	case formatLines:
+		positions, err := t.matchHeader([]string{"line"}, s)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", s, err)
+		}
+		return &plainReader{lines, positions[0]}, nil
+	}
+	fields := splitter{dialect: s.layout.dialect, nextLine: lines.next}
+	return &delimitedReader{splitter: fields, table: t, lines: lines, firstLine: s.layout.firstLine}, nil
+}
+
+func (t *Table) skips(line int) bool { return slices.Contains(t.options.skipLines, line) }

@@ -13,7 +13,8 @@ type source struct {
 	// size is fixed at the start, so that both passes see the same rows of a growing log.
 	size int64
 	// spool holds a copy of input that can be read only once.
-	spool *os.File
+	spool  *os.File
+	layout *layout
 }
 
 func (s *source) String() string {

@@ -1,9 +1,13 @@
 // Package tabular reads the files named on a command line as typed tables. It knows no SQL engine.
 //
-// A table is one or more sources with the same columns. A source is the bytes of one file, and a
-// recordReader cuts them into records of text fields. Every source is read twice: [Open] checks
-// each record and decides the columns' types, and [Table.Rows] converts. So a bad row is reported
-// before anything is loaded, and memory does not grow with the input.
+// A table is one or more sources with the same columns. A source is the bytes of one file, which are
+// unpacked, decoded and cut into lines; a recordReader for its layout makes records of text cells.
+// Every source is read twice: [Open] checks each record and surveys each field's values to decide how
+// they are read, and [Table.Rows] converts. So a bad row is reported before anything is loaded, and
+// memory does not grow with the input.
+//
+// What can be read in two ways is an error that names the flag which settles it. What is read in
+// the likelier way, or is probably not what the user expects, gets a note.
 package tabular
 
 import (
@@ -33,7 +37,16 @@ type Column struct {
 type Table struct {
 	Name    string
 	Columns []Column
+
 	sources []*source
+	options *Options
+	notes   []string
+
+	fields        []*field
+	shown         []*field // the field of each column
+	byName, byKey map[string]*field
+	firstHeader   *source
+	required      []*field // the fields that every header must name
 }
 
 // Tables is every table of a command line.
@@ -41,12 +54,18 @@ type Tables []*Table
 
 // Open reads the FILE and NAME=FILE arguments through once and returns their tables, which the
 // caller must close.
-func Open(ctx context.Context, args []string, stdin io.Reader, meter Meter) (Tables, error) {
-	tables, err := parseArgs(args)
+func Open(ctx context.Context, args []string, options Options, stdin io.Reader, meter Meter) (Tables, error) {
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	tables, err := parseArgs(args, &options)
 	if err != nil {
 		return nil, err
 	}
-	if err := tables.prepare(ctx, stdin, meter); err != nil {
+	if err = tables.prepare(ctx, stdin, meter); err == nil {
+		err = tables.checkNames(options.textColumns)
+	}
+	if err != nil {
 		tables.Close()
 		return nil, err
 	}
@@ -64,6 +83,15 @@ func (ts Tables) prepare(ctx context.Context, stdin io.Reader, meter Meter) erro
 	for _, t := range ts {
 		if err := t.decideTypes(ctx, meter); err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+func (ts Tables) checkNames(textColumns []string) error {
+	for _, name := range textColumns {
+		if !slices.ContainsFunc(ts, func(t *Table) bool { return t.byName[foldCase(name)] != nil }) {
+			return fmt.Errorf("--text is %q, but no file has such a column; give the flag once for each column", name)
 		}
 	}
 	return nil
@@ -116,46 +144,53 @@ func (t *Table) Rows(ctx context.Context, meter Meter) iter.Seq2[[]core.Item, er
 	}
 }
 
-func (t *Table) convert(rec record, row []core.Item) error {
-	for i, column := range t.Columns {
-		item, err := column.Type.parse(rec.fields[i])
-		if err != nil {
-			return fmt.Errorf("%s: the file changed while it was being read: %w", rec.place(), err)
+func (t *Table) convert(rec *record, row []core.Item) (err error) {
+	for i, f := range t.shown {
+		if row[i], err = f.convert(rec.cells[f.position], t.options); err != nil {
+			return fmt.Errorf("%s: the file changed while it was being read: %w", rec.place, err)
 		}
-		row[i] = item
 	}
 	return nil
 }
 
 func (t *Table) decideTypes(ctx context.Context, meter Meter) error {
-	var (
-		seen        []shapes
-		strayHeader string // the place of the first row that looks like a header
-	)
+	var strayHeader witness
 	for rec, err := range t.records(ctx, meter) {
 		if err != nil {
 			return err
 		}
-		if seen == nil {
-			seen = make([]shapes, len(rec.fields))
-		}
 		if rec.likeHeader {
-			if strayHeader == "" {
-				strayHeader = rec.place()
-			}
+			strayHeader.see(rec.place, "")
 			continue
 		}
-		for i, field := range rec.fields {
-			seen[i].add(field)
+		for i, c := range rec.cells {
+			switch f := t.fields[i]; {
+			case t.options.isNull(c):
+			case f.keptAsText:
+				f.survey.values++
+			default:
+				f.survey.add(c, rec.place)
+			}
 		}
 	}
-	for i, s := range seen {
-		t.Columns[i].Type = s.narrowestType()
+	if len(t.fields) == 0 {
+		return fmt.Errorf("%s has no keys; want a JSON object on each line", t.sources[0])
 	}
-	// Among text such a row may be data. Among numbers it is the seam of two joined files or the
-	// true header under a title, and would turn every column to text.
-	if strayHeader != "" && slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Type != Text }) {
-		return fmt.Errorf("%s: this row looks like a second header; a file must have one, on its first line", strayHeader)
+	hasValues := slices.ContainsFunc(t.fields, func(f *field) bool { return f.survey.values > 0 })
+	for _, f := range t.fields {
+		if err := t.decide(f); err != nil {
+			return err
+		}
+		// Among text such a row may be data. Among numbers or dates it is the seam of two joined files.
+		if strayHeader.seen() && (f.Type != Text || f.isDate) {
+			return fmt.Errorf("%s: this row looks like a second header; give joined files one by one as NAME=FILE, or leave it out with --skip-line %d",
+				strayHeader.place, strayHeader.line)
+		}
+	}
+	for _, f := range t.fields {
+		if !f.unnamed || f.survey.values > 0 || !hasValues {
+			t.shown, t.Columns = append(t.shown, f), append(t.Columns, f.Column)
+		}
 	}
 	return nil
 }

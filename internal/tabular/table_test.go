@@ -13,7 +13,7 @@ import (
 
 type files map[string]string
 
-func (fs files) create(t *testing.T) {
+func (fs files) create(t testing.TB) {
 	t.Chdir(t.TempDir())
 	for path, content := range fs {
 		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
@@ -72,7 +72,7 @@ func TestRead(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			c.files.create(t)
 			meter := &byteCounter{}
-			tables, err := Open(t.Context(), strings.Fields(c.args), strings.NewReader("piped\n7\n"), meter)
+			tables, err := Open(t.Context(), strings.Fields(c.args), Options{}, strings.NewReader("piped\n7\n"), meter)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -90,17 +90,10 @@ func TestRead(t *testing.T) {
 func TestRefuse(t *testing.T) {
 	for _, c := range []struct{ args, content, want string }{
 		{"t.csv", "a,b\n\"two\nlines\",1\n3\n", "t.csv:4: wrong number of fields: this row has 1 and the header has 2"},
-		{"t.csv", "a,b\n1,2\n3,\"open\n5,6\n", `t.csv:3: extraneous or missing "`},
+		{"t.csv", "a,b\n1,2\n3,\"open\n5,6\n", "t.csv:3: a quote is never closed"},
 		{"t.csv", "a\n\"" + strings.Repeat("x", maxRecordBytes+1<<20), "t.csv:2: the row is longer than 64 MiB"},
-		{"t.csv", "a\ncaf\xe9\n", `t.csv:2: field 1, "caf\xe9", is not UTF-8`},
+		{"t.csv", "a\ncaf\xe9\n", `t.csv:2: "caf\xe9" is not UTF-8`},
 		{"t.csv", "a,b\n1,2\na,b\n3,4\n", "t.csv:3: this row looks like a second header"},
-		{"t.csv", "Sales report,\n,\nsku,qty\nA,4\n", "t.csv:3: this row looks like a second header"},
-		{"t.csv", "a, b\n1, 2\n", "t.csv:1: every comma in the header is followed by a space"},
-		{"t.csv", "a;b\n1;2\n", `t.csv:1: the header seems to be separated by ";"`},
-		{"t.csv", "a\tb\n1\t2\n", `separated by "\t"`},
-		{"t.csv", "a,b\r1,2\r", "bare carriage return"},
-		{"t.csv", "{\"a\":1}\n", "looks like JSON"},
-		{"t.csv", "\xff\xfea\x00", "UTF-16"},
 		{"t.csv", "\x1f\x8b\x08", "gzip"},
 		{"t.csv", "", "t.csv is empty"},
 		{"s=ab.csv s=t.csv", "a,c\n", `t.csv:1: column "c" is not in ab.csv`},
@@ -112,7 +105,7 @@ func TestRefuse(t *testing.T) {
 	} {
 		t.Run(c.want, func(t *testing.T) {
 			files{"t.csv": c.content, "ab.csv": "a,b\n"}.create(t)
-			_, err := Open(t.Context(), strings.Fields(c.args), nil, &byteCounter{})
+			_, err := Open(t.Context(), strings.Fields(c.args), Options{}, nil, &byteCounter{})
 			if err == nil || !strings.Contains(err.Error(), c.want) {
 				t.Errorf("got %v", err)
 			}
@@ -127,7 +120,7 @@ func TestFileChangesBetweenPasses(t *testing.T) {
 		"a\n1\n":              "t.csv: the file shrank",
 	} {
 		files{"t.csv": "a\n1\n2\n"}.create(t)
-		tables, err := Open(t.Context(), []string{"t.csv"}, nil, &byteCounter{})
+		tables, err := Open(t.Context(), []string{"t.csv"}, Options{}, nil, &byteCounter{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -150,7 +143,7 @@ func TestCancelWhileInputIsSilent(t *testing.T) {
 		_, _ = writer.Write([]byte("a\n"))
 		cancel()
 	}()
-	if _, err := Open(ctx, []string{"-"}, silent, &byteCounter{}); !errors.Is(err, context.Canceled) {
+	if _, err := Open(ctx, []string{"-"}, Options{}, silent, &byteCounter{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want cancellation", err)
 	}
 }

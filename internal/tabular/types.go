@@ -4,8 +4,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-
-	"github.com/freqsql/freqsql/core"
 )
 
 // A Type is what a column's values are read as.
@@ -23,20 +21,6 @@ func (t Type) String() string {
 	return [...]string{Text: "TEXT", Integer: "INTEGER", Real: "REAL"}[t]
 }
 
-func (t Type) parse(field string) (core.Item, error) {
-	switch {
-	case field == "":
-		return core.Item{}, nil
-	case t == Integer:
-		n, err := strconv.ParseInt(field, 10, 64)
-		return core.Int(n), err
-	case t == Real:
-		f, err := strconv.ParseFloat(field, 64)
-		return core.Real(f), err
-	}
-	return core.Text(field), nil
-}
-
 // shapes is the set of the kinds of field seen in one column.
 type shapes uint8
 
@@ -46,12 +30,6 @@ const (
 	fraction
 	other
 )
-
-func (s *shapes) add(field string) {
-	if field != "" && *s&other == 0 {
-		*s |= shapeOf(field)
-	}
-}
 
 func (s shapes) narrowestType() Type {
 	switch {
@@ -74,6 +52,8 @@ func shapeOf(field string) shapes {
 	whole, decimals, hasPoint := strings.Cut(unsigned, ".")
 	plainWhole := isDigits(whole) && (whole == "0" || whole[0] != '0')
 	switch {
+	case plainWhole && !hasPoint && len(whole) <= 15:
+		return smallInteger
 	case plainWhole && !hasPoint:
 		n, err := strconv.ParseInt(field, 10, 64)
 		if err != nil {
@@ -83,7 +63,8 @@ func shapeOf(field string) shapes {
 			return largeInteger
 		}
 		return smallInteger
-	case (plainWhole || whole == "") && isDigits(decimals), scientific.MatchString(unsigned):
+	case (plainWhole || whole == "") && isDigits(decimals),
+		len(whole) > 0 && strings.ContainsAny(unsigned, "eE") && scientific.MatchString(unsigned):
 		if fitsFloat(unsigned) {
 			return fraction
 		}

@@ -21,7 +21,9 @@ func TestColumnType(t *testing.T) {
 		for _, column := range columns {
 			var seen shapes
 			for field := range strings.SplitSeq(column, "|") {
-				seen.add(field)
+				if field != "" {
+					seen |= shapeOf(field)
+				}
 			}
 			if got := seen.narrowestType(); got != want {
 				t.Errorf("values %q: got %v, want %v", column, got, want)

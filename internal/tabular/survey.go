@@ -1,0 +1,176 @@
+package tabular
+
+import (
+	"regexp"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// A witness is the first value of some kind in a column, kept for a message.
+type witness struct {
+	place
+	value string
+}
+
+func (w *witness) seen() bool { return w.source != nil }
+
+func (w *witness) see(at place, value string) {
+	if w.source == nil {
+		*w = witness{at, strings.Clone(value[:min(len(value), 200)])}
+	}
+}
+
+// A survey gathers what all the values of a column say about how to read it.
+type survey struct {
+	values, numbers, dates int
+	amounts                int // the first values that are numbers with a unit, or in JSON's quotes
+	serials                int // the first values that a spreadsheet could mean as dates
+	first                  witness
+
+	shapes    [2]shapes  // by mark
+	onlyWith  [2]witness // a number with that mark and not with the other
+	eitherWay witness    // a different number with each mark, as 1.234 is
+	hasComma  bool
+	respelled bool // some number is not as programs write it
+	notNumber witness
+	hasCodes  bool // digits that are not a number, such as 007
+	hasWords  bool // something is neither a number nor a usual marker of a missing value
+
+	spelledDate witness
+	onlyIn      [2]witness // a date in that order and not in the other
+	eitherOrder witness
+	shortYear   witness
+	notDate     witness
+
+	spaced, decomposed witness
+}
+
+// Prose is no longer tried as dates once it has this many more other values than dates.
+const dateTrials = 100
+
+func (s *survey) add(c cell, at place) {
+	text := trimSpace(c.text)
+	if len(text) != len(c.text) {
+		s.spaced.see(at, c.text)
+	}
+	if text == "" && c.origin == untyped {
+		return
+	}
+	s.first.see(at, text)
+	if s.amounts == s.values && (c.origin != verbatim && amount.MatchString(text) || c.origin == jsonString && shapeOf(text) != other) {
+		s.amounts++
+	}
+	if s.serials == s.values && isSerialDate(text) {
+		s.serials++
+	}
+	s.values++
+	mayBeDate := c.origin == untyped || c.origin == jsonString
+	if mayBeDate && isISODate(text) {
+		s.dates++
+		s.addNonNumber(text, at)
+		return
+	}
+	if s.addNumber(text, c.origin, at) {
+		s.numbers++
+		s.notDate.see(at, text)
+		return
+	}
+	s.addNonNumber(text, at)
+	if text == "" || mayBeDate && s.values-2*s.dates < dateTrials && s.addDate(text, at) {
+		return
+	}
+	s.notDate.see(at, text)
+	if !s.decomposed.seen() && !isASCII(text) && !norm.NFC.IsNormalString(text) {
+		s.decomposed.see(at, text)
+	}
+}
+
+func (s *survey) addNumber(text string, from origin, at place) bool {
+	var withPoint, withComma shapes
+	switch {
+	case from == jsonNumber:
+		withPoint = jsonShape(text)
+		withComma = withPoint
+	case from != untyped || !mayBeNumber(text):
+		return false
+	default:
+		// Plain numbers, the usual case, need no respelling to be judged.
+		switch withPoint = shapeOf(text); {
+		case withPoint == other:
+			withPoint, withComma = numberShape(text, point), numberShape(text, comma)
+			s.respelled = true
+			s.hasComma = s.hasComma || strings.Contains(text, ",")
+		case withPoint != fraction:
+			withComma = withPoint
+		case len(text) > 4 && text[len(text)-4] == '.' && !s.onlyWith[point].seen():
+			withComma = numberShape(text, comma)
+		default:
+			withComma = other
+		}
+	}
+	switch {
+	case withPoint == other && withComma == other:
+		return false
+	case withComma == other:
+		s.onlyWith[point].see(at, text)
+	case withPoint == other:
+		s.onlyWith[comma].see(at, text)
+	case withPoint != withComma:
+		s.eitherWay.see(at, text)
+	}
+	s.shapes[point] |= withPoint
+	s.shapes[comma] |= withComma
+	return true
+}
+
+func (s *survey) addNonNumber(text string, at place) {
+	s.notNumber.see(at, text)
+	s.hasCodes = s.hasCodes || isDigits(text)
+	s.hasWords = s.hasWords || !isMissingMarker(text)
+}
+
+func (s *survey) addDate(text string, at place) bool {
+	d, ok := parseDate(text)
+	if !ok {
+		return false
+	}
+	s.dates++
+	s.spelledDate.see(at, text)
+	if d.shortYear {
+		s.shortYear.see(at, text)
+	}
+	switch {
+	case !d.exists(monthFirst):
+		s.onlyIn[dayFirst].see(at, text)
+	case !d.exists(dayFirst):
+		s.onlyIn[monthFirst].see(at, text)
+	case d.eitherOrder && d.day != d.month:
+		s.eitherOrder.see(at, text)
+	}
+	return true
+}
+
+var amount = regexp.MustCompile(`^-?(\p{Sc} ?-?\d[\d.,]*|\d[\d.,]*([ \x{a0}]?[%\p{Sc}]|[ \x{a0}][a-zA-Z]{1,3}))$`)
+
+// isSerialDate knows a spreadsheet's count of days for the years 1982 to 2064.
+func isSerialDate(text string) bool {
+	days, _, _ := strings.Cut(strings.Replace(text, ",", ".", 1), ".")
+	return len(days) == 5 && days >= "30000" && days < "60000" && isDigits(days)
+}
+
+func isMissingMarker(text string) bool {
+	switch foldCase(text) {
+	case "na", "n/a", "#n/a", "nan", "null", "none", "nil", `\n`, "-", "--", "?", ".":
+		return true
+	}
+	return false
+}
+
+func isASCII(text string) bool {
+	var bits byte
+	for i := range len(text) {
+		bits |= text[i]
+	}
+	return bits < 0x80
+}
