@@ -112,6 +112,8 @@ func queryAll[T any](ctx context.Context, conn *pgx.Conn, sql string, args ...an
 const (
 	lockNotAvailable = "55P03"
 	objectInUse      = "55006"
+	badData          = "22"
+	noSuchObject     = "42704"
 	noPrivilege      = "42501"
 	badValue         = "22"
 	badLogin         = "28"

@@ -45,19 +45,14 @@ func (s slot) isUsable() bool { return s.position != 0 && s.fault == "" }
 // was a gap, every summary is first marked for rebuilding. The caller holds the setup lock.
 func ensureSlot(ctx context.Context, conn *pgx.Conn) (slot, error) {
 	s, err := readSlot(ctx, conn)
-	if err != nil || s.isUsable() {
+	if err != nil {
 		return s, err
 	}
+	if s.isUsable() { // after pg_upgrade, the publications may lack an option
+		return s, createPublications(ctx, conn)
+	}
 	err = transact(ctx, conn, patientLockWait, func() error {
-		if s.fault != "" {
-			_, err := conn.Exec(ctx, `
-				UPDATE freqsql.summaries SET requested = requested + 1, start_lsn = '0/0', message = $1,
-					state = CASE state WHEN 'live' THEN 'stale' ELSE state END WHERE state <> 'failed'`, s.fault)
-			if err != nil {
-				return err
-			}
-		}
-		if _, err := conn.Exec(ctx, "UPDATE freqsql.sink SET position = NULL, as_of = NULL"); err != nil {
+		if err := giveUpPosition(ctx, conn, s.fault); err != nil {
 			return err
 		}
 		// pgoutput fails for good on a change that is older than its publications.
@@ -74,6 +69,16 @@ func ensureSlot(ctx context.Context, conn *pgx.Conn) (slot, error) {
 	}
 	_, err = conn.Exec(ctx, "UPDATE freqsql.sink SET slot = $1, position = $2, as_of = now(), publications = "+publicationsQuery, s.name, s.position)
 	return s, err
+}
+
+// giveUpPosition makes way for a new slot. With a reason, it marks every summary for rebuilding.
+func giveUpPosition(ctx context.Context, conn *pgx.Conn, reason string) error {
+	_, err := conn.Exec(ctx, `
+		WITH forgotten AS (UPDATE freqsql.sink SET position = NULL, as_of = NULL)
+		UPDATE freqsql.summaries SET requested = requested + 1, start_lsn = '0/0', message = $1,
+			state = CASE state WHEN 'live' THEN 'stale' ELSE state END WHERE state <> 'failed' AND $1 <> ''
+	`, reason)
+	return err
 }
 
 func dropSlot(ctx context.Context, conn *pgx.Conn) error {
