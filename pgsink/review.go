@@ -174,7 +174,7 @@ func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
 
 func (f *follower) finishBackfill(s *summary) {
 	t, err := s.backfill.result()
-	if _, recurs := errors.AsType[badRow](err); recurs {
+	if _, recurs := errors.AsType[badRow](err); recurs || hasCode(err, badData) {
 		s.fail(err, false)
 	} else if err != nil {
 		s.retryBackfill(err)

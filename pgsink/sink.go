@@ -110,6 +110,8 @@ func (s *Sink) Run(ctx context.Context) error {
 			return nil
 		case ctx.Err() != nil:
 			return ctx.Err()
+		case errors.Is(err, errBacklogSkipped):
+			continue
 		case errors.Is(err, errNoSummaries) || errors.Is(err, errStartAgain):
 			continue
 		case s.options.Once && (!hasCode(err, objectInUse) || wait == longest): // a killed sink's slot takes a moment to come free
