@@ -30,6 +30,13 @@ func TestNamesAndTypes(t *testing.T) {
 	wantText(t, ask(t, db, "SELECT sum(n) FROM sales"), "7")
 }
 
+func TestFileFlags(t *testing.T) {
+	saved := writeFile(t, "saved.csv", "name;day;price\r\nZo\xeb;01.02.2024;1.234,5\r\nAl;03.02.2024;NA\r\n")
+	db := connect(t, "root", start(t, `{"id":"007"}`+"\n"+`{"n":2}`, "--encoding", "cp1252", "--date-order", "dmy", "--null", "NA", saved, "-"))
+	wantText(t, ask(t, db, "SELECT name, month(day), price FROM saved"), "Zoë|2|1234.5\nAl|2|NULL")
+	wantText(t, ask(t, db, "SELECT * FROM stdin"), "007|NULL\nNULL|2")
+}
+
 func TestRowsKeepTheirOrder(t *testing.T) {
 	lines := make([]string, 10_000)
 	for i := range lines {

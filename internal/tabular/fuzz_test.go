@@ -25,6 +25,13 @@ func FuzzFile(f *testing.F) {
 	}
 	flags := []string{"", "--input lines", "--decimal comma --date-order dmy", "--no-header --trim --nfc", "--encoding sjis --null 1", "--skip-total --no-quotes"}
 	f.Fuzz(func(t *testing.T, content string, choice uint8) {
+		// The test, unlike the product, holds the whole table in memory.
+		if unpacked, err := decompress(strings.NewReader(content)); err == nil {
+			size, _ := io.CopyN(io.Discard, unpacked, 1<<20)
+			if unpacked.Close(); size == 1<<20 {
+				return
+			}
+		}
 		args := flags[int(choice)%len(flags)] + " t=-"
 		table, notes, err := read(t, args, content)
 		if !utf8.ValidString(table) || strings.Contains(notes, "\x1b") {

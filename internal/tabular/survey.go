@@ -46,8 +46,9 @@ type survey struct {
 	spaced, decomposed witness
 }
 
-// Prose is no longer tried as dates once it has this many more other values than dates.
-const dateTrials = 100
+// A column that is text anyway is no longer tried as numbers, or as dates, once its other values
+// outnumber them by this many.
+const hopeless = 100
 
 func (s *survey) add(c cell, at place) {
 	text := trimSpace(c.text)
@@ -71,13 +72,13 @@ func (s *survey) add(c cell, at place) {
 		s.addNonNumber(text, at)
 		return
 	}
-	if s.addNumber(text, c.origin, at) {
+	if (!s.hasWords || s.values-2*s.numbers < hopeless) && s.addNumber(text, c.origin, at) {
 		s.numbers++
 		s.notDate.see(at, text)
 		return
 	}
 	s.addNonNumber(text, at)
-	if text == "" || mayBeDate && s.values-2*s.dates < dateTrials && s.addDate(text, at) {
+	if text == "" || mayBeDate && (!s.notDate.seen() || s.values-2*s.dates < hopeless) && s.addDate(text, at) {
 		return
 	}
 	s.notDate.see(at, text)

@@ -47,13 +47,17 @@ func (s shapes) narrowestType() Type {
 // nor a signed exponent.
 var scientific = regexp.MustCompile(`^[0-9](\.[0-9]+[eE][-+]?|[eE][-+])[0-9]+$`)
 
+// alwaysKept is how many digits a float64 holds, whatever they are.
+const alwaysKept = 15
+
 func shapeOf(field string) shapes {
 	unsigned := strings.TrimPrefix(field, "-")
+	if len(unsigned) <= alwaysKept && isDigits(unsigned) && unsigned[0] != '0' {
+		return smallInteger
+	}
 	whole, decimals, hasPoint := strings.Cut(unsigned, ".")
 	plainWhole := isDigits(whole) && (whole == "0" || whole[0] != '0')
 	switch {
-	case plainWhole && !hasPoint && len(whole) <= 15:
-		return smallInteger
 	case plainWhole && !hasPoint:
 		n, err := strconv.ParseInt(field, 10, 64)
 		if err != nil {
@@ -83,7 +87,6 @@ func isDigits(s string) bool {
 
 // fitsFloat reports whether the float64 nearest to an unsigned decimal gives all its digits back.
 func fitsFloat(decimal string) bool {
-	const alwaysKept = 15 // digits
 	if len(decimal) <= alwaysKept && !strings.ContainsAny(decimal, "eE") {
 		return true
 	}
