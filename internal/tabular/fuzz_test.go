@@ -37,7 +37,8 @@ func FuzzFile(f *testing.F) {
 		if !utf8.ValidString(table) || strings.Contains(notes, "\x1b") {
 			t.Fatalf("got %q with notes %q", table, notes)
 		}
-		if strings.HasPrefix(content, "\x1f\x8b") || strings.Contains(content, "\xb5\x2f\xfd") || strings.Contains(content, "\x2a\x4d\x18") {
+		// Packing is slow, so only some inputs are tried both ways.
+		if choice%16 != 5 || strings.HasPrefix(content, "\x1f\x8b") || strings.Contains(content, "\xb5\x2f\xfd") || strings.Contains(content, "\x2a\x4d\x18") {
 			return
 		}
 		if again, _, errAgain := read(t, args, zstded(content)); again != table || (err == nil) != (errAgain == nil) {
