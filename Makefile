@@ -11,14 +11,35 @@ PG18 = bin/postgres-$(PG18_VERSION)
 # go-mysql-server's regular expressions need ICU and a C++ compiler, or else this tag.
 TAGS ?= $(shell echo | $$($(GO) env CXX) $$($(GO) env CGO_CPPFLAGS) -x c++ -E -include unicode/uregex.h - >/dev/null 2>&1 || echo gms_pure_go)
 
-.PHONY: bench bench-peers build extension test test-pg18 lint generate
+VERSION ?= $(shell git describe --tags --match 'v*' --always --dirty 2>/dev/null || echo devel)
+STAMP = -X github.com/freqsql/freqsql/internal/version.stamped=$(VERSION)
+DIST ?= dist
+RELEASE = freqsql-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
+
+.PHONY: bench bench-peers build dist extension test test-beam test-pg18 test-release lint generate pin-beam
 
 build:
-	$(GO) build -tags '$(TAGS)' -o $(BIN)/ ./cmd/...
+	$(GO) build -tags '$(TAGS)' -ldflags '$(STAMP)' -o $(BIN)/ ./cmd/...
 
 extension:
 	$(GO) build -buildmode=c-shared -o $(BIN)/freqsql.so ./sqlite/extension
 	rm -f $(BIN)/freqsql.h
+
+# freqsql-mysql is built without cgo, so that the archive needs no ICU.
+dist:
+	rm -rf $(DIST)/$(RELEASE) && mkdir -p $(DIST)/$(RELEASE)/testdata
+	$(GO) build -ldflags '-s $(STAMP)' -o $(DIST)/$(RELEASE)/bin/ ./cmd/freqsql
+	CGO_ENABLED=0 $(GO) build -tags gms_pure_go -ldflags '-s $(STAMP)' -o $(DIST)/$(RELEASE)/bin/ ./cmd/freqsql-mysql
+	$(MAKE) extension BIN=$(DIST)/$(RELEASE)/bin
+	cp -R LICENSE README.md docs $(DIST)/$(RELEASE)/
+	mkdir $(DIST)/$(RELEASE)/sql && cp -R sql/queries $(DIST)/$(RELEASE)/sql/
+	cp testdata/requests.csv $(DIST)/$(RELEASE)/testdata/
+	tar -C $(DIST) -czf $(DIST)/$(RELEASE).tar.gz $(RELEASE)
+	rm -rf $(DIST)/$(RELEASE)
+
+# Users of the beam module get the commit of this one that its go.mod names, since they ignore its replace.
+pin-beam:
+	cd beam && $(GO) mod edit -require github.com/freqsql/freqsql@$$(TZ=UTC git log -1 --abbrev=12 --date=format-local:%Y%m%d%H%M%S --format=v0.0.0-%cd-%h)
 
 test:
 	.ci/need-postgres
@@ -30,6 +51,12 @@ test:
 	CGO_ENABLED=0 GOOS=windows $(GO) vet $(PURE_GO)
 	CGO_ENABLED=0 $(GO) vet -tags gms_pure_go $(MYSQL)
 	CGO_ENABLED=0 $(GO) build -tags gms_pure_go $(MYSQL)
+
+test-beam:
+	cd beam && $(GO) test -tags prism -exec $(CURDIR)/.ci/loopback-only ./...
+
+test-release:
+	$(GO) test -tags release -count=1 -timeout 30m ./internal/release
 
 # The package has only the server, so clients such as pgbench come from the system's Postgres.
 test-pg18: $(PG18)
@@ -52,7 +79,8 @@ bench-peers:
 	cd bench/peers && { npm ls >/dev/null 2>&1 || npm install --no-audit --no-fund; }
 
 lint: bin/golangci-lint-$(LINT_VERSION)
-	$< run ./...
+	$< run --build-tags release ./...
+	cd beam && ../$< run --build-tags prism ./...
 	cd accel/gen && ../../$< run ./...
 
 bin/golangci-lint-$(LINT_VERSION):

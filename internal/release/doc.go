@@ -1,0 +1,3 @@
+// Package release holds only tests, which make test-release runs. They install,
+// get and unpack a copy of the checkout with the commands that the docs show.
+package release
