@@ -15,7 +15,7 @@ func (s *Summary) MarshalBinary() ([]byte, error) { return s.AppendBinary(nil) }
 
 // AppendBinary appends the summary's state to dst.
 func (s *Summary) AppendBinary(dst []byte) ([]byte, error) {
-	w := stateWriter{wire.Begin(dst, wire.CountMin), s.totals.Mode}
+	w := stateWriter{wire.Begin(dst, wire.CountMin), s.totals}
 	w.Size(int(s.config.Method))
 	w.Size(s.config.Width)
 	w.Size(s.config.Depth)
@@ -37,31 +37,39 @@ func (s *Summary) AppendBinary(dst []byte) ([]byte, error) {
 
 type stateWriter struct {
 	*wire.Writer
-	mode weights.Mode
+	totals weights.Totals
 }
 
-func (w stateWriter) counts(counts ...count) {
+// counts keeps each between the totals. Only the merge of a forged state can pass
+// them, and what was accepted must not be stored as a state that is refused.
+func (w stateWriter) counts(signed bool, counts ...count) {
+	most, least := w.totals.Added, w.totals.Subtracted
+	if !signed {
+		least = 0
+	}
 	for _, c := range counts {
-		if w.mode.Real {
-			w.Word(c)
+		if !w.totals.Real {
+			w.Int(min(max(int64(c), -int64(least)), int64(most)))
+		} else if f := min(max(math.Float64frombits(c), -2*math.Float64frombits(least)), 2*math.Float64frombits(most)); f != 0 {
+			w.Float(f)
 		} else {
-			w.Int(int64(c))
+			w.Float(0) // never −0
 		}
 	}
 }
 
 func (w stateWriter) table(t *table) {
 	w.Bool(t.subtracted)
-	w.counts(t.weight)
-	w.counts(t.main.cells...)
+	w.counts(t.subtracted, t.weight)
+	w.counts(t.subtracted, t.main.cells...)
 	if t.method != FCM {
 		return
 	}
-	w.counts(t.zero.cells...)
+	w.counts(t.subtracted, t.zero.cells...)
 	w.Size(len(t.hot))
 	for _, h := range slices.SortedFunc(slices.Values(t.hot), func(x, y hotItem) int { return cmp.Compare(x.hash, y.hash) }) {
 		w.Word(h.hash)
-		w.counts(h.lead, h.withheld)
+		w.counts(false, h.lead, h.withheld)
 	}
 }
 
@@ -72,7 +80,7 @@ func (w stateWriter) list(entries []entry) {
 	w.Size(len(entries))
 	for _, e := range entries {
 		w.Word(e.hash)
-		w.counts(e.weight)
+		w.counts(true, e.weight)
 	}
 }
 
