@@ -42,13 +42,14 @@ func newUser(t *testing.T) user {
 
 // copyCheckout commits the working tree on top of its history, which the beam module's
 // go.mod points into. It leaves the tags behind, so each version is named by its own hash.
-// A checkout without history can only be pinned to itself.
+// A checkout without that history can only be pinned to itself.
 const copyCheckout = `
 commit() { git add -A && git -c user.name=test -c user.email=test@example.org commit -q --allow-empty -m "Test $REPOSITORY"; }
 git init -q -b main "$REPOSITORY"
 cd "$REPOSITORY"
 tar -C "$CHECKOUT" --exclude=./.git --exclude=./bin --exclude=./dist --exclude=node_modules -cf - . | tar --no-same-owner -xf -
-if [[ -e $CHECKOUT/.git && $(git -C "$CHECKOUT" rev-parse --is-shallow-repository) == false ]]; then
+pinned=$(sed -n 's/.*freqsql v0.0.0-[0-9]*-//p' beam/go.mod)
+if [[ $(git -C "$CHECKOUT" rev-parse --is-shallow-repository) == false ]] && git -C "$CHECKOUT" merge-base --is-ancestor "$pinned" HEAD; then
 	git fetch -q --no-tags "$CHECKOUT" HEAD
 	git reset -q FETCH_HEAD
 else
