@@ -119,7 +119,7 @@ func completesInShells(t *testing.T, u user, dir string) {
 		u.expect(t, dir, `fish -c '$PROGRAM completion fish | source; complete -C "$LINE"'`, `\A`+want+`\s`)
 		// Outside its line editor zsh cannot list matches, so the function that would is replaced.
 		u.expect(t, dir, `zsh -fc 'autoload -U compinit; compinit -uD; source <($PROGRAM completion zsh)
-			_describe() { print -l $completions }; words=(${=LINE}); CURRENT=$#words; $_comps[$PROGRAM]'`, `(?m)^`+want+`\b`)
+			_describe() { print -l -- $completions }; words=(${=LINE}); CURRENT=$#words; $_comps[$PROGRAM]'`, `(?m)^`+want+`\b`)
 		u.expect(t, dir, "$PROGRAM completion powershell", "Register-ArgumentCompleter")
 	}
 	u.expect(t, dir, `fish -c 'freqsql-mysql completion fish | source; complete -C "freqsql-mysql testdata/r"'`, `requests\.csv`)
