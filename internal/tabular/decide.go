@@ -24,6 +24,11 @@ func (t *Table) decide(f *field) (err error) {
 	case s.values > 0 && s.amounts == s.values:
 		t.note(s.first.place, "column %q is text because its numbers, such as %.40q, have units or quotes; convert them in SQL to compute with them, or give --text %s",
 			f.Name, s.first.value, shellWord(f.Name))
+	case s.jsonNumbers == s.values && s.quoted.seen():
+		t.note(s.quoted.place, "column %q is text because %.40q is in quotes, unlike its other numbers; CAST it in SQL to compute with it, or give --text %s",
+			f.Name, s.quoted.value, shellWord(f.Name))
+	case isLongDecimal(s.notNumber.value):
+		t.noteTooManyDigits(f, s.notNumber, "")
 	case s.spelledDate.seen() && !s.notDate.seen():
 		err = t.decideDates(f)
 	case s.numbers > 0 && !s.hasCodes && (!s.hasWords || 2*s.numbers >= s.values):
@@ -47,11 +52,16 @@ func (t *Table) noteStray(f *field, w witness, outcome, wanted string) {
 		f.Name, outcome, w.value, wanted, shellWord(w.value), w.line, shellWord(f.Name))
 }
 
+func (t *Table) noteTooManyDigits(f *field, w witness, whyReal string) {
+	t.note(w.place, "column %q is text because %s%.40q has too many digits for a REAL; CAST it in SQL to round it, or give --text %s",
+		f.Name, whyReal, w.value, shellWord(f.Name))
+}
+
 var markNames = [...]string{point: "point", comma: "comma"}
 
 func (t *Table) decideNumbers(f *field) error {
 	s := &f.survey
-	withPoint, withComma := s.onlyWith[point], s.onlyWith[comma]
+	withPoint, withComma, notesBefore := s.onlyWith[point], s.onlyWith[comma], len(t.notes)
 	switch {
 	case t.options.decimal != "":
 		if t.options.decimal == "comma" {
@@ -78,6 +88,16 @@ func (t *Table) decideNumbers(f *field) error {
 		}
 	}
 	f.Type = s.shapes[f.mark].narrowestType()
+	switch grouped, twin := s.onlyWith[f.mark], s.zeros.found; {
+	case f.Type == Text && s.large.seen():
+		t.noteTooManyDigits(f, s.large, "some values have decimals and ")
+	case f.Type == Real && twin.seen():
+		t.note(twin.place, "column %q has both %.40q and %.40q, which are read as one number; --text %s keeps them apart",
+			f.Name, s.zeros.earlier, twin.value, shellWord(f.Name))
+	case f.Type == Integer && grouped.seen() && t.options.decimal == "" && len(t.notes) == notesBefore:
+		t.note(grouped.place, "%q in column %q is read as %s; if it is a list or a code, give --text %s",
+			grouped.value, f.Name, plainNumber(grouped.value, f.mark), shellWord(f.Name))
+	}
 	return nil
 }
 

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/netip"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -34,18 +36,25 @@ func (r *delimitedReader) next(rec *record) error {
 	if err != nil {
 		return err
 	}
-	if len(fields) != len(r.header) {
+	if !fitsHeader(fields, len(r.header)) {
 		advice := fmt.Sprintf("mend the row, or leave it out with --skip-line %d", rec.line)
 		if len(r.header) == 1 {
 			advice = "give --header-line if the file starts with a title, or --input lines to read whole lines"
 		}
 		return fmt.Errorf("wrong number of fields: this row has %d and the header has %d; %s", len(fields), len(r.header), advice)
 	}
+	fields = fields[:len(r.header)]
 	for i, field := range fields {
 		rec.cells[r.positions[i]] = cell{field, untyped}
 	}
 	rec.likeHeader = !r.table.options.noHeader && slices.Equal(fields, r.header)
 	return nil
+}
+
+// fitsHeader allows empty fields beyond the header's, unless it has only one: then the separator
+// may be part of the value.
+func fitsHeader(fields []string, width int) bool {
+	return len(fields) == width || len(fields) > width && width > 1 && countFilled(fields[width:]) == 0
 }
 
 func (r *delimitedReader) nextFields(rec *record) ([]string, error) {
@@ -79,13 +88,24 @@ func (r *delimitedReader) takeHeader(fields []string, rec *record) (err error) {
 		for i := range r.header {
 			r.header[i] = fmt.Sprintf("column%d", i+1)
 		}
-	} else if i := slices.IndexFunc(fields, isValue); i >= 0 && r.table.options.headerLine == 0 {
+	} else if i := slices.IndexFunc(fields, looksLikeData); i >= 0 && r.table.options.headerLine == 0 {
 		r.table.note(rec.place, "the header holds %.40q, which looks like data; if the file has no header, give --no-header", fields[i])
 	}
 	r.positions, err = r.table.matchHeader(r.header, rec.source)
 	rec.widen(len(r.table.fields))
 	return err
 }
+
+// looksLikeData reports whether a field is a number, a date, an address or a path.
+func looksLikeData(field string) bool {
+	field = trimSpace(field)
+	host, _, _ := strings.Cut(field, "/")
+	_, notAddress := netip.ParseAddr(host)
+	_, notEndpoint := netip.ParseAddrPort(host)
+	return notAddress == nil || notEndpoint == nil || pathOrMailbox.MatchString(field) || isValue(field)
+}
+
+var pathOrMailbox = regexp.MustCompile(`^(\.{0,2}/\S*|[a-zA-Z]:\\.*|[a-z]+://\S+|[\w.+-]+@[\w-]+\.[\w.-]+)$`)
 
 // isValue reports whether a field is a number or a date, and so an unlikely name. A year is a likely one.
 func isValue(field string) bool {

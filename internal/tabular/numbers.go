@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"net/netip"
+	"regexp"
 	"strings"
 )
 
@@ -70,6 +71,14 @@ func numberShape(text string, m mark) shapes {
 func mayBeNumber(text string) bool {
 	return text != "" && text[len(text)-1]-'0' <= 9 &&
 		(text[0]-'0' <= 9 || text[0] == '-' || text[0] == '.' || strings.HasPrefix(text, "\u2212"))
+}
+
+var decimalNumber = regexp.MustCompile(`^-?(0|[1-9]\d*)?[.,]\d+([eE][-+]?\d+)?$`)
+
+// isLongDecimal reports whether text would be a number if it had fewer digits.
+func isLongDecimal(text string) bool {
+	unsigned := strings.Replace(strings.TrimPrefix(text, "-"), ",", ".", 1)
+	return decimalNumber.MatchString(text) && len(significantDigits(unsigned)) > alwaysKept && !fitsFloat(unsigned)
 }
 
 // jsonShape is shapeOf for what is known to be a number, so that 1e5 is not taken for a code.

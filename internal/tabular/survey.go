@@ -26,13 +26,16 @@ type survey struct {
 	values, numbers, dates int
 	amounts                int // the first values that are numbers with a unit, or in JSON's quotes
 	serials                int // the first values that a spreadsheet could mean as dates
-	first                  witness
+	jsonNumbers            int // the first values that are numbers of JSON, in quotes or not
+	first, quoted          witness
 
 	shapes    [2]shapes  // by mark
 	onlyWith  [2]witness // a number with that mark and not with the other
 	eitherWay witness    // a different number with each mark, as 1.234 is
 	hasComma  bool
-	respelled bool // some number is not as programs write it
+	respelled bool    // some number is not as programs write it
+	large     witness // an integer that a float would round
+	zeros     zeroWatch
 	notNumber witness
 	hasCodes  bool // digits that are not a number, such as 007
 	hasWords  bool // something is neither a number nor a usual marker of a missing value
@@ -64,6 +67,11 @@ func (s *survey) add(c cell, at place) {
 	}
 	if s.serials == s.values && isSerialDate(text) {
 		s.serials++
+	}
+	if s.jsonNumbers == s.values && (c.origin == jsonNumber || c.origin == jsonString && shapeOf(text) != other) {
+		if s.jsonNumbers++; c.origin == jsonString {
+			s.quoted.see(at, text)
+		}
 	}
 	s.values++
 	mayBeDate := c.origin == untyped || c.origin == jsonString
@@ -119,6 +127,11 @@ func (s *survey) addNumber(text string, from origin, at place) bool {
 		s.onlyWith[comma].see(at, text)
 	case withPoint != withComma:
 		s.eitherWay.see(at, text)
+	}
+	if either := withPoint | withComma; either&fraction != 0 {
+		s.zeros.add(text, at)
+	} else if either&largeInteger != 0 {
+		s.large.see(at, text)
 	}
 	s.shapes[point] |= withPoint
 	s.shapes[comma] |= withComma

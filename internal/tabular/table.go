@@ -183,9 +183,13 @@ func (t *Table) decideTypes(ctx context.Context, meter Meter) error {
 		}
 		// Among text such a row may be data. Among numbers or dates it is the seam of two joined files.
 		if strayHeader.seen() && (f.Type != Text || f.isDate) {
-			return fmt.Errorf("%s: this row looks like a second header; give joined files one by one as NAME=FILE, or leave it out with --skip-line %d",
+			return fmt.Errorf("%s: this row looks like a second header; give joined files one by one as NAME=FILE, or leave it out with --skip-line %d; if the file has no header, give --no-header",
 				strayHeader.place, strayHeader.line)
 		}
+	}
+	if strayHeader.seen() {
+		t.note(strayHeader.place, "this row repeats the header, and is counted as data; leave it out with --skip-line %d, or if the file has no header, give --no-header",
+			strayHeader.line)
 	}
 	for _, f := range t.fields {
 		if !f.unnamed || f.survey.values > 0 || !hasValues {

@@ -54,7 +54,7 @@ func try(sample string, d dialect, firstLine int, o *Options) trial {
 	if result.width > 1 {
 		fitting := 0
 		for _, row := range rows {
-			if len(row.fields) == result.width {
+			if fitsHeader(row.fields, result.width) {
 				fitting++
 			}
 		}
@@ -94,8 +94,7 @@ func sampleRows(sample string, d dialect, firstLine int, o *Options) []sampleRow
 	return rows
 }
 
-// headerUnderTitle finds a row of names under rows that are comments or mostly empty, or returns 0.
-// It is sure if those are all comments, or a gap follows them, or numbers or dates follow the names.
+// headerUnderTitle finds a row of names under a title, or returns 0.
 func headerUnderTitle(rows []sampleRow) (at int, sure bool) {
 	width, counts := 0, map[int]int{}
 	for _, row := range rows {
@@ -108,6 +107,54 @@ func headerUnderTitle(rows []sampleRow) (at int, sure bool) {
 	if width < 2 {
 		return 0, false
 	}
+	used := 0 // the width without the fields that are empty at the end of every row
+	for _, row := range rows {
+		for i, field := range row.fields {
+			if len(row.fields) == width && !isBlank(field) {
+				used = max(used, i+1)
+			}
+		}
+	}
+	underGap, gapIsSure := headerUnderGap(rows, used)
+	if at, sure = headerUnderSparseRows(rows, width, used); gapIsSure || underGap > 0 && !sure {
+		return underGap, gapIsSure
+	}
+	return at, sure
+}
+
+// maxTitleRows is how far down an empty row may still be the end of a title.
+const maxTitleRows = 10
+
+// headerUnderGap finds a full row of names after an empty row, or returns 0. It is sure if the file
+// starts with a mostly empty row, and either no row above is full or numbers or dates follow.
+func headerUnderGap(rows []sampleRow, width int) (at int, sure bool) {
+	isFull := func(r sampleRow) bool { return fitsHeader(r.fields, width) && countFilled(r.fields) == width }
+	for at = 1; at <= maxTitleRows && at+1 < len(rows) && width > 1; at++ {
+		row, below := rows[at], rows[at+1:]
+		if !row.afterBlank || below[0].afterBlank {
+			continue
+		}
+		if !isFull(row) || slices.ContainsFunc(row.fields, looksLikeData) {
+			continue
+		}
+		first := rows[0].fields
+		startsSparse := countFilled(first) <= width/2 && !isCornerHeader(first, width)
+		if startsSparse && !slices.ContainsFunc(rows[:at], isFull) {
+			return at, true
+		}
+		// Further gaps show that the file sets its rows apart in groups.
+		if slices.ContainsFunc(below, func(r sampleRow) bool { return r.afterBlank }) {
+			break
+		}
+		return at, startsSparse && !rows[0].isComment() && slices.ContainsFunc(below[0].fields, isValue) &&
+			!slices.ContainsFunc(rows[1:at], func(r sampleRow) bool { return r.afterBlank })
+	}
+	return 0, false
+}
+
+// headerUnderSparseRows finds a row of names under rows that are comments or mostly empty, or returns 0.
+// It is sure if those are all comments, or a gap follows them, or numbers or dates follow the names.
+func headerUnderSparseRows(rows []sampleRow, width, used int) (at int, sure bool) {
 	onlyComments := true
 	for at, row := range rows {
 		filled := countFilled(row.fields)
@@ -118,7 +165,7 @@ func headerUnderTitle(rows []sampleRow) (at int, sure bool) {
 			onlyComments = false
 			continue
 		}
-		if at == 0 || len(row.fields) != width || !onlyComments && slices.ContainsFunc(row.fields, isValue) {
+		if at == 0 || len(row.fields) > width || len(row.fields) < used || !onlyComments && slices.ContainsFunc(row.fields, isValue) {
 			return 0, false
 		}
 		valuesBelow := slices.ContainsFunc(rows[at+1:], func(r sampleRow) bool { return slices.ContainsFunc(r.fields, isValue) })

@@ -1,0 +1,41 @@
+package tabular
+
+import "strings"
+
+const zeroSlotBits = 10
+
+// A zeroWatch looks for two spellings of one number, such as the versions 3.1 and 3.10. It remembers
+// one number in each of a fixed count of slots, so it can miss a pair that lies far apart.
+type zeroWatch struct {
+	// A slot is the hash of a number without its trailing zeros, with their count in the low byte.
+	slots   *[1 << zeroSlotBits]uint64
+	found   witness
+	earlier string
+}
+
+// add takes a number that has decimals or an exponent.
+func (z *zeroWatch) add(text string, at place) {
+	stem := len(text)
+	for stem > 0 && text[stem-1] == '0' {
+		stem--
+	}
+	zeros, hash := uint64(len(text)-stem), uint64(0)
+	if zeros > 0xff || z.found.seen() {
+		return
+	}
+	for i := range stem {
+		if text[i]|0x20 == 'e' {
+			return
+		}
+		hash = (hash + uint64(text[i])) * 0x9e3779b97f4a7c15
+	}
+	if z.slots == nil {
+		z.slots = new([1 << zeroSlotBits]uint64)
+	}
+	slot, entry := &z.slots[hash>>(64-zeroSlotBits)], hash&^0xff|zeros
+	if *slot != entry && *slot>>8 == entry>>8 {
+		z.found.see(at, text)
+		z.earlier = text[:stem] + strings.Repeat("0", int(*slot&0xff))
+	}
+	*slot = entry
+}
