@@ -10,6 +10,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/freqsql/freqsql/internal/deadpeer"
 )
 
 // sessionSettings makes the scan and the stream write values alike, and undoes
@@ -40,6 +42,7 @@ func parseDSN(dsn string) (*pgx.ConnConfig, error) {
 		config.RuntimeParams["application_name"] = "freqsql"
 	}
 	delete(config.RuntimeParams, "replication")
+	config.DialFunc = deadpeer.After(30*time.Second, config.DialFunc)
 	config.DefaultQueryExecMode = pgx.QueryExecModeCacheStatement
 	config.AfterConnect = func(ctx context.Context, conn *pgconn.PgConn) error {
 		return conn.Exec(ctx, sessionSettings).Close()
