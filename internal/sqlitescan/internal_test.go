@@ -88,3 +88,26 @@ func TestPausingWritersKeepsTheSnapshotAndNoLock(t *testing.T) {
 		}
 	}
 }
+
+func TestOneReaderTakesTheSnapshotWhenAllCannot(t *testing.T) {
+	path, writer := create(t, "CREATE TABLE t AS SELECT 1 AS x")
+	db, err := openDatabase(t.Context(), path, 3)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer db.close()
+	db.readers[1].Close() // it fails every try, as if it lost every race
+	readers, err := db.snapshot(t.Context())
+	if err != nil || len(readers) != 1 {
+		t.Fatalf("got %d readers and %v, want one", len(readers), err)
+	}
+	if _, err := writer.Exec("UPDATE t SET x = 2"); err != nil {
+		t.Fatal(err)
+	}
+	for r, want := range map[reader]int{readers[0]: 1, db.readers[2]: 2} { // the reader left out holds no snapshot
+		var x int
+		if err := r.QueryRowContext(t.Context(), "SELECT x FROM t").Scan(&x); err != nil || x != want {
+			t.Errorf("a reader sees %d, %v; want %d", x, err, want)
+		}
+	}
+}
