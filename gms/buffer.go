@@ -20,6 +20,8 @@ type buffer struct {
 	binding     *binding      // nil until the first row
 	columns     []core.Column // the rows not yet counted, by the argument's position
 	queues      []textQueue   // the text that follows each column; nil until a batch has filled
+	lone        *textQueue    // the first of them, if the aggregate has loneText
+	loneField   int
 	accumulator *udf.Accumulator
 	err         error
 }
@@ -27,9 +29,10 @@ type buffer struct {
 // Update keeps its error for Eval. Under GROUP BY, returning it would leave the
 // engine's reading goroutine blocked on a channel, and the query with it.
 func (b *buffer) Update(ctx *sql.Context, row sql.Row) error {
-	if field := b.aggregate.loneText; field != nil && b.queues != nil && uint(field.Index()) < uint(len(row)) {
+	if queue := b.lone; queue != nil && uint(b.loneField) < uint(len(row)) {
 		// Most rows of the commonest call end here. The one that fills the queue goes the long way, to drain it.
-		if queue := &b.queues[0]; queue.length < len(queue.values)-1 && queue.push(row[field.Index()]) {
+		if queue.length < len(queue.values)-1 && queue.push(row[b.loneField]) {
+			queue.fetch()
 			return nil
 		}
 	}
@@ -69,6 +72,7 @@ func (b *buffer) add(ctx *sql.Context, row sql.Row) (err error) {
 			queue := &b.queues[arg.position]
 			queued := queue.push(value)
 			if queued && !queue.isFull() {
+				queue.fetch()
 				continue
 			}
 			queue.drain(column, arg.collation)
@@ -88,6 +92,9 @@ func (b *buffer) add(ctx *sql.Context, row sql.Row) (err error) {
 	}
 	if b.queues == nil {
 		b.queues = make([]textQueue, len(b.columns))
+		if field := b.aggregate.loneText; field != nil {
+			b.lone, b.loneField = &b.queues[0], field.Index()
+		}
 	}
 	return b.flush()
 }

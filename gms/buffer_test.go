@@ -115,3 +115,12 @@ func TestLongGroupsKeepItemsAndWeightsTogether(t *testing.T) {
 		expect(t, db, want, "SELECT g, item, count FROM (SELECT g, topk(x, 9, "+weight+") AS top FROM t GROUP BY g) s, LATERAL (SELECT * FROM summary_rows(s.top)) r ORDER BY g, item")
 	}
 }
+
+func TestLongGroupsKeepTextOfEveryLength(t *testing.T) {
+	db := connect(t)
+	fillNumbers(t, db)
+	answer(t, db, "CREATE TABLE t (x VARCHAR(30))")
+	answer(t, db, "INSERT INTO t SELECT IF(i % 997 = 0, NULL, SUBSTRING('abcdefghijklmnopqrstuvwxyz', 1 + i % 3, i % 22)) FROM n")
+	expect(t, db, answer(t, db, "SELECT x, count(*) FROM t WHERE x IS NOT NULL GROUP BY x ORDER BY x"),
+		"SELECT item, count FROM summary_rows((SELECT topk(x, 99) FROM t)) ORDER BY item")
+}

@@ -1,14 +1,19 @@
 package gms
 
-import "github.com/freqsql/freqsql/core"
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/prefetch"
+)
 
 // A textQueue holds strings unread. In a large table each costs two cache
-// misses, its header and its bytes, which overlap only when many are read in
-// one short loop. Strings never change, so they may outlive their rows.
+// misses, its header and its bytes, which are fetched while the engine reads
+// more rows. Strings never change, so they may outlive their rows.
 type textQueue struct {
-	values  [64]any
-	length  int
-	touched byte // keeps the compiler from dropping the early reads
+	length int
+	values [256]any
 }
 
 // push takes a string, and refuses any other value. The queue must not be full.
@@ -21,17 +26,26 @@ func (q *textQueue) push(value any) bool {
 	return isString
 }
 
+// fetch follows a push. At the end of a run it asks for the memory of the last two.
+func (q *textQueue) fetch() {
+	if q.length&(prefetch.Run-1) == 0 {
+		q.fetchRuns()
+	}
+}
+
+func (q *textQueue) fetchRuns() {
+	if q.length >= 2*prefetch.Run {
+		last := q.values[q.length-2*prefetch.Run:]
+		prefetch.Strings((*[prefetch.Run]any)(last[prefetch.Run:]), (*[prefetch.Run]any)(last))
+	}
+}
+
 func (q *textQueue) isFull() bool { return q.length == len(q.values) }
 
 // drain moves the strings to a column, folded unless the collation is nil.
 func (q *textQueue) drain(column *core.Column, c *collation) {
-	values, touched := q.values[:q.length], q.touched
-	for _, value := range values {
-		if text := value.(string); text != "" {
-			touched += text[0]
-		}
-	}
-	q.length, q.touched = 0, touched
+	values := q.values[:q.length]
+	q.length = 0
 	if c == nil {
 		appendTexts(column, values)
 		return
@@ -43,11 +57,21 @@ func (q *textQueue) drain(column *core.Column, c *collation) {
 
 // appendTexts is Append for many strings, on a column that has no spellings.
 func appendTexts(column *core.Column, values []any) {
-	kinds, words, data := column.Kinds, column.Words, column.Bytes
-	for _, value := range values {
+	first := column.Len()
+	column.Kinds = slices.Grow(column.Kinds, len(values))[:first+len(values)]
+	column.Words = slices.Grow(column.Words, len(values))[:first+len(values)]
+	kinds, words, data := column.Kinds[first:][:len(values)], column.Words[first:][:len(values)], column.Bytes
+	for i, value := range values {
 		text := value.(string)
-		kinds, words = append(kinds, core.KindText), append(words, uint64(len(data))<<32|uint64(len(text)))
-		data = append(data, text...)
+		n, at := len(text), len(data)
+		kinds[i], words[i] = core.KindText, uint64(at)<<32|uint64(n)
+		if n < 8 || n > 16 || at+n > cap(data) {
+			data = append(data, text...)
+			continue
+		}
+		data = data[:at+n] // two moves, where append would call and branch on the length
+		from, to := unsafe.Slice(unsafe.StringData(text), n), data[at:]
+		*(*[8]byte)(to), *(*[8]byte)(to[n-8:]) = [8]byte(from), [8]byte(from[n-8:])
 	}
-	column.Kinds, column.Words, column.Bytes = kinds, words, data
+	column.Bytes = data
 }

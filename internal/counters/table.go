@@ -1,10 +1,12 @@
 package counters
 
 import (
+	"math"
 	"slices"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/prefetch"
 	"github.com/freqsql/freqsql/internal/weights"
 )
 
@@ -45,6 +47,9 @@ func (t *table) addOnes(b *keyset.Batch) {
 // addKnown is addOnes for the rows that a quick look finds, and leaves the others in b.
 func (t *table) addKnown(b *keyset.Batch) {
 	ids, low := t.keys.TakeKnown(b), t.low
+	if t.keys.IsLarge() {
+		prefetch.Elements(low, ids, math.MaxUint32)
+	}
 	for _, id := range ids {
 		low[id]++
 	}

@@ -1,6 +1,11 @@
 package keyset
 
-import "github.com/freqsql/freqsql/accel"
+import (
+	"math"
+
+	"github.com/freqsql/freqsql/accel"
+	"github.com/freqsql/freqsql/internal/prefetch"
+)
 
 // TakeKnown takes out of b most of the rows whose items are in the set, and
 // returns an id for each row that b had: 0 for one that is still there.
@@ -12,7 +17,13 @@ func (s *Set) TakeKnown(b *Batch) []ID {
 		return nil
 	}
 	ids, flags := b.ids[:b.rows], b.flags[:b.rows]
-	s.propose(b.hashAll(), ids)
+	hashes := b.hashAll()
+	if s.IsLarge() {
+		prefetch.Elements(s.buckets, hashes, uint32(len(s.buckets)-1))
+	}
+	if s.propose(hashes, ids); s.IsLarge() {
+		prefetch.Elements(s.keys, ids, math.MaxUint32)
+	}
 	discarded := b.hashes[:]
 	if b.ints != nil {
 		confirmInts(s.keys, b.ints, ids, flags)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/freqsql/freqsql/accel"
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/prefetch"
 )
 
 // An ID numbers an item of a set, from 1. Id 0 is no item.
@@ -17,6 +18,8 @@ const (
 	scanLimit = 16
 	// At three keys to a bucket of eight, one bucket in a hundred is full.
 	keysPerBucket = 3
+	// From here on a set outgrows the second-level cache.
+	largeBuckets = 1 << 14
 )
 
 // A Set numbers its items from 1 to Len. The zero Set is empty.
@@ -97,7 +100,7 @@ func (s *Set) Insert(v Value, spelling core.Item) ID {
 	}
 	id := s.Push(v, spelling)
 	if len(s.buckets) > 0 {
-		s.place(id)
+		s.place(id, v.hash())
 	}
 	return id
 }
@@ -151,13 +154,25 @@ func (s *Set) reserve(more int) {
 
 func (s *Set) reindex() {
 	clear(s.buckets)
-	for id := 1; id < len(s.keys); id++ {
-		s.place(ID(id))
+	var buffer [256]uint64
+	for first := 1; first < len(s.keys); first += len(buffer) {
+		hashes := buffer[:min(len(buffer), len(s.keys)-first)]
+		for i := range hashes {
+			hashes[i] = s.keys[first+i].hash()
+		}
+		if s.IsLarge() {
+			prefetch.Elements(s.buckets, hashes, uint32(len(s.buckets)-1))
+		}
+		for i, hash := range hashes {
+			s.place(ID(first+i), hash)
+		}
 	}
 }
 
-func (s *Set) place(id ID) {
-	hash := s.keys[id].hash()
+// IsLarge reports whether lookups mostly miss the cache, so that fetching ahead pays.
+func (s *Set) IsLarge() bool { return len(s.buckets) >= largeBuckets }
+
+func (s *Set) place(id ID, hash uint64) {
 	for at := hash; ; at++ {
 		bucket := &s.buckets[at&uint64(len(s.buckets)-1)]
 		used := (bucket[0]>>31 + bucket[1]>>31) + (bucket[2]>>31 + bucket[3]>>31) +

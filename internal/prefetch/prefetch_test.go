@@ -1,0 +1,29 @@
+package prefetch_test
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/freqsql/freqsql/internal/prefetch"
+)
+
+func TestWildAddressesAreHarmless(t *testing.T) {
+	table := []uint64{1, 2, 3}
+	prefetch.Elements(table, []uint64{0, 2, 3, math.MaxUint64}, math.MaxUint32)
+	prefetch.Elements(table, []uint32(nil), 1)
+	prefetch.Elements([]uint64(nil), []uint32{0, math.MaxUint32}, math.MaxUint32)
+	if !slices.Equal(table, []uint64{1, 2, 3}) {
+		t.Errorf("the table became %v", table)
+	}
+
+	var fresh, earlier [prefetch.Run]any // fresh may hold anything, and an empty string has no bytes
+	for i := range earlier {
+		earlier[i] = strings.Repeat("x", i)
+	}
+	before := earlier
+	if prefetch.Strings(&fresh, &earlier); earlier != before {
+		t.Errorf("the strings became %q", earlier)
+	}
+}
