@@ -41,8 +41,9 @@ func byRank(items *keyset.Set) func(a, b ranked) int {
 // certain when its low is at least the high of every item left out. Items known
 // to weigh nothing, or less, are left out.
 func (s *Summary) Top(k int) []core.Entry {
-	if entries, ok := quickTop(&s.counters, k); ok {
-		return entries
+	var few [128]keyset.ID
+	if ids, rest, ok := s.counters.Leaders(few[:0], k); ok {
+		return best(&s.counters, k, len(ids), func(i int) keyset.ID { return ids[i] }, rest)
 	}
 	if ids, rest, floor, ok := s.counters.FlatLeaders(nil, k); ok {
 		entries := best(&s.counters, k, len(ids), func(i int) keyset.ID { return ids[i] }, rest)
@@ -54,17 +55,11 @@ func (s *Summary) Top(k int) []core.Entry {
 		return entries
 	}
 	c := s.counters.Trimmed()
-	return best(c, k, c.Items().Len(), func(i int) keyset.ID { return keyset.ID(i + 1) }, c.Floor())
+	return bestOfAll(c, k, c.Floor())
 }
 
-// quickTop is Top where the top k stand clear of the counters that trimming drops.
-func quickTop(c *counters.Counters, k int) ([]core.Entry, bool) {
-	var few [128]keyset.ID
-	ids, rest, ok := c.Leaders(few[:0], k)
-	if !ok {
-		return nil, false
-	}
-	return best(c, k, len(ids), func(i int) keyset.ID { return ids[i] }, rest), true
+func bestOfAll(c *counters.Counters, k int, rival core.Number) []core.Entry {
+	return best(c, k, c.Items().Len(), func(i int) keyset.ID { return keyset.ID(i + 1) }, rival)
 }
 
 var rankings = sync.Pool{New: func() any { return new([]ranked) }}

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
 )
 
 // ask runs visit with the summary to itself.
@@ -22,47 +23,50 @@ func (p *Pipeline) ask(visit func(*Summary)) {
 
 var copies = sync.Pool{New: func() any { return new(Summary) }}
 
-// query tries quick on the table's core. Failing that, the table only copies its
-// counters, and the asker runs slow on the copy.
-func (p *Pipeline) query(quick func(*Summary) bool, slow func(*Summary)) {
-	var copied *Summary
-	p.ask(func(s *Summary) {
-		if quick == nil || !quick(s) {
-			copied = copies.Get().(*Summary)
-			copied.config = s.config
-			s.counters.CopyTo(&copied.counters)
-		}
-	})
-	if copied != nil {
-		slow(copied)
-		copies.Put(copied)
-	}
+// query has the table's core only copy its counters, and runs answer on the copy.
+func (p *Pipeline) query(answer func(*Summary)) {
+	copied := copies.Get().(*Summary)
+	defer copies.Put(copied)
+	p.ask(func(s *Summary) { s.copyTo(copied) })
+	copied.counters.Trim()
+	answer(copied)
+}
+
+func (s *Summary) copyTo(dst *Summary) {
+	dst.config = s.config
+	s.counters.CopyTo(&dst.counters)
 }
 
 // Top is [Summary.Top].
-func (p *Pipeline) Top(k int) (entries []core.Entry) {
-	p.query(func(s *Summary) (ok bool) {
-		entries, ok = quickTop(&s.counters, k)
-		return ok
-	}, func(s *Summary) { entries = s.Top(k) })
-	return entries
+func (p *Pipeline) Top(k int) []core.Entry {
+	copied := copies.Get().(*Summary)
+	defer copies.Put(copied)
+	var rest core.Number
+	var onlyLeaders bool
+	p.ask(func(s *Summary) { // sorting and allocating are left to the asker's core
+		var few [128]keyset.ID
+		var ids []keyset.ID
+		if ids, rest, onlyLeaders = s.counters.Leaders(few[:0], k); onlyLeaders {
+			s.counters.CopyLeaders(&copied.counters, ids)
+		} else {
+			s.copyTo(copied)
+		}
+	})
+	if onlyLeaders {
+		return bestOfAll(&copied.counters, k, rest)
+	}
+	return copied.Top(k)
 }
 
 // HeavyHitters is [Summary.HeavyHitters].
 func (p *Pipeline) HeavyHitters(phi float64) (entries []core.Entry, err error) {
-	p.query(nil, func(s *Summary) {
-		s.counters.Trim()
-		entries, err = s.HeavyHitters(phi)
-	})
+	p.query(func(s *Summary) { entries, err = s.HeavyHitters(phi) })
 	return entries, err
 }
 
 // Estimate is [Summary.Estimate]. For many items, ask one [Pipeline.Snapshot].
 func (p *Pipeline) Estimate(item core.Item) (bounds core.Bounds) {
-	p.query(nil, func(s *Summary) {
-		s.counters.Trim()
-		bounds = s.Estimate(item)
-	})
+	p.query(func(s *Summary) { bounds = s.Estimate(item) })
 	return bounds
 }
 

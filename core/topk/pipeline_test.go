@@ -55,7 +55,12 @@ func TestPipelineEqualsSummary(t *testing.T) {
 					weights = new(core.Column)
 				}
 				for i, key := range keys {
-					if items.Append(mixedItem(key)); i%50 == 0 {
+					if seed%4 == 1 && i%3 == 0 {
+						items.AppendSpelled(mixedItem(key), core.Text(fmt.Sprint("shown as ", key)))
+					} else {
+						items.Append(mixedItem(key))
+					}
+					if i%50 == 0 {
 						items.Kinds[i] = core.KindNull
 					}
 					if weights != nil {

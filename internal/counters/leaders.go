@@ -7,8 +7,8 @@ import (
 
 // Leaders appends the ids of the k highest counts and their ties, and returns
 // the most that any other item can weigh. Both are as [Counters.Trimmed] has
-// them, without the cost of trimming. Read the ids with [Counters.Tracked]. Where it cannot be sure of that, as in a
-// stream with no frequent items, ok is false.
+// them, without the cost of trimming. Where it cannot be sure of that, as in a
+// stream with no frequent items, ok is false. Read the ids with [Counters.Tracked].
 //
 // Trimming keeps an item and its bounds if at most capacity items have as large
 // a lead. It raises the floor to the high of an item that it does not keep, so
@@ -48,6 +48,17 @@ func (c *Counters) Leaders(dst []keyset.ID, k int) (ids []keyset.ID, rest core.N
 		}
 	}
 	return dst, c.totals.Mode.Net(t.floor+restLead, 0), true
+}
+
+// CopyLeaders puts only the given [Counters.Leaders] in the memory of dst, numbered from 1, for reading their bounds.
+func (c *Counters) CopyLeaders(dst *Counters, ids []keyset.ID) {
+	dst.Renew(c.capacity, c.keep)
+	from, to := &c.added, &dst.added
+	to.low, to.credit, to.floor = append(to.low, 0), append(to.credit, 0), from.floor
+	for _, id := range ids {
+		to.keys.Push(from.keys.Value(id), from.keys.Spelling(id))
+		to.low, to.credit = append(to.low, from.low[id]), append(to.credit, from.credit[id])
+	}
 }
 
 // countAtRank returns the low at a rank, from 0, in falling order.

@@ -43,35 +43,33 @@ const (
 type Parcel struct {
 	steps [parcelSteps]step
 	used  int
-	arena []byte
+	crate keyset.Crate
 	// Rows is the number of rows that it stands for, and Counted those not NULL.
 	Rows, Counted int
 }
 
 type step struct {
-	misses *keyset.Batch
+	misses keyset.Packing
 	caught keyset.Caught
 	rows   int
 }
 
 // Pack refills p with admitted rows, from one row up to another at most.
 func (f *Front) Pack(p *Parcel, from, to int, fill Fill) {
-	p.used, p.arena, p.Rows, p.Counted = 0, p.arena[:0], 0, 0
-	if cap(p.arena) > 2*parcelBytes {
-		p.arena = nil
-	}
-	for ; from < to && p.used < parcelSteps && len(p.arena) < parcelBytes; p.used++ {
+	clear(p.steps[:p.used])
+	p.used, p.Rows, p.Counted = 0, 0, 0
+	p.crate.Reset(2 * parcelBytes)
+	b := keyset.NewBatch()
+	defer b.Release()
+	for ; from < to && p.used < parcelSteps && p.crate.TextBytes() < parcelBytes; p.used++ {
 		s := &p.steps[p.used]
-		if s.misses == nil {
-			s.misses = new(keyset.Batch)
-		}
 		taken := min(to-from, f.period-f.rows)
-		fill(s.misses, from, from+taken)
-		s.rows = s.misses.Len()
+		fill(b, from, from+taken)
+		s.rows = b.Len()
 		if !f.totals.Real {
-			f.filter.Apply(s.misses, &s.caught)
+			f.filter.Apply(b, &s.caught)
 		}
-		p.arena = s.misses.Detach(p.arena)
+		s.misses = p.crate.Put(b)
 		f.rows = (f.rows + s.rows) % f.period
 		from, p.Rows, p.Counted = from+taken, p.Rows+taken, p.Counted+s.rows
 	}
@@ -81,9 +79,12 @@ func (f *Front) Pack(p *Parcel, from, to int, fill Fill) {
 func (c *Counters) AddParcel(p *Parcel) {
 	totals, _ := c.totals.PlusOnes(p.Counted) // the front has admitted them
 	c.totals, c.trimmed = totals, nil
+	b := keyset.NewBatch()
+	defer b.Release()
 	for i := range p.used {
 		s := &p.steps[i]
-		c.addFiltered(s.misses, &s.caught, s.rows)
+		b.Unpack(&s.misses)
+		c.addFiltered(b, &s.caught, s.rows)
 	}
 }
 
