@@ -3,6 +3,7 @@ package report
 import (
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 )
@@ -52,6 +53,24 @@ func Twice(job func()) func() {
 		job()
 		both.Wait()
 	}
+}
+
+// coreDistance times a write's way from one core to another, or gives 0 with one core. A host may move
+// virtual cores between chips that share no cache, and then everything that hands data over is slower.
+func coreDistance() time.Duration {
+	if min(runtime.GOMAXPROCS(0), runtime.NumCPU()) < 2 {
+		return 0
+	}
+	const passes = 20_000
+	var ball, player atomic.Int64
+	rally := Twice(func() {
+		for mine := (player.Add(1) - 1) % 2; mine < passes; mine += 2 {
+			for ball.Load() != mine {
+			}
+			ball.Store(mine + 1)
+		}
+	})
+	return Race(func() { ball.Store(0); rally() })[0].Wall / passes
 }
 
 // HeapOf returns the bytes that the result of build keeps alive.

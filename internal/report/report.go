@@ -38,7 +38,10 @@ func Run(sections ...Section) {
 	for _, s := range sections {
 		if flag.NArg() == 0 || slices.Contains(flag.Args(), s.Name) {
 			fmt.Printf("\n## %s\n", s.Name)
-			s.Run()
+			before := coreDistance()
+			if s.Run(); before > 0 {
+				fmt.Printf("\nA write reached the other core in %v before, and %v after.\n", before, coreDistance())
+			}
 		}
 	}
 }
