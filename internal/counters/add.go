@@ -164,6 +164,7 @@ func (c *Counters) AddSizes(sizes []amount, negative bool, fill func(b *keyset.B
 		sum = m.Add(sum, size)
 	}
 	*total, c.trimmed = sum, nil
+	c.side(negative).fetchFor(len(sizes))
 	b := keyset.NewBatch()
 	defer b.Release()
 	for from := 0; from < len(sizes); {

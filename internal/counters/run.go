@@ -49,6 +49,7 @@ func (c *Counters) addSieved(words []uint64, sizes []amount) bool {
 	}
 
 	t := &c.added
+	t.fetchFor(len(s.words))
 	t.floor += rise
 	c.totals.Added, c.trimmed = c.totals.Added+total, nil
 	s.credited = sized(s.credited, t.keys.Len()+len(s.words)+1)

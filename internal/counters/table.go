@@ -58,6 +58,16 @@ func (t *table) addKnown(b *keyset.Batch) {
 	}
 }
 
+// fetchFor precedes a run of so many rows. The tables of a hierarchy push each other out of
+// the cache, so a run that will touch much of one fetches it whole.
+func (t *table) fetchFor(rows int) {
+	if !t.keys.IsLarge() && 4*rows > t.keys.Len() {
+		t.keys.Fetch()
+		prefetch.All(t.low)
+		prefetch.All(t.credit)
+	}
+}
+
 func (t *table) addSizes(m weights.Mode, b *keyset.Batch, sizes []amount) {
 	ids := t.keys.Resolve(b)
 	t.grow()

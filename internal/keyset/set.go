@@ -169,6 +169,12 @@ func (s *Set) reindex() {
 	}
 }
 
+// Fetch brings the whole set into the cache.
+func (s *Set) Fetch() {
+	prefetch.All(s.buckets)
+	prefetch.All(s.keys)
+}
+
 // IsLarge reports whether lookups mostly miss the cache, so that fetching ahead pays.
 func (s *Set) IsLarge() bool { return len(s.buckets) >= largeBuckets }
 

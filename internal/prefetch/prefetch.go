@@ -12,6 +12,13 @@ const Run = 16
 // earlier must be a string.
 func Strings(fresh, earlier *[Run]any) { boxedStrings(fresh, earlier) }
 
+// All fetches a whole table, which is faster than fetching its parts in no order.
+func All[T any](table []T) {
+	if len(table) > 0 {
+		lines(unsafe.Pointer(&table[0]), uintptr(len(table))*unsafe.Sizeof(table[0]))
+	}
+}
+
 // Elements fetches table[index&mask] for each index. One out of range is harmless.
 func Elements[T any, I uint32 | uint64](table []T, indexes []I, mask uint32) {
 	if len(indexes) > 0 {

@@ -40,3 +40,14 @@ loop:
 	DECQ       CX
 	JNZ        loop
 	RET
+
+TEXT ·lines(SB), NOSPLIT, $0-16
+	MOVQ from+0(FP), SI
+	MOVQ bytes+8(FP), CX
+
+loop:
+	PREFETCHT0 (SI)
+	ADDQ       $64, SI
+	SUBQ       $64, CX
+	JG         loop
+	RET
