@@ -16,13 +16,13 @@ func TestUnacknowledgedWritesEndTheConnection(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer listener.Close()
+	t.Cleanup(func() { _ = listener.Close() })
 	dial := deadpeer.After(300*time.Millisecond, new(net.Dialer).DialContext)
 	conn, err := dial(t.Context(), "tcp", listener.Addr().String())
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer conn.Close()
+	t.Cleanup(func() { _ = conn.Close() })
 	err = conn.SetDeadline(time.Now().Add(time.Minute))
 	for chunk := make([]byte, 1<<20); err == nil; {
 		_, err = conn.Write(chunk)
