@@ -8,7 +8,7 @@ import (
 )
 
 func TestDocs(t *testing.T) {
-	page, err := os.ReadFile("../docs/mysql.md")
+	page, err := os.ReadFile("../docs/mysql/README.md")
 	if err != nil {
 		t.Fatal(err)
 	}

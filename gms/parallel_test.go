@@ -242,7 +242,7 @@ func TestParallelGlobalSwitchSurvivesRegister(t *testing.T) {
 }
 
 func TestParallelDocs(t *testing.T) {
-	page, err := os.ReadFile("../docs/mysql-parallel.md")
+	page, err := os.ReadFile("../docs/mysql/parallel.md")
 	if err != nil {
 		t.Fatal(err)
 	}

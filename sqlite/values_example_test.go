@@ -73,7 +73,7 @@ func storeDay(db *sql.DB) error {
 }
 
 func TestDocsQuoteTheGoValuesExample(t *testing.T) {
-	page, err := os.ReadFile("../docs/go-values.md")
+	page, err := os.ReadFile("../docs/functions/go-values.md")
 	if err != nil {
 		t.Fatal(err)
 	}

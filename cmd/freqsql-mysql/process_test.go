@@ -79,7 +79,7 @@ var (
 // TestDocs runs the page's commands, and its queries through the mariadb client. Every address
 // shown is replaced by a free loopback port.
 func TestDocs(t *testing.T) {
-	page, err := os.ReadFile("../../docs/freqsql-mysql.md")
+	page, err := os.ReadFile("../../docs/mysql/freqsql-mysql.md")
 	must(t, err)
 	dir := t.TempDir()
 	must(t, os.CopyFS(filepath.Join(dir, "testdata"), os.DirFS("../../testdata")))

@@ -2,10 +2,12 @@ package main
 
 import (
 	"flag"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -18,14 +20,35 @@ var (
 	shownCommand = regexp.MustCompile(`(?m)^\$ ((?:\\\n|\\.|"(?:\\.|[^"\\])*"|'[^']*'|[^"'\\\n])*)\n`)
 )
 
-// TestDocs runs each command in a page's console blocks, in one folder, and compares what it prints.
-func TestDocs(t *testing.T) {
-	pages, err := filepath.Glob("../../docs/*.md")
+const checkoutRoot = "../.."
+
+// markdownFiles lists the checkout's pages, by their paths from its root.
+func markdownFiles(t *testing.T) []string {
+	var pages []string
+	err := fs.WalkDir(os.DirFS(checkoutRoot), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		// These folders hold what was built or downloaded.
+		if slices.Contains([]string{".git", "bin", "dist", "node_modules"}, entry.Name()) && entry.IsDir() {
+			return fs.SkipDir
+		}
+		if strings.HasSuffix(name, ".md") {
+			pages = append(pages, name)
+		}
+		return nil
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, path := range append(pages, "../../README.md") {
-		t.Run(filepath.Base(path), func(t *testing.T) {
+	return pages
+}
+
+// TestDocs runs each command in a page's console blocks, in one folder, and compares what it prints.
+func TestDocs(t *testing.T) {
+	for _, name := range markdownFiles(t) {
+		t.Run(name, func(t *testing.T) {
+			path := filepath.Join(checkoutRoot, name)
 			page, err := os.ReadFile(path)
 			if err != nil {
 				t.Fatal(err)

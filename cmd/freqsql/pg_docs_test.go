@@ -152,13 +152,13 @@ func shownGo(ctx context.Context, dsn string) ([]pgsink.Group, error) {
 
 func TestPgDocsFromAStockServer(t *testing.T) {
 	r := pageReader{pgUser: newPgUser(t, "wal_level=replica")}
-	r.follow("postgres.md")
+	r.follow("postgres/README.md")
 	r.awaitLive()
 }
 
 func TestPgDocsWithTheLeastRights(t *testing.T) {
 	r := pageReader{pgUser: newPgUser(t)}
-	r.follow("postgres-operations.md")
+	r.follow("postgres/operations.md")
 	r.sink.signal(syscall.SIGTERM).wantExit(0)
 	if log := r.cluster.Log(); strings.Contains(log, "permission denied") || strings.Contains(log, "must be") {
 		t.Errorf("the page's grants fall short:\n%s", log)
@@ -169,7 +169,7 @@ func TestPgDocsWithTheLeastRights(t *testing.T) {
 func TestPgDocsOfQuestions(t *testing.T) {
 	t.Parallel()
 	r := pageReader{pgUser: newPgUser(t)}
-	r.follow("postgres-questions.md")
+	r.follow("postgres/questions.md")
 	if got := r.Text("SELECT name, message FROM freqsql.summaries WHERE state = 'failed' OR skipped > 0"); got != "" {
 		t.Errorf("the page's summaries do not all work:\n%s", got)
 	}

@@ -11,7 +11,7 @@ import (
 
 // grafanaQueries reads the queries under the heading Grafana, and expands $__timeFilter as its PostgreSQL data source does.
 func grafanaQueries(t *testing.T, from, to time.Time) (ranking, overTime, status string) {
-	page, err := os.ReadFile("../../docs/web.md")
+	page, err := os.ReadFile("../../docs/postgres/web.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,6 +1,6 @@
 // Package itemhash is the fixed hash of an item, the same in every process and
 // every release, and the routing of items to parts by it. States depend on
-// both, so neither may change: docs/state-format.md gives them to the bit.
+// both, so neither may change: docs/internals/state-format.md gives them to the bit.
 //
 // Anyone can compute the hash, so a lookup table must mix in a seed of its own.
 package itemhash

@@ -1,6 +1,6 @@
 // Package wire reads and writes the parts that all states share: the frame of
 // magic number, version, kind and checksum, and the encodings of numbers and
-// items. docs/state-format.md gives the format to the byte.
+// items. docs/internals/state-format.md gives the format to the byte.
 package wire
 
 import (

@@ -41,8 +41,8 @@ func TestRelease(t *testing.T) {
 
 	t.Run("go get beam", func(t *testing.T) {
 		dir := t.TempDir()
-		must(t, os.WriteFile(filepath.Join(dir, "main.go"), []byte(shown(t, "beam.md", "package main")), 0o644))
-		u.run(t, dir, local+"go mod init example.org/user\n"+shown(t, "beam.md", "go get")+"go get .\ngo build -ldflags=-s")
+		must(t, os.WriteFile(filepath.Join(dir, "main.go"), []byte(shown(t, "functions/beam.md", "package main")), 0o644))
+		u.run(t, dir, local+"go mod init example.org/user\n"+shown(t, "functions/beam.md", "go get")+"go get .\ngo build -ldflags=-s")
 		u.expect(t, dir, `cut -d, -f3 "$REPOSITORY/testdata/requests.csv" >urls.txt
 			"$CHECKOUT/.ci/loopback-only" ./user --input urls.txt --output top.json >&2
 			cat top.json`, `\A\[\{"item":"`+topURL)
