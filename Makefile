@@ -14,18 +14,18 @@ DRIVERS = sqlite/modernc sqlite/ncruces
 TAGS ?= $(shell echo | $$($(GO) env CXX) $$($(GO) env CGO_CPPFLAGS) -x c++ -E -include unicode/uregex.h - >/dev/null 2>&1 || echo gms_pure_go)
 
 VERSION ?= $(shell git describe --tags --match 'v*' --always --dirty 2>/dev/null || echo devel)
-STAMP = -X github.com/freqsql/freqsql/cmd/internal/version.stamped=$(VERSION)
+STAMP = -X github.com/freqsql/freqsql/cmd/internal/cli/version.stamped=$(VERSION)
 DIST ?= dist
 RELEASE = freqsql-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
 
 .PHONY: bench bench-peers build demo dist extension setup test test-quick test-go test-drivers test-beam test-browser test-pg18 test-release lint generate pin
 
 build:
-	$(GO) build -tags '$(TAGS)' -ldflags '$(STAMP)' -o $(BIN)/ ./cmd/...
+	$(GO) build -tags '$(TAGS)' -ldflags '$(STAMP)' -o $(BIN)/ ./cmd/freqsql ./cmd/freqsql-mysql
 
 # DEMO_PORT is the page's port: by default 8080, or a free one if that is taken.
 demo:
-	$(GO) build -ldflags '$(STAMP)' -o $(BIN)/ ./cmd/freqsql ./internal/demo
+	$(GO) build -ldflags '$(STAMP)' -o $(BIN)/ ./cmd/freqsql ./cmd/internal/pg/demo
 	@exec $(BIN)/demo -freqsql $(BIN)/freqsql -port '$(DEMO_PORT)'
 
 extension:

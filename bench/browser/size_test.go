@@ -9,7 +9,7 @@ import (
 )
 
 func TestPageIsUnder200kB(t *testing.T) {
-	files := os.DirFS("../../cmd/internal/web/page")
+	files := os.DirFS("../../cmd/internal/pg/web/page")
 	size := 0
 	check(t, fs.WalkDir(files, ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {

@@ -11,7 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
-	"github.com/freqsql/freqsql/cmd/internal/tabular"
+	"github.com/freqsql/freqsql/cmd/internal/files"
 	"github.com/freqsql/freqsql/core"
 )
 
@@ -22,16 +22,16 @@ const (
 )
 
 // loadFiles reads the FILE and NAME=FILE arguments into a new database.
-func loadFiles(ctx context.Context, args []string, options tabular.Options, stdin io.Reader, stderr io.Writer) (*memory.Database, error) {
-	files, err := tabular.Open(ctx, args, options, stdin, stderr)
+func loadFiles(ctx context.Context, args []string, options files.Options, stdin io.Reader, stderr io.Writer) (*memory.Database, error) {
+	opened, err := files.Open(ctx, args, options, stdin, stderr)
 	if err != nil {
 		return nil, err
 	}
-	defer files.Close()
-	if err := files.SettleEveryColumn(ctx); err != nil {
+	defer opened.Close()
+	if err := opened.SettleEveryColumn(ctx); err != nil {
 		return nil, err
 	}
-	if err := files.Report(); err != nil {
+	if err := opened.Report(); err != nil {
 		return nil, err
 	}
 
@@ -41,7 +41,7 @@ func loadFiles(ctx context.Context, args []string, options tabular.Options, stdi
 	if err := database.SetCollation(sqlCtx, collation); err != nil {
 		return nil, err
 	}
-	for _, table := range files.Tables {
+	for _, table := range opened.Tables {
 		if err := load(sqlCtx, database, table); err != nil {
 			return nil, fmt.Errorf("loading table %q: %w", table.Name, err)
 		}
@@ -49,7 +49,7 @@ func loadFiles(ctx context.Context, args []string, options tabular.Options, stdi
 	return database, nil
 }
 
-func load(ctx *sql.Context, database *memory.Database, table *tabular.Table) error {
+func load(ctx *sql.Context, database *memory.Database, table *files.Table) error {
 	if other, taken := sql.GetTableInsensitive(table.Name, database.Tables()); taken {
 		return fmt.Errorf("its name differs from %q only in case; give the file another, as NAME=FILE", other.Name())
 	}
@@ -64,8 +64,8 @@ func load(ctx *sql.Context, database *memory.Database, table *tabular.Table) err
 	return addPartitioned(ctx, database, table.Name, schema, rows)
 }
 
-func readRows(ctx context.Context, table *tabular.Table) ([]sql.Row, error) {
-	scan := table.Scan(tabular.EveryColumn)
+func readRows(ctx context.Context, table *files.Table) ([]sql.Row, error) {
+	scan := table.Scan(files.EveryColumn)
 	defer scan.Close()
 	var rows []sql.Row
 	for {
@@ -87,9 +87,9 @@ func readRows(ctx context.Context, table *tabular.Table) ([]sql.Row, error) {
 }
 
 // schemaOf declares no key, since inserts into a memory table that has one are quadratic.
-func schemaOf(table *tabular.Table) (sql.Schema, error) {
+func schemaOf(table *files.Table) (sql.Schema, error) {
 	schema := make(sql.Schema, len(table.Columns))
-	// The engine ignores the case of every letter in a name, and tabular only that of ASCII.
+	// The engine ignores the case of every letter in a name, and package files only that of ASCII.
 	spellings := make(map[string]string, len(schema))
 	for i, column := range table.Columns {
 		folded := strings.ToLower(column.Name)
@@ -105,11 +105,11 @@ func schemaOf(table *tabular.Table) (sql.Schema, error) {
 	return schema, nil
 }
 
-func engineType(t tabular.Type) sql.Type {
+func engineType(t files.Type) sql.Type {
 	switch t {
-	case tabular.Integer:
+	case files.Integer:
 		return types.Int64
-	case tabular.Real:
+	case files.Real:
 		return types.Float64
 	}
 	return types.CreateLongText(collation)

@@ -9,7 +9,7 @@ import (
 
 	"github.com/dolthub/go-mysql-server/memory"
 
-	"github.com/freqsql/freqsql/cmd/internal/tabular"
+	"github.com/freqsql/freqsql/cmd/internal/files"
 )
 
 func TestNamesAndTypes(t *testing.T) {
@@ -58,7 +58,7 @@ func TestRowsKeepTheirOrder(t *testing.T) {
 func TestEqualRowsSpreadOverThePartitions(t *testing.T) {
 	const each = 2000
 	for _, value := range []string{"a\n", "1\n", "1.5\n"} {
-		database, err := loadFiles(t.Context(), []string{"-"}, tabular.Options{}, strings.NewReader("x\n"+strings.Repeat(value, each*partitions)), io.Discard)
+		database, err := loadFiles(t.Context(), []string{"-"}, files.Options{}, strings.NewReader("x\n"+strings.Repeat(value, each*partitions)), io.Discard)
 		must(t, err)
 		for key := range partitions {
 			if n := len(database.Tables()["stdin"].(*memory.Table).GetPartition(strconv.Itoa(key))); n < each*3/4 || n > each*5/4 {
@@ -77,7 +77,7 @@ func BenchmarkLoad(b *testing.B) {
 		}
 		b.Run(strconv.Itoa(rows), func(b *testing.B) {
 			for b.Loop() {
-				if _, err := loadFiles(b.Context(), []string{"-"}, tabular.Options{}, strings.NewReader(synthetic.String()), io.Discard); err != nil {
+				if _, err := loadFiles(b.Context(), []string{"-"}, files.Options{}, strings.NewReader(synthetic.String()), io.Discard); err != nil {
 					b.Fatal(err)
 				}
 			}

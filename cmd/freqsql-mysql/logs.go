@@ -9,7 +9,7 @@ import (
 
 	"github.com/sirupsen/logrus"
 
-	"github.com/freqsql/freqsql/cmd/internal/render"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
 )
 
 // quietEngineLogs keeps only the reports of faults from the engine's two process-wide logs. The

@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/freqsql/freqsql/cmd/internal/completion"
-	"github.com/freqsql/freqsql/cmd/internal/interrupt"
-	"github.com/freqsql/freqsql/cmd/internal/render"
-	"github.com/freqsql/freqsql/cmd/internal/tabular"
-	"github.com/freqsql/freqsql/cmd/internal/version"
+	"github.com/freqsql/freqsql/cmd/internal/cli/completion"
+	"github.com/freqsql/freqsql/cmd/internal/cli/interrupt"
+	"github.com/freqsql/freqsql/cmd/internal/cli/version"
+	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
 )
 
 func main() {
@@ -30,7 +30,7 @@ func main() {
 
 func newCommand(host network) *cobra.Command {
 	var address, passwordFile string
-	var fileOptions tabular.Options
+	var fileOptions files.Options
 	cmd := &cobra.Command{
 		Use:   "freqsql-mysql [--listen 127.0.0.1:3306] [FILE | NAME=FILE]...",
 		Short: "Serve CSV, JSON, Parquet and log files to MySQL clients, with the summary functions",

@@ -6,13 +6,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/freqsql/freqsql/cmd/internal/describe"
-	"github.com/freqsql/freqsql/cmd/internal/render"
-	"github.com/freqsql/freqsql/cmd/internal/tabular"
+	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
+	"github.com/freqsql/freqsql/cmd/internal/query/describe"
 )
 
 func newDescribeCommand() *cobra.Command {
-	var options tabular.Options
+	var options files.Options
 	var top int
 	format := render.Table
 	cmd := &cobra.Command{
@@ -35,16 +35,16 @@ name, as in NAME=FILE, form one table.`,
 			if top < 1 || top > describe.MaxTop {
 				return fmt.Errorf("--top is %d; want 1 to %d, or topk in freqsql query for more", top, describe.MaxTop)
 			}
-			files, err := tabular.Open(cmd.Context(), args, options, cmd.InOrStdin(), cmd.ErrOrStderr())
+			opened, err := files.Open(cmd.Context(), args, options, cmd.InOrStdin(), cmd.ErrOrStderr())
 			if err != nil {
 				return err
 			}
-			if err := files.AddHiddenColumns(cmd.Context()); err != nil {
-				files.Close()
+			if err := opened.AddHiddenColumns(cmd.Context()); err != nil {
+				opened.Close()
 				return err
 			}
-			profiles, err := describe.Tables(cmd.Context(), files, top)
-			files.Close() // erases the progress bar
+			profiles, err := describe.Tables(cmd.Context(), opened, top)
+			opened.Close() // erases the progress bar
 			if err != nil {
 				return err
 			}

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/freqsql/freqsql/cmd/internal/completion"
-	"github.com/freqsql/freqsql/cmd/internal/interrupt"
-	"github.com/freqsql/freqsql/cmd/internal/render"
-	"github.com/freqsql/freqsql/cmd/internal/version"
+	"github.com/freqsql/freqsql/cmd/internal/cli/completion"
+	"github.com/freqsql/freqsql/cmd/internal/cli/interrupt"
+	"github.com/freqsql/freqsql/cmd/internal/cli/version"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
 )
 
 func main() {

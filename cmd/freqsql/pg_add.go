@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/freqsql/freqsql/cmd/internal/render"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
 	"github.com/freqsql/freqsql/pgsink"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/freqsql/freqsql/cmd/internal/completeness"
+	"github.com/freqsql/freqsql/cmd/internal/pg/completeness"
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/pgsink"
 )

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/freqsql/freqsql/cmd/internal/interrupt"
-	"github.com/freqsql/freqsql/cmd/internal/pgmetrics"
+	"github.com/freqsql/freqsql/cmd/internal/cli/interrupt"
+	"github.com/freqsql/freqsql/cmd/internal/pg/pgmetrics"
 	"github.com/freqsql/freqsql/pgsink"
 )
 

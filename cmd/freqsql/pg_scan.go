@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/freqsql/freqsql/cmd/internal/progress"
-	"github.com/freqsql/freqsql/cmd/internal/render"
+	"github.com/freqsql/freqsql/cmd/internal/output/progress"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
 	"github.com/freqsql/freqsql/pgsink"
 	"github.com/freqsql/freqsql/sqlite"
 	"github.com/freqsql/freqsql/udf"

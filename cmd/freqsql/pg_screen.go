@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/freqsql/freqsql/cmd/internal/render"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
 )
 
 // A screen redraws in place. It changes no mode of the terminal, so there is none to restore.

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/freqsql/freqsql/cmd/internal/render"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
 	"github.com/freqsql/freqsql/pgsink"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/freqsql/freqsql/cmd/internal/web"
+	"github.com/freqsql/freqsql/cmd/internal/pg/web"
 )
 
 const (

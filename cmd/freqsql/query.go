@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
 	"github.com/freqsql/freqsql/cmd/internal/query"
-	"github.com/freqsql/freqsql/cmd/internal/render"
 )
 
 func newQueryCommand() *cobra.Command {

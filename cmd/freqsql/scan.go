@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/freqsql/freqsql/cmd/internal/progress"
-	"github.com/freqsql/freqsql/cmd/internal/render"
-	"github.com/freqsql/freqsql/cmd/internal/strictquotes"
+	"github.com/freqsql/freqsql/cmd/internal/output/progress"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
+	"github.com/freqsql/freqsql/cmd/internal/query/strictquotes"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/call"
 	"github.com/freqsql/freqsql/internal/skipped"

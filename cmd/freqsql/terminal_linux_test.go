@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/freqsql/freqsql/cmd/internal/interrupt"
+	"github.com/freqsql/freqsql/cmd/internal/cli/interrupt"
 )
 
 // These tests must act while the command runs, and check its exit code, which a script cannot.

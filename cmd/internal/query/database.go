@@ -9,9 +9,9 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
-	"github.com/freqsql/freqsql/cmd/internal/filetable"
-	"github.com/freqsql/freqsql/cmd/internal/strictquotes"
-	"github.com/freqsql/freqsql/cmd/internal/textfunc"
+	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
+	"github.com/freqsql/freqsql/cmd/internal/query/strictquotes"
+	"github.com/freqsql/freqsql/cmd/internal/query/textfunc"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/sqlitefile"
 	"github.com/freqsql/freqsql/sqlite"

@@ -9,8 +9,8 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
-	"github.com/freqsql/freqsql/cmd/internal/render"
-	"github.com/freqsql/freqsql/cmd/internal/tabular"
+	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
 )
 
 // tryOnGuess runs the first statement on the guessed types, if it scans files, so that one pass both
@@ -113,8 +113,8 @@ func (s *script) isOnlyScan(p *plan, t *table) bool {
 	return othersAreSettled && (!t.files.MayGainColumns() || s.statements[0].ignoresOtherColumns(t))
 }
 
-func (s *script) guesses() []tabular.Guess {
-	guesses := make([]tabular.Guess, len(s.tables))
+func (s *script) guesses() []files.Guess {
+	guesses := make([]files.Guess, len(s.tables))
 	for i, t := range s.tables {
 		guesses[i] = t.files.Guess()
 	}
@@ -122,7 +122,7 @@ func (s *script) guesses() []tabular.Guess {
 }
 
 // confirm settles the files after the first statement has run, and reports whether its types were right.
-func (s *script) confirm(ctx context.Context, p *plan, guesses []tabular.Guess, hasSucceeded bool) (bool, error) {
+func (s *script) confirm(ctx context.Context, p *plan, guesses []files.Guess, hasSucceeded bool) (bool, error) {
 	if err := ctx.Err(); err != nil {
 		return false, err
 	}

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"io"
 
-	"github.com/freqsql/freqsql/cmd/internal/progress"
-	"github.com/freqsql/freqsql/cmd/internal/spill"
+	"github.com/freqsql/freqsql/cmd/internal/output/progress"
+	"github.com/freqsql/freqsql/cmd/internal/query/spill"
 )
 
 // heldBytes is how much of a result may wait in memory for its files to be checked.

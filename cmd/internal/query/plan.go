@@ -7,8 +7,8 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
-	"github.com/freqsql/freqsql/cmd/internal/filetable"
-	"github.com/freqsql/freqsql/cmd/internal/tabular"
+	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
 )
 
 // maxScans is how often the files of a table are scanned before a copy is the cheaper way.
@@ -34,11 +34,11 @@ type plan struct {
 func (db *database) explain(ctx context.Context, s statement) (*plan, error) {
 	p := &plan{reads: map[string][]string{}}
 	db.conn.RegisterAuthorizer(func(action int, table, column, schema string) int {
-		table = tabular.FoldCase(table)
+		table = files.FoldCase(table)
 		switch {
 		case schema != "temp":
 		case action == sqlite3.SQLITE_READ:
-			p.reads[table] = append(p.reads[table], tabular.FoldCase(column))
+			p.reads[table] = append(p.reads[table], files.FoldCase(column))
 		case action == sqlite3.SQLITE_INSERT || action == sqlite3.SQLITE_UPDATE || action == sqlite3.SQLITE_DELETE:
 			p.written = append(p.written, table)
 		}

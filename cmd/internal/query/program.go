@@ -4,7 +4,7 @@ import (
 	"context"
 	"strings"
 
-	"github.com/freqsql/freqsql/cmd/internal/filetable"
+	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
 	"github.com/freqsql/freqsql/udf"
 )
 

@@ -17,8 +17,8 @@ import (
 	"io"
 	"slices"
 
-	"github.com/freqsql/freqsql/cmd/internal/render"
-	"github.com/freqsql/freqsql/cmd/internal/tabular"
+	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
 )
 
 // A Request is some SQL, with what it reads and where its results go.
@@ -26,7 +26,7 @@ type Request struct {
 	SQL         string
 	Database    string // the path of an existing database, or empty
 	Files       []string
-	FileOptions tabular.Options
+	FileOptions files.Options
 	Format      render.Format
 
 	Stdin          io.Reader
@@ -37,7 +37,7 @@ type Request struct {
 type script struct {
 	db         *database
 	statements []statement
-	files      *tabular.Files
+	files      *files.Files
 	tables     []*table
 	named      []*table // those that the SQL can reach; SQLite is told of no others
 	output     *output
@@ -65,15 +65,15 @@ func open(ctx context.Context, request Request) (*script, error) {
 	if err != nil {
 		return nil, err
 	}
-	files, err := tabular.Open(ctx, request.Files, request.FileOptions, request.Stdin, request.Stderr)
+	opened, err := files.Open(ctx, request.Files, request.FileOptions, request.Stdin, request.Stderr)
 	if err != nil {
 		db.close()
 		return nil, err
 	}
-	s := &script{db: db, statements: statements, files: files, stderr: request.Stderr, format: request.Format}
-	s.output = &output{to: request.Stdout, bar: files.Bar}
+	s := &script{db: db, statements: statements, files: opened, stderr: request.Stderr, format: request.Format}
+	s.output = &output{to: request.Stdout, bar: opened.Bar}
 	s.printer = render.NewPrinter(s.output, s.format)
-	for _, t := range files.Tables {
+	for _, t := range opened.Tables {
 		s.tables = append(s.tables, newTable(ctx, db, t))
 	}
 	return s, nil

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/freqsql/freqsql/cmd/internal/filetable"
-	"github.com/freqsql/freqsql/cmd/internal/render"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
+	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
 	"github.com/freqsql/freqsql/internal/testkit/synthetic"
 )
 

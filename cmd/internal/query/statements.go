@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/freqsql/freqsql/cmd/internal/tabular"
+	"github.com/freqsql/freqsql/cmd/internal/files"
 )
 
 // A statement is one SQL statement, without the comments around it or its closing semicolon.
@@ -45,7 +45,7 @@ func splitStatements(sql string) []statement {
 		} else if token == "(" {
 			calls = append(calls, unquote(seen[len(seen)-1]))
 		}
-		seen = append(seen, tabular.FoldCase(token))
+		seen = append(seen, files.FoldCase(token))
 		end = offset + len(token)
 	}
 	finish()

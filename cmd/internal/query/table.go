@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/freqsql/freqsql/cmd/internal/filetable"
-	"github.com/freqsql/freqsql/cmd/internal/tabular"
+	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
 )
 
 // A form is how a table of files is represented in the temp schema.
@@ -26,7 +26,7 @@ const (
 // A table is a table of files as SQLite has it. The temp schema keeps it apart from the user's database.
 type table struct {
 	db      *database
-	files   *tabular.Table
+	files   *files.Table
 	virtual *filetable.Table
 	name    string // folded, as in a statement's words
 
@@ -37,8 +37,8 @@ type table struct {
 	scans    int      // by the statements so far
 }
 
-func newTable(ctx context.Context, db *database, files *tabular.Table) *table {
-	return &table{db: db, files: files, virtual: filetable.New(ctx, files), name: tabular.FoldCase(files.Name)}
+func newTable(ctx context.Context, db *database, source *files.Table) *table {
+	return &table{db: db, files: source, virtual: filetable.New(ctx, source), name: files.FoldCase(source.Name)}
 }
 
 func (t *table) sqlName() string { return "temp." + filetable.QuoteIdentifier(t.files.Name) }
@@ -46,7 +46,7 @@ func (t *table) sqlName() string { return "temp." + filetable.QuoteIdentifier(t.
 func (t *table) columnNames() []string {
 	names := make([]string, len(t.files.Columns))
 	for i, column := range t.files.Columns {
-		names[i] = tabular.FoldCase(column.Name)
+		names[i] = files.FoldCase(column.Name)
 	}
 	return names
 }

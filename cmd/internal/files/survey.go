@@ -1,0 +1,200 @@
+package files
+
+import (
+	"encoding/binary"
+	"regexp"
+	"strings"
+)
+
+// A firstValue is the first value of some kind in a column, kept for a message.
+type firstValue struct {
+	place
+	value string
+}
+
+func (w *firstValue) seen() bool { return w.source != nil }
+
+func (w *firstValue) see(at place, value string) {
+	if w.source == nil {
+		*w = firstValue{at, strings.Clone(value[:min(len(value), 200)])}
+	}
+}
+
+// A survey gathers what all the values of a column say about how to read it.
+type survey struct {
+	declared Type // by a schema, which decides if there are no values
+
+	values, numbers, dates int
+	amounts                int // the first values that are numbers with a unit, or in JSON's quotes
+	serials                int // the first values that a spreadsheet could mean as dates
+	jsonNumbers            int // the first values that are numbers of JSON, in quotes or not
+	first, quoted          firstValue
+
+	shapes    [2]shapes     // by mark
+	onlyWith  [2]firstValue // a number with that mark and not with the other
+	eitherWay firstValue    // a different number with each mark, as 1.234 is
+	hasComma  bool
+	respelled bool       // some number is not as programs write it
+	large     firstValue // an integer that a float would round
+	zeros     trailingZeroDetector
+	decimals  [2]decimalsSurvey // by mark
+	notNumber firstValue
+	hasCodes  bool // digits that are not a number, such as 007
+	hasWords  bool // something is neither a number nor a usual marker of a missing value
+
+	spelledDate firstValue
+	onlyIn      [2]firstValue // a date in that order and not in the other
+	eitherOrder firstValue
+	shortYear   firstValue
+	notDate     firstValue
+
+	spaced, decomposed firstValue
+}
+
+// A column that is text anyway is no longer tried as numbers, or as dates, once its other values
+// outnumber them by this many.
+const hopeless = 100
+
+func (s *survey) add(c cell, at place) {
+	text := trimSpace(c.text)
+	if len(text) != len(c.text) {
+		s.spaced.see(at, c.text)
+	}
+	if text == "" && c.origin == untyped {
+		return
+	}
+	s.first.see(at, text)
+	if s.amounts == s.values && (c.origin != verbatim && amount.MatchString(text) || c.origin == jsonString && shapeOf(text) != other) {
+		s.amounts++
+	}
+	if s.serials == s.values && isSerialDate(text) {
+		s.serials++
+	}
+	if s.jsonNumbers == s.values && (c.origin == jsonNumber || c.origin == jsonString && shapeOf(text) != other) {
+		s.jsonNumbers++
+		if c.origin == jsonString {
+			s.quoted.see(at, text)
+		}
+	}
+	s.values++
+	mayBeDate := c.origin == untyped || c.origin == jsonString
+	if mayBeDate && isISODate(text) {
+		s.dates++
+		s.addNonNumber(text, at)
+		return
+	}
+	if (!s.hasWords || s.values-2*s.numbers < hopeless) && s.addNumber(text, c.origin, at) {
+		s.numbers++
+		s.notDate.see(at, text)
+		return
+	}
+	s.addNonNumber(text, at)
+	if text == "" || mayBeDate && (!s.notDate.seen() || s.values-2*s.dates < hopeless) && s.addDate(text, at) {
+		return
+	}
+	s.notDate.see(at, text)
+	if !s.decomposed.seen() && isDecomposed(text) {
+		s.decomposed.see(at, text)
+	}
+}
+
+func (s *survey) addNumber(text string, from origin, at place) bool {
+	var withPoint, withComma shapes
+	switch {
+	case from == jsonNumber:
+		withPoint = jsonShape(text)
+		withComma = withPoint
+	case from != untyped || !mayBeNumber(text):
+		return false
+	default:
+		// Plain numbers, the usual case, need no respelling to be judged.
+		withPoint = shapeOf(text)
+		switch {
+		case withPoint == other:
+			withPoint, withComma = numberShape(text, point), numberShape(text, comma)
+			s.respelled = true
+			s.hasComma = s.hasComma || strings.Contains(text, ",")
+		case withPoint != fraction:
+			withComma = withPoint
+		case len(text) > 4 && text[len(text)-4] == '.' && !s.onlyWith[point].seen():
+			withComma = numberShape(text, comma)
+		default:
+			withComma = other
+		}
+	}
+	switch {
+	case withPoint == other && withComma == other:
+		return false
+	case withComma == other:
+		s.onlyWith[point].see(at, text)
+	case withPoint == other:
+		s.onlyWith[comma].see(at, text)
+	case withPoint != withComma:
+		s.eitherWay.see(at, text)
+	}
+	if either := withPoint | withComma; either&fraction != 0 {
+		s.zeros.add(text, at)
+		if from == untyped {
+			s.addDecimals(text, at)
+		}
+	} else if either&largeInteger != 0 {
+		s.large.see(at, text)
+	}
+	s.shapes[point] |= withPoint
+	s.shapes[comma] |= withComma
+	return true
+}
+
+func (s *survey) addNonNumber(text string, at place) {
+	s.notNumber.see(at, text)
+	s.hasCodes = s.hasCodes || isDigits(text)
+	s.hasWords = s.hasWords || !isMissingMarker(text)
+}
+
+func (s *survey) addDate(text string, at place) bool {
+	d, ok := parseDate(text)
+	if !ok {
+		return false
+	}
+	s.dates++
+	s.spelledDate.see(at, text)
+	if d.shortYear {
+		s.shortYear.see(at, text)
+	}
+	switch {
+	case !d.exists(monthFirst):
+		s.onlyIn[dayFirst].see(at, text)
+	case !d.exists(dayFirst):
+		s.onlyIn[monthFirst].see(at, text)
+	case d.eitherOrder && d.day != d.month:
+		s.eitherOrder.see(at, text)
+	}
+	return true
+}
+
+var amount = regexp.MustCompile(`^-?(\p{Sc} ?-?\d[\d.,]*|\d[\d.,]*([ \x{a0}]?[%\p{Sc}]|[ \x{a0}][a-zA-Z]{1,3}))$`)
+
+// isSerialDate recognizes a spreadsheet's count of days for the years 1982 to 2064.
+func isSerialDate(text string) bool {
+	days, _, _ := strings.Cut(strings.Replace(text, ",", ".", 1), ".")
+	return len(days) == 5 && days >= "30000" && days < "60000" && isDigits(days)
+}
+
+func isMissingMarker(text string) bool {
+	switch FoldCase(text) {
+	case "na", "n/a", "#n/a", "nan", "null", "none", "nil", `\n`, "-", "--", "?", ".":
+		return true
+	}
+	return false
+}
+
+func isASCII(text string) bool {
+	var bits uint64
+	for ; len(text) >= 8; text = text[8:] {
+		bits |= binary.LittleEndian.Uint64([]byte(text[:8]))
+	}
+	for i := range len(text) {
+		bits |= uint64(text[i])
+	}
+	return bits&0x8080808080808080 == 0
+}

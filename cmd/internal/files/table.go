@@ -1,0 +1,245 @@
+package files
+
+import (
+	"context"
+	"fmt"
+	"slices"
+)
+
+// A Column has a name that no other in its table has, whatever the case, and a type that holds
+// all of its values.
+type Column struct {
+	Name string
+	Type Type
+}
+
+// A Table is the rows of all the files given one name. It is not safe for concurrent use.
+type Table struct {
+	Name string
+	// Columns is a guess from the first rows until the table is settled, and stays one for those not in use.
+	Columns []Column
+
+	sources []*source
+	options *Options
+	meter   meter
+
+	fields        []*field
+	nameBytes     int      // of all the fields
+	shown         []*field // the field of each column
+	byName, byKey map[string]*field
+	firstHeader   *source
+	required      []*field // the fields that every header must name
+
+	survey      *pass // one that has begun to survey the table, and has not been adopted
+	isChecked   bool  // every row has been read, and none is broken
+	strayHeader place // the first row that repeats its header
+	notes       notes
+	tallies     tallies
+	unfit       []unfitTally // by pass
+
+	logFormat string // in which all its logs are read: that of its first file, if that is one
+}
+
+// Use says which columns matter. Only those are settled, can be scanned, and get notes.
+func (t *Table) Use(isUsed func(column int) bool) {
+	for column, f := range t.shown {
+		f.isUsed = isUsed(column)
+	}
+}
+
+// EveryColumn is for [Table.Use] and [Table.Scan].
+func EveryColumn(int) bool { return true }
+
+// guess reads the first block twice: to learn the fields, and then to survey all of them.
+func (t *Table) guess(ctx context.Context) error {
+	for range 2 {
+		var slots []slot
+		for _, f := range t.fields {
+			slots = append(slots, f.slot(true, false))
+		}
+		p := t.startPass(slots, true)
+		b, err := p.next(ctx)
+		if err != nil {
+			return err
+		}
+		p.close()
+		if b.isEmptySource {
+			t.dropFirstSource()
+			return t.guess(ctx)
+		}
+		if format := b.source.layout.format; t.logFormat == "" && isLogFormat(format) {
+			t.logFormat = format
+		}
+		p.adopt(b.isLast && len(t.sources) == 1 && len(slots) == len(t.fields))
+	}
+	if len(t.fields) > 0 {
+		return nil
+	}
+	if err := t.Settle(ctx); err != nil {
+		return err
+	}
+	if len(t.fields) == 0 && t.logFormat == formatW3C {
+		return fmt.Errorf("%s has no #Fields line; --input lines reads whole lines", t.sources[0])
+	}
+	if len(t.fields) == 0 {
+		return fmt.Errorf("%s has no keys; want a JSON object on each line", t.sources[0])
+	}
+	return nil
+}
+
+// dropFirstSource leaves the columns to the next file. If all are empty, the last is read as if it were alone.
+func (t *Table) dropFirstSource() {
+	if pipe := t.sources[0].pipe; pipe != nil {
+		pipe.close()
+	}
+	t.sources = t.sources[1:]
+}
+
+// Settle reads what has not been read, to check every row and to decide the types of the columns in use.
+// It may add columns, which are not in use.
+func (t *Table) Settle(ctx context.Context) error {
+	for !t.IsSettled() {
+		if t.survey == nil {
+			t.survey = t.startPass(t.surveySlots(), false)
+		}
+		if err := t.survey.drain(ctx); err != nil {
+			return err
+		}
+		t.survey.adopt(true)
+		t.survey = nil
+	}
+	return nil
+}
+
+// IsSettled reports whether Settle has nothing to do.
+func (t *Table) IsSettled() bool {
+	return t.isChecked && t.survey == nil && len(t.surveySlots()) == 0
+}
+
+// surveySlots lists the fields whose survey is needed and not complete.
+func (t *Table) surveySlots() []slot {
+	// Whether a repeated header is an error depends on every column. If the input cannot be read again, the
+	// guessed types decide.
+	needsAll := t.strayHeader.source != nil && t.CanBeReadAgain() ||
+		slices.ContainsFunc(t.fields, func(f *field) bool { return f.isUsed && f.followsTable(t.options) })
+	var slots []slot
+	for _, f := range t.fields {
+		// Trailing fields with no name and no value so far are not columns.
+		mayAppear := f.unnamed && f.survey.values == 0
+		if !f.isSurveyed && (f.isUsed || mayAppear || needsAll) {
+			slots = append(slots, f.slot(true, false))
+		}
+	}
+	return slots
+}
+
+func (t *Table) decideColumns() {
+	hasValues := slices.ContainsFunc(t.fields, func(f *field) bool { return f.survey.values > 0 })
+	t.shown, t.Columns = nil, nil
+	for _, f := range t.fields {
+		f.ambiguity = t.decide(f)
+		if !f.unnamed || f.survey.values > 0 || !hasValues {
+			t.shown = append(t.shown, f)
+			t.Columns = append(t.Columns, Column{f.Name, f.Type})
+		}
+	}
+}
+
+// Ambiguity returns an error if what has been read can be taken in two ways, unless that concerns only columns not in use.
+func (t *Table) Ambiguity() error {
+	for _, f := range t.fields {
+		if f.isUsed && f.ambiguity != nil {
+			return f.ambiguity
+		}
+		// Among text such a row may be data. Among numbers or dates it is the header of a second, concatenated file.
+		if at := t.strayHeader; at.source != nil && (f.Type != Text || f.isDate || f.ambiguity != nil) {
+			return fmt.Errorf("%s: this row looks like a second header; give joined files one by one as NAME=FILE, or leave it out with %s; if the file has no header, give --no-header",
+				at, at.skipFlag())
+		}
+	}
+	return nil
+}
+
+// A Guess is how the columns in use are read at some moment. Two that are equal give the same values.
+type Guess string
+
+// Guess returns how the columns in use would be read now.
+func (t *Table) Guess() Guess {
+	var text []byte
+	for _, f := range t.shown {
+		if f.isUsed {
+			text = fmt.Appendf(text, "%q %v %v\n", f.Name, f.reading, f.keyed)
+		}
+	}
+	return Guess(text)
+}
+
+// MayGainColumns reports whether rows that have not been read could add a column.
+func (t *Table) MayGainColumns() bool {
+	hasUnnamed := slices.ContainsFunc(t.fields, func(f *field) bool { return f.unnamed && f.survey.values == 0 })
+	return !t.isChecked && (len(t.byKey) > 0 || len(t.sources) > 1 || hasUnnamed)
+}
+
+// alwaysCheckedBytes is the size up to which a table is checked in less time than a user notices.
+const alwaysCheckedBytes = 64 << 20
+
+// StopEarly ends the reading of a large table that a scan has left unfinished, if no later row could
+// change a value that the scan gave. It reports whether it did. The rest of the table stays unchecked.
+func (t *Table) StopEarly() bool {
+	isSmall := t.size() > 0 && t.size() <= alwaysCheckedBytes
+	if t.survey == nil || t.survey.end != nil || isSmall || len(t.survey.missed) > 0 && len(t.sources) > 1 || t.strayHeader.source != nil {
+		return false
+	}
+	for i, s := range t.survey.slots {
+		soFar := field{keptAsText: s.field.keptAsText, survey: t.survey.surveys[i]}
+		if s.converts && (s.reading != reading{} || !soFar.keepsValuesSoFar()) {
+			return false
+		}
+	}
+	t.survey.close()
+	t.survey.adopt(false)
+	t.survey = nil
+	return true
+}
+
+// ReadOnce promises that one more scan will be the last. If no row could prove the guess wrong, piped
+// input is then no longer kept.
+func (t *Table) ReadOnce() {
+	mayChange := slices.ContainsFunc(t.fields, func(f *field) bool { return f.isUsed && !f.isAlwaysText() })
+	if pipe := t.sources[0].pipe; pipe != nil && len(t.sources) == 1 && !mayChange && !t.isChecked {
+		pipe.stoppedKeeping.Store(true)
+	}
+}
+
+// CanBeReadAgain is false once ReadOnce has stopped keeping piped input.
+func (t *Table) CanBeReadAgain() bool {
+	pipe := t.sources[0].pipe
+	return pipe == nil || !pipe.stoppedKeeping.Load()
+}
+
+func (t *Table) hasPipe() bool {
+	return slices.ContainsFunc(t.sources, func(s *source) bool { return s.pipe != nil })
+}
+
+// size returns 0 if it is unknown.
+func (t *Table) size() int64 {
+	if t.hasPipe() {
+		return 0
+	}
+	var size int64
+	for _, s := range t.sources {
+		size += s.size
+	}
+	return size
+}
+
+func (t *Table) close() {
+	if t.survey != nil {
+		t.survey.close()
+	}
+	for _, s := range t.sources {
+		if s.pipe != nil {
+			s.pipe.close()
+		}
+	}
+}

@@ -1,0 +1,189 @@
+package files
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A w3cParser reads the rows of a log that names its fields in a #Fields line. The fields are treated
+// as keys of JSON are, since a later line or another file may name others.
+type w3cParser struct {
+	header w3cHeader // as it is at the start of the block
+	takes  []w3cTake // by slot
+	fields []string
+	unescaper
+}
+
+// A w3cTake says where a row has a slot's value.
+type w3cTake struct {
+	position int
+	isText   bool
+}
+
+// wholeLine is a position that stands for the line itself.
+const wholeLine = noPosition - 1
+
+func (p *w3cParser) parse(s *stream, b block, to *batch) {
+	p.findSlots(s)
+	lines := newLogReader(b, s.form)
+	for {
+		line, ok := s.nextLine(&lines, to)
+		if !ok {
+			return
+		}
+		if line[0] == '#' {
+			if err := p.readDirective(s, line, lines.number, to); err != nil {
+				to.stopAt(lines.number, err)
+				return
+			}
+		} else if err := p.readRow(s, line, lines.number, to); err != nil && !s.rejectRow(to, lines.number, lines.number, err) {
+			return
+		}
+	}
+}
+
+func (p *w3cParser) readDirective(s *stream, line string, number int, to *batch) error {
+	namesFields, err := p.header.apply(line)
+	p.findSlots(s)
+	if err != nil || !namesFields {
+		return err
+	}
+	for _, name := range p.header.names {
+		_, isKnown := s.slotOfKey[name]
+		if isKnown || slices.ContainsFunc(to.newKeys, func(k newKey) bool { return k.key == name }) {
+			continue
+		}
+		if len(to.newKeys) > maxColumns {
+			return errTooManyColumns
+		}
+		to.newKeys = append(to.newKeys, newKey{name, number})
+	}
+	return nil
+}
+
+func (p *w3cParser) findSlots(s *stream) {
+	p.takes = p.takes[:0]
+	for _, slot := range s.slots {
+		take := w3cTake{position: noPosition}
+		if slot.foldedName == lineColumn {
+			take.position = wholeLine
+		}
+		p.takes = append(p.takes, take)
+	}
+	for position, name := range p.header.names {
+		if slot, isKnown := s.slotOfKey[name]; isKnown && slot != noPosition {
+			p.takes[slot] = w3cTake{position, p.header.holdsText(position)}
+		}
+	}
+}
+
+func (p *w3cParser) readRow(s *stream, line string, number int, to *batch) error {
+	width := len(p.header.names)
+	if width == 0 {
+		return errors.New("no #Fields line comes before this row; --input lines reads whole lines")
+	}
+	p.split(line, width+1)
+	switch {
+	case len(p.fields) > width:
+		return fmt.Errorf("%.40q has more than the %d fields that the #Fields line names", line, width)
+	case len(p.fields) < width && s.options.badRows == badRowsPad:
+		to.addRemark(paddedRow, number)
+	case len(p.fields) < width:
+		return fmt.Errorf("%.40q has %d of the %d fields that the #Fields line names; --bad-rows pad fills short rows with NULL", line, len(p.fields), width)
+	}
+	to.lines = append(to.lines, number)
+	for slot, take := range p.takes {
+		to.columns[slot].add(p.cell(line, take))
+	}
+	return nil
+}
+
+// split finds a line's fields, up to a limit.
+func (p *w3cParser) split(line string, limit int) {
+	p.fields = p.fields[:0]
+	separator := p.header.separator
+	if separator == "" {
+		if !strings.Contains(line, "\t") {
+			p.splitAtSpaces(line, limit)
+			return
+		}
+		separator = "\t"
+	}
+	for hasMore := true; hasMore && len(p.fields) < limit; {
+		var field string
+		field, line, hasMore = strings.Cut(line, separator)
+		p.fields = append(p.fields, field)
+	}
+}
+
+func (p *w3cParser) splitAtSpaces(line string, limit int) {
+	for line != "" && len(p.fields) < limit {
+		if line[0] == ' ' {
+			line = line[1:]
+			continue
+		}
+		end := quotedLength(line)
+		if end == 0 {
+			end = strings.IndexByte(line, ' ')
+		}
+		if end < 0 {
+			end = len(line)
+		}
+		p.fields = append(p.fields, line[:end])
+		line = line[end:]
+	}
+}
+
+// quotedLength measures a field in quotes, within which a quote is doubled. It returns 0 if text starts with none.
+func quotedLength(text string) int {
+	if text[0] != '"' {
+		return 0
+	}
+	for end := 1; ; end++ {
+		next := strings.IndexByte(text[end:], '"')
+		if next < 0 {
+			return 0
+		}
+		end += next + 1
+		if end == len(text) || text[end] == ' ' {
+			return end
+		}
+		if text[end] != '"' {
+			return 0
+		}
+	}
+}
+
+// cell returns a value of the row, good until the next call.
+func (p *w3cParser) cell(line string, take w3cTake) (string, origin) {
+	if take.position == wholeLine {
+		return line, verbatim
+	}
+	if take.position == noPosition || take.position >= len(p.fields) {
+		return "", absent
+	}
+	text, isZeek := p.fields[take.position], p.header.separator != ""
+	switch {
+	case text == p.header.unset:
+		return "", absent
+	case text == p.header.empty && isZeek:
+		return "", verbatim
+	case text == "":
+		return "", absent
+	case !take.isText && isLogNumber(text):
+		return text, jsonNumber
+	case isZeek:
+		return p.unescape(text), verbatim
+	case quotedLength(text) == len(text):
+		return strings.ReplaceAll(text[1:len(text)-1], `""`, `"`), verbatim
+	}
+	return text, verbatim
+}
+
+// isLogNumber recognizes a number as a program writes it, with no grouping, exponent or leading zero.
+func isLogNumber(text string) bool {
+	whole, decimals, hasPoint := strings.Cut(strings.TrimPrefix(text, "-"), ".")
+	return isDigits(whole) && (whole[0] != '0' || len(whole) == 1) && (!hasPoint || isDigits(decimals))
+}

@@ -1,0 +1,88 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/pgsink"
+	"github.com/freqsql/freqsql/udf"
+)
+
+type subjectJSON struct {
+	Summary string    `json:"summary"`
+	Group   core.Item `json:"group"`
+}
+
+func (s subject) describe() subjectJSON { return subjectJSON{s.summary, s.key()} }
+
+type resultsJSON struct {
+	subjectJSON
+	Groups []core.Item `json:"groups"`
+	trustJSON
+	Rows    []rowJSON `json:"rows"`
+	Parents []*int    `json:"parents,omitzero"`
+	Error   string    `json:"error,omitempty"`
+}
+
+type rankJSON struct {
+	Pos   int         `json:"pos"`
+	Count core.Number `json:"count"`
+	Low   core.Number `json:"low"`
+	High  core.Number `json:"high"`
+}
+
+type rowJSON struct {
+	Item string `json:"item"`
+	rankJSON
+	Certain  *bool     `json:"certain"`
+	Residual core.Item `json:"residual"`
+	Rate     core.Item `json:"rate"`
+}
+
+func readResults(ctx context.Context, c *pgsink.Client, status pgsink.Status, about subject) *frame {
+	summary, err := findSummary(status, about.summary)
+	if err != nil {
+		return &frame{err: err}
+	}
+	rows, keys, err := c.GroupResults(ctx, about.summary, about.key())
+	if errors.Is(err, pgsink.ErrNotFound) {
+		return &frame{err: err}
+	}
+	return encode(resultsJSON{
+		subjectJSON: about.describe(), Groups: append([]core.Item{}, keys...), trustJSON: describeTrust(summary, status.AsOf, nil),
+		Rows: describeRows(rows), Parents: describeParents(summary.Definition, rows), Error: errorText(err),
+	}, err)
+}
+
+func describeRows(rows []udf.Row) []rowJSON {
+	described := make([]rowJSON, len(rows))
+	for i, row := range rows {
+		described[i] = rowJSON{Item: row.Item.Text(), rankJSON: rankJSON{i + 1, row.Count, row.Low, row.High}, Residual: row.Residual, Rate: row.Rate}
+		if row.Certain.Kind() != core.KindNull {
+			described[i].Certain = new(row.Certain.Int() != 0)
+		}
+	}
+	return described
+}
+
+// describeParents is nil unless the rows form a tree, which the prefixes of several columns do not.
+func describeParents(d pgsink.Definition, rows []udf.Row) []*int {
+	if !isOneColumnOfPrefixes(d) {
+		return nil
+	}
+	parents := make([]*int, len(rows))
+	for i, parent := range render.Parents(rows) {
+		if parent != render.NoParent {
+			parents[i] = &parent
+		}
+	}
+	return parents
+}
+
+func isOneColumnOfPrefixes(d pgsink.Definition) bool {
+	name, _, _ := strings.Cut(d.Call, "(")
+	return d.Kind() == pgsink.Prefixes && !strings.ContainsAny(name, "23") // as in hhh_prefix2
+}

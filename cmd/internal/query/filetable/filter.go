@@ -1,0 +1,116 @@
+package filetable
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/core"
+)
+
+// comparisons has SQLite's numbers for its operators, and whether each holds for less, equal and greater.
+var comparisons = map[int][3]bool{
+	2:  {false, true, false}, // =
+	4:  {false, false, true}, // >
+	8:  {true, true, false},  // <=
+	16: {true, false, false}, // <
+	32: {false, true, true},  // >=
+	68: {true, false, true},  // <>
+}
+
+// A filter compares a column with a literal of the column's own type.
+type filter struct {
+	column  int
+	holds   [3]bool
+	literal core.Item
+	text    []byte
+}
+
+// newFilter leaves to SQLite any comparison in which affinity or rounding could play a part.
+func newFilter(column int, columnType files.Type, operator int, literal core.Item) (filter, bool) {
+	const exactAsReal = 1 << 53
+	if columnType == files.Real && literal.Kind() == core.KindInt && -exactAsReal <= literal.Int() && literal.Int() <= exactAsReal {
+		literal = core.Real(float64(literal.Int()))
+	}
+	kinds := [...]core.Kind{files.Text: core.KindText, files.Integer: core.KindInt, files.Real: core.KindReal}
+	holds, isComparison := comparisons[operator]
+	return filter{column, holds, literal, []byte(literal.Text())}, isComparison && literal.Kind() == kinds[columnType]
+}
+
+// keep leaves only the rows that pass, in place. NULL passes no comparison.
+func (f *filter) keep(rows []int, column *core.Column) []int {
+	integer, number := f.literal.Int(), f.literal.Real()
+	kept := 0
+	for _, row := range rows {
+		var order int
+		switch word := column.Words[row]; column.Kinds[row] {
+		case core.KindNull:
+			continue
+		case core.KindInt:
+			order = cmp.Compare(int64(word), integer)
+		case core.KindReal:
+			order = cmp.Compare(math.Float64frombits(word), number)
+		default:
+			order = bytes.Compare(column.BytesAt(row), f.text)
+		}
+		rows[kept] = row
+		if f.holds[order+1] {
+			kept++
+		}
+	}
+	return rows[:kept]
+}
+
+// filteredRows numbers the rows of a scan, and yields those that pass every filter.
+type filteredRows struct {
+	input   *files.Scan
+	filters []filter
+
+	rowsRead uint64
+	kept     []int
+	rowids   []uint64
+}
+
+func (r *filteredRows) Next(ctx context.Context) (columns []core.Column, rowids []uint64, err error) {
+	for {
+		columns, rows, err := r.input.Next(ctx)
+		if err != nil {
+			return nil, nil, err
+		}
+		r.kept = slices.Grow(r.kept[:0], rows)[:rows]
+		for row := range r.kept {
+			r.kept[row] = row
+		}
+		for i := range r.filters {
+			r.kept = r.filters[i].keep(r.kept, &columns[r.filters[i].column])
+		}
+		r.rowids = slices.Grow(r.rowids[:0], len(r.kept))[:len(r.kept)]
+		for i, row := range r.kept {
+			r.rowids[i] = r.rowsRead + uint64(row) + 1
+		}
+		r.rowsRead += uint64(rows)
+		if len(r.kept) == 0 {
+			continue
+		}
+		if len(r.kept) < rows {
+			for i := range columns {
+				keepRows(&columns[i], r.kept)
+			}
+		}
+		return columns, r.rowids, nil
+	}
+}
+
+func keepRows(column *core.Column, rows []int) {
+	if column.Len() == 0 {
+		return
+	}
+	kinds, words := column.Kinds, column.Words
+	for i, row := range rows {
+		kinds[i], words[i] = kinds[row], words[row]
+	}
+	column.Kinds, column.Words = kinds[:len(rows)], words[:len(rows)]
+}
