@@ -23,7 +23,6 @@ type Client struct {
 	conn    *pgx.Conn
 	config  pgdb.Config
 	watcher *pgdb.LockWatcher
-	onWait  func(blockers string)
 }
 
 // Connect takes a URL or keyword string as libpq does. The PG* variables fill in what it leaves out.
@@ -33,8 +32,8 @@ func Connect(ctx context.Context, dsn string) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{config: config, onWait: func(string) {}}
-	c.watcher = pgdb.NewLockWatcher(pgdb.OnlyPrimary(config.Dedicated()), func(blockers string) { c.onWait(blockers) })
+	c := &Client{config: config}
+	c.watcher = pgdb.NewLockWatcher(pgdb.OnlyPrimary(config.Dedicated()), func(string) {})
 	shared := config.Shared()
 	shared.Tracer = c.watcher
 	c.conn, err = pgdb.ConnectPreferringPrimary(ctx, shared)
@@ -46,7 +45,7 @@ func Connect(ctx context.Context, dsn string) (*Client, error) {
 
 // OnWait has report called when Add, Rebuild, Drop or Uninstall has waited a second for other
 // transactions, with their description. It is called on another goroutine, before the method returns.
-func (c *Client) OnWait(report func(blockers string)) { c.onWait = report }
+func (c *Client) OnWait(report func(blockers string)) { c.watcher.ReportTo(report) }
 
 // Database returns the name of the database that the client asked for.
 func (c *Client) Database() string { return databaseName(c.conn) }

@@ -60,6 +60,9 @@ func NewLockWatcher(config *pgx.ConnConfig, report func(blockers string)) *LockW
 	return &LockWatcher{config: config, report: report}
 }
 
+// ReportTo replaces the function that is told of blockers. No statement may be running.
+func (w *LockWatcher) ReportTo(report func(blockers string)) { w.report = report }
+
 // Watch starts the watching, once conn is known to have its session to itself.
 func (w *LockWatcher) Watch(ctx context.Context, conn *pgx.Conn) error {
 	pid, err := QueryOne[uint32](ctx, conn, "SELECT pg_backend_pid()::oid")
