@@ -35,7 +35,7 @@ func (s *script) tryOnGuess(ctx context.Context) (isDone bool, err error) {
 	}
 	s.output.hold(mayRunAgain)
 	guesses := s.guesses()
-	notes, failure := s.execute(ctx, first)
+	notes, failure := s.execute(ctx, first, p)
 	if s.output.err != nil {
 		return false, s.output.err
 	}

@@ -29,6 +29,21 @@ type plan struct {
 	steps   []step
 	reads   map[string][]string // the columns of each table in the temp schema
 	written []string            // the tables in the temp schema
+
+	shortcuts map[*table]filetable.Shortcuts // which are right for this statement only
+}
+
+// allowShortcuts turns the plan's shortcuts on until withdraw is called. No other SQL may run meanwhile:
+// a scan that gives batches to anything but a summary yields one row of NULLs for each batch.
+func (p *plan) allowShortcuts() (withdraw func()) {
+	for t, shortcuts := range p.shortcuts {
+		t.virtual.Shortcuts = shortcuts
+	}
+	return func() {
+		for t := range p.shortcuts {
+			t.virtual.Shortcuts = filetable.Shortcuts{}
+		}
+	}
 }
 
 func (db *database) explain(ctx context.Context, s statement) (*plan, error) {
@@ -173,9 +188,6 @@ func (s *script) planScans(ctx context.Context, st statement, tables []*table) (
 	where := func(mustCopy func(t *table) bool) []*table {
 		return slices.DeleteFunc(slices.Clone(tables), func(t *table) bool { return t.form == copied || !mustCopy(t) })
 	}
-	for _, t := range tables {
-		t.virtual.Shortcuts = filetable.Shortcuts{}
-	}
 
 	stored, err := explainAs(standIn)
 	if err != nil {
@@ -201,7 +213,7 @@ func (s *script) planScans(ctx context.Context, st statement, tables []*table) (
 	return p, where(func(t *table) bool { return slices.ContainsFunc(p.scansOf(t), p.isJoined) }), nil
 }
 
-// acceptPlan counts the scans of a statement that is about to run, and lets them take over what they can do faster.
+// acceptPlan counts the scans of a statement that is about to run, and chooses their shortcuts.
 func (s *script) acceptPlan(ctx context.Context, st statement, p *plan) error {
 	encoding, err := s.db.query(ctx, "PRAGMA encoding")
 	if err != nil {
@@ -209,22 +221,25 @@ func (s *script) acceptPlan(ctx context.Context, st statement, p *plan) error {
 	}
 	// SQLite orders text by its bytes in the database's encoding.
 	ordersAsFiles := encoding[0][0].Text() == "UTF-8"
+	p.shortcuts = map[*table]filetable.Shortcuts{}
 	for _, t := range s.tables {
 		scans := p.scansOf(t)
 		t.scans += len(scans)
-		t.virtual.Shortcuts = filetable.Shortcuts{}
 		if len(scans) == 0 || !ordersAsFiles || slices.ContainsFunc(scans, p.isJoined) {
 			continue
 		}
-		t.virtual.Filters = true
-		t.virtual.Groups = len(scans) == 1 && p.sortsToGroup(scans[0])
+		p.shortcuts[t] = filetable.Shortcuts{Filters: true, Groups: len(scans) == 1 && p.sortsToGroup(scans[0])}
 	}
+	withdraw := p.allowShortcuts()
 	program, err := s.db.compile(ctx, st)
+	withdraw()
 	if err != nil {
 		return err
 	}
 	for _, t := range s.tables {
-		t.virtual.GivesBatches = program.onlySummarizes(t.virtual)
+		shortcuts := p.shortcuts[t]
+		shortcuts.GivesBatches = program.onlySummarizes(t.virtual)
+		p.shortcuts[t] = shortcuts
 	}
 	return nil
 }

@@ -166,10 +166,11 @@ func (s *script) settleColumnsInUse(ctx context.Context, tables []*table) (gaine
 
 func (s *script) runSettled(ctx context.Context, index int) error {
 	s.files.Bar.Show()
-	if _, err := s.arrangeTables(ctx, index); err != nil {
+	p, err := s.arrangeTables(ctx, index)
+	if err != nil {
 		return err
 	}
-	notes, err := s.execute(ctx, s.statements[index])
+	notes, err := s.execute(ctx, s.statements[index], p)
 	s.printNotes(notes)
 	return err
 }

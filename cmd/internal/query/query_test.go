@@ -180,7 +180,7 @@ func TestATableIsCopiedOnlyIfItMustBe(t *testing.T) {
 	}
 }
 
-// shortcutsOf runs one statement over the table t, and returns its result and the shortcuts that were allowed.
+// shortcutsOf runs one statement over the table t, and returns its result and the shortcuts that it is allowed.
 func shortcutsOf(t *testing.T, sql, path string) (string, filetable.Shortcuts) {
 	var out strings.Builder
 	s, err := open(t.Context(), Request{SQL: sql, Files: []string{"t=" + path}, Format: render.CSV, Stdout: &out, Stderr: io.Discard})
@@ -188,10 +188,16 @@ func shortcutsOf(t *testing.T, sql, path string) (string, filetable.Shortcuts) {
 		t.Fatal(err)
 	}
 	defer s.close()
-	if err := s.run(t.Context()); err != nil {
-		return strings.TrimPrefix(err.Error(), "statement 2: "), s.tables[0].virtual.Shortcuts
+	failure := s.run(t.Context())
+	s.forgetScans()
+	var shortcuts filetable.Shortcuts // none, if the statement cannot be prepared
+	if p, err := s.arrangeTables(t.Context(), len(s.statements)-1); err == nil {
+		shortcuts = p.shortcuts[s.tables[0]]
 	}
-	return out.String(), s.tables[0].virtual.Shortcuts
+	if failure != nil {
+		return strings.TrimPrefix(failure.Error(), "statement 2: "), shortcuts
+	}
+	return out.String(), shortcuts
 }
 
 func TestShortcutsGiveTheAnswersOfAStoredTable(t *testing.T) {

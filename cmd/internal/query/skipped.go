@@ -10,7 +10,9 @@ import (
 )
 
 // execute runs a statement, and returns its notes about invalid=skip, which are to be printed if the run stands.
-func (s *script) execute(ctx context.Context, st statement) (notes []string, err error) {
+func (s *script) execute(ctx context.Context, st statement, p *plan) (notes []string, err error) {
+	withdraw := p.allowShortcuts()
+	defer withdraw()
 	tally := skipped.Start()
 	err = s.db.run(ctx, st, s.printer)
 	counts := tally.Stop()

@@ -107,7 +107,7 @@ func filetableSchema(id C.longlong, width *C.int) *C.char {
 //export filetablePlan
 func filetablePlan(id C.longlong, columnsUsed C.ulonglong, number *C.int) C.uintptr_t {
 	t := find(id)
-	r := &request{table: t, columnsUsed: uint64(columnsUsed)}
+	r := &request{table: t, columnsUsed: uint64(columnsUsed), givesBatches: t.GivesBatches}
 	*number = C.int(len(t.requests))
 	t.requests = append(t.requests, r)
 	return C.uintptr_t(cgo.NewHandle(r))

@@ -15,15 +15,16 @@ import (
 
 // A request is what one query plan asks of a scan.
 type request struct {
-	table       *Table
-	columnsUsed uint64 // SQLite's mask, in which the last bit stands for all from the 64th on
-	filters     []filter
-	keys        []grouping.Key
+	table        *Table
+	columnsUsed  uint64 // SQLite's mask, in which the last bit stands for all from the 64th on
+	filters      []filter
+	keys         []grouping.Key
+	givesBatches bool
 }
 
 // A scan is the Go half of a cursor.
 type scan struct {
-	table   *Table
+	*request
 	files   *files.Scan
 	sorter  *grouping.Sorter // nil for file order
 	batches grouping.Rows    // the last stage
@@ -32,7 +33,7 @@ type scan struct {
 
 func (r *request) start() *scan {
 	isRead := func(column int) bool { return r.columnsUsed>>min(column, 63)&1 != 0 }
-	s := &scan{table: r.table, files: r.table.files.Scan(isRead)}
+	s := &scan{request: r, files: r.table.files.Scan(isRead)}
 	s.batches = &filteredRows{input: s.files, filters: r.filters}
 	if len(r.keys) > 0 {
 		s.sorter = grouping.NewSorter(s.batches, r.keys)
@@ -68,7 +69,7 @@ func (s *scan) next(batch *C.ft_batch) error {
 	}
 	setPointer(unsafe.Pointer(&batch.rowids), pin(s, rowids))
 	batch.rows, batch.is_one_row = C.longlong(len(rowids)), 0
-	if s.table.GivesBatches {
+	if s.givesBatches {
 		batch.rows, batch.is_one_row = 1, 1
 	}
 	return nil
