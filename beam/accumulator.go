@@ -15,6 +15,7 @@ const (
 )
 
 // An accumulator is a live summary within a worker, and a state between workers.
+// Beam groups the elements by key itself, and so this has no use for internal/groupby.
 type accumulator struct {
 	// state is what the coder read. The coder does not know the call, so open decodes the state later.
 	state   []byte

@@ -10,6 +10,9 @@ import (
 
 // groups holds the partial aggregates of some rows, and is the iterator over their results. As in
 // the engine, a group is known by a hash of its key, and groups come out in the order first seen.
+//
+// It cannot use internal/groupby, which takes batches of items. The engine gives one row at a time, of its own
+// types; its hash decides which keys are equal; and its own aggregates, such as SUM, share the group.
 type groups struct {
 	selected  []sql.Expression
 	keys      []sql.Expression

@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/columnar"
 	"github.com/freqsql/freqsql/internal/keyset"
 	"github.com/freqsql/freqsql/internal/weights"
 )
@@ -71,10 +72,10 @@ func (c *Counters) AddColumn(items, weightColumn *core.Column) (counted int, err
 	if totals.Real && !c.totals.Real {
 		// The rows before the first real weight count as integers, as they would singly.
 		if at := firstReal(items, weightColumn); at > 0 {
-			if _, err := c.AddColumn(rowsOf(items, 0, at), rowsOf(weightColumn, 0, at)); err != nil {
+			if err := c.addPart(items, weightColumn, 0, at); err != nil {
 				return 0, err
 			}
-			_, err := c.AddColumn(rowsOf(items, at, items.Len()), rowsOf(weightColumn, at, items.Len()))
+			err := c.addPart(items, weightColumn, at, items.Len())
 			return counted, err // nil, since the whole column was checked
 		}
 	}
@@ -106,12 +107,10 @@ func firstReal(items, weightColumn *core.Column) int {
 	return -1
 }
 
-func rowsOf(c *core.Column, from, to int) *core.Column {
-	part := &core.Column{Kinds: c.Kinds[from:to], Words: c.Words[from:to], Bytes: c.Bytes}
-	if len(c.Spellings) > 0 {
-		part.Spellings = c.Spellings[from:to]
-	}
-	return part
+func (c *Counters) addPart(items, weightColumn *core.Column, from, to int) error {
+	partItems, partWeights := columnar.Slice(items, from, to), columnar.Slice(weightColumn, from, to)
+	_, err := c.AddColumn(&partItems, &partWeights)
+	return err
 }
 
 func rowAt(items, weightColumn *core.Column, row int) (v keyset.Value, spelling core.Item, weight core.Number, ok bool) {

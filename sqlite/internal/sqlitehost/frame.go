@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/columnar"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -93,11 +94,9 @@ func (f *frame) keep(columns []core.Column) {
 }
 
 func (f *frame) live() []core.Column {
-	live := slices.Clone(f.kept)
+	live := make([]core.Column, len(f.kept))
 	for i := range live {
-		if c := &live[i]; c.Len() > 0 { // a constant has no rows
-			c.Kinds, c.Words = c.Kinds[f.left:], c.Words[f.left:]
-		}
+		live[i] = columnar.Slice(&f.kept[i], f.left, f.kept[i].Len())
 	}
 	return live
 }

@@ -10,6 +10,7 @@ import (
 
 // A Group counts the batches of one aggregate call, for one group or window after another.
 // The zero Group is ready for [Group.Bind]. After an error it is of no more use.
+// SQLite sorts the rows into groups itself, and so this has no use for internal/groupby.
 //
 // A batch has a column for each argument, of which those of the constants are empty.
 type Group struct {

@@ -15,6 +15,9 @@ import (
 // column, if there is one. The first is never a constant.
 type sink func(columns []core.Column) error
 
+// A groupSink takes a run of rows of one group.
+type groupSink func(g *group, columns []core.Column) error
+
 // A source is one job's work in a pass.
 type source func(ctx context.Context, job int, take sink) error
 
@@ -44,7 +47,7 @@ func (a *aggregator) groupBy(column string, order textOrder, most int) {
 		start: func() *group { return newGroup(a.call, a.jobs) },
 	}
 	for range a.jobs {
-		a.groupers = append(a.groupers, newGrouper(a.groups))
+		a.groupers = append(a.groupers, &grouper{shared: a.groups})
 	}
 }
 
@@ -72,7 +75,7 @@ func (a *aggregator) readRuns(ctx context.Context, job int, read source, take gr
 	if err := read(ctx, job, func(columns []core.Column) error { return grouper.add(columns, take) }); err != nil {
 		return err
 	}
-	return grouper.flush(take)
+	return grouper.table.Flush(take)
 }
 
 // answers merges the parts of every group, on as many cores as there are jobs.

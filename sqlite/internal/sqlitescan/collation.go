@@ -8,6 +8,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/columnar"
 )
 
 // A collation is one of SQLite's three ways to compare text. A scan's connections know no other.
@@ -53,7 +54,7 @@ func (c collation) keys(values, scratch *core.Column) *core.Column {
 		return values
 	}
 	scratch.Reset()
-	appendColumn(scratch, values)
+	columnar.Append(scratch, values)
 	for row, kind := range scratch.Kinds {
 		if kind != core.KindText {
 			continue

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/columnar"
 )
 
 const (
@@ -53,14 +54,10 @@ func (b *routedBatch) bytes() (total int) {
 
 // count adds the rows of one part to their groups.
 func (b *routedBatch) count(part int) error {
-	run := make([]core.Column, len(b.parts[part]))
+	var run []core.Column
 	start := 0
 	for i, end := range b.ends[part] {
-		for arg, column := range b.parts[part] {
-			if column.Len() > 0 {
-				run[arg] = sliceColumn(column, start, end)
-			}
-		}
+		run = columnar.SliceBatch(run, b.parts[part], start, end)
 		if err := b.groups[i].parts[part].Add(run); err != nil {
 			return err
 		}

@@ -2,12 +2,15 @@ package sqlitescan
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"sync"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/groupby"
+	"github.com/freqsql/freqsql/internal/keyset"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -64,4 +67,23 @@ func (t *groupTable) sorted() []*group {
 	return slices.SortedFunc(maps.Values(t.byKey), func(a, b *group) int {
 		return cmp.Or(a.sortKey.Compare(b.sortKey), a.value.Compare(b.value)) // broken UTF-16 can give two groups one sort key
 	})
+}
+
+// A grouper turns one job's rows into runs of one group each.
+type grouper struct {
+	shared  *groupTable
+	table   groupby.Table[*group] // the groups that this job has met
+	scratch core.Column
+}
+
+// add takes a batch whose last column is the grouping column.
+func (gr *grouper) add(columns []core.Column, take groupSink) error {
+	last := len(columns) - 1
+	values := &columns[last]
+	keys := gr.shared.order.collation.keys(values, &gr.scratch)
+	if err := keyset.CheckColumn(keys); err != nil {
+		return fmt.Errorf("cannot group by %s: %w", gr.shared.column, err)
+	}
+	start := func(key core.Item, row int) (*group, error) { return gr.shared.find(key, values.At(row)) }
+	return gr.table.Add(keys, columns[:last], start, take)
 }

@@ -1,8 +1,7 @@
-package sqlitescan
+package groupby
 
 import (
 	"encoding/binary"
-	"fmt"
 	"hash/maphash"
 
 	"github.com/freqsql/freqsql/core"
@@ -14,20 +13,19 @@ const (
 	shortTextBytes = 16
 )
 
-// A slotIndex numbers the groups from 0, in the order that one job meets them. That number is a slot.
-type slotIndex struct {
-	table  *groupTable
-	groups []*group // by slot
-	keys   []core.Item
-	byKey  map[keyset.Value]int32
+// An Index numbers keys from 0, in the order that they first come. The zero Index is ready for use.
+//
+// Keys are equal as items are: 1.0 is 1, and text is compared by its bytes. NULL is a key like any other.
+type Index struct {
+	keys  []core.Item // by number
+	byKey map[keyset.Value]int32
 
 	// The cache answers nearly every row, several times as fast as the map. Keys that
 	// share an entry only fall back on the map, whose hash is seeded.
 	cache [1 << cacheBits]struct {
 		fingerprint
-		slot int32
+		number int32
 	}
-	scratch core.Column
 }
 
 // A fingerprint tells apart all keys but those over shortTextBytes, of which it has a hash.
@@ -46,12 +44,9 @@ var firstBytes = func() (masks [shortTextBytes + 1][2]uint64) {
 	return masks
 }()
 
-// find sets the slot of each row, and starts the groups that are new.
-func (x *slotIndex) find(values *core.Column, slots []int32) error {
-	keys := x.table.order.collation.keys(values, &x.scratch)
-	if err := keyset.CheckColumn(keys); err != nil {
-		return fmt.Errorf("cannot group by %s: %w", x.table.column, err)
-	}
+// Find sets the number of each row. It first calls start for each key that is new, with the first row that has it,
+// and stops at an error. The keys must have passed [keyset.CheckColumn].
+func (x *Index) Find(keys *core.Column, numbers []int32, start func(key core.Item, row int) error) error {
 	var padded [shortTextBytes]byte
 	for row, kind := range keys.Kinds {
 		word := keys.Words[row]
@@ -75,32 +70,33 @@ func (x *slotIndex) find(values *core.Column, slots []int32) error {
 		const odd1, odd2 = 0x9e3779b97f4a7c15, 0xd6e8feb86659fd93
 		entry := &x.cache[((f.low^f.low>>29)*odd1+(f.high^f.high>>29)*odd2)>>(64-cacheBits)]
 		isHit := entry.low == f.low && entry.high == f.high && entry.form == f.form
-		if !isHit || isLong && x.keys[entry.slot].Text() != string(keys.BytesAt(row)) {
-			slot, err := x.findUncached(keys, values, row)
+		if !isHit || isLong && x.keys[entry.number].Text() != string(keys.BytesAt(row)) {
+			number, err := x.findUncached(keys, row, start)
 			if err != nil {
 				return err
 			}
-			entry.fingerprint, entry.slot = f, slot
+			entry.fingerprint, entry.number = f, number
 		}
-		slots[row] = entry.slot
+		numbers[row] = entry.number
 	}
 	return nil
 }
 
-func (x *slotIndex) findUncached(keys, values *core.Column, row int) (int32, error) {
+func (x *Index) findUncached(keys *core.Column, row int, start func(core.Item, int) error) (int32, error) {
 	borrowed, _ := keyset.ValueAt(keys, row) // makes 1.0 into 1
-	if slot, ok := x.byKey[borrowed]; ok {
-		return slot, nil
+	if number, ok := x.byKey[borrowed]; ok {
+		return number, nil
 	}
 	key := borrowed.Item()
-	g, err := x.table.find(key, values.At(row))
-	if err != nil {
+	if err := start(key, row); err != nil {
 		return 0, err
 	}
-	slot := int32(len(x.groups))
+	if x.byKey == nil {
+		x.byKey = map[keyset.Value]int32{}
+	}
+	number := int32(len(x.keys))
 	owned, _ := keyset.ValueOf(key)
-	x.byKey[owned] = slot
-	x.groups = append(x.groups, g)
+	x.byKey[owned] = number
 	x.keys = append(x.keys, key)
-	return slot, nil
+	return number, nil
 }
