@@ -51,7 +51,7 @@ func (f *follower) reviewHistory(ctx context.Context, s *summary, current shape)
 		s.invalidate(reason)
 		return nil
 	}
-	gap := current.gapSince(earlier)
+	gap := s.plan.gapSince(earlier, current)
 	if s.state == Failed {
 		cause, _, _ := strings.Cut(s.message, mendPreamble)
 		gap = "it had failed: " + cause

@@ -12,7 +12,12 @@ const (
 	defaultedTable = `CREATE TABLE t (id serial PRIMARY KEY); INSERT INTO t DEFAULT VALUES; ALTER TABLE t ADD x text DEFAULT 'z'`
 	numbersTable   = `CREATE TABLE t (id int, x int)`
 	// asTheFirstSchemaHadIt leaves in each shape only what the first version of the schema stored.
-	asTheFirstSchemaHadIt = `UPDATE freqsql.summaries SET shape = shape - 'columns'`
+	asTheFirstSchemaHadIt = `UPDATE freqsql.summaries SET shape = shape - 'columns' - 'types'`
+	// asTheSecondReleaseHadIt gives the column a hash of its whole catalog row in place of its definition.
+	asTheSecondReleaseHadIt = `UPDATE freqsql.summaries
+		SET shape = jsonb_set((shape #- '{columns,x,definition}') - 'types', '{columns,x,settings}', '"621d90b7"')`
+	wideTable  = `CREATE TABLE t (id int, w int DEFAULT 1, x text DEFAULT lower('A'), y int, z text)`
+	rewriteOfX = "ALTER TABLE t ALTER x TYPE text USING upper(x)"
 )
 
 // Each case has one '1' stored, one in the stream from before the DDL, and one from after.
@@ -23,29 +28,36 @@ func TestDDLDiscardsHistoryOnlyIfItemsMeanSomethingElse(t *testing.T) {
 		ddl   []string
 		want  string
 	}{
-		"VACUUM FULL of a default": {defaultedTable, []string{"VACUUM FULL t"}, kept},
-		"statistics, VACUUM FULL":  {plainTable, []string{"ALTER TABLE t ALTER x SET STATISTICS 500", "VACUUM FULL t"}, kept},
-		"no change, VACUUM FULL":   {plainTable, []string{"ALTER TABLE t ALTER x TYPE text", "VACUUM FULL t"}, kept},
-		"NOT NULL and TRUNCATE":    {plainTable, []string{"TRUNCATE t; ALTER TABLE t ALTER x SET NOT NULL"}, kept},
-		"another column rewritten": {plainTable, []string{"ALTER TABLE t ALTER x TYPE text, ALTER id TYPE bigint"}, kept},
-		"varchar":                  {plainTable, []string{"ALTER TABLE t ALTER x TYPE varchar"}, kept},
-		"varchar with a limit":     {plainTable, []string{"ALTER TABLE t ALTER x TYPE varchar(9)"}, kept},
-		"char":                     {plainTable, []string{"ALTER TABLE t ALTER x TYPE char(9)"}, kept},
-		"a domain":                 {plainTable, []string{"CREATE DOMAIN d AS text; ALTER TABLE t ALTER x TYPE d"}, kept},
-		"bigint":                   {numbersTable, []string{"ALTER TABLE t ALTER x TYPE bigint"}, kept},
-		"numeric":                  {numbersTable, []string{"ALTER TABLE t ALTER x TYPE numeric(9, 2)"}, kept},
-		"renamed and back":         {plainTable, []string{"ALTER TABLE t RENAME TO u", "ALTER TABLE u RENAME TO t"}, kept},
-		"an old shape":             {plainTable, []string{asTheFirstSchemaHadIt}, kept},
-		"an old shape, varchar":    {plainTable, []string{asTheFirstSchemaHadIt, "ALTER TABLE t ALTER x TYPE varchar(9)"}, kept},
+		"VACUUM FULL of a default":    {defaultedTable, []string{"VACUUM FULL t"}, kept},
+		"statistics, VACUUM FULL":     {plainTable, []string{"ALTER TABLE t ALTER x SET STATISTICS 500", "VACUUM FULL t"}, kept},
+		"no change, VACUUM FULL":      {plainTable, []string{"ALTER TABLE t ALTER x TYPE text", "VACUUM FULL t"}, kept},
+		"NOT NULL and TRUNCATE":       {plainTable, []string{"TRUNCATE t; ALTER TABLE t ALTER x SET NOT NULL"}, kept},
+		"another column rewritten":    {plainTable, []string{"ALTER TABLE t ALTER x TYPE text, ALTER id TYPE bigint"}, kept},
+		"varchar":                     {plainTable, []string{"ALTER TABLE t ALTER x TYPE varchar"}, kept},
+		"varchar with a limit":        {plainTable, []string{"ALTER TABLE t ALTER x TYPE varchar(9)"}, kept},
+		"char":                        {plainTable, []string{"ALTER TABLE t ALTER x TYPE char(9)"}, kept},
+		"a domain":                    {plainTable, []string{"CREATE DOMAIN d AS text; ALTER TABLE t ALTER x TYPE d"}, kept},
+		"bigint":                      {numbersTable, []string{"ALTER TABLE t ALTER x TYPE bigint"}, kept},
+		"numeric":                     {numbersTable, []string{"ALTER TABLE t ALTER x TYPE numeric(9, 2)"}, kept},
+		"renamed and back":            {plainTable, []string{"ALTER TABLE t RENAME TO u", "ALTER TABLE u RENAME TO t"}, kept},
+		"an old shape":                {plainTable, []string{asTheFirstSchemaHadIt}, kept},
+		"an old shape, varchar":       {plainTable, []string{asTheFirstSchemaHadIt, "ALTER TABLE t ALTER x TYPE varchar(9)"}, kept},
+		"an earlier column rewritten": {wideTable, []string{"ALTER TABLE t ALTER id TYPE bigint"}, kept},
+		"a later column rewritten":    {wideTable, []string{"ALTER TABLE t ALTER y TYPE bigint, ALTER x TYPE text"}, kept},
+		"a later column's USING":      {wideTable, []string{"ALTER TABLE t ALTER x TYPE text, ALTER y TYPE int USING -y"}, kept},
+		"an option and TRUNCATE":      {wideTable, []string{"TRUNCATE t; ALTER TABLE t ALTER x SET (n_distinct = 5)"}, kept},
+		"a released shape":            {wideTable, []string{asTheSecondReleaseHadIt}, kept},
 
-		"column replaced": {plainTable, []string{"ALTER TABLE t DROP x, ADD x text"}, keptWithGap},
-		"table replaced":  {plainTable, []string{"DROP TABLE t; " + plainTable}, "1:2|s"},
-		"unpublished":     {plainTable, []string{"ALTER PUBLICATION freqsql_inserts DROP TABLE t"}, "1:2|s"},
+		"a released shape, USING": {wideTable, []string{asTheSecondReleaseHadIt, rewriteOfX}, keptWithGap},
+		"column replaced":         {plainTable, []string{"ALTER TABLE t DROP x, ADD x text"}, keptWithGap},
+		"table replaced":          {plainTable, []string{"DROP TABLE t; " + plainTable}, "1:2|s"},
+		"unpublished":             {plainTable, []string{"ALTER PUBLICATION freqsql_inserts DROP TABLE t"}, "1:2|s"},
 
 		"integer":               {plainTable, []string{"ALTER TABLE t ALTER x TYPE int USING ascii(x)"}, discarded},
 		"an old shape, integer": {plainTable, []string{asTheFirstSchemaHadIt, "ALTER TABLE t ALTER x TYPE int USING ascii(x)"}, discarded},
-		"USING":                 {plainTable, []string{"ALTER TABLE t ALTER x TYPE text USING upper(x)"}, discarded},
-		"USING, partitioned":    {partitionedTable, []string{"ALTER TABLE t ALTER x TYPE text USING upper(x)"}, discarded},
+		"USING":                 {plainTable, []string{rewriteOfX}, discarded},
+		"USING, among others":   {wideTable, []string{rewriteOfX}, discarded},
+		"USING, partitioned":    {partitionedTable, []string{rewriteOfX}, discarded},
 	}
 	shared := newRig(t, "SELECT")
 	for name, c := range cases {
@@ -65,6 +77,19 @@ func TestDDLDiscardsHistoryOnlyIfItemsMeanSomethingElse(t *testing.T) {
 			r.want(stateOf("s"), "live")
 		})
 	}
+}
+
+// From 15.20, Postgres also touches the columns that come after the one whose type changes.
+func TestHistoryOutlivesAWiderWeightBeforeTheCountedColumn(t *testing.T) {
+	r := newRig(t, wideTable)
+	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 5, w)", Window: time.Hour})
+	r.Exec("INSERT INTO t (x, w) VALUES ('a', 2)")
+	r.once()
+	r.Exec("ALTER TABLE t ALTER w TYPE bigint")
+	r.Exec("INSERT INTO t (x, w) VALUES ('a', 3)")
+	r.once()
+	r.want(counts("s"), "a:5")
+	r.want(gaps, "NULL")
 }
 
 func TestHistoryOutlivesAFailureAndRestartsDuringIt(t *testing.T) {

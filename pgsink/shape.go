@@ -7,8 +7,6 @@ import (
 	"strings"
 
 	"github.com/jackc/pgx/v5"
-
-	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 )
 
 // A shape is what must stay the same for the stream to carry every change to the counted values.
@@ -21,12 +19,15 @@ type shape struct {
 	Leaves   []uint32 `json:"leaves"`
 	// Columns is nil in a shape that was stored under the first version of the schema.
 	Columns map[string]columnShape `json:"columns"`
+	// Types has the type of every column of the table. It is nil in the shapes of the first two releases.
+	Types map[string]string `json:"types"`
 }
 
 type columnShape struct {
-	Meaning  string `json:"meaning"`
-	Version  string `json:"version"`
-	Settings string `json:"settings"`
+	Meaning string `json:"meaning"`
+	Version string `json:"version"`
+	// Definition is empty in the shapes of the first two releases.
+	Definition string `json:"definition"`
 }
 
 const (
@@ -61,11 +62,15 @@ func (p *plan) shape() shape {
 	if p.Count == Rows { // attaching or dropping one adds or removes rows unseen
 		s.Facts["the set of partitions"] = fmt.Sprint(s.Leaves)
 	}
+	s.Types = map[string]string{}
+	for name, c := range p.table.Columns {
+		s.Types[name] = fmt.Sprint(c.TypeOID, c.TypeModifier)
+	}
 	p.addProgramFacts(s.Facts)
 	for _, name := range p.columnsUsed() {
 		c := p.table.Columns[name]
 		s.Facts[columnFact(name)] = fmt.Sprint(c.Number, c.TypeOID)
-		s.Columns[name] = columnShape{Meaning: c.Type.Meaning(), Version: c.Version, Settings: c.Settings}
+		s.Columns[name] = columnShape{Meaning: c.Type.Meaning(), Version: c.Version, Definition: c.Definition}
 		s.Versions += c.Version + " "
 		for oid, label := range c.Labels {
 			s.Facts["the enum label "+oid] = label
@@ -131,7 +136,7 @@ func (s shape) changeFrom(earlier shape) string {
 }
 
 // gapSince returns why the stream may have lacked changes since an earlier shape, or "" if it had them all.
-func (s shape) gapSince(earlier shape) string {
+func (p *plan) gapSince(earlier, s shape) string {
 	if was, known := earlier.Facts[tableFact]; known && was != s.Facts[tableFact] {
 		return "the table was replaced"
 	}
@@ -149,6 +154,9 @@ func (s shape) gapSince(earlier shape) string {
 		now, _ := s.column(name)
 		if was != 0 && was != now {
 			return columnFact(name) + " was replaced"
+		}
+		if p.mayBeRewritten(name, earlier, s) {
+			return "the values of " + columnFact(name) + " may have been rewritten"
 		}
 	}
 	return ""
@@ -171,28 +179,9 @@ func (p *plan) newMeaningSince(earlier, current shape) string {
 		}
 		// ALTER TYPE … USING to the same type touches the column and changes nothing of its definition.
 		// Whatever else touches it along with a rewrite, as VACUUM FULL may, leaves a difference there.
-		onlyTouched := was.Version != now.Version && was.Settings == now.Settings
-		if onlyTouched && !p.onlyFilters(name) && earlier.Files != current.Files && p.wasRewrittenBy(now.Version) {
+		if was.Definition == now.Definition && p.explainsRewrite(name, earlier, current) {
 			return "the values of " + columnFact(name) + " were rewritten"
 		}
 	}
 	return ""
-}
-
-// onlyFilters reports whether nothing but the filter reads a column.
-func (p *plan) onlyFilters(column string) bool {
-	reads := func(value pgexpr.Dependencies) bool { return slices.Contains(value.Columns, column) }
-	return p.checked != nil && !slices.ContainsFunc(p.checked.Values, reads)
-}
-
-// wasRewrittenBy reports whether a transaction is the last to have altered every
-// leaf, and touched no column outside the plan that could account for that.
-func (p *plan) wasRewrittenBy(xid string) bool {
-	for name, c := range p.table.Columns {
-		if c.Version == xid && !slices.Contains(p.columnsUsed(), name) {
-			return false
-		}
-	}
-	leaves := p.leaves()
-	return len(leaves) > 0 && !slices.ContainsFunc(leaves, func(m member) bool { return m.Version != xid })
 }

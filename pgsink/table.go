@@ -45,12 +45,15 @@ type member struct {
 }
 
 type column struct {
-	Number    int
-	TypeOID   uint32
-	Type      pgvalue.Type
-	BaseOID   uint32 // under its domains and arrays
-	Version   string // the transaction that last altered it
-	Settings  string // a hash of its definition
+	Number       int
+	TypeOID      uint32
+	Type         pgvalue.Type
+	BaseOID      uint32 // under its domains and arrays
+	Version      string // the transaction that last altered it
+	TypeModifier int
+	Definition   string // a hash of what statements can set on it
+	// Stamp is empty before Postgres 15.20. From then on, ALTER TYPE gives a new one to the column and to all after it.
+	Stamp     string
 	NotNull   bool
 	Generated bool
 	Loose     bool // its collation finds different bytes equal

@@ -55,7 +55,15 @@ SELECT json_build_object(
             'Number', attnum,
             'TypeOID', atttypid::int8,
             'Version', a.xmin::text,
-            'Settings', md5(concat(a, (SELECT adbin FROM pg_attrdef WHERE (adrelid, adnum) = (attrelid, a.attnum)))),
+            -- Only what a statement can set is named, since a release may keep its own records in the row.
+            'Definition', md5((
+                atttypid, atttypmod, attndims, attcollation, attnotnull, attidentity, attgenerated, atthasmissing,
+                attstattarget, attstorage, attcompression, attacl, attislocal, attinhcount,
+                ARRAY(SELECT o FROM unnest(attoptions) o WHERE o LIKE 'n_distinct%' ORDER BY o),
+                (SELECT regexp_replace(adbin::text, ':location -?\d+', '', 'g')
+                    FROM pg_attrdef WHERE (adrelid, adnum) = (attrelid, a.attnum)))::text),
+            'Stamp', (SELECT o FROM unnest(attoptions) o WHERE o LIKE 'pg_attver=%'),
+            'TypeModifier', atttypmod,
             'BaseOID', t.oid::int8,
             'NotNull', attnotnull,
             'Generated', attgenerated <> '',

@@ -1,0 +1,57 @@
+package pgsink
+
+import (
+	"slices"
+
+	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
+)
+
+// The catalog does not record a USING clause, so a rewrite of a column's values is inferred from what a transaction touched.
+
+// explainsRewrite reports whether one transaction has altered a column that is counted and has
+// rewritten every leaf, and altered no column outside the plan that could account for that.
+func (p *plan) explainsRewrite(name string, earlier, current shape) bool {
+	xid := current.Columns[name].Version
+	wasTouched := earlier.Columns[name].Version != xid
+	if !wasTouched || earlier.Files == current.Files || p.onlyFilters(name) || p.table.wasOnlyStamped(name) {
+		return false
+	}
+	used := p.columnsUsed()
+	for other, c := range p.table.Columns {
+		if c.Version != xid || slices.Contains(used, other) {
+			continue
+		}
+		hasNewType := earlier.Types != nil && earlier.Types[other] != current.Types[other]
+		if hasNewType || !p.table.wasOnlyStamped(other) {
+			return false
+		}
+	}
+	leaves := p.leaves()
+	return len(leaves) > 0 && !slices.ContainsFunc(leaves, func(m member) bool { return m.Version != xid })
+}
+
+// mayBeRewritten is for a shape of an earlier release, which has no definition of the column to compare.
+// Its summary keeps its counts, with a gap.
+func (p *plan) mayBeRewritten(name string, earlier, current shape) bool {
+	was := earlier.Columns[name]
+	lacksDefinition := was.Version != "" && was.Definition == ""
+	hasSameType := earlier.Facts[columnFact(name)] == current.Facts[columnFact(name)]
+	return lacksDefinition && hasSameType && p.explainsRewrite(name, earlier, current)
+}
+
+// wasOnlyStamped reports whether ALTER TYPE of an earlier column is enough to explain why a column was touched.
+func (t table) wasOnlyStamped(name string) bool {
+	c := t.Columns[name]
+	for _, other := range t.Columns {
+		if c.Stamp != "" && other.Stamp == c.Stamp && other.Version == c.Version && other.Number < c.Number {
+			return true
+		}
+	}
+	return false
+}
+
+// onlyFilters reports whether nothing but the filter reads a column.
+func (p *plan) onlyFilters(column string) bool {
+	reads := func(value pgexpr.Dependencies) bool { return slices.Contains(value.Columns, column) }
+	return p.checked != nil && !slices.ContainsFunc(p.checked.Values, reads)
+}
