@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/resultjson"
 )
 
 // UnmarshalJSON reads what [Item.AppendJSON] writes. Text that was not UTF-8
@@ -27,6 +28,12 @@ func (n *Number) UnmarshalJSON(data []byte) error {
 	if string(data) == "null" {
 		return nil
 	}
+	if isDigits := len(bytes.TrimLeft(data, "0123456789")) == 0; isDigits { // most counts, and quick to read
+		if count, err := strconv.ParseInt(string(data), 10, 64); err == nil {
+			*n = Integer(count)
+			return nil
+		}
+	}
 	return n.parse(data)
 }
 
@@ -42,18 +49,19 @@ func (n *Number) parse(text []byte) error {
 	return nil
 }
 
-// parseItemOrParts gives parts only for an array. It writes the array's text afresh, since an engine may have respaced it.
+// parseItemOrParts gives parts only for an array.
+// It writes the array's text afresh, since an engine may have respaced it.
 func parseItemOrParts(data []byte) (item Item, parts []Item, err error) {
 	data = bytes.TrimSpace(data)
 	if string(data) == "null" {
 		return Item{}, nil, nil
 	}
-	if !bytes.HasPrefix(data, []byte("[")) {
+	if !resultjson.IsTuple(data) {
 		item, err = parseItem(data)
 		return item, nil, err
 	}
-	var elements []json.RawMessage
-	if json.Unmarshal(data, &elements) != nil || len(elements) == 0 {
+	elements := resultjson.SplitTuple(data)
+	if len(elements) == 0 {
 		return Item{}, nil, notAnItem(data)
 	}
 	for _, element := range elements {
@@ -63,18 +71,7 @@ func parseItemOrParts(data []byte) (item Item, parts []Item, err error) {
 		}
 		parts = append(parts, part)
 	}
-	return Text(string(appendParts(nil, parts))), parts, nil
-}
-
-func appendParts(dst []byte, parts []Item) []byte {
-	dst = append(dst, '[')
-	for i, part := range parts {
-		if i > 0 {
-			dst = append(dst, ',')
-		}
-		dst = part.AppendJSON(dst)
-	}
-	return append(dst, ']')
+	return Text(string(resultjson.AppendTuple(nil, parts))), parts, nil
 }
 
 // parseItem reads a number, text or a BLOB.

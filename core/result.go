@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/resultjson"
 )
 
 // A Result is the answer of any SQL function that lists items. It is an
@@ -23,46 +24,33 @@ type Row struct {
 	Rate Number
 }
 
-// jsonRow has pointers, to tell a member that is missing from one that is zero.
-type jsonRow struct {
-	Item     json.RawMessage `json:"item"`
-	Count    *Number         `json:"count"`
-	Low      *Number         `json:"low"`
-	High     *Number         `json:"high"`
-	Certain  *bool           `json:"certain,omitempty"`
-	Residual *Number         `json:"residual,omitempty"`
-	Rate     *Number         `json:"rate,omitempty"`
-}
-
 // MarshalJSON writes the members that the row's function gave.
 func (r Row) MarshalJSON() ([]byte, error) {
-	j := jsonRow{Count: &r.Count, Low: &r.Low, High: &r.High}
-	if len(r.Parts) > 0 {
-		j.Item = appendParts(nil, r.Parts)
-	} else {
-		j.Item = r.Item.AppendJSON(nil)
-	}
 	// A listed prefix always has a residual above 0, and a rate is always a float.
-	if r.Residual != (Number{}) {
-		j.Residual = &r.Residual
+	isPrefix := r.Residual != (Number{})
+	row := resultjson.Row[Item]{
+		Item: r.Item, Count: r.Count.Item(), Low: r.Low.Item(), High: r.High.Item(),
+		HasCertain: !isPrefix, Certain: r.Certain,
+	}
+	if len(r.Parts) > 0 {
+		row.Tuple = string(resultjson.AppendTuple(nil, r.Parts))
+	}
+	if isPrefix {
+		row.Residual = r.Residual.Item()
 	}
 	if r.Rate != (Number{}) {
-		j.Rate = &r.Rate
+		row.Rate = r.Rate.Item()
 	}
-	if r.Certain || j.Residual == nil {
-		j.Certain = &r.Certain
-	}
-	return json.Marshal(j)
+	return json.Marshal(json.RawMessage(row.Append(nil))) // escapes < and >, as for any other struct
 }
 
 // UnmarshalJSON reads one element of a result. It ignores members that it does not know.
 func (r *Row) UnmarshalJSON(data []byte) error {
-	var j jsonRow
+	var j resultjson.Members[Number]
 	if err := json.Unmarshal(data, &j); err != nil {
 		return fault.New(ErrInvalid, "%s is not a row of a result: %v", Text(string(data)).Quoted(), err)
 	}
-	hasItem := j.Item != nil && string(j.Item) != "null"
-	if !hasItem || j.Count == nil || j.Low == nil || j.High == nil {
+	if !j.IsComplete() {
 		return fault.New(ErrInvalid, "%s is not a row of a result; want item, count, low and high", Text(string(data)).Quoted())
 	}
 	item, parts, err := parseItemOrParts(j.Item)

@@ -1,13 +1,13 @@
 package udf
 
 import (
-	"encoding/json"
 	"slices"
 	"strings"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/core/hhh"
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/resultjson"
 	"github.com/freqsql/freqsql/internal/wire"
 )
 
@@ -99,7 +99,8 @@ func (s hierarchySummary) answer(options core.Item) ([]Row, error) {
 			for column, text := range e.Prefix {
 				parts[column] = core.Text(text)
 			}
-			rows[i].Item, rows[i].IsTuple = tupleItem(parts), true
+			rows[i].Item = core.Text(string(resultjson.AppendTuple(nil, parts)))
+			rows[i].IsTuple = true
 		}
 	}
 	return rows, err
@@ -111,13 +112,26 @@ func (s hierarchySummary) estimate(item core.Item, _ Env) (core.Number, error) {
 		if item.Kind() == core.KindNull {
 			return core.Integer(0), nil
 		}
-		prefix = tupleParts(json.RawMessage(item.Text()))
+		prefix = tupleParts(item)
 		if len(prefix) != columns {
 			return core.Number{}, fault.New(core.ErrInvalid, `item is %s; want a JSON array of %d prefixes, as in '["10.0.0.0/8","10.1.2.3"]'`, item.Quoted(), columns)
 		}
 	}
 	bounds, err := s.Estimate(prefix...)
 	return bounds.Count, err
+}
+
+// tupleParts gives nothing for text that is no JSON array of the items of single columns.
+func tupleParts(tuple core.Item) []core.Item {
+	elements := resultjson.SplitTuple(bytesOf(tuple))
+	parts := make([]core.Item, len(elements))
+	for i, element := range elements {
+		err := parts[i].UnmarshalJSON(element)
+		if err != nil || resultjson.IsTuple(element) || parts[i].Kind() == core.KindNull {
+			return nil
+		}
+	}
+	return parts
 }
 
 func (s hierarchySummary) canSubtract() bool { return true }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/resultjson"
 )
 
 // A Row is one item of an answer. The fields that its function lacks are NULL.
@@ -52,11 +53,13 @@ func resultJSON(rows []Row) (core.Item, error) {
 		size += typicalRowBytes + len(rows[i].Item.Text())
 	}
 	text := append(make([]byte, 0, min(size, maxResultBytes)), '[')
+	var row resultjson.Row[core.Item]
 	for i := range rows {
 		if i > 0 {
 			text = append(text, ',')
 		}
-		text = rows[i].appendJSON(text)
+		rows[i].copyTo(&row)
+		text = row.Append(text)
 		if len(text) > maxResultBytes {
 			return core.Item{}, fault.New(core.ErrLimit, "the answer of %d items is over the limit of %d MiB of JSON; lower k or raise phi, or read a state with summary_rows",
 				len(rows), maxResultBytes>>20)
@@ -66,30 +69,13 @@ func resultJSON(rows []Row) (core.Item, error) {
 	return core.Text(unsafe.String(unsafe.SliceData(text), len(text))), nil
 }
 
-func (r *Row) appendJSON(dst []byte) []byte {
-	dst = append(dst, `{"item":`...)
+// copyTo sets the fields one by one, which is faster than building a whole struct for each row.
+func (r *Row) copyTo(to *resultjson.Row[core.Item]) {
+	to.Item, to.Tuple = r.Item, ""
 	if r.IsTuple {
-		dst = append(dst, r.Item.Text()...)
-	} else {
-		dst = r.Item.AppendJSON(dst)
+		to.Tuple = r.Item.Text()
 	}
-	dst = r.Count.Item().AppendJSON(append(dst, `,"count":`...))
-	dst = r.Low.Item().AppendJSON(append(dst, `,"low":`...))
-	dst = r.High.Item().AppendJSON(append(dst, `,"high":`...))
-	switch {
-	case r.Certain.Int() != 0:
-		dst = append(dst, `,"certain":true`...)
-	case r.Certain.Kind() != core.KindNull:
-		dst = append(dst, `,"certain":false`...)
-	}
-	dst = member{"residual", r.Residual}.appendUnlessNull(dst)
-	dst = member{"rate", r.Rate}.appendUnlessNull(dst)
-	return append(dst, '}')
-}
-
-func (m member) appendUnlessNull(dst []byte) []byte {
-	if m.value.Kind() == core.KindNull {
-		return dst
-	}
-	return m.value.AppendJSON(append(append(append(dst, `,"`...), m.name...), `":`...))
+	to.Count, to.Low, to.High = r.Count.Item(), r.Low.Item(), r.High.Item()
+	to.HasCertain, to.Certain = r.Certain.Kind() != core.KindNull, r.Certain.Int() != 0
+	to.Residual, to.Rate = r.Residual, r.Rate
 }

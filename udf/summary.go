@@ -42,6 +42,13 @@ type member struct {
 	value core.Item
 }
 
+func (m member) appendUnlessNull(dst []byte) []byte {
+	if m.value.Kind() == core.KindNull {
+		return dst
+	}
+	return m.value.AppendJSON(append(append(append(dst, `,"`...), m.name...), `":`...))
+}
+
 func decode(state []byte) (summary, error) {
 	kind, err := wire.KindOf(state)
 	if err != nil {
