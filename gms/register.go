@@ -21,8 +21,11 @@ var registering sync.Mutex
 
 // Register adds every function of the catalog to an engine, and to no other.
 // Call it before the engine runs queries. Further calls, also concurrent ones,
-// do nothing. If the engine already has a function with one of the names,
-// Register adds none and returns an error.
+// do nothing.
+//
+// Register returns an error, and changes nothing, if the engine already has a
+// function with one of the names. It does the same if the analyzer lacks one of
+// the rules whose faults Register corrects, as another version of the engine may.
 func Register(engine *sqle.Engine) error {
 	if engine == nil || engine.Analyzer == nil || engine.Analyzer.Catalog == nil {
 		return errors.New("freqsql: the engine is nil or has no catalog; want one from sqle.New or sqle.NewDefault")
@@ -40,9 +43,11 @@ func Register(engine *sqle.Engine) error {
 			return fmt.Errorf("freqsql: the engine already has a function named %s; rename that one", f.Name)
 		}
 	}
+	if err := installRules(engine.Analyzer); err != nil { // the last step that can fail, and the first to change anything
+		return err
+	}
 	markQueriesOf(catalog)
 	installParallel(engine)
-	installRules(engine.Analyzer)
 	if len(missing) == 0 {
 		return nil
 	}

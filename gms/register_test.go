@@ -3,11 +3,13 @@ package gms_test
 import (
 	"fmt"
 	"os/exec"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/analyzer"
 
 	"github.com/freqsql/freqsql/gms"
 	"github.com/freqsql/freqsql/udf"
@@ -55,6 +57,53 @@ func TestAnEngineThatDidNotAskIsUnaffected(t *testing.T) {
 	expect(t, db, "1 | 1\n2 | 2", "SELECT cm_state(i), summary_rows(i) FROM (SELECT 1 AS i UNION ALL SELECT 2) s")
 	answer(t, db, "CREATE PROCEDURE topk(n INT) SELECT n + 1")
 	expect(t, db, "8", "CALL topk(7)")
+}
+
+// describeHooks spells out every part of an engine that Register changes.
+func describeHooks(e embedded) string {
+	a := e.Analyzer
+	_, hasFunction := a.Catalog.Function(sql.NewEmptyContext(), "", "topk")
+	text := fmt.Sprintf("%t %T %T", hasFunction, a.Catalog.AuthHandler, a.ExecBuilder.PriorityBuilder)
+	for _, batch := range a.Batches {
+		for _, rule := range batch.Rules {
+			text += fmt.Sprintf(" %d %p", rule.Id, rule.Apply)
+		}
+	}
+	return text
+}
+
+// rename gives a rule, or a batch of rules, a name that Register does not know.
+func rename(a *analyzer.Analyzer, name string) {
+	for _, batch := range a.Batches {
+		if batch.Desc == name {
+			batch.Desc = "renamed"
+		}
+		batch.Rules = slices.Clone(batch.Rules) // engines share them
+		for i, rule := range batch.Rules {
+			if rule.Id.String() == name {
+				batch.Rules[i].Id = -1
+			}
+		}
+	}
+}
+
+func TestRegisterRefusesAnEngineWithARenamedRule(t *testing.T) {
+	for _, name := range []string{
+		"hoistOutOfScopeFilters", "validateGroupBy", "unnestExistsSubqueries", "pushdownSubqueryAliasFilters",
+		"pushFilters", "assignExecIndexes", "once-before",
+	} {
+		e := unregistered()
+		rename(e.Analyzer, name)
+		before := describeHooks(e)
+		for range 2 {
+			if err := gms.Register(e.Engine); err == nil || !strings.Contains(err.Error(), "named "+name+",") {
+				t.Errorf("without %s, Register gave %v", name, err)
+			}
+		}
+		if after := describeHooks(e); after != before {
+			t.Errorf("without %s, Register changed the engine\nfrom %s\n  to %s", name, before, after)
+		}
+	}
 }
 
 func TestProceduresAndTriggersMayAggregate(t *testing.T) {

@@ -1,6 +1,8 @@
 package gms
 
 import (
+	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -11,15 +13,43 @@ import (
 
 const firstRuleID analyzer.RuleId = -0x66726571 // far from the engine's own
 
-// installRules adds the rules that correct the plans that call our functions.
-func installRules(a *analyzer.Analyzer) {
-	rules := []analyzer.Rule{{Id: firstRuleID, Apply: restoreNullable}, {Id: firstRuleID + 1, Apply: keepExistsNested}, {Id: firstRuleID + 2, Apply: correctPlan}}
-	for _, batch := range a.Batches {
-		if batch.Desc == "once-before" && !slices.ContainsFunc(batch.Rules, func(r analyzer.Rule) bool { return r.Id == firstRuleID }) {
-			batch.Rules = slices.Concat(rules, batch.Rules)
-			installOverrides(a)
+// firstBatch is the engine's name for the rules that run once, before it optimizes a plan.
+const firstBatch = "once-before"
+
+// installRules adds the rules that correct the plans that call our functions. A second call does nothing.
+// If the engine lacks a rule or a batch that they need, it changes nothing and returns an error.
+func installRules(a *analyzer.Analyzer) error {
+	at := slices.IndexFunc(a.Batches, func(b *analyzer.Batch) bool { return b.Desc == firstBatch })
+	if at < 0 {
+		return unsupportedEngine("batch of rules", firstBatch)
+	}
+	batch := a.Batches[at]
+	if slices.ContainsFunc(batch.Rules, func(r analyzer.Rule) bool { return r.Id == firstRuleID }) {
+		return nil
+	}
+	for _, name := range slices.Sorted(maps.Keys(overrides)) {
+		if !hasRule(a, name) {
+			return unsupportedEngine("rule", name)
 		}
 	}
+	batch.Rules = slices.Concat([]analyzer.Rule{
+		{Id: firstRuleID, Apply: restoreNullable},
+		{Id: firstRuleID + 1, Apply: keepExistsNested},
+		{Id: firstRuleID + 2, Apply: correctPlan},
+	}, batch.Rules)
+	installOverrides(a)
+	return nil
+}
+
+func hasRule(a *analyzer.Analyzer, name string) bool {
+	return slices.ContainsFunc(a.Batches, func(b *analyzer.Batch) bool {
+		return slices.ContainsFunc(b.Rules, func(r analyzer.Rule) bool { return r.Id.String() == name })
+	})
+}
+
+func unsupportedEngine(kind, name string) error {
+	return fmt.Errorf("freqsql: the engine's analyzer has no %s named %s, so its wrong answers cannot be corrected; "+
+		"use the version of go-mysql-server in freqsql's go.mod, and remove none of its rules", kind, name)
 }
 
 // An UPDATE or DELETE of one table skips an engine's own rules, and runs only those of the whole process.
