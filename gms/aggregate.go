@@ -29,7 +29,7 @@ type aggregate struct {
 	latest    atomic.Pointer[binding]
 }
 
-var _ sql.Aggregation = (*aggregate)(nil)
+var _ summaryCall = (*aggregate)(nil)
 
 // A binding is an aggregate with the values of its constants, which most groups share.
 type binding struct {
@@ -64,8 +64,14 @@ func (a *aggregate) Eval(*sql.Context, sql.Row) (any, error) {
 }
 
 func (a *aggregate) NewBuffer(ctx *sql.Context) (sql.AggregationBuffer, error) {
+	return a.newBuffer(ctx), nil
+}
+
+func (a *aggregate) NewPartial(ctx *sql.Context) summaryPartial { return a.newBuffer(ctx) }
+
+func (a *aggregate) newBuffer(ctx *sql.Context) *buffer {
 	a.prepared.Do(func() { a.prepare(ctx) })
-	return &buffer{aggregate: a}, nil
+	return &buffer{aggregate: a}
 }
 
 func (a *aggregate) prepare(ctx *sql.Context) {

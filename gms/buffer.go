@@ -120,14 +120,17 @@ func (b *buffer) flush() error {
 	return err
 }
 
-// merge adds the rows of another buffer of the same aggregate, and keeps the first error of the two.
-func (b *buffer) merge(_ *sql.Context, other *buffer) {
+// Absorb adds the rows of another buffer of the same aggregate, and keeps the first error of the two for Eval.
+func (b *buffer) Absorb(_ *sql.Context, later partial) error {
 	if b.err == nil {
-		b.err = b.absorb(other)
+		b.err = b.merge(later.(*buffer))
 	}
+	return nil
 }
 
-func (b *buffer) absorb(other *buffer) error {
+func (b *buffer) DeferredError() error { return b.err }
+
+func (b *buffer) merge(other *buffer) error {
 	if other.err != nil || other.binding == nil {
 		return other.err
 	}

@@ -20,6 +20,8 @@ type call struct {
 	identity string // of the arguments as they were written
 }
 
+var _ catalogCall = call{}
+
 func newCall(f *udf.Function, args []sql.Expression) (call, error) {
 	return call{function: f, identity: identify(args)}.withArgs(args)
 }
@@ -39,6 +41,8 @@ func (c call) FunctionName() string       { return c.function.Name }
 func (c call) Description() string        { return c.function.Doc }
 func (c call) Children() []sql.Expression { return c.args }
 func (c call) Resolved() bool             { return expression.ExpressionsResolved(c.args...) }
+
+func (c call) CatalogFunction() *udf.Function { return c.function }
 
 func (c call) IsNullable(*sql.Context) bool { return true }
 

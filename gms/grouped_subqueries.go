@@ -52,8 +52,11 @@ func standInsFor(ctx *sql.Context, expressions []sql.Expression, constant sql.Co
 
 // standInFor puts NULL for each of the constant columns, and for a subquery the columns that it reads from outside.
 func standInFor(ctx *sql.Context, e sql.Expression, constant sql.ColSet) (sql.Expression, error) {
+	if isTableFunction(e) {
+		return e, nil
+	}
 	switch e := e.(type) {
-	case nil, sql.Aggregation, *tableFunction:
+	case nil, sql.Aggregation:
 		return e, nil
 	case *expression.GetField:
 		if constant.Contains(e.Id()) {

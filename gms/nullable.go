@@ -1,10 +1,7 @@
 package gms
 
 import (
-	"slices"
-
 	"github.com/dolthub/go-mysql-server/sql"
-	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
@@ -12,7 +9,7 @@ import (
 
 // restoreNullable corrects the planner, which takes every column of a table
 // function for NOT NULL. CREATE TABLE … AS SELECT would declare them so.
-func restoreNullable(ctx *sql.Context, _ *analyzer.Analyzer, root sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+func restoreNullable(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	var nullable sql.ColSet
 	return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if nullable.Empty() && !isTableCall(n) {
@@ -50,18 +47,6 @@ func inheritNullable(ctx *sql.Context, create *plan.CreateTable) {
 	for i := range min(len(columns), len(selected)) {
 		columns[i].Nullable = columns[i].Nullable || selected[i].Nullable
 	}
-}
-
-func isTableCall(n sql.Node) bool {
-	alias, ok := n.(*plan.TableAlias)
-	if !ok {
-		return false
-	}
-	function, ok := alias.Child.(sql.TableFunction)
-	return ok && slices.ContainsFunc(function.Expressions(), func(e sql.Expression) bool {
-		_, ours := e.(*tableFunction)
-		return ours
-	})
 }
 
 func nullableColumns(ctx *sql.Context, n sql.Node) sql.ColSet {

@@ -14,7 +14,7 @@ import (
 const parallelVariable = "freqsql_parallel"
 
 // installParallel makes the engine run a partial aggregate for each partition where that is safe.
-// The caller holds registering, since system variables are process-wide.
+// Calls must not overlap, since system variables are process-wide.
 func installParallel(engine *sqle.Engine) {
 	// Adding the variable again would undo a SET GLOBAL.
 	if _, _, exists := sql.SystemVariables.GetGlobal(parallelVariable); !exists {

@@ -100,8 +100,8 @@ func (g *groups) deferredError() error {
 		return nil
 	}
 	for _, p := range g.byHash[0] {
-		if summary, ok := p.(summaryPartial); ok && summary.err != nil {
-			return summary.err
+		if summary, ok := p.(summaryPartial); ok && summary.DeferredError() != nil {
+			return summary.DeferredError()
 		}
 	}
 	return nil
@@ -119,7 +119,7 @@ func (g *groups) absorb(ctx *sql.Context, later *groups) error {
 			g.byHash[key], g.order = theirs, append(g.order, key)
 		}
 		for i, p := range ours {
-			if err := p.absorb(ctx, theirs[i]); err != nil {
+			if err := p.Absorb(ctx, theirs[i]); err != nil {
 				return err
 			}
 		}

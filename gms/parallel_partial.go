@@ -13,19 +13,28 @@ import (
 type partial interface {
 	Update(ctx *sql.Context, row sql.Row) error
 	Eval(ctx *sql.Context) (any, error)
-	// absorb adds a partial of the same output, over rows that come later.
-	absorb(ctx *sql.Context, later partial) error
+	// Absorb adds a partial of the same output, over rows that come later.
+	Absorb(ctx *sql.Context, later partial) error
+}
+
+// A summaryCall is one of our aggregates. Only a query with one runs in parallel.
+type summaryCall interface {
+	sql.Aggregation
+	NewPartial(ctx *sql.Context) summaryPartial
+}
+
+// A summaryPartial is the partial of a summaryCall. It keeps its errors for Eval, as in a serial run.
+type summaryPartial interface {
+	partial
+	// DeferredError returns the error that Eval is going to give, if that is already known.
+	DeferredError() error
 }
 
 // newPartial takes an output that mergeable accepts.
 func newPartial(ctx *sql.Context, selected sql.Expression) (partial, error) {
 	switch selected := selected.(type) {
-	case *aggregate:
-		b, err := selected.NewBuffer(ctx)
-		if err != nil {
-			return nil, err
-		}
-		return summaryPartial{b.(*buffer)}, nil
+	case summaryCall:
+		return selected.NewPartial(ctx), nil
 	case *aggregation.Count:
 		return &countPartial{own: aggregation.NewCountBuffer(selected.Child)}, nil
 	case *aggregation.Sum:
@@ -36,13 +45,6 @@ func newPartial(ctx *sql.Context, selected sql.Expression) (partial, error) {
 		return &extremePartial{of: selected.Child, better: 1}, nil
 	}
 	return &firstPartial{of: selected}, nil
-}
-
-type summaryPartial struct{ *buffer }
-
-func (p summaryPartial) absorb(ctx *sql.Context, later partial) error {
-	p.merge(ctx, later.(summaryPartial).buffer)
-	return nil // the buffer keeps any error for Eval, as in a serial run
 }
 
 // A firstPartial is an output that is no aggregate. The engine gives it the first row's value.
@@ -62,7 +64,7 @@ func (p *firstPartial) Update(ctx *sql.Context, row sql.Row) (err error) {
 
 func (p *firstPartial) Eval(*sql.Context) (any, error) { return p.value, nil }
 
-func (p *firstPartial) absorb(_ *sql.Context, later partial) error {
+func (p *firstPartial) Absorb(_ *sql.Context, later partial) error {
 	if !p.seen {
 		*p = *later.(*firstPartial)
 	}
@@ -84,7 +86,7 @@ func (p *countPartial) Eval(ctx *sql.Context) (any, error) {
 	return own.(int64) + p.absorbed, nil
 }
 
-func (p *countPartial) absorb(ctx *sql.Context, later partial) error {
+func (p *countPartial) Absorb(ctx *sql.Context, later partial) error {
 	count, err := later.Eval(ctx)
 	if err == nil {
 		p.absorbed += count.(int64)
@@ -122,7 +124,7 @@ func (p *extremePartial) offer(ctx *sql.Context, value any) error {
 
 func (p *extremePartial) Eval(*sql.Context) (any, error) { return p.best, nil }
 
-func (p *extremePartial) absorb(ctx *sql.Context, later partial) error {
+func (p *extremePartial) Absorb(ctx *sql.Context, later partial) error {
 	return p.offer(ctx, later.(*extremePartial).best)
 }
 
@@ -181,4 +183,4 @@ func (p *sumPartial) Eval(*sql.Context) (any, error) {
 	return nil, nil
 }
 
-func (p *sumPartial) absorb(_ *sql.Context, later partial) error { return p.add(later.(*sumPartial)) }
+func (p *sumPartial) Absorb(_ *sql.Context, later partial) error { return p.add(later.(*sumPartial)) }

@@ -12,13 +12,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// A ConcurrentTable is a table that says whether its partitions may be read at the same time.
-// Aggregates run in parallel over these and over the engine's memory tables, and serially over
-// any other.
-type ConcurrentTable interface {
-	sql.Table
-	// ConcurrentPartitions reports whether several goroutines that share a session may each call
-	// PartitionRows and read its rows, after the iterator from Partitions has been closed.
+// A concurrentTable is what gms documents as ConcurrentTable.
+type concurrentTable interface {
 	ConcurrentPartitions() bool
 }
 
@@ -66,7 +61,7 @@ func splitPlan(ctx *sql.Context, groupBy *plan.GroupBy) (*split, bool) {
 }
 
 func isSummary(e sql.Expression) bool {
-	_, ok := e.(*aggregate)
+	_, ok := e.(summaryCall)
 	return ok
 }
 
@@ -78,7 +73,7 @@ func readsConcurrently(table sql.Table) bool {
 		return readsConcurrently(table.Underlying())
 	case *memory.Table: // it writes to the session only on first use, which listing partitions is
 		return true
-	case ConcurrentTable:
+	case concurrentTable:
 		return table.ConcurrentPartitions()
 	}
 	return false
@@ -87,7 +82,7 @@ func readsConcurrently(table sql.Table) bool {
 // mergeable reports whether newPartial serves an output of a GroupBy.
 func mergeable(ctx *sql.Context, selected sql.Expression) bool {
 	switch selected := selected.(type) {
-	case *aggregate:
+	case summaryCall:
 		return allPure(ctx, selected.Children())
 	case *aggregation.Count:
 		_, star := selected.Child.(*expression.Star)

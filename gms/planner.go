@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"runtime"
 	"sync"
-	"sync/atomic"
 	"weak"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -28,12 +27,12 @@ func init() {
 		switch {
 		case isPlainAnyValue(ctx, name):
 			return false, nil
-		case f == nil || planningOf(ctx) == nil:
+		case f == nil || !isMarked(ctx):
 			return next(ctx, name)
 		case f.Result == udf.Rows: // the planner asks only about calls outside FROM
 			return false, fmt.Errorf("%s gives a table, not a value; write SELECT * FROM %s", f.Name, f.Usage())
 		case f.IsAggregate():
-			setInArguments(ctx, true)
+			anyValueOf(ctx).setInArguments(true)
 		}
 		return f.IsAggregate(), nil
 	}
@@ -46,19 +45,20 @@ func init() {
 	}
 }
 
-// A planning is what the hooks know of the statement that a context is planning.
-type planning struct {
-	inArguments atomic.Bool // of one of our aggregates, and in no subquery there
+func isPlainAnyValue(ctx *sql.Context, name string) bool {
+	return name == "any_value" && anyValueOf(ctx).isPlain()
 }
 
-// marked has a *planning for each weak.Pointer[sql.Context].
+// marked has, for each weak.Pointer[sql.Context], the *anyValueTracker of the statement that it is planning.
 var marked sync.Map
 
-// planningOf returns nil for a context that is not marked.
-func planningOf(ctx *sql.Context) *planning {
+func isMarked(ctx *sql.Context) bool { return anyValueOf(ctx) != nil }
+
+// anyValueOf returns nil for a context that is not marked.
+func anyValueOf(ctx *sql.Context) *anyValueTracker {
 	found, _ := marked.Load(weak.Make(ctx))
-	state, _ := found.(*planning)
-	return state
+	tracker, _ := found.(*anyValueTracker)
+	return tracker
 }
 
 // A marker leaves every decision to the engine's authorization handler. That
@@ -73,7 +73,8 @@ func markQueriesOf(catalog *analyzer.Catalog) {
 
 func (m marker) NewQueryState(ctx *sql.Context) sql.AuthorizationQueryState {
 	key := weak.Make(ctx)
-	if _, known := marked.Swap(key, &planning{}); !known && ctx != nil {
+	_, known := marked.Swap(key, &anyValueTracker{})
+	if !known && ctx != nil {
 		runtime.AddCleanup(ctx, func(key weak.Pointer[sql.Context]) { marked.Delete(key) }, key)
 	}
 	return m.AuthorizationHandler.NewQueryState(ctx)
@@ -81,6 +82,6 @@ func (m marker) NewQueryState(ctx *sql.Context) sql.AuthorizationQueryState {
 
 // HandleAuth is called for each table in FROM, so among an aggregate's arguments it means a subquery.
 func (m marker) HandleAuth(ctx *sql.Context, state sql.AuthorizationQueryState, auth sqlparser.AuthInformation) error {
-	setInArguments(ctx, false)
+	anyValueOf(ctx).setInArguments(false)
 	return m.AuthorizationHandler.HandleAuth(ctx, state, auth)
 }

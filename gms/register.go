@@ -13,11 +13,17 @@ import (
 
 	sqle "github.com/dolthub/go-mysql-server"
 	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/transform"
 
 	"github.com/freqsql/freqsql/udf"
 )
 
 var registering sync.Mutex
+
+// itemRewrites give the item of summary_rows, whose column is text, the type of what it meets.
+var itemRewrites = []transform.NodeFunc{compareItemsByType, lookUpListedItems}
+
+func init() { installForWrites(itemRewrites) }
 
 // Register adds every function of the catalog to an engine, and to no other.
 // Call it before the engine runs queries. Further calls, also concurrent ones,
@@ -43,7 +49,8 @@ func Register(engine *sqle.Engine) error {
 			return fmt.Errorf("freqsql: the engine already has a function named %s; rename that one", f.Name)
 		}
 	}
-	if err := installRules(engine.Analyzer); err != nil { // the last step that can fail, and the first to change anything
+	// This is the last step that can fail, and so the first to change anything.
+	if err := installRules(engine.Analyzer, itemRewrites); err != nil {
 		return err
 	}
 	markQueriesOf(catalog)
@@ -61,7 +68,7 @@ type declared struct{ sql.FunctionN }
 func declare(f *udf.Function) declared {
 	return declared{sql.FunctionN{Name: f.Name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
 		if f.IsAggregate() {
-			setInArguments(ctx, false)
+			anyValueOf(ctx).setInArguments(false)
 			var err error
 			args, err = withoutAnyValue(ctx, args)
 			if err != nil {

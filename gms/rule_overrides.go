@@ -19,18 +19,8 @@ type boundRule struct {
 	outer sql.ColSet // the columns of enclosing queries that the query reads
 }
 
-// overrides are listed by the name of the engine's rule.
-var overrides = map[string]override{
-	"hoistOutOfScopeFilters":       keepOuterConditions,
-	"validateGroupBy":              allowSubqueriesBesideGroups,
-	"unnestExistsSubqueries":       keepDerivedTablesCorrelated,
-	"pushdownSubqueryAliasFilters": pushAsForLeftJoins,
-	"pushFilters":                  pushAsForLeftJoins,
-	"assignExecIndexes":            isolateLateralJoins,
-}
-
 // installOverrides must be called only once for an analyzer.
-func installOverrides(a *analyzer.Analyzer) {
+func installOverrides(a *analyzer.Analyzer, overrides map[string]override) {
 	for _, batch := range a.Batches {
 		batch.Rules = slices.Clone(batch.Rules) // engines may share them
 		for i, rule := range batch.Rules {

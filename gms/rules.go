@@ -16,9 +16,57 @@ const firstRuleID analyzer.RuleId = -0x66726571 // far from the engine's own
 // firstBatch is the engine's name for the rules that run once, before it optimizes a plan.
 const firstBatch = "once-before"
 
-// installRules adds the rules that correct the plans that call our functions. A second call does nothing.
-// If the engine lacks a rule or a batch that they need, it changes nothing and returns an error.
-func installRules(a *analyzer.Analyzer) error {
+// A ruleSet is the corrections that run among the engine's rules.
+type ruleSet struct {
+	// Each of these sees a whole statement, and may see a part of it again when the engine analyzes that part.
+	// The first look for our table functions themselves. The others run on a statement with any of our calls.
+	forTableCalls, forCalls []transform.NodeFunc
+	// overrides are listed by the name of the engine's rule.
+	overrides map[string]override
+}
+
+// allRules puts the caller's own rewrites before the corrections that depend on the types of expressions.
+func allRules(rewrites []transform.NodeFunc) ruleSet {
+	return ruleSet{
+		forTableCalls: []transform.NodeFunc{restoreNullable, keepExistsNested},
+		forCalls: slices.Concat(
+			[]transform.NodeFunc{refuseOuterAggregates, copyBeforeRounding},
+			rewrites,
+			[]transform.NodeFunc{keepUnmatchedRows, keepLateralJoinsLeft, keepAggregatesNested, keepInNested},
+		),
+		overrides: map[string]override{
+			"hoistOutOfScopeFilters":       keepOuterConditions,
+			"validateGroupBy":              allowSubqueriesBesideGroups,
+			"unnestExistsSubqueries":       keepDerivedTablesCorrelated,
+			"pushdownSubqueryAliasFilters": pushAsForLeftJoins,
+			"pushFilters":                  pushAsForLeftJoins,
+			"assignExecIndexes":            isolateLateralJoins,
+		},
+	}
+}
+
+// installRules adds the corrections to an analyzer, and the caller's own rewrites among them.
+// A second call does nothing. If the analyzer lacks a rule or a batch that the corrections need,
+// it changes nothing and returns an error.
+func installRules(a *analyzer.Analyzer, rewrites []transform.NodeFunc) error {
+	return allRules(rewrites).install(a)
+}
+
+// installForWrites is installRules for an UPDATE or DELETE of one table, which skips an engine's own rules and runs
+// only those of the whole process. Call it once, at start-up.
+func installForWrites(rewrites []transform.NodeFunc) {
+	rules := allRules(rewrites)
+	correctWrite := func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		switch root.(type) {
+		case *plan.Update, *plan.DeleteFrom:
+			return rules.correctCalls(ctx, root)
+		}
+		return root, transform.SameTree, nil
+	}
+	analyzer.AlwaysBeforeDefault = append(analyzer.AlwaysBeforeDefault, newRule(firstRuleID-1, correctWrite))
+}
+
+func (s ruleSet) install(a *analyzer.Analyzer) error {
 	at := slices.IndexFunc(a.Batches, func(b *analyzer.Batch) bool { return b.Desc == firstBatch })
 	if at < 0 {
 		return unsupportedEngine("batch of rules", firstBatch)
@@ -27,18 +75,27 @@ func installRules(a *analyzer.Analyzer) error {
 	if slices.ContainsFunc(batch.Rules, func(r analyzer.Rule) bool { return r.Id == firstRuleID }) {
 		return nil
 	}
-	for _, name := range slices.Sorted(maps.Keys(overrides)) {
+	for _, name := range slices.Sorted(maps.Keys(s.overrides)) {
 		if !hasRule(a, name) {
 			return unsupportedEngine("rule", name)
 		}
 	}
-	batch.Rules = slices.Concat([]analyzer.Rule{
-		{Id: firstRuleID, Apply: restoreNullable},
-		{Id: firstRuleID + 1, Apply: keepExistsNested},
-		{Id: firstRuleID + 2, Apply: correctPlan},
-	}, batch.Rules)
-	installOverrides(a)
+	var rules []analyzer.Rule
+	for i, correct := range append(slices.Clip(s.forTableCalls), s.correctCalls) {
+		rules = append(rules, newRule(firstRuleID+analyzer.RuleId(i), correct))
+	}
+	batch.Rules = append(rules, batch.Rules...)
+	installOverrides(a, s.overrides)
 	return nil
+}
+
+func newRule(id analyzer.RuleId, correct transform.NodeFunc) analyzer.Rule {
+	apply := func(
+		ctx *sql.Context, _ *analyzer.Analyzer, root sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags,
+	) (sql.Node, transform.TreeIdentity, error) {
+		return correct(ctx, root)
+	}
+	return analyzer.Rule{Id: id, Apply: apply}
 }
 
 func hasRule(a *analyzer.Analyzer, name string) bool {
@@ -52,39 +109,13 @@ func unsupportedEngine(kind, name string) error {
 		"use the version of go-mysql-server in freqsql's go.mod, and remove none of its rules", kind, name)
 }
 
-// An UPDATE or DELETE of one table skips an engine's own rules, and runs only those of the whole process.
-func init() {
-	analyzer.AlwaysBeforeDefault = append(analyzer.AlwaysBeforeDefault, analyzer.Rule{Id: firstRuleID - 1, Apply: correctWrite})
-}
-
-func correctWrite(ctx *sql.Context, a *analyzer.Analyzer, root sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
-	switch root.(type) {
-	case *plan.Update, *plan.DeleteFrom:
-		return correctPlan(ctx, a, root, scope, selector, flags)
-	}
-	return root, transform.SameTree, nil
-}
-
-// corrections work round faults of the engine. Each sees a whole statement with its
-// subqueries, and may see a part of it again when the engine analyzes that part.
-var corrections = []transform.NodeFunc{
-	refuseOuterAggregates,
-	copyBeforeRounding,
-	compareItemsByType,
-	lookUpListedItems,
-	keepUnmatchedRows,
-	keepLateralJoinsLeft,
-	keepAggregatesNested,
-	keepInNested,
-}
-
-// correctPlan leaves alone a statement that calls none of our functions.
-func correctPlan(ctx *sql.Context, _ *analyzer.Analyzer, root sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+// correctCalls leaves alone a statement that calls none of our functions.
+func (s ruleSet) correctCalls(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	allSame := transform.SameTree
 	if !callsCatalog(ctx, root) {
 		return root, allSame, nil
 	}
-	for _, correct := range corrections {
+	for _, correct := range s.forCalls {
 		corrected, same, err := correct(ctx, root)
 		if err != nil {
 			return nil, transform.SameTree, err

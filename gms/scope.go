@@ -29,7 +29,7 @@ const (
 	unplaced    = -1 // the offset that a column keeps if the planner cannot reach it
 )
 
-// newScopeGauge returns nil if the arguments do not depend on the row.
+// newScopeGauge returns one more child for a table function, or nil if its arguments do not depend on the row.
 func newScopeGauge(ctx *sql.Context, args []sql.Expression) *plan.Subquery {
 	fields := []sql.Expression{expression.NewGetField(0, types.Int64, gaugeColumn, true)}
 	hasSubquery := false
@@ -67,7 +67,19 @@ func outerFields(ctx *sql.Context, query sql.Node, outer sql.ColSet) []sql.Expre
 	return fields
 }
 
-// fit returns the row that the arguments were planned for.
+// plannedRow returns the row that a call's arguments were planned for, given its gauge as the planner left it.
+func plannedRow(gauge *plan.Subquery, function string, row sql.Row) (sql.Row, error) {
+	if gauge == nil {
+		return row, nil
+	}
+	for n := gauge.Query; len(n.Children()) > 0; n = n.Children()[0] { // the planner may wrap it
+		if g, ok := n.(*scopeGauge); ok {
+			return g.fit(function, row)
+		}
+	}
+	return nil, fmt.Errorf("%s: the engine cannot plan the call here; write (SELECT * FROM %[1]s(...)) instead", function)
+}
+
 func (g *scopeGauge) fit(function string, row sql.Row) (sql.Row, error) {
 	for _, e := range g.fields[1:] {
 		field, ok := e.(*expression.GetField)

@@ -1,7 +1,6 @@
 package gms
 
 import (
-	"fmt"
 	"slices"
 	"unicode/utf8"
 
@@ -16,7 +15,7 @@ import (
 // A tableFunction is a call in FROM.
 type tableFunction struct {
 	call
-	gauge *plan.Subquery // of a scopeGauge, or nil
+	gauge *plan.Subquery // from newScopeGauge, or nil
 }
 
 var _ sql.ExtendedTableFunction = (*tableFunction)(nil)
@@ -63,7 +62,7 @@ func columnType(name string) sql.Type {
 func (t *tableFunction) Unwrap(value any) sql.Row { return sql.Row{value} }
 
 func (t *tableFunction) Eval(ctx *sql.Context, row sql.Row) (any, error) {
-	row, err := t.plannedRow(row)
+	row, err := plannedRow(t.gauge, t.function.Name, row)
 	if err != nil {
 		return nil, err
 	}
@@ -86,18 +85,6 @@ func (t *tableFunction) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 		}
 	}
 	return sql.RowsToRowIter(rows...), nil
-}
-
-func (t *tableFunction) plannedRow(row sql.Row) (sql.Row, error) {
-	if t.gauge == nil {
-		return row, nil
-	}
-	for n := t.gauge.Query; len(n.Children()) > 0; n = n.Children()[0] { // the planner may wrap it
-		if gauge, ok := n.(*scopeGauge); ok {
-			return gauge.fit(t.function.Name, row)
-		}
-	}
-	return nil, fmt.Errorf("%s: the engine cannot plan the call here; write (SELECT * FROM %[1]s(...)) instead", t.function.Name)
 }
 
 func cell(t sql.Type, item core.Item) (any, error) {

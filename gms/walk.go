@@ -6,6 +6,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/freqsql/freqsql/udf"
 )
 
 // visitNodes calls visit for each node of a plan, of its derived tables and of its subqueries.
@@ -81,14 +83,34 @@ func withChild(ctx *sql.Context, e sql.Expression, position int, child sql.Expre
 	return e, transform.NewTree, err
 }
 
+// A catalogCall is an expression that calls one of our functions.
+type catalogCall interface {
+	CatalogFunction() *udf.Function
+}
+
 // callsCatalog reports whether a plan uses any of our functions.
 func callsCatalog(ctx *sql.Context, root sql.Node) bool {
 	found := false
 	visitExpressions(ctx, root, func(e sql.Expression) {
-		switch e.(type) {
-		case *aggregate, *scalar, *tableFunction:
+		if _, ok := e.(catalogCall); ok {
 			found = true
 		}
 	})
 	return found
+}
+
+// isTableFunction reports whether an expression calls one of our table functions.
+func isTableFunction(e sql.Expression) bool {
+	c, ok := e.(catalogCall)
+	return ok && c.CatalogFunction().Result == udf.Rows
+}
+
+// isTableCall reports whether a node is one of our table functions in FROM.
+func isTableCall(n sql.Node) bool {
+	alias, ok := n.(*plan.TableAlias)
+	if !ok {
+		return false
+	}
+	function, ok := alias.Child.(sql.TableFunction)
+	return ok && slices.ContainsFunc(function.Expressions(), isTableFunction)
 }
