@@ -10,6 +10,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/gms/internal/parallel"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -29,7 +30,7 @@ type aggregate struct {
 	latest    atomic.Pointer[binding]
 }
 
-var _ summaryCall = (*aggregate)(nil)
+var _ parallel.Summary = (*aggregate)(nil)
 
 // A binding is an aggregate with the values of its constants, which most groups share.
 type binding struct {
@@ -67,7 +68,7 @@ func (a *aggregate) NewBuffer(ctx *sql.Context) (sql.AggregationBuffer, error) {
 	return a.newBuffer(ctx), nil
 }
 
-func (a *aggregate) NewPartial(ctx *sql.Context) summaryPartial { return a.newBuffer(ctx) }
+func (a *aggregate) NewPartial(ctx *sql.Context) parallel.SummaryPartial { return a.newBuffer(ctx) }
 
 func (a *aggregate) newBuffer(ctx *sql.Context) *buffer {
 	a.prepared.Do(func() { a.prepare(ctx) })

@@ -4,6 +4,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/gms/internal/parallel"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -121,7 +122,7 @@ func (b *buffer) flush() error {
 }
 
 // Absorb adds the rows of another buffer of the same aggregate, and keeps the first error of the two for Eval.
-func (b *buffer) Absorb(_ *sql.Context, later partial) error {
+func (b *buffer) Absorb(_ *sql.Context, later parallel.Partial) error {
 	if b.err == nil {
 		b.err = b.merge(later.(*buffer))
 	}

@@ -10,6 +10,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/gms/internal/enginefix"
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -20,10 +22,10 @@ type call struct {
 	identity string // of the arguments as they were written
 }
 
-var _ catalogCall = call{}
+var _ planwalk.Call = call{}
 
 func newCall(f *udf.Function, args []sql.Expression) (call, error) {
-	return call{function: f, identity: identify(args)}.withArgs(args)
+	return call{function: f, identity: enginefix.Identify(args)}.withArgs(args)
 }
 
 func (c call) withArgs(args []sql.Expression) (call, error) {

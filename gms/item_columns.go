@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -19,7 +20,7 @@ func findItemColumns(ctx *sql.Context, root sql.Node) *itemColumns {
 	items := &itemColumns{}
 	for known := -1; known < items.ids.Len(); { // each pass follows them one step further
 		known = items.ids.Len()
-		visitNodes(ctx, root, func(n sql.Node) { items.addFrom(ctx, n) })
+		planwalk.VisitNodes(ctx, root, func(n sql.Node) { items.addFrom(ctx, n) })
 	}
 	return items
 }
@@ -34,7 +35,7 @@ func (c *itemColumns) addFrom(ctx *sql.Context, n sql.Node) {
 			position++
 		})
 	}
-	visitOwnExpressions(n, func(e sql.Expression) {
+	planwalk.VisitOwnExpressions(n, func(e sql.Expression) {
 		if named, ok := e.(sql.IdExpression); ok && named.Id() != 0 && c.isItem(ctx, e) {
 			c.ids.Add(named.Id())
 		}
@@ -55,7 +56,7 @@ func (c *itemColumns) isItem(ctx *sql.Context, e sql.Expression) bool {
 
 // isOutput reports whether a query's column at a position holds items.
 func (c *itemColumns) isOutput(ctx *sql.Context, n sql.Node, position int) bool {
-	if isTableCall(n) {
+	if planwalk.IsTableCall(n) {
 		return position == slices.Index(udf.Columns(), "item")
 	}
 	switch n := n.(type) {

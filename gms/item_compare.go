@@ -9,6 +9,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 // compareItemsByType reads the item of summary_rows as a value of the type that it is compared with.
@@ -19,7 +21,7 @@ func compareItemsByType(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tr
 	if items.ids.Empty() {
 		return root, transform.SameTree, nil
 	}
-	return rewriteExpressions(ctx, root, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+	return planwalk.RewriteExpressions(ctx, root, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 		switch e := e.(type) {
 		case *plan.InSubquery:
 			return items.convertIn(ctx, e)
@@ -38,7 +40,7 @@ func compareItemsByType(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tr
 			operands := e.Children()
 			for i, operand := range operands {
 				if t := items.target(ctx, operand, operands[1-i]); t != nil {
-					return withChild(ctx, e, i, newTypedItem(operand, t))
+					return planwalk.WithChild(ctx, e, i, newTypedItem(operand, t))
 				}
 			}
 		}
@@ -56,7 +58,7 @@ func (c *itemColumns) target(ctx *sql.Context, operand, other sql.Expression) sq
 
 func typeToMatch(ctx *sql.Context, other sql.Expression) sql.Type {
 	readsColumn := false
-	visitParts(other, func(e sql.Expression) {
+	planwalk.VisitParts(other, func(e sql.Expression) {
 		switch e.(type) {
 		case *expression.GetField, *plan.Subquery:
 			readsColumn = true
@@ -80,7 +82,7 @@ func (c *itemColumns) convertAmong(ctx *sql.Context, e sql.Expression, others []
 		}
 		common = t
 	}
-	return withChild(ctx, e, 0, newTypedItem(operand, common))
+	return planwalk.WithChild(ctx, e, 0, newTypedItem(operand, common))
 }
 
 // convertIn converts both sides of each pair of columns that has an item, since the engine

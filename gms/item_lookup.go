@@ -9,6 +9,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -19,7 +20,7 @@ func lookUpListedItems(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tre
 	if items.ids.Empty() {
 		return root, transform.SameTree, nil
 	}
-	return rewriteExpressions(ctx, root, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+	return planwalk.RewriteExpressions(ctx, root, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 		var c call
 		switch e := e.(type) {
 		case *aggregate:
@@ -33,7 +34,7 @@ func lookUpListedItems(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tre
 		if position < 0 || !items.isItem(ctx, c.args[position]) {
 			return e, transform.SameTree, nil
 		}
-		return withChild(ctx, e, position, &listedItem{expression.UnaryExpressionStub{Child: c.args[position]}})
+		return planwalk.WithChild(ctx, e, position, &listedItem{expression.UnaryExpressionStub{Child: c.args[position]}})
 	})
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/planbuilder"
 	"github.com/dolthub/vitess/go/vt/sqlparser"
 
+	"github.com/freqsql/freqsql/gms/internal/enginefix"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -32,7 +33,7 @@ func init() {
 		case f.Result == udf.Rows: // the planner asks only about calls outside FROM
 			return false, fmt.Errorf("%s gives a table, not a value; write SELECT * FROM %s", f.Name, f.Usage())
 		case f.IsAggregate():
-			anyValueOf(ctx).setInArguments(true)
+			anyValueOf(ctx).SetInArguments(true)
 		}
 		return f.IsAggregate(), nil
 	}
@@ -46,18 +47,18 @@ func init() {
 }
 
 func isPlainAnyValue(ctx *sql.Context, name string) bool {
-	return name == "any_value" && anyValueOf(ctx).isPlain()
+	return name == "any_value" && anyValueOf(ctx).IsPlain()
 }
 
-// marked has, for each weak.Pointer[sql.Context], the *anyValueTracker of the statement that it is planning.
+// marked has, for each weak.Pointer[sql.Context], the *enginefix.AnyValueTracker of the statement that it is planning.
 var marked sync.Map
 
 func isMarked(ctx *sql.Context) bool { return anyValueOf(ctx) != nil }
 
 // anyValueOf returns nil for a context that is not marked.
-func anyValueOf(ctx *sql.Context) *anyValueTracker {
+func anyValueOf(ctx *sql.Context) *enginefix.AnyValueTracker {
 	found, _ := marked.Load(weak.Make(ctx))
-	tracker, _ := found.(*anyValueTracker)
+	tracker, _ := found.(*enginefix.AnyValueTracker)
 	return tracker
 }
 
@@ -73,7 +74,7 @@ func markQueriesOf(catalog *analyzer.Catalog) {
 
 func (m marker) NewQueryState(ctx *sql.Context) sql.AuthorizationQueryState {
 	key := weak.Make(ctx)
-	_, known := marked.Swap(key, &anyValueTracker{})
+	_, known := marked.Swap(key, &enginefix.AnyValueTracker{})
 	if !known && ctx != nil {
 		runtime.AddCleanup(ctx, func(key weak.Pointer[sql.Context]) { marked.Delete(key) }, key)
 	}
@@ -82,6 +83,6 @@ func (m marker) NewQueryState(ctx *sql.Context) sql.AuthorizationQueryState {
 
 // HandleAuth is called for each table in FROM, so among an aggregate's arguments it means a subquery.
 func (m marker) HandleAuth(ctx *sql.Context, state sql.AuthorizationQueryState, auth sqlparser.AuthInformation) error {
-	anyValueOf(ctx).setInArguments(false)
+	anyValueOf(ctx).SetInArguments(false)
 	return m.AuthorizationHandler.HandleAuth(ctx, state, auth)
 }

@@ -15,6 +15,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
+	"github.com/freqsql/freqsql/gms/internal/enginefix"
+	"github.com/freqsql/freqsql/gms/internal/parallel"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -23,7 +25,7 @@ var registering sync.Mutex
 // itemRewrites give the item of summary_rows, whose column is text, the type of what it meets.
 var itemRewrites = []transform.NodeFunc{compareItemsByType, lookUpListedItems}
 
-func init() { installForWrites(itemRewrites) }
+func init() { enginefix.InstallForWrites(itemRewrites) }
 
 // Register adds every function of the catalog to an engine, and to no other.
 // Call it before the engine runs queries. Further calls, also concurrent ones,
@@ -50,11 +52,11 @@ func Register(engine *sqle.Engine) error {
 		}
 	}
 	// This is the last step that can fail, and so the first to change anything.
-	if err := installRules(engine.Analyzer, itemRewrites); err != nil {
+	if err := enginefix.Install(engine.Analyzer, itemRewrites); err != nil {
 		return err
 	}
 	markQueriesOf(catalog)
-	installParallel(engine)
+	parallel.Install(engine)
 	if len(missing) == 0 {
 		return nil
 	}
@@ -68,9 +70,9 @@ type declared struct{ sql.FunctionN }
 func declare(f *udf.Function) declared {
 	return declared{sql.FunctionN{Name: f.Name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
 		if f.IsAggregate() {
-			anyValueOf(ctx).setInArguments(false)
+			anyValueOf(ctx).SetInArguments(false)
 			var err error
-			args, err = withoutAnyValue(ctx, args)
+			args, err = enginefix.WithoutAnyValue(ctx, args)
 			if err != nil {
 				return nil, err
 			}
@@ -82,7 +84,7 @@ func declare(f *udf.Function) declared {
 		case f.IsAggregate():
 			return newAggregate(c, 0), nil
 		case f.Result == udf.Rows:
-			return &tableFunction{c, newScopeGauge(ctx, args)}, nil
+			return &tableFunction{c, enginefix.NewScopeGauge(ctx, args)}, nil
 		}
 		return &scalar{c}, nil
 	}}}

@@ -9,13 +9,14 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/gms/internal/enginefix"
 	"github.com/freqsql/freqsql/udf"
 )
 
 // A tableFunction is a call in FROM.
 type tableFunction struct {
 	call
-	gauge *plan.Subquery // from newScopeGauge, or nil
+	gauge *plan.Subquery // from enginefix.NewScopeGauge, or nil
 }
 
 var _ sql.ExtendedTableFunction = (*tableFunction)(nil)
@@ -62,7 +63,7 @@ func columnType(name string) sql.Type {
 func (t *tableFunction) Unwrap(value any) sql.Row { return sql.Row{value} }
 
 func (t *tableFunction) Eval(ctx *sql.Context, row sql.Row) (any, error) {
-	row, err := plannedRow(t.gauge, t.function.Name, row)
+	row, err := enginefix.PlannedRow(t.gauge, t.function.Name, row)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package gms
+package enginefix
 
 import (
 	"github.com/cockroachdb/apd/v3"
@@ -7,30 +7,32 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression/function"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
-// A barrier has the value of its child. The planner's rewrites do not recognize
+// A Barrier has the value of its child. The planner's rewrites do not recognize
 // the child through it, and it gives a copy of a decimal, which its parent may change.
-type barrier struct{ expression.UnaryExpressionStub }
+type Barrier struct{ expression.UnaryExpressionStub }
 
-func newBarrier(child sql.Expression) *barrier {
-	if already, ok := child.(*barrier); ok {
+func newBarrier(child sql.Expression) *Barrier {
+	if already, ok := child.(*Barrier); ok {
 		return already
 	}
-	return &barrier{expression.UnaryExpressionStub{Child: child}}
+	return &Barrier{expression.UnaryExpressionStub{Child: child}}
 }
 
-func (b *barrier) String() string                 { return b.Child.String() }
-func (b *barrier) Type(ctx *sql.Context) sql.Type { return b.Child.Type(ctx) }
+func (b *Barrier) String() string                 { return b.Child.String() }
+func (b *Barrier) Type(ctx *sql.Context) sql.Type { return b.Child.Type(ctx) }
 
-func (b *barrier) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
+func (b *Barrier) WithChildren(_ *sql.Context, children ...sql.Expression) (sql.Expression, error) {
 	if len(children) != 1 {
 		return nil, sql.ErrInvalidChildrenNumber.New(b, len(children), 1)
 	}
 	return newBarrier(children[0]), nil
 }
 
-func (b *barrier) Eval(ctx *sql.Context, row sql.Row) (any, error) {
+func (b *Barrier) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	value, err := b.Child.Eval(ctx, row)
 	if decimal, ok := value.(*apd.Decimal); ok && decimal != nil {
 		return new(apd.Decimal).Set(decimal), err
@@ -40,10 +42,10 @@ func (b *barrier) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 
 // copyBeforeRounding keeps FLOOR and CEIL from rounding a decimal in the row, or the table, that holds it.
 func copyBeforeRounding(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	return rewriteExpressions(ctx, root, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+	return planwalk.RewriteExpressions(ctx, root, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 		switch e.(type) {
 		case *function.Floor, *function.Ceil:
-			return withChild(ctx, e, 0, newBarrier(e.Children()[0]))
+			return planwalk.WithChild(ctx, e, 0, newBarrier(e.Children()[0]))
 		}
 		return e, transform.SameTree, nil
 	})
@@ -52,7 +54,7 @@ func copyBeforeRounding(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tr
 // keepAggregatesNested stops the planner from merging an EXISTS or a correlated IN with the outer
 // query where it aggregates without GROUP BY. That gives a row even over no rows, and a join does not.
 func keepAggregatesNested(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	return rewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	return planwalk.RewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if _, isFilter := n.(*plan.Filter); !isFilter {
 			return n, transform.SameTree, nil
 		}

@@ -1,4 +1,4 @@
-package gms
+package parallel
 
 import (
 	"slices"
@@ -10,6 +10,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/freqsql/freqsql/gms/internal/enginefix"
 )
 
 // A concurrentTable is what gms documents as ConcurrentTable.
@@ -61,7 +63,7 @@ func splitPlan(ctx *sql.Context, groupBy *plan.GroupBy) (*split, bool) {
 }
 
 func isSummary(e sql.Expression) bool {
-	_, ok := e.(summaryCall)
+	_, ok := e.(Summary)
 	return ok
 }
 
@@ -82,7 +84,7 @@ func readsConcurrently(table sql.Table) bool {
 // mergeable reports whether newPartial serves an output of a GroupBy.
 func mergeable(ctx *sql.Context, selected sql.Expression) bool {
 	switch selected := selected.(type) {
-	case summaryCall:
+	case Summary:
 		return allPure(ctx, selected.Children())
 	case *aggregation.Count:
 		_, star := selected.Child.(*expression.Star)
@@ -105,7 +107,7 @@ func allPure(ctx *sql.Context, expressions []sql.Expression) bool {
 // the session's warnings. Each worker has its own copy of both.
 func pure(ctx *sql.Context, e sql.Expression) bool {
 	switch e.(type) {
-	case *expression.GetField, *expression.Literal, *expression.Alias, expression.Tuple, *barrier,
+	case *expression.GetField, *expression.Literal, *expression.Alias, expression.Tuple, *enginefix.Barrier,
 		*expression.And, *expression.Or, *expression.Xor, *expression.Not,
 		*expression.Equals, *expression.NullSafeEquals, *expression.Between,
 		*expression.LessThan, *expression.LessThanOrEqual,

@@ -1,4 +1,4 @@
-package gms
+package enginefix
 
 import (
 	"strings"
@@ -8,6 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 // keepInNested stops the planner from turning two kinds of IN into a join:
@@ -21,7 +23,7 @@ func keepInNested(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIden
 	for _, name := range derivedTableNames(ctx, root) {
 		uses[name]++
 	}
-	return rewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	return planwalk.RewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if _, isFilter := n.(*plan.Filter); !isFilter {
 			return n, transform.SameTree, nil
 		}
@@ -80,7 +82,7 @@ func areAlike(a, b sql.Type) bool {
 
 func derivedTableNames(ctx *sql.Context, root sql.Node) []string {
 	var names []string
-	visitNodes(ctx, root, func(n sql.Node) {
+	planwalk.VisitNodes(ctx, root, func(n sql.Node) {
 		if table, ok := n.(*plan.SubqueryAlias); ok {
 			names = append(names, strings.ToLower(table.Name()))
 		}

@@ -1,4 +1,4 @@
-package gms
+package enginefix
 
 import (
 	"fmt"
@@ -8,6 +8,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 // refuseOuterAggregates finds an aggregate in a subquery that the planner took for one of an
@@ -16,13 +18,13 @@ import (
 func refuseOuterAggregates(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	all := aggregatesIn(ctx, root)
 	var err error
-	visitExpressions(ctx, root, func(e sql.Expression) {
+	planwalk.VisitExpressions(ctx, root, func(e sql.Expression) {
 		subquery, ok := e.(*plan.Subquery)
 		if !ok || subquery.QueryString == gaugeColumn {
 			return
 		}
 		own := aggregatesIn(ctx, subquery.Query)
-		visitExpressions(ctx, subquery.Query, func(e sql.Expression) {
+		planwalk.VisitExpressions(ctx, subquery.Query, func(e sql.Expression) {
 			field, ok := e.(*expression.GetField)
 			if !ok || all[field.Id()] == nil || own[field.Id()] != nil {
 				return
@@ -39,7 +41,7 @@ func refuseOuterAggregates(ctx *sql.Context, root sql.Node) (sql.Node, transform
 
 func aggregatesIn(ctx *sql.Context, root sql.Node) map[sql.ColumnId]sql.Aggregation {
 	found := map[sql.ColumnId]sql.Aggregation{}
-	visitExpressions(ctx, root, func(e sql.Expression) {
+	planwalk.VisitExpressions(ctx, root, func(e sql.Expression) {
 		if a, ok := e.(sql.Aggregation); ok {
 			found[a.Id()] = a
 		}
@@ -58,7 +60,7 @@ func couldBelongTo(ctx *sql.Context, a sql.Aggregation, query sql.Node) bool {
 		return !ok
 	})
 	hasColumn, hasInnerColumn := false, false
-	visitParts(a, func(e sql.Expression) {
+	planwalk.VisitParts(a, func(e sql.Expression) {
 		if field, ok := e.(*expression.GetField); ok {
 			hasColumn = true
 			hasInnerColumn = hasInnerColumn || tables[strings.ToLower(field.Table())]

@@ -1,4 +1,4 @@
-package gms
+package parallel
 
 import (
 	"io"
@@ -18,7 +18,7 @@ type groups struct {
 	keys      []sql.Expression
 	keySchema sql.Schema
 	keyRow    sql.Row
-	byHash    map[uint64][]partial
+	byHash    map[uint64][]Partial
 	order     []uint64
 }
 
@@ -36,7 +36,7 @@ func newGroups(ctx *sql.Context, groupBy *plan.GroupBy) (*groups, error) {
 		keys:      keys,
 		keySchema: hash.ExprsToSchema(ctx, keys...),
 		keyRow:    make(sql.Row, len(keys)),
-		byHash:    map[uint64][]partial{},
+		byHash:    map[uint64][]Partial{},
 	}
 	if len(keys) == 0 { // the one group exists even with no rows
 		_, err = g.open(ctx, 0)
@@ -44,12 +44,12 @@ func newGroups(ctx *sql.Context, groupBy *plan.GroupBy) (*groups, error) {
 	return g, err
 }
 
-func (g *groups) open(ctx *sql.Context, key uint64) (partials []partial, err error) {
+func (g *groups) open(ctx *sql.Context, key uint64) (partials []Partial, err error) {
 	// The engine knows how to free its caches, or else to refuse the query.
 	if len(g.keys) > 0 && !ctx.Memory.HasAvailable() {
 		return nil, errNeedsSerial
 	}
-	partials = make([]partial, len(g.selected))
+	partials = make([]Partial, len(g.selected))
 	for i, selected := range g.selected {
 		partials[i], err = newPartial(ctx, selected)
 		if err != nil {
@@ -100,7 +100,7 @@ func (g *groups) deferredError() error {
 		return nil
 	}
 	for _, p := range g.byHash[0] {
-		if summary, ok := p.(summaryPartial); ok && summary.DeferredError() != nil {
+		if summary, ok := p.(SummaryPartial); ok && summary.DeferredError() != nil {
 			return summary.DeferredError()
 		}
 	}

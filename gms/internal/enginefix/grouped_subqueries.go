@@ -1,10 +1,12 @@
-package gms
+package enginefix
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 // allowSubqueriesBesideGroups corrects the check of ONLY_FULL_GROUP_BY. It takes for an ungrouped
@@ -52,7 +54,7 @@ func standInsFor(ctx *sql.Context, expressions []sql.Expression, constant sql.Co
 
 // standInFor puts NULL for each of the constant columns, and for a subquery the columns that it reads from outside.
 func standInFor(ctx *sql.Context, e sql.Expression, constant sql.ColSet) (sql.Expression, error) {
-	if isTableFunction(e) {
+	if planwalk.IsTableFunction(e) {
 		return e, nil
 	}
 	switch e := e.(type) {

@@ -1,4 +1,9 @@
-package gms
+// Package enginefix corrects faults of go-mysql-server's planner. It changes only the plans
+// that call one of our functions, so other statements run as they would without freqsql.
+//
+// Most corrections are rules of the analyzer, which [Install] adds. Three are made where a call is
+// built: [Identify], [NewScopeGauge] and [WithoutAnyValue].
+package enginefix
 
 import (
 	"fmt"
@@ -9,6 +14,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 const firstRuleID analyzer.RuleId = -0x66726571 // far from the engine's own
@@ -45,16 +52,16 @@ func allRules(rewrites []transform.NodeFunc) ruleSet {
 	}
 }
 
-// installRules adds the corrections to an analyzer, and the caller's own rewrites among them.
+// Install adds the corrections to an analyzer, and the caller's own rewrites among them.
 // A second call does nothing. If the analyzer lacks a rule or a batch that the corrections need,
 // it changes nothing and returns an error.
-func installRules(a *analyzer.Analyzer, rewrites []transform.NodeFunc) error {
+func Install(a *analyzer.Analyzer, rewrites []transform.NodeFunc) error {
 	return allRules(rewrites).install(a)
 }
 
-// installForWrites is installRules for an UPDATE or DELETE of one table, which skips an engine's own rules and runs
+// InstallForWrites is Install for an UPDATE or DELETE of one table, which skips an engine's own rules and runs
 // only those of the whole process. Call it once, at start-up.
-func installForWrites(rewrites []transform.NodeFunc) {
+func InstallForWrites(rewrites []transform.NodeFunc) {
 	rules := allRules(rewrites)
 	correctWrite := func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		switch root.(type) {
@@ -112,7 +119,7 @@ func unsupportedEngine(kind, name string) error {
 // correctCalls leaves alone a statement that calls none of our functions.
 func (s ruleSet) correctCalls(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	allSame := transform.SameTree
-	if !callsCatalog(ctx, root) {
+	if !planwalk.CallsCatalog(ctx, root) {
 		return root, allSame, nil
 	}
 	for _, correct := range s.forCalls {

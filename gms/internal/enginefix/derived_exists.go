@@ -1,15 +1,17 @@
-package gms
+package enginefix
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 // keepDerivedTablesCorrelated stops the planner from turning an EXISTS into a join where a derived
 // table or UNION in it reads the outer row, often through a condition that the planner itself moved there.
 func keepDerivedTablesCorrelated(ctx *sql.Context, root sql.Node, unnest boundRule) (sql.Node, transform.TreeIdentity, error) {
-	kept, sameKept, err := rewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	kept, sameKept, err := planwalk.RewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if _, isFilter := n.(*plan.Filter); !isFilter {
 			return n, transform.SameTree, nil
 		}

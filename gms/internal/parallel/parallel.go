@@ -1,4 +1,6 @@
-package gms
+// Package parallel runs a query's aggregates over each partition of a table on a goroutine of its own,
+// and merges the results. The engine itself runs nothing in parallel.
+package parallel
 
 import (
 	"errors"
@@ -13,9 +15,9 @@ import (
 
 const parallelVariable = "freqsql_parallel"
 
-// installParallel makes the engine run a partial aggregate for each partition where that is safe.
+// Install makes the engine run a partial aggregate for each partition where that is safe.
 // Calls must not overlap, since system variables are process-wide.
-func installParallel(engine *sqle.Engine) {
+func Install(engine *sqle.Engine) {
 	// Adding the variable again would undo a SET GLOBAL.
 	if _, _, exists := sql.SystemVariables.GetGlobal(parallelVariable); !exists {
 		sql.SystemVariables.AddSystemVariables([]sql.SystemVariable{&sql.MysqlSystemVariable{

@@ -1,4 +1,4 @@
-package gms
+package enginefix
 
 import (
 	"strings"
@@ -8,13 +8,15 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 // keepUnmatchedRows corrects LEFT JOIN LATERAL, which the planner treats as an inner join in two ways.
 // It moves conditions into either side, and it makes a cross join of one that has no condition left.
 // So the join's own condition, and those above it that read its right side, must stay where they are.
 func keepUnmatchedRows(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	return rewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	return planwalk.RewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		switch n := n.(type) {
 		case *plan.JoinNode:
 			if n.Filter == nil {
@@ -38,7 +40,7 @@ func keepUnmatchedRows(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tre
 // keepLateralJoinsLeft stops the planner from moving a lateral join to the right of another join,
 // where it would read that join's left side in place of its own. A hint of the user's stands.
 func keepLateralJoinsLeft(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	return rewriteNodes(ctx, root, func(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	return planwalk.RewriteNodes(ctx, root, func(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		join, ok := n.(*plan.JoinNode)
 		if !ok || !hasLateralJoin(join) || strings.HasPrefix(join.Comment(), "/*+") {
 			return n, transform.SameTree, nil
@@ -60,7 +62,7 @@ func optionalColumns(ctx *sql.Context, n sql.Node) sql.ColSet {
 		optional.UnionWith(optionalColumns(ctx, child))
 	}
 	if join, ok := n.(*plan.JoinNode); ok && join.Op == plan.JoinTypeLateralLeft {
-		visitNodes(ctx, join.Right(), func(n sql.Node) {
+		planwalk.VisitNodes(ctx, join.Right(), func(n sql.Node) {
 			if table, ok := n.(plan.TableIdNode); ok {
 				optional.UnionWith(table.Columns())
 			}
@@ -76,7 +78,7 @@ func optionalColumns(ctx *sql.Context, n sql.Node) sql.ColSet {
 func pinReaders(ctx *sql.Context, condition sql.Expression, columns sql.ColSet) (sql.Expression, transform.TreeIdentity) {
 	terms, same := expression.SplitConjunction(ctx, condition), transform.SameTree
 	for i, term := range terms {
-		visitParts(term, func(e sql.Expression) {
+		planwalk.VisitParts(term, func(e sql.Expression) {
 			if field, ok := e.(*expression.GetField); ok && columns.Contains(field.Id()) {
 				terms[i] = pin(ctx, term)
 				same = transform.NewTree

@@ -1,4 +1,4 @@
-package gms
+package enginefix
 
 import (
 	"fmt"
@@ -29,8 +29,8 @@ const (
 	unplaced    = -1 // the offset that a column keeps if the planner cannot reach it
 )
 
-// newScopeGauge returns one more child for a table function, or nil if its arguments do not depend on the row.
-func newScopeGauge(ctx *sql.Context, args []sql.Expression) *plan.Subquery {
+// NewScopeGauge returns one more child for a table function, or nil if its arguments do not depend on the row.
+func NewScopeGauge(ctx *sql.Context, args []sql.Expression) *plan.Subquery {
 	fields := []sql.Expression{expression.NewGetField(0, types.Int64, gaugeColumn, true)}
 	hasSubquery := false
 	for _, arg := range args {
@@ -67,8 +67,8 @@ func outerFields(ctx *sql.Context, query sql.Node, outer sql.ColSet) []sql.Expre
 	return fields
 }
 
-// plannedRow returns the row that a call's arguments were planned for, given its gauge as the planner left it.
-func plannedRow(gauge *plan.Subquery, function string, row sql.Row) (sql.Row, error) {
+// PlannedRow returns the row that a call's arguments were planned for, given its gauge as the planner left it.
+func PlannedRow(gauge *plan.Subquery, function string, row sql.Row) (sql.Row, error) {
 	if gauge == nil {
 		return row, nil
 	}

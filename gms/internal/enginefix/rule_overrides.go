@@ -1,4 +1,4 @@
-package gms
+package enginefix
 
 import (
 	"slices"
@@ -7,6 +7,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/analyzer"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 // An override runs in place of one of the engine's rules, for plans that call one of our functions.
@@ -36,7 +38,7 @@ func overridden(apply analyzer.RuleFunc, replacement override) analyzer.RuleFunc
 		rule := func(n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 			return apply(ctx, a, n, scope, selector, flags)
 		}
-		if !callsCatalog(ctx, root) {
+		if !planwalk.CallsCatalog(ctx, root) {
 			return rule(root)
 		}
 		return replacement(ctx, root, boundRule{rule, scope.Correlated()})

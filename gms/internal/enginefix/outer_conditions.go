@@ -1,4 +1,4 @@
-package gms
+package enginefix
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
@@ -87,7 +87,7 @@ func hideInCondition(ctx *sql.Context, n sql.Node, condition sql.Expression, out
 
 func hideComparisons(ctx *sql.Context, condition sql.Expression, outer sql.ColSet) (sql.Expression, transform.TreeIdentity) {
 	switch c := condition.(type) {
-	case *barrier:
+	case *Barrier:
 		return c, transform.SameTree
 	case *expression.And:
 		left, sameLeft := hideComparisons(ctx, c.LeftChild, outer)

@@ -1,4 +1,4 @@
-package gms
+package enginefix
 
 import (
 	"slices"
@@ -6,6 +6,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 // isolateLateralJoins corrects a lateral join that ends up on the right of another join. The
@@ -16,7 +18,7 @@ func isolateLateralJoins(ctx *sql.Context, root sql.Node, numberColumns boundRul
 	if err != nil {
 		return nil, transform.SameTree, err
 	}
-	isolated, same, err := rewriteNodes(ctx, numbered, func(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	isolated, same, err := planwalk.RewriteNodes(ctx, numbered, func(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if join, ok := n.(*plan.JoinNode); ok && join.Op.IsLateral() {
 			return &isolatedJoin{join, join.ScopeLen}, transform.NewTree, nil
 		}

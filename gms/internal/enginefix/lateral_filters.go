@@ -1,4 +1,4 @@
-package gms
+package enginefix
 
 import (
 	"strings"

@@ -1,4 +1,4 @@
-package gms
+package enginefix
 
 import (
 	"crypto/sha256"
@@ -10,12 +10,12 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/expression"
 )
 
-// identify returns a digest that differs for arguments that may have different values.
+// Identify returns a digest that differs for arguments that may have different values.
 //
 // The planner gives one result to all aggregates whose lower-cased text is the same, and looks
 // for that text in the enclosing queries and their CTEs too. The text leaves out much that counts:
 // which mention of a table a column belongs to, an ESCAPE, some parentheses, and a literal's type.
-func identify(args []sql.Expression) string {
+func Identify(args []sql.Expression) string {
 	digest := sha256.New()
 	for _, arg := range args {
 		describe(digest, arg)

@@ -1,4 +1,4 @@
-package gms
+package parallel_test
 
 import (
 	"context"
@@ -15,6 +15,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/types"
 
+	"github.com/freqsql/freqsql/gms"
+	"github.com/freqsql/freqsql/gms/internal/parallel"
 	"github.com/freqsql/freqsql/internal/testkit/synthetic"
 )
 
@@ -25,7 +27,7 @@ type parallelRig struct {
 	engine  *sqle.Engine
 	ctx     *sql.Context
 	builder sql.NodeExecBuilder
-	started []*parallelIter
+	started []*parallel.Iter
 }
 
 func newParallelRig(t *testing.T, earlier sql.NodeExecBuilder) *parallelRig {
@@ -36,7 +38,7 @@ func newParallelRig(t *testing.T, earlier sql.NodeExecBuilder) *parallelRig {
 	r.ctx.SetCurrentDatabase("db")
 	base := r.engine.Analyzer.ExecBuilder
 	base.PriorityBuilder = earlier
-	if err := Register(r.engine); err != nil {
+	if err := gms.Register(r.engine); err != nil {
 		t.Fatal(err)
 	}
 	r.builder, base.PriorityBuilder = base.PriorityBuilder, r
@@ -45,18 +47,14 @@ func newParallelRig(t *testing.T, earlier sql.NodeExecBuilder) *parallelRig {
 
 func (r *parallelRig) Build(ctx *sql.Context, node sql.Node, row sql.Row) (sql.RowIter, error) {
 	iter, err := r.builder.Build(ctx, node, row)
-	if parallel, ok := iter.(*parallelIter); ok {
-		r.started = append(r.started, parallel)
+	if started, ok := iter.(*parallel.Iter); ok {
+		r.started = append(r.started, started)
 	}
 	return iter, err
 }
 
 func (r *parallelRig) ranInParallel() bool {
-	if len(r.started) == 0 {
-		return false
-	}
-	_, merged := r.started[0].rows.(*groups)
-	return merged
+	return len(r.started) > 0 && r.started[0].MergedPartitions()
 }
 
 func (r *parallelRig) try(query string) ([]sql.Row, error) {
@@ -111,7 +109,7 @@ func TestParallelAgreesWithSerial(t *testing.T) {
 	r.fill("single", 1, synthetic.Zipf(1, 20, 5, 1.1))
 	r.text("CREATE VIEW v AS SELECT g, topk(x, 2) AS top FROM t GROUP BY g")
 	r.text("SET @least = 2")
-	for query, parallel := range map[string]bool{
+	for query, isParallel := range map[string]bool{
 		"SELECT topk(x, 5) FROM t": true,
 		"SELECT topk(g, 5), heavy_hitters(x, 0.05, n), hhh_prefix(x, 0.1, 1, 'hierarchy=path') FROM t":           true,
 		"SELECT topk(x, 3, d), cm_estimate(g, 'A') FROM t AS u WHERE u.n > 1":                                    true,
@@ -160,8 +158,8 @@ func TestParallelAgreesWithSerial(t *testing.T) {
 		if got := r.text(query); got != want {
 			t.Errorf("%s:\ngot  %.400s\nwant %.400s", query, got, want)
 		}
-		if r.ranInParallel() != parallel {
-			t.Errorf("%s: ran in parallel: %t, want %t", query, !parallel, parallel)
+		if r.ranInParallel() != isParallel {
+			t.Errorf("%s: ran in parallel: %t, want %t", query, !isParallel, isParallel)
 		}
 	}
 }
@@ -236,13 +234,13 @@ func TestParallelGlobalSwitchSurvivesRegister(t *testing.T) {
 	}
 	base := later.engine.Analyzer.ExecBuilder
 	base.PriorityBuilder = later.builder
-	if err := Register(later.engine); err != nil || base.PriorityBuilder != later.builder {
+	if err := gms.Register(later.engine); err != nil || base.PriorityBuilder != later.builder {
 		t.Errorf("a second Register gave %v and the builder %v", err, base.PriorityBuilder)
 	}
 }
 
 func TestParallelDocs(t *testing.T) {
-	page, err := os.ReadFile("../docs/mysql/parallel.md")
+	page, err := os.ReadFile("../../../docs/mysql/parallel.md")
 	if err != nil {
 		t.Fatal(err)
 	}

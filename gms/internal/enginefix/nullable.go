@@ -1,10 +1,12 @@
-package gms
+package enginefix
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 // restoreNullable corrects the planner, which takes every column of a table
@@ -12,7 +14,7 @@ import (
 func restoreNullable(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	var nullable sql.ColSet
 	return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if nullable.Empty() && !isTableCall(n) {
+		if nullable.Empty() && !planwalk.IsTableCall(n) {
 			return n, transform.SameTree, nil
 		}
 		switch n := n.(type) {

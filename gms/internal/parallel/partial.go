@@ -1,4 +1,4 @@
-package gms
+package parallel
 
 import (
 	"math"
@@ -9,31 +9,31 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 )
 
-// A partial is one output of one group, over some of its rows.
-type partial interface {
+// A Partial is one output of one group, over some of its rows.
+type Partial interface {
 	Update(ctx *sql.Context, row sql.Row) error
 	Eval(ctx *sql.Context) (any, error)
 	// Absorb adds a partial of the same output, over rows that come later.
-	Absorb(ctx *sql.Context, later partial) error
+	Absorb(ctx *sql.Context, later Partial) error
 }
 
-// A summaryCall is one of our aggregates. Only a query with one runs in parallel.
-type summaryCall interface {
+// A Summary is one of our aggregates. Only a query with one runs in parallel.
+type Summary interface {
 	sql.Aggregation
-	NewPartial(ctx *sql.Context) summaryPartial
+	NewPartial(ctx *sql.Context) SummaryPartial
 }
 
-// A summaryPartial is the partial of a summaryCall. It keeps its errors for Eval, as in a serial run.
-type summaryPartial interface {
-	partial
+// A SummaryPartial is the partial of a Summary. It keeps its errors for Eval, as in a serial run.
+type SummaryPartial interface {
+	Partial
 	// DeferredError returns the error that Eval is going to give, if that is already known.
 	DeferredError() error
 }
 
 // newPartial takes an output that mergeable accepts.
-func newPartial(ctx *sql.Context, selected sql.Expression) (partial, error) {
+func newPartial(ctx *sql.Context, selected sql.Expression) (Partial, error) {
 	switch selected := selected.(type) {
-	case summaryCall:
+	case Summary:
 		return selected.NewPartial(ctx), nil
 	case *aggregation.Count:
 		return &countPartial{own: aggregation.NewCountBuffer(selected.Child)}, nil
@@ -64,7 +64,7 @@ func (p *firstPartial) Update(ctx *sql.Context, row sql.Row) (err error) {
 
 func (p *firstPartial) Eval(*sql.Context) (any, error) { return p.value, nil }
 
-func (p *firstPartial) Absorb(_ *sql.Context, later partial) error {
+func (p *firstPartial) Absorb(_ *sql.Context, later Partial) error {
 	if !p.seen {
 		*p = *later.(*firstPartial)
 	}
@@ -86,7 +86,7 @@ func (p *countPartial) Eval(ctx *sql.Context) (any, error) {
 	return own.(int64) + p.absorbed, nil
 }
 
-func (p *countPartial) Absorb(ctx *sql.Context, later partial) error {
+func (p *countPartial) Absorb(ctx *sql.Context, later Partial) error {
 	count, err := later.Eval(ctx)
 	if err == nil {
 		p.absorbed += count.(int64)
@@ -124,7 +124,7 @@ func (p *extremePartial) offer(ctx *sql.Context, value any) error {
 
 func (p *extremePartial) Eval(*sql.Context) (any, error) { return p.best, nil }
 
-func (p *extremePartial) Absorb(ctx *sql.Context, later partial) error {
+func (p *extremePartial) Absorb(ctx *sql.Context, later Partial) error {
 	return p.offer(ctx, later.(*extremePartial).best)
 }
 
@@ -183,4 +183,4 @@ func (p *sumPartial) Eval(*sql.Context) (any, error) {
 	return nil, nil
 }
 
-func (p *sumPartial) Absorb(_ *sql.Context, later partial) error { return p.add(later.(*sumPartial)) }
+func (p *sumPartial) Absorb(_ *sql.Context, later Partial) error { return p.add(later.(*sumPartial)) }

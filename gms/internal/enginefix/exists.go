@@ -1,4 +1,4 @@
-package gms
+package enginefix
 
 import (
 	"github.com/dolthub/go-mysql-server/sql"
@@ -6,6 +6,8 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 	"github.com/dolthub/go-mysql-server/sql/types"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 // keepExistsNested stops the planner from turning an EXISTS into a join where a
@@ -30,7 +32,7 @@ func keepExistsNested(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tree
 func callsWithOuterRow(ctx *sql.Context, subquery *plan.Subquery) bool {
 	found := false
 	transform.InspectWithOpaque(ctx, subquery.Query, func(ctx *sql.Context, n sql.Node) bool {
-		found = found || isTableCall(n) && len(outerFields(ctx, n, subquery.Correlated())) > 0
+		found = found || planwalk.IsTableCall(n) && len(outerFields(ctx, n, subquery.Correlated())) > 0
 		return !found
 	})
 	return found

@@ -1,4 +1,4 @@
-package gms
+package parallel_test
 
 import (
 	"context"
