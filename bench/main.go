@@ -1,4 +1,4 @@
-// Command bench measures freqsql and prints the tables of docs/performance.md.
+// Command bench measures freqsql and prints the tables of bench/README.md and docs/performance.md.
 // Run it on a quiet machine: go run -C bench . [SECTION]...
 package main
 

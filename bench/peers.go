@@ -13,7 +13,7 @@ import (
 	"github.com/freqsql/freqsql/bench/internal/report"
 )
 
-var plotPeers = flag.Bool("plot", false, "let the section peers write docs/plots/peers-*.svg")
+var plotPeers = flag.Bool("plot", false, "let the section peers write bench/plots/peers-*.svg")
 
 const peersMethod = `
 This compares kernels: one thread, the column in memory, each product with its defaults. A query in SQLite also pays SQLite's scan.

@@ -1,5 +1,5 @@
 // Command papers reruns the papers' experiments. It prints the tables of
-// docs/internals/papers.md and redraws its plots: go run -C bench ./papers [EXPERIMENT]...
+// bench/papers/README.md and redraws its plots: go run -C bench ./papers [EXPERIMENT]...
 package main
 
 import "github.com/freqsql/freqsql/bench/internal/report"

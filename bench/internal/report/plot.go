@@ -23,7 +23,7 @@ type Plot struct {
 	Lines []Line
 }
 
-// Save writes docs/plots/NAME.svg under the current folder.
+// Save writes plots/NAME.svg under the current folder, which is bench when the programs run.
 func (p Plot) Save(name string) {
 	chart := plot.New()
 	chart.X.Label.Text, chart.Y.Label.Text, chart.Legend.Top = p.X, p.Y, true
@@ -47,7 +47,7 @@ func (p Plot) Save(name string) {
 		chart.Y.Min = min(chart.Y.Min, 0)
 		chart.Y.Max *= 1.3
 	}
-	folder := filepath.Join("..", "docs", "plots") // the programs run in the folder bench
+	const folder = "plots"
 	Check(os.MkdirAll(folder, 0o755))
 	Check(chart.Save(16*vg.Centimeter, 9*vg.Centimeter, filepath.Join(folder, name+".svg")))
 }
