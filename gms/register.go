@@ -25,7 +25,7 @@ var registering sync.Mutex
 // itemRewrites give the item of summary_rows, whose column is text, the type of what it meets.
 var itemRewrites = []transform.NodeFunc{compareItemsByType, lookUpListedItems}
 
-func init() { enginefix.InstallForWrites(itemRewrites) }
+func init() { enginefix.InstallProcessWide(itemRewrites) }
 
 // Register adds every function of the catalog to an engine, and to no other.
 // Call it before the engine runs queries. Further calls, also concurrent ones,

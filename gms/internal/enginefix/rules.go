@@ -3,6 +3,9 @@
 //
 // Most corrections are rules of the analyzer, which [Install] adds. Three are made where a call is
 // built: [Identify], [NewScopeGauge] and [WithoutAnyValue].
+//
+// Each has a test that the engine alone is still wrong. After an upgrade of the engine,
+// go test ./gms/... -run EngineStill says which can be deleted.
 package enginefix
 
 import (
@@ -59,9 +62,13 @@ func Install(a *analyzer.Analyzer, rewrites []transform.NodeFunc) error {
 	return allRules(rewrites).install(a)
 }
 
-// InstallForWrites is Install for an UPDATE or DELETE of one table, which skips an engine's own rules and runs
-// only those of the whole process. Call it once, at start-up.
-func InstallForWrites(rewrites []transform.NodeFunc) {
+// InstallProcessWide brings the corrections to the simple statements for which the engine skips an analyzer's own
+// rules. Call it once, at start-up.
+//
+//   - An UPDATE or DELETE of one table runs only the rules of the whole process, so this adds one.
+//   - A SELECT from one table takes its shortcut only while the process has no such rule. So that rule
+//     is needed for a SELECT too, though it does nothing to one.
+func InstallProcessWide(rewrites []transform.NodeFunc) {
 	rules := allRules(rewrites)
 	correctWrite := func(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		switch root.(type) {
