@@ -2,9 +2,11 @@ package files
 
 import (
 	"bytes"
-	"slices"
 	"strings"
 )
+
+// sampledLines is how many lines decide whether a file is an access log.
+const sampledLines = 100
 
 // looksLikeAccessLog reports whether at least half of the first lines are entries of an access log.
 func looksLikeAccessLog(sample string) bool {
@@ -26,11 +28,31 @@ func looksLikeAccessLog(sample string) bool {
 			found++
 		}
 		seen++
-		if seen == trialRows {
+		if seen == sampledLines {
 			break
 		}
 	}
 	return found > 0 && 2*found >= seen
+}
+
+// newAccess returns the format of Apache's and nginx's common and combined logs.
+func newAccess() Format { return new(accessFormat) }
+
+type accessFormat struct {
+	request *request
+	header  *header
+}
+
+func (f *accessFormat) Open(r *request, w *workspace, to *batch) (block, error) {
+	f.request, f.header = r, newHeader(accessNames, 0, r.slotNames)
+	to.header = f.header
+	return f.Cut(w, to), nil
+}
+
+func (f *accessFormat) Cut(w *workspace, _ *batch) block { return f.request.cutLines(w) }
+
+func (f *accessFormat) Parse(w *workspace, b block, to *batch) {
+	parserOf[accessParser](w).parse(f.request, f.header.positions, b, to)
 }
 
 // An accessParser reads each line of an Apache or nginx log as a row.
@@ -40,27 +62,27 @@ type accessParser struct {
 	unescaper
 }
 
-func (p *accessParser) parse(s *stream, b block, to *batch) {
+func (p *accessParser) parse(r *request, positions []int, b block, to *batch) {
 	var wanted columnSet
-	for _, position := range s.header.positions {
+	for _, position := range positions {
 		if position != noPosition {
 			wanted |= 1 << position
 		}
 	}
 	hasEscapes := bytes.IndexByte(b.text, '\\') >= 0
-	lines := newLogReader(b, s.form)
+	lines := newLogReader(b, r.text.textForm)
 	for {
-		line, ok := s.nextLine(&lines, to)
+		line, ok := r.nextLine(&lines, to)
 		if !ok {
 			return
 		}
 		p.entry.split(line, wanted)
 		to.lines = append(to.lines, lines.number)
-		for slot, position := range s.header.positions {
+		for slot, position := range positions {
 			to.columns[slot].add(p.cell(position, hasEscapes))
 		}
 		if unread := p.entry.unread & wanted; unread != 0 {
-			to.unfit.add(unfitLines{unread, 1, place{s.source, lines.number}})
+			to.unfit.add(unfitLines{unread, 1, place{r.source, lines.number}})
 		}
 	}
 }
@@ -91,48 +113,17 @@ func (p *accessParser) cell(column int, hasEscapes bool) (string, origin) {
 	return text, verbatim
 }
 
-// unfitLines counts the lines of an access log in which the same columns could not be read.
-type unfitLines struct {
-	unread columnSet
-	count  int
-	first  place
-}
-
-// An unfitTally is in the order of the first lines.
-type unfitTally []unfitLines
-
-func (t *unfitTally) add(all ...unfitLines) {
-	for _, lines := range all {
-		at := slices.IndexFunc(*t, func(other unfitLines) bool { return other.unread == lines.unread })
-		if at < 0 {
-			*t = append(*t, lines)
-		} else {
-			(*t)[at].count += lines.count
-		}
-	}
-}
-
-// affecting sums the lines in which any of some columns could not be read.
-func (t unfitTally) affecting(columns columnSet) (sum unfitLines) {
-	for _, lines := range slices.Backward(t) {
-		if lines.unread&columns != 0 {
-			sum = unfitLines{sum.unread | lines.unread&columns, sum.count + lines.count, lines.first}
-		}
-	}
-	return sum
-}
-
-// unfitNotes counts the lines that left NULL in a column in use.
-func (t *Table) unfitNotes() (all notes) {
+// unfitNotes counts the lines that left NULL in a column in use, given the tally of each pass.
+func unfitNotes(byPass []unfitTally, isUsed func(column string) bool) (all notes) {
 	var used columnSet
 	for column, name := range accessNames {
-		if f := t.byName[name]; f != nil && f.isUsed {
+		if isUsed(name) {
 			used |= 1 << column
 		}
 	}
 	// Each pass looked only at its own columns, and some at only the first rows.
 	var most unfitLines
-	for _, tally := range t.unfit {
+	for _, tally := range byPass {
 		if sum := tally.affecting(used); sum.count > most.count {
 			most = sum
 		}

@@ -19,9 +19,6 @@ const (
 
 var accessNames = []string{"ip", "user", "time", "method", "url", "protocol", "status", "bytes", "referrer", "agent", lineColumn}
 
-// A columnSet has a bit for each column of an access log.
-type columnSet uint16
-
 const requestColumns columnSet = 1<<accessMethod | 1<<accessURL | 1<<accessProtocol
 
 // columnsFrom returns a column and those after it, apart from the whole line.

@@ -8,8 +8,6 @@ import (
 	"strings"
 )
 
-const stdinPath = "-"
-
 // parseArgs groups the files of FILE and NAME=FILE arguments into tables, in order of first mention.
 func parseArgs(args []string, options *Options, progress meter) ([]*Table, error) {
 	var tables []*Table
@@ -33,11 +31,11 @@ func parseArgs(args []string, options *Options, progress meter) ([]*Table, error
 			}
 			table := byName[FoldCase(name)]
 			if table == nil {
-				table = &Table{Name: name, options: options, meter: progress, byName: map[string]*field{}, byKey: map[string]*field{}}
+				table = &Table{Name: name, meter: progress, findings: findings{schema: newSchema(options)}}
 				byName[FoldCase(name)] = table
 				tables = append(tables, table)
 			}
-			table.sources = append(table.sources, &source{path: path})
+			table.sources = append(table.sources, &file{source: &source{path: path}})
 		}
 	}
 	return tables, nil

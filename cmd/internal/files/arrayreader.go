@@ -2,11 +2,13 @@ package files
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"math/bits"
 	"slices"
+	"strings"
 
 	"github.com/freqsql/freqsql/accel"
 )
@@ -18,6 +20,12 @@ type element struct {
 	number     int  // in its source, from 1
 	sharesLine bool // the element before it starts on the same line
 	isCutShort bool // the source ends in it
+}
+
+// An arrayBlock is cut between elements instead of lines.
+type arrayBlock struct {
+	block
+	elements []element
 }
 
 // An arrayState is what an arrayReader expects next.
@@ -42,21 +50,21 @@ type arrayReader struct {
 
 func newArrayReader(blocks *blockReader) *arrayReader { return &arrayReader{blocks: blocks, line: 1} }
 
-// next reads a block of about size bytes, or of one longer element, into the worker's buffers.
-func (r *arrayReader) next(w *worker, size int) block {
+// next reads a block of about size bytes, or of one longer element, into the given buffers if they have room.
+func (r *arrayReader) next(buffer []byte, elements []element, size int) arrayBlock {
 	if r.blocks.mostBytes > 0 {
 		size = min(size, r.blocks.mostBytes)
 	}
 	// An unfinished element is scanned again with each block, so reading as much again keeps that linear.
 	size = max(size, min(len(r.rest), maxRecordBytes+1-len(r.rest)))
-	text, end := r.blocks.readMore(append(w.buffer[:0], r.rest...), size)
+	text, end := r.blocks.readMore(append(buffer[:0], r.rest...), size)
 	// The line end makes sure that the search for a string's end finds a stop.
 	text = append(text, '\n')
 	words := (len(text) + 63) / 64
 	r.stops = slices.Grow(r.stops[:0], words)[:words]
 	accel.JSONStops(text, r.stops)
 
-	b := block{text: text, firstLine: r.line, elements: w.elements[:0]}
+	b := arrayBlock{block{text: text, firstLine: r.line}, elements[:0]}
 	used, err := r.cut(&b)
 	r.rest = append(r.rest[:0], text[used:len(text)-1]...)
 	b.lineCount = r.line - b.firstLine
@@ -72,12 +80,11 @@ func (r *arrayReader) next(w *worker, size int) block {
 	default:
 		b.end = end
 	}
-	w.buffer, w.elements = b.text, b.elements
 	return b
 }
 
 // cut adds the whole elements to a block, and returns how many of its bytes are done with.
-func (r *arrayReader) cut(b *block) (used int, err error) {
+func (r *arrayReader) cut(b *arrayBlock) (used int, err error) {
 	text := b.text[:len(b.text)-1]
 	for at := 0; ; {
 		for ; at < len(text) && isJSONSpace(text[at]); at++ {
@@ -114,7 +121,7 @@ func (r *arrayReader) cut(b *block) (used int, err error) {
 	}
 }
 
-func (r *arrayReader) add(b *block, start, end int) {
+func (r *arrayReader) add(b *arrayBlock, start, end int) {
 	for end > start && isJSONSpace(b.text[end-1]) {
 		end--
 	}
@@ -177,4 +184,20 @@ func (r *arrayReader) tooLong(text []byte) error {
 		}
 	}
 	return fmt.Errorf("element %d of the array is longer than %d MiB", number, maxRecordBytes>>20)
+}
+
+// syntaxFault returns the place and the cause of an element's first syntax error, in the standard library's words.
+func syntaxFault(number int, text string) (offset int, err error) {
+	var syntax *json.SyntaxError
+	if !errors.As(json.Unmarshal([]byte(text), new(json.RawMessage)), &syntax) {
+		return 0, nil
+	}
+	offset = max(int(syntax.Offset)-1, 0)
+	return offset, fmt.Errorf("element %d of the array is not valid JSON near %q: %w", number, around(text, offset), syntax)
+}
+
+// isJSONPrefix reports whether more text could make one valid value of this.
+func isJSONPrefix(text string) bool {
+	err := json.NewDecoder(strings.NewReader(text)).Decode(new(json.RawMessage))
+	return errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF)
 }

@@ -1,36 +1,17 @@
 package files
 
 import (
-	"errors"
-	"fmt"
 	"strings"
+	"unicode/utf8"
 )
-
-// The values of --bad-rows.
-const (
-	badRowsError = "error"
-	badRowsSkip  = "skip"
-	badRowsPad   = "pad"
-)
-
-var errRepeatsHeader = errors.New("the row repeats the header")
-
-func (o *Options) skipsBadRows() bool { return o.badRows == badRowsSkip || o.badRows == badRowsPad }
-
-// mayLeaveOut reports whether the flags let reading go on past a bad row that starts on a line.
-func (o *Options) mayLeaveOut(line int) bool { return o.skipsBadRows() || o.skips(line) }
-
-func withBadRowsAdvice(err error) error {
-	return fmt.Errorf("%w; --bad-rows skip leaves out all such rows", err)
-}
 
 // rejectRow deals with a row that cannot be read, as the flags say, and reports whether reading goes on.
 // Every format calls it. It is not for a fault of the file as a whole, which ends a batch with stopAt.
-func (s *stream) rejectRow(to *batch, line, lastLine int, why error) (goesOn bool) {
+func (r *request) rejectRow(to *batch, line, lastLine int, why error) (goesOn bool) {
 	switch {
-	case s.options.skips(line):
+	case r.options.skips(line):
 		return true
-	case !s.options.skipsBadRows():
+	case !r.options.skipsBadRows():
 		to.stopAt(line, withBadRowsAdvice(why))
 		return false
 	}
@@ -60,24 +41,48 @@ func withoutAdvice(message string) string {
 
 // nextLine serves the formats that have a row on each line. It returns the next line that is text, and
 // neither blank nor skipped, or false once the batch is complete.
-func (s *stream) nextLine(lines *lineReader, to *batch) (string, bool) {
+func (r *request) nextLine(lines *lineReader, to *batch) (string, bool) {
 	for {
 		line, err := lines.next()
 		switch {
 		case err == nil:
-			if !isBlank(line) && !s.options.skips(lines.number) {
+			if !isBlank(line) && !r.options.skips(lines.number) {
 				return line, true
 			}
 		case lines.endedWith(err):
 			to.stopAt(lines.number, err)
 			return "", false
-		case lines.isLog && s.keepsLogLine(line):
-			line = s.mendLogLine(line, lines.number, to)
+		case lines.isLog && r.keepsLogLine(line):
+			line = r.mendLogLine(line, lines.number, to)
 			if !isBlank(line) {
 				return line, true
 			}
-		case !s.rejectRow(to, lines.number, lines.number, err):
+		case !r.rejectRow(to, lines.number, lines.number, err):
 			return "", false
 		}
 	}
+}
+
+// keepsLogLine takes a line that has failed the check for text. A NUL within it is a sign of UTF-16.
+func (r *request) keepsLogLine(line string) bool {
+	line = strings.TrimLeft(line, "\x00")
+	if r.text.decodedFrom != "" {
+		return r.text.check(line) == nil
+	}
+	return strings.IndexByte(line, 0) < 0
+}
+
+// mendLogLine returns a kept line without its NULs, or nothing if it is skipped, and tells the batch of it.
+func (r *request) mendLogLine(line string, number int, to *batch) string {
+	if r.options.skips(number) {
+		return ""
+	}
+	if line[0] == 0 {
+		line = strings.TrimLeft(line, "\x00")
+		to.addRemark(leadingNULs, number)
+	}
+	if !utf8.ValidString(line) {
+		to.addRemark(notUTF8, number)
+	}
+	return line
 }

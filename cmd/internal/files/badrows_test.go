@@ -74,12 +74,12 @@ func TestBadRowsThatStop(t *testing.T) {
 
 func TestSkipLineNamesItsFile(t *testing.T) {
 	files{"day1.csv": "url,n\n/a,1\n/a,1\n", "day2.csv": "url,n\n/b\n/b,1\n"}.create(t)
-	args := []string{"t=day1.csv", "t=day2.csv"}
-	if _, _, err := readWith(t, args, Options{}, ""); err == nil || !strings.Contains(err.Error(), "--skip-line day2.csv:2;") {
+	const args = " t=day1.csv t=day2.csv"
+	if _, _, err := readFiles(t, args, ""); err == nil || !strings.Contains(err.Error(), "--skip-line day2.csv:2;") {
 		t.Errorf("got %v", err)
 	}
 	for arg, want := range map[string]string{"./day2.csv:2": `] | "/a" 1 | "/a" 1 | "/b" 1`, "2": `] | "/a" 1 | "/b" 1`} {
-		if got, _, err := readWith(t, args, Options{skipLineArgs: []string{arg}}, ""); err != nil || !strings.HasSuffix(got, want) {
+		if got, _, err := readFiles(t, "--skip-line "+arg+args, ""); err != nil || !strings.HasSuffix(got, want) {
 			t.Errorf("--skip-line %s: got %s, %v", arg, got, err)
 		}
 	}
@@ -88,7 +88,7 @@ func TestSkipLineNamesItsFile(t *testing.T) {
 func TestOversizedRowsAreSkipped(t *testing.T) {
 	content := "a,b\n1,2\n" + strings.Repeat("x", maxRecordBytes+blockBytes) + "\n3,4\n5\n"
 	files{"t.csv": content}.create(t)
-	got, notes, err := readWith(t, []string{"t.csv"}, Options{badRows: badRowsSkip}, "")
+	got, notes, err := readFiles(t, "--bad-rows skip t.csv", "")
 	if err != nil || !strings.HasSuffix(got, "] | 1 2 | 3 4") || !strings.Contains(notes, "(lines 3, 5); on this line, the row is longer than 64 MiB") {
 		t.Errorf("got %.100s, %v, with notes %q", got, err, notes)
 	}
@@ -107,10 +107,10 @@ func TestSkippingEqualsDeletingTheBadLines(t *testing.T) {
 			clean, dirty, bad := format.head, format.head, 0
 			for row := range 1 + random.IntN(30) {
 				if random.IntN(3) == 0 {
-					dirty += pick(random, format.bad...) + "\n"
+					dirty += format.bad[random.IntN(len(format.bad))] + "\n"
 					bad++
 				}
-				line := fmt.Sprintf(pick(random, format.good...), row) + "\n"
+				line := fmt.Sprintf(format.good[random.IntN(len(format.good))], row) + "\n"
 				clean += line
 				dirty += line
 			}
@@ -120,12 +120,5 @@ func TestSkippingEqualsDeletingTheBadLines(t *testing.T) {
 				t.Fatalf("%q with %d bad lines:\ngot  %s, %v, %s\nwant %s, %v", dirty, bad, got, err, notes, want, wantErr)
 			}
 		}
-	}
-}
-
-func TestAnIndentedObjectIsNotReadInPart(t *testing.T) {
-	got, _, err := read(t, "--bad-rows skip t.json", "{\n \"data\": [\n{\"a\":1}\n]\n}\n")
-	if err == nil || !strings.Contains(err.Error(), "jq -c '.NAME[]'") {
-		t.Errorf("got %s, %v", got, err)
 	}
 }

@@ -2,82 +2,7 @@ package files
 
 import (
 	"slices"
-	"unsafe"
-
-	"github.com/freqsql/freqsql/core"
 )
-
-// An origin is what a file's format says about the type of a cell.
-type origin uint8
-
-const (
-	absent     origin = iota
-	untyped           // a field of CSV: NULL if empty, and perhaps a number or a date
-	jsonNumber        // never text, unless a number type would lose digits
-	jsonString        // never a number, but perhaps a date
-	verbatim          // always text
-)
-
-type cell struct {
-	text   string
-	origin origin
-}
-
-// A cellColumn is the cells of one field in a batch, copied out of their block.
-type cellColumn struct {
-	text    []byte
-	spans   []uint64 // offset<<32|length, as in a core.Column
-	origins []origin
-
-	declared Type // by a schema, in the first batch of a source
-	binary   binaryNumbers
-
-	outline outline
-	values  core.Column
-}
-
-func (c *cellColumn) add(text string, from origin) {
-	c.spans = append(c.spans, uint64(len(c.text))<<32|uint64(len(text)))
-	c.origins = append(c.origins, from)
-	c.text = append(c.text, text...)
-}
-
-// addFields appends the same field of each of several rows.
-func (c *cellColumn) addFields(rows *indexedRows, count, position int) {
-	// Copying a fixed number of bytes needs no branch on the field's length, which is hard to predict.
-	const copyBytes = 64
-	first := len(c.spans)
-	c.spans = slices.Grow(c.spans, count)[:first+count]
-	c.origins = slices.Grow(c.origins, count)[:first+count]
-	spans, origins, text := c.spans[first:], c.origins[first:], c.text
-	block := unsafe.Slice(unsafe.StringData(rows.text), len(rows.text))
-	ends, width := rows.ends, rows.width
-	isBare := position < width-1 && !rows.padded // unless it is quoted
-	for row := range spans {
-		field := row*width + position
-		start, end := rows.startOf(field), int(ends[field])
-		if !isBare || block[start] == '"' {
-			start, end = rows.span(row, position)
-		}
-		used := len(text)
-		spans[row] = uint64(used)<<32 | uint64(end-start)
-		origins[row] = untyped
-		if end-start <= copyBytes && start+copyBytes <= len(block) && used+copyBytes <= cap(text) {
-			bytes := [copyBytes]byte(block[start:])
-			*(*[copyBytes]byte)(text[used : used+copyBytes]) = bytes
-			text = text[:used+end-start]
-		} else {
-			text = append(text, block[start:end]...)
-		}
-	}
-	c.text = text
-}
-
-// at returns a cell whose text is good until the batch is reused.
-func (c *cellColumn) at(row int) cell {
-	span := c.spans[row]
-	return cell{asString(c.text[span>>32:][:uint32(span)]), c.origins[row]}
-}
 
 // A newKey is a key of JSON that the table did not have when the scan began.
 type newKey struct {
@@ -99,17 +24,11 @@ type batch struct {
 	unfit      unfitTally
 	firstFault string // of the first bad row that was left out
 	err        error  // what is wrong after the last row
-	misfit     error  // the first cell that is not of its column's type
 
 	isASCII bool // known to be, which spares looking
-
-	isEmptySource bool
-
-	isReady bool
-	isLast  bool
-	bytes   int // as charged to the scan's limit on reading ahead
 }
 
+// reset empties the batch for a block of a source, and keeps its buffers.
 func (b *batch) reset(s *source, slots int) {
 	columns := b.columns
 	if columns == nil {
@@ -163,4 +82,13 @@ func (b *batch) size() int {
 		size += len(k.key)
 	}
 	return size
+}
+
+func (b *batch) addRemark(kind remarkKind, line int) {
+	b.remarks = append(b.remarks, remark{kind, line, line})
+}
+
+// dropRemarksFrom is for lines that are left to the next batch, which will remark on them again.
+func (b *batch) dropRemarksFrom(line int) {
+	b.remarks = slices.DeleteFunc(b.remarks, func(r remark) bool { return r.line >= line })
 }

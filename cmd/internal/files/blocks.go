@@ -7,7 +7,7 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"unsafe"
+	"unicode/utf8"
 )
 
 const (
@@ -24,12 +24,11 @@ var errRecordTooLong = fmt.Errorf("the row is longer than %d MiB", maxRecordByte
 // longLineStandIn takes the place of a line that is too long to hold. Its NULs keep it from passing for text.
 const longLineStandIn = "\x00a line that is too long\x00"
 
-// A block is some whole lines of a source, each with its line end.
+// A block is some whole lines of a source, each with its line end, unless its format cuts it elsewhere.
 type block struct {
 	text      []byte
 	firstLine int
 	lineCount int
-	elements  []element // of a JSON array, whose blocks are cut between elements instead of lines
 	// end is nil if more blocks follow, io.EOF after the last, or why the next line cannot be read.
 	end error
 }
@@ -168,5 +167,34 @@ func (r *blockReader) readMore(text []byte, size int) ([]byte, error) {
 	return text, nil
 }
 
-// asString views bytes as a string, which is good only until they are overwritten.
-func asString(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
+// isFieldsLine knows the header of a W3C or Zeek log by its start, so it can tell one that is too long for a sample.
+func isFieldsLine(line string) bool {
+	const start = "#fields"
+	return len(line) > len(start) && FoldCase(line[:len(start)]) == start
+}
+
+// lineAfter returns the line on which a text ends, given the one on which it starts.
+func (f textForm) lineAfter(line int, text string) int {
+	return line + strings.Count(text, string(rune(f.lineEnd)))
+}
+
+// check refuses a line that shows signs of another encoding, in which 'café' would silently match nothing.
+func (f textForm) check(line string) error {
+	if line == longLineStandIn {
+		return errRecordTooLong
+	}
+	if at := strings.IndexByte(line, 0); at >= 0 {
+		return fmt.Errorf("%q holds a NUL byte; if the file is UTF-16, give --encoding utf-16le, "+
+			"or else remove the byte", around(line, at))
+	}
+	if f.decodedFrom != "" {
+		// A decoder puts this character in place of bytes that mean nothing to it.
+		if at := strings.Index(line, "\ufffd"); at >= 0 {
+			return fmt.Errorf("%q is not %s text; the file is damaged or needs another --encoding", around(line, at), f.decodedFrom)
+		}
+	} else if !utf8.ValidString(line) {
+		return fmt.Errorf("%q is not UTF-8 text; name the file's code page, as in --encoding windows-1252",
+			around(line, strings.IndexRune(line, utf8.RuneError)))
+	}
+	return nil
+}

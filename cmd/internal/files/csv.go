@@ -119,3 +119,9 @@ func countFilled(fields []string) (n int) {
 	}
 	return n
 }
+
+// fitsHeader allows empty fields beyond the header's, unless it has only one: then the separator
+// may be part of the value.
+func fitsHeader(fields []string, width int) bool {
+	return len(fields) == width || len(fields) > width && width > 1 && countFilled(fields[width:]) == 0
+}

@@ -3,6 +3,7 @@ package files
 import (
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/freqsql/freqsql/accel"
 )
@@ -162,4 +163,35 @@ func plainStartsOf(firstName string, separator byte) (plain [256]bool) {
 		plain[c] = c != '"' && c != separator && !strings.HasPrefix(firstName, string(c))
 	}
 	return plain
+}
+
+// addFields appends the same field of each of several r.
+func (r *indexedRows) addFields(c *cellColumn, count, position int) {
+	// Copying a fixed number of bytes needs no branch on the field's length, which is hard to predict.
+	const copyBytes = 64
+	first := len(c.spans)
+	c.spans = slices.Grow(c.spans, count)[:first+count]
+	c.origins = slices.Grow(c.origins, count)[:first+count]
+	spans, origins, text := c.spans[first:], c.origins[first:], c.text
+	block := unsafe.Slice(unsafe.StringData(r.text), len(r.text))
+	ends, width := r.ends, r.width
+	isBare := position < width-1 && !r.padded // unless it is quoted
+	for row := range spans {
+		field := row*width + position
+		start, end := r.startOf(field), int(ends[field])
+		if !isBare || block[start] == '"' {
+			start, end = r.span(row, position)
+		}
+		used := len(text)
+		spans[row] = uint64(used)<<32 | uint64(end-start)
+		origins[row] = untyped
+		if end-start <= copyBytes && start+copyBytes <= len(block) && used+copyBytes <= cap(text) {
+			bytes := [copyBytes]byte(block[start:])
+			*(*[copyBytes]byte)(text[used : used+copyBytes]) = bytes
+			text = text[:used+end-start]
+		} else {
+			text = append(text, block[start:end]...)
+		}
+	}
+	c.text = text
 }

@@ -7,13 +7,54 @@ import (
 	"strings"
 )
 
+// A csvFile is what is known of a source once its header has been read.
+type csvFile struct {
+	*request
+	dialect   dialect
+	firstLine int // what is above it is skipped
+
+	header *header
+	// allowsIndex says that a row which repeats the header can be told by its first field, without unescaping it.
+	allowsIndex bool
+	plainStarts [256]bool
+}
+
+func (f *csvFile) setHeader(names []string, line int) {
+	f.header = newHeader(names, line, f.slotNames)
+	f.allowsIndex = !needsUnescaping(names[0])
+	f.plainStarts = plainStartsOf(names[0], f.dialect.separator)
+}
+
+// A delimitedParser reads the rows of blocks of CSV or TSV. Runs of regular rows are cut at the
+// places that a csvIndex lists. Any other row goes to the splitter, which defines the format.
+type delimitedParser struct {
+	index    csvIndex
+	splitter splitter
+	lines    lineReader
+
+	file    *csvFile
+	to      *batch
+	lastRow rowStart // of the last row added
+
+	textFault error // of the first line that is not text, in the row being split
+}
+
+func (p *delimitedParser) start(f *csvFile, b block, to *batch) {
+	p.file, p.to = f, to
+	p.lines = newLineReader(b, f.text.textForm)
+	p.splitter.dialect = f.dialect
+	if p.splitter.nextLine == nil {
+		p.splitter.nextLine = p.nextLine
+	}
+}
+
 // errStopped says that a batch has been given its error.
 var errStopped = errors.New("stopped at a bad row")
 
 // nextFields splits the next row that is not blank, skipped or left out as bad. The width is 0 until the
 // header is known. With --bad-rows pad, the row may be short.
 func (p *delimitedParser) nextFields(width int) ([]string, rowStart, error) {
-	options := p.stream.options
+	options := p.file.options
 	for {
 		at := rowStart{p.lines.offset, p.lines.number + 1}
 		p.textFault = nil
@@ -21,7 +62,7 @@ func (p *delimitedParser) nextFields(width int) ([]string, rowStart, error) {
 		if err != nil {
 			return nil, at, err
 		}
-		isTitle := at.line < p.stream.layout.firstLine
+		isTitle := at.line < p.file.firstLine
 		if p.textFault == nil && (isTitle || isBlank(line)) {
 			continue
 		}
@@ -64,7 +105,7 @@ func (p *delimitedParser) nextFields(width int) ([]string, rowStart, error) {
 		if isStray {
 			p.lines.offset, p.lines.number = second.offset, at.line
 		}
-		if !p.stream.rejectRow(p.to, at.line, p.lines.number, fault) {
+		if !p.file.rejectRow(p.to, at.line, p.lines.number, fault) {
 			return nil, at, errStopped
 		}
 	}
@@ -83,13 +124,13 @@ func (p *delimitedParser) nextLine() (string, error) {
 }
 
 func (p *delimitedParser) repeatsHeader(fields []string) bool {
-	names := p.stream.header.names
-	return !p.stream.options.noHeader && len(fields) >= len(names) && slices.Equal(fields[:len(names)], names)
+	names := p.file.header.names
+	return !p.file.options.noHeader && len(fields) >= len(names) && slices.Equal(fields[:len(names)], names)
 }
 
 func (p *delimitedParser) widthError(fields int, at rowStart) error {
-	width := len(p.stream.header.names)
-	advice := "mend the row, or leave it out with " + place{p.stream.source, at.line}.skipFlag()
+	width := len(p.file.header.names)
+	advice := "mend the row, or leave it out with " + place{p.file.source, at.line}.skipFlag()
 	if width == 1 {
 		advice = "give --header-line if the file starts with a title, or --input lines to read whole lines"
 	}
@@ -132,3 +173,5 @@ func (p *delimitedParser) mostLinesHaveWidth(text string, width int) bool {
 func (p *delimitedParser) hasWidth(line string, width int) bool {
 	return strings.Count(line, string(p.splitter.separator)) == width-1
 }
+
+var errRepeatsHeader = errors.New("the row repeats the header")

@@ -141,3 +141,9 @@ func (d date) iso(o order) string {
 	month, day := d.in(o)
 	return fmt.Sprintf("%04d-%02d-%02d%s", d.year, month, day, d.clock)
 }
+
+// isDate reports whether text is a date in any known spelling.
+func isDate(text string) bool {
+	_, isSpelled := parseDate(text)
+	return isSpelled || isISODate(text)
+}

@@ -13,8 +13,6 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-const byteOrderMark = "\ufeff"
-
 // The mark of UTF-32 comes first because it starts with that of UTF-16.
 var markedEncodings = []struct {
 	mark, name string

@@ -7,40 +7,17 @@ import (
 	"strings"
 )
 
-// A delimitedParser reads the rows of blocks of CSV or TSV. Runs of regular rows are cut at the
-// places that a csvIndex lists. Any other row goes to the splitter, which defines the format.
-type delimitedParser struct {
-	index    csvIndex
-	splitter splitter
-	lines    lineReader
-
-	stream  *stream
-	to      *batch
-	lastRow rowStart // of the last row added
-
-	textFault error // of the first line that is not text, in the row being split
-}
-
-func (p *delimitedParser) start(s *stream, b block, to *batch) {
-	p.stream, p.to = s, to
-	p.lines = newLineReader(b, s.form)
-	p.splitter.dialect = s.layout.dialect
-	if p.splitter.nextLine == nil {
-		p.splitter.nextLine = p.nextLine
-	}
-}
-
 // parse adds a block's rows to a batch. It returns the start of a last row that it has left for the
 // next block to complete, or the block's end.
-func (p *delimitedParser) parse(s *stream, b block, to *batch) rowStart {
-	p.start(s, b, to)
-	isIndexed := p.index.start(b, s.layout.dialect, len(s.header.names), &p.lines) && s.header.allowsIndex
+func (p *delimitedParser) parse(f *csvFile, b block, to *batch) rowStart {
+	p.start(f, b, to)
+	isIndexed := p.index.start(b, f.dialect, len(f.header.names), &p.lines) && f.allowsIndex
 	to.isASCII = p.lines.isPlain
 	for {
 		if isIndexed {
 			p.addRegularRows()
 		}
-		fields, at, err := p.nextFields(len(s.header.names))
+		fields, at, err := p.nextFields(len(f.header.names))
 		if err == nil {
 			p.addRow(fields, at)
 			continue
@@ -56,7 +33,7 @@ func (p *delimitedParser) parse(s *stream, b block, to *batch) rowStart {
 }
 
 func (p *delimitedParser) addRow(fields []string, at rowStart) {
-	header := &p.stream.header
+	header := p.file.header
 	if p.repeatsHeader(fields) {
 		p.to.likeHeader = append(p.to.likeHeader, len(p.to.lines))
 	}
@@ -74,15 +51,9 @@ func (p *delimitedParser) addRow(fields []string, at rowStart) {
 	p.lastRow = at
 }
 
-// fitsHeader allows empty fields beyond the header's, unless it has only one: then the separator
-// may be part of the value.
-func fitsHeader(fields []string, width int) bool {
-	return len(fields) == width || len(fields) > width && width > 1 && countFilled(fields[width:]) == 0
-}
-
 // addRegularRows adds rows from the line reader's position, up to the first that needs the splitter.
 func (p *delimitedParser) addRegularRows() {
-	header := &p.stream.header
+	header := p.file.header
 	rows := p.index.rowsFrom(p.lines.offset, len(header.names))
 	count := p.numberRegularRows(&rows)
 	if count == 0 {
@@ -91,7 +62,7 @@ func (p *delimitedParser) addRegularRows() {
 	for slot, position := range header.positions {
 		column := &p.to.columns[slot]
 		if position != noPosition {
-			column.addFields(&rows, count, position)
+			rows.addFields(column, count, position)
 			continue
 		}
 		for range count {
@@ -104,9 +75,9 @@ func (p *delimitedParser) addRegularRows() {
 
 // numberRegularRows gives the batch the line numbers of the rows that the index can serve, and counts them.
 func (p *delimitedParser) numberRegularRows(rows *indexedRows) (count int) {
-	options, firstName := p.stream.options, p.stream.header.names[0]
+	options, firstName := p.file.options, p.file.header.names[0]
 	numbers, number := p.to.lines, p.lines.number
-	isEven, plainStarts := p.index.isEven && len(options.skipLines) == 0, &p.stream.header.plainStarts
+	isEven, plainStarts := p.index.isEven && len(options.skipLines) == 0, &p.file.plainStarts
 	mayNeedUnescaping := p.index.hasDoubledQuotes || !p.index.isEven
 	for ; ; count++ {
 		// Nearly always, one byte shows that a row needs none of the tests below.
@@ -142,7 +113,7 @@ func (p *delimitedParser) numberRegularRows(rows *indexedRows) (count int) {
 }
 
 func (p *delimitedParser) takesOnlyPlainFields(rows *indexedRows, row int) bool {
-	for _, position := range p.stream.header.positions {
+	for _, position := range p.file.header.positions {
 		if position != noPosition && needsUnescaping(rows.field(row, position)) {
 			return false
 		}
@@ -168,43 +139,43 @@ func (p *delimitedParser) holdBackTotal(b block, unfinished rowStart) rowStart {
 		p.to.dropRemarksFrom(p.lastRow.line)
 		return p.lastRow
 	case b.end == nil:
-	case p.stream.options.skipTotal:
+	case p.file.options.skipTotal:
 		p.to.dropLastRow()
 	default:
-		p.to.notes.add(place{p.stream.source, p.lastRow.line}, "the last row looks like a total, and is counted as data; --skip-total leaves it out")
+		p.to.notes.add(place{p.file.source, p.lastRow.line}, "the last row looks like a total, and is counted as data; --skip-total leaves it out")
 	}
 	return unfinished
 }
 
 // readHeader finds the names of a source's columns, and returns the block of rows that follows them.
-func (p *delimitedParser) readHeader(s *stream, b block, to *batch) (block, error) {
+func (p *delimitedParser) readHeader(f *csvFile, b block, to *batch) (block, error) {
 	for {
-		p.start(s, b, to)
+		p.start(f, b, to)
 		fields, at, err := p.nextFields(0)
 		switch {
 		case errors.Is(err, errBlockEnded):
 			rest := b.from(at)
-			b = joinBlocks(rest, s.blocks.next(nil, max(s.blockBytes, len(rest.text))))
+			b = joinBlocks(rest, f.text.next(nil, max(f.blockBytes, len(rest.text))))
 			continue
 		case errors.Is(err, errStopped):
 			return block{}, to.err
 		case isEnd(err):
-			return block{}, fmt.Errorf("%s is empty; want a header row that names the columns", s.source)
+			return block{}, fmt.Errorf("%s is empty; want a header row that names the columns", f.source)
 		case err != nil:
-			return block{}, place{s.source, at.line}.fault(err)
+			return block{}, place{f.source, at.line}.fault(err)
 		}
 		names := cloneFields(fields)
-		if s.options.noHeader {
+		if f.options.noHeader {
 			for i := range names {
 				names[i] = fmt.Sprintf("column%d", i+1)
 			}
-			s.setHeader(names, at.line)
+			f.setHeader(names, at.line)
 			return b.from(at), nil
 		}
-		if i := slices.IndexFunc(names, looksLikeData); i >= 0 && s.options.headerLine == 0 {
-			to.notes.add(place{s.source, at.line}, "the header holds %.40q, which looks like data; if the file has no header, give --no-header", names[i])
+		if i := slices.IndexFunc(names, looksLikeData); i >= 0 && f.options.headerLine == 0 {
+			to.notes.add(place{f.source, at.line}, "the header holds %.40q, which looks like data; if the file has no header, give --no-header", names[i])
 		}
-		s.setHeader(names, at.line)
+		f.setHeader(names, at.line)
 		return b.from(rowStart{p.lines.offset, p.lines.number + 1}), nil
 	}
 }

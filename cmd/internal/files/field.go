@@ -11,30 +11,25 @@ import (
 	"github.com/freqsql/freqsql/core"
 )
 
-// A field is a column as the files have it.
-type field struct {
+// A typedField is a column of a table, with what its values say about its type.
+type typedField struct {
 	Name       string
-	unnamed    bool // its header is blank, so it is left out if it has no values
-	keyed      bool // a key of JSON has it
 	keptAsText bool
-	isUsed     bool
-
 	survey     survey
-	isSurveyed bool // over every row, and not only the first
 
-	// These are decided from the survey of the field's values.
+	// These are decided from the survey.
 	reading
 	notes     notes
-	ambiguity error
+	ambiguity error // why the values can be read in two ways
 }
 
 // isAlwaysText reports whether the field stays text, as it is written, whatever rows follow.
-func (f *field) isAlwaysText() bool {
+func (f *typedField) isAlwaysText() bool {
 	return f.keptAsText || f.survey.notNumber.seen() && f.survey.notDate.seen()
 }
 
 // keepsValuesSoFar reports whether no later row can change how the surveyed ones are read.
-func (f *field) keepsValuesSoFar() bool {
+func (f *typedField) keepsValuesSoFar() bool {
 	s := &f.survey
 	// Later rows may make these a column of dates, but those in ISO 8601 stay as they are.
 	onlyISODates := s.values > 0 && s.dates == s.values && !s.spelledDate.seen() && !s.spaced.seen()
@@ -49,14 +44,8 @@ type reading struct {
 	order  order
 }
 
-func (o *Options) isNull(c cell) bool {
-	return c.text == "" && c.origin <= untyped || len(o.nulls) > 0 && o.namesNull(c.text)
-}
-
-func (o *Options) namesNull(text string) bool { return slices.Contains(o.nulls, trimSpace(text)) }
-
 // convert fills in a column's values. If a cell does not fit the reading, it returns that cell's row.
-func (r reading) convert(column *cellColumn, o *Options) (misfit int, err error) {
+func (r reading) convert(column *cellColumn, o *readOptions) (misfit int, err error) {
 	rows := len(column.spans)
 	kinds := slices.Grow(column.values.Kinds[:0], rows)[:rows]
 	words := slices.Grow(column.values.Words[:0], rows)[:rows]
@@ -68,7 +57,7 @@ func (r reading) convert(column *cellColumn, o *Options) (misfit int, err error)
 		}
 		c := column.at(row)
 		switch {
-		case o.isNull(c):
+		case c.isNull(o):
 			kinds[row], words[row] = core.KindNull, 0
 		case isAsWritten:
 			kinds[row], words[row] = core.KindText, span
@@ -84,7 +73,7 @@ func (r reading) convert(column *cellColumn, o *Options) (misfit int, err error)
 }
 
 // convertCell returns a value as a core.Column holds it. It appends text to that of the column.
-func (r reading) convertCell(c cell, column *cellColumn, o *Options) (core.Kind, uint64, error) {
+func (r reading) convertCell(c cell, column *cellColumn, o *readOptions) (core.Kind, uint64, error) {
 	text := c.text
 	if r.Type != Text || r.isDate || o.trim {
 		text = trimSpace(text)

@@ -26,12 +26,6 @@ import (
 	"github.com/freqsql/freqsql/cmd/internal/output/progress"
 )
 
-// A meter is told how far reading has come, in bytes. A total of 0 is unknown.
-type meter interface {
-	Start(label string, total int64)
-	Add(n int64)
-}
-
 // Files is the tables of a command line, with the progress bar and the notes that reading them shows.
 type Files struct {
 	Tables []*Table
@@ -150,4 +144,14 @@ func (fs *Files) Close() {
 	for _, t := range fs.Tables {
 		t.close()
 	}
+}
+
+// AddHiddenColumns adds those of every table.
+func (fs *Files) AddHiddenColumns(ctx context.Context) error {
+	for _, t := range fs.Tables {
+		if err := t.AddHiddenColumns(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
 }

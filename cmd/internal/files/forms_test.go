@@ -1,79 +1,14 @@
 package files
 
 import (
-	"bytes"
 	"fmt"
-	"io"
 	"strings"
 	"testing"
 
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-	"github.com/spf13/pflag"
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-// read takes a command line whose last word is a file, and gives that file the content. It reads the
-// file in blocks of several sizes, which must make no difference.
-func read(t testing.TB, commandLine, content string) (table, notes string, err error) {
-	var options Options
-	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
-	options.AddFlags(flags)
-	if err := flags.Parse(strings.Fields(commandLine)); err != nil {
-		t.Fatal(err)
-	}
-	if path := flags.Arg(flags.NArg() - 1); path != "t=-" {
-		files{path: content}.create(t)
-	}
-	table, notes, err = readWith(t, flags.Args(), options, content)
-	for _, size := range []int{1, 7, 100} {
-		options.blockBytes = size + len(content)/200
-		otherTable, otherNotes, otherErr := readWith(t, flags.Args(), options, content)
-		if otherTable != table || otherNotes != notes || fmt.Sprint(otherErr) != fmt.Sprint(err) {
-			t.Fatalf("%.300q in blocks of %d bytes gives\n%.300s %s %v\nand in whole blocks\n%.300s %s %v",
-				content, options.blockBytes, otherTable, otherNotes, otherErr, table, notes, err)
-		}
-	}
-	return table, notes, err
-}
-
-func readWith(t testing.TB, args []string, options Options, stdin string) (table, notes string, err error) {
-	var printed strings.Builder
-	opened, err := settled(t, args, options, stdin, &printed)
-	if err != nil {
-		return "", "", err
-	}
-	defer opened.Close()
-	table, err = dump(t.Context(), opened)
-	if err != nil {
-		t.Fatalf("a file that passed the check fails to load: %v", err)
-	}
-	return strings.TrimPrefix(table, "t "), printed.String(), nil
-}
-
-func gzipped(text string) string {
-	var packed bytes.Buffer
-	w := gzip.NewWriter(&packed)
-	must(io.WriteString(w, text))
-	must(0, w.Close())
-	return packed.String()
-}
-
-var zstdEncoder = must(zstd.NewWriter(nil))
-
-func zstded(text string) string { return string(zstdEncoder.EncodeAll([]byte(text), nil)) }
-
-func encoded(e encoding.Encoding, text string) string { return must(e.NewEncoder().String(text)) }
 
 func TestSameAsCleanFile(t *testing.T) {
 	const (
@@ -213,23 +148,5 @@ func TestAmbiguousOrBroken(t *testing.T) {
 				t.Errorf("got %s, %v", got, err)
 			}
 		})
-	}
-}
-
-func TestArchiveCutAtEveryByte(t *testing.T) {
-	text := "n\n" + strings.Repeat("1\n22\n333\n", 30_000)
-	for _, packed := range []string{gzipped(text), zstded(text)} {
-		for size := 4; size < len(packed); size++ {
-			unpacked, err := decompress(strings.NewReader(packed[:size]))
-			if err == nil {
-				_, err = io.Copy(io.Discard, unpacked)
-			}
-			if err == nil || !strings.Contains(err.Error(), "cut short") {
-				t.Fatalf("%d of %d bytes: got %v", size, len(packed), err)
-			}
-		}
-		if _, _, err := read(t, "t=-", packed[:len(packed)-1]); err == nil || !strings.Contains(err.Error(), "cut short") {
-			t.Errorf("got %v", err)
-		}
 	}
 }

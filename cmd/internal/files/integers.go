@@ -9,7 +9,7 @@ import (
 
 // readPlainIntegers outlines and converts a column in one go, if it holds only NULLs and integers
 // as programs write them. Otherwise it returns false.
-func readPlainIntegers(column *cellColumn) bool {
+func readPlainIntegers(column *cellColumn) (outline, bool) {
 	rows := len(column.spans)
 	kinds := slices.Grow(column.values.Kinds[:0], rows)[:rows]
 	words := slices.Grow(column.values.Words[:0], rows)[:rows]
@@ -24,7 +24,7 @@ func readPlainIntegers(column *cellColumn) bool {
 		}
 		n, ok := plainInteger(text[start:], length)
 		if !ok || from > jsonNumber {
-			return false
+			return outline{}, false
 		}
 		kinds[row], words[row] = core.KindInt, uint64(n)
 		found.values++
@@ -33,9 +33,8 @@ func readPlainIntegers(column *cellColumn) bool {
 		}
 	}
 	found.integers = found.values
-	column.outline = found
 	column.values = core.Column{Kinds: kinds, Words: words}
-	return true
+	return found, true
 }
 
 // plainInteger reads the first length bytes of text, which has at least 8 more. It takes only

@@ -42,7 +42,7 @@ func TestArrayReadsAsJSONLines(t *testing.T) {
 
 func TestArrayOnALineBeyondTheSample(t *testing.T) {
 	content := "[\n" + strings.Repeat(`{"a":"0123456789x"},`, sampleBytes/16) + `{"a":"z"}]`
-	got, _, err := readWith(t, []string{"t=-"}, Options{}, content)
+	got, _, err := readFiles(t, "t=-", content)
 	if err != nil || strings.Count(got, "|") != sampleBytes/16+1 {
 		t.Errorf("got %.200s, %v", got, err)
 	}
@@ -87,32 +87,6 @@ func TestSkipLineInArray(t *testing.T) {
 	}
 	if got, _, err := read(t, "--skip-line 4 t.json", content); err == nil || !strings.Contains(err.Error(), "several objects") {
 		t.Errorf("got %s, %v", got, err)
-	}
-}
-
-// An endless text repeats one byte, and counts what it has given.
-type endless struct {
-	fill  byte
-	given int
-}
-
-func (e *endless) Read(p []byte) (int, error) {
-	e.given += copy(p, bytes.Repeat([]byte{e.fill}, len(p)))
-	return len(p), nil
-}
-
-func TestEndlessElementStopsAtTheLimit(t *testing.T) {
-	for start, want := range map[string]string{`[{"a":"`: "element 1 of the array is longer than 64 MiB", `[{"a":1,{"a":"`: "element 1 of the array is not valid JSON"} {
-		rest := &endless{fill: 'x'}
-		array := newArrayReader(must(newBlockReader(io.MultiReader(strings.NewReader(start), rest), "")))
-		var w worker
-		var b block
-		for b.end == nil {
-			b = array.next(&w, blockBytes)
-		}
-		if !strings.Contains(b.end.Error(), want) || rest.given > maxRecordBytes+2*blockBytes {
-			t.Errorf("got %v after %d bytes", b.end, rest.given)
-		}
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -66,33 +65,27 @@ type jsonParser struct {
 	// keyBytes is about the text that keys and start hold, with their predictions.
 	keyBytes int
 
-	stream *stream
-	to     *batch
+	request *request
+	to      *batch
 }
 
-func (p *jsonParser) startBlock(s *stream, b block, to *batch) lineReader {
-	p.stream, p.to = s, to
+func (p *jsonParser) startBlock(r *request, b block, to *batch) lineReader {
+	p.request, p.to = r, to
 	p.blocks++
 	if p.keys == nil || len(p.keys) > maxColumns || p.keyBytes > maxNameBytes {
 		p.keys, p.start = map[string]*jsonKey{}, jsonKey{}
 		p.keyBytes = 0
-		p.row = make([]cell, len(s.slots))
+		p.row = make([]cell, len(r.slotNames))
 	}
-	lines := newLineReader(b, s.form)
+	lines := newLineReader(b, r.text.textForm)
 	p.scanner.mark(b.text, &lines)
 	return lines
 }
 
-var indentedObject = regexp.MustCompile(`^\{\s*\n\s*"`)
-
-// Skipping the bad rows of such a file would keep whichever inner lines happen to be objects.
-var errIndentedObject = errors.New("this is a JSON object on several lines; want one on each line, " +
-	"as jq -c writes, or the rows of one of its arrays, as jq -c '.NAME[]' writes")
-
-func (p *jsonParser) parse(s *stream, b block, to *batch) {
-	lines := p.startBlock(s, b, to)
+func (p *jsonParser) parse(r *request, b block, to *batch) {
+	lines := p.startBlock(r, b, to)
 	for {
-		line, ok := s.nextLine(&lines, to)
+		line, ok := r.nextLine(&lines, to)
 		if !ok {
 			return
 		}
@@ -103,7 +96,7 @@ func (p *jsonParser) parse(s *stream, b block, to *batch) {
 				return
 			}
 			p.forgetNewKeys(keysBefore)
-			if !s.rejectRow(to, lines.number, lines.number, err) {
+			if !r.rejectRow(to, lines.number, lines.number, err) {
 				return
 			}
 			continue
@@ -181,7 +174,7 @@ func (p *jsonParser) readObject(start, line int) error {
 			p.row[key.slot] = value
 		}
 		if key.lastRow == p.rows {
-			return fmt.Errorf("the key %.40q is in the object twice; remove one, or leave the row out with %s", key.name, place{p.stream.source, line}.skipFlag())
+			return fmt.Errorf("the key %.40q is in the object twice; remove one, or leave the row out with %s", key.name, place{p.request.source, line}.skipFlag())
 		}
 		key.lastRow = p.rows
 		if !key.isKnown && key.lastBlock != p.blocks {
@@ -222,7 +215,7 @@ func (p *jsonParser) readKey(start int, previous *jsonKey) (*jsonKey, int, error
 	key := p.keys[name]
 	if key == nil {
 		key = &jsonKey{name: strings.Clone(name)}
-		key.slot, key.isKnown = p.stream.slotOfKey[name]
+		key.slot, key.isKnown = p.request.slotOfKey[name]
 		if !key.isKnown {
 			key.slot = noPosition
 		}

@@ -24,8 +24,7 @@ func isValue(field string) bool {
 	if len(field) == 4 && isDigits(field) && field >= "1900" && field < "2100" {
 		return false
 	}
-	_, isDate := parseDate(field)
-	return isDate || isISODate(field) || isDigits(field) || numberShape(field, point) != other || numberShape(field, comma) != other
+	return isDate(field) || isDigits(field) || isNumber(field)
 }
 
 // totalLabels are what spreadsheets call a row of sums.
@@ -46,7 +45,7 @@ func isTotal(fields []string) bool {
 		}
 		numbers := 0
 		for _, field := range fields[i+1:] {
-			if text := trimSpace(field); numberShape(text, point) != other || numberShape(text, comma) != other {
+			if text := trimSpace(field); isNumber(text) {
 				numbers++
 			} else if text != "" {
 				return false

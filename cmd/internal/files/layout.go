@@ -3,114 +3,43 @@ package files
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 )
 
+// The values of --input.
 const (
-	formatCSV       = "csv"
-	formatTSV       = "tsv"
-	formatJSONL     = "jsonl"
-	formatJSONArray = "json"
-	formatLines     = "lines"
-	// formatEmpty is that of a blank file among others, which has neither rows nor columns.
-	formatEmpty = "empty"
+	formatCSV = "csv"
+	formatTSV = "tsv"
 )
 
-// A layout is how one source holds its table. It is decided once, from the source's start.
-type layout struct {
-	format string
-	dialect
-	firstLine int // what is above it is skipped
-	notes     notes
-	log       logLayout // what a file that is read as lines also is
-}
-
-// extensionOf returns a file's extension, ignoring a compression suffix and the number of a rotated log.
-func extensionOf(path string) string {
-	for path = FoldCase(path); ; {
-		extension := filepath.Ext(path)
-		name := strings.TrimPrefix(extension, ".")
-		if name != "gz" && name != "zst" && name != "zstd" && !isDigits(name) {
-			return name
-		}
-		path = strings.TrimSuffix(path, extension)
-	}
-}
-
-func looksLikeJSON(sample string) bool {
-	sample = strings.TrimSpace(sample)
-	if rest, isArray := strings.CutPrefix(sample, "["); isArray {
-		sample = strings.TrimSpace(rest)
-	}
-	rest, isObject := strings.CutPrefix(sample, "{")
-	rest = strings.TrimSpace(rest)
-	return isObject && (strings.HasPrefix(rest, `"`) || strings.HasPrefix(rest, "}"))
-}
-
-func detectTextLayout(s *source, sample string, o *Options) (*layout, error) {
-	extension := extensionOf(s.path)
-	format := o.input
-	if isJSONArray(sample, extension, o) {
-		return &layout{format: formatJSONArray}, nil
-	}
-	if format == formatJSONArray {
-		format = formatJSONL
-	}
-	if format == "" {
-		switch {
-		case o.separator != "" || o.headerLine > 0:
-		case extension == "jsonl" || extension == "ndjson" || extension == "json" || looksLikeJSON(sample):
-			format = formatJSONL
-		case extension == "log":
-			format = formatLines
-		}
-	}
-	if format == formatJSONL || format == formatLines {
-		return &layout{format: format}, nil
-	}
-
-	separators, firstLine := ",\t;|", max(o.headerLine, 1)
-	if extension == "tsv" || extension == "tab" {
-		separators = "\t,;|"
-	}
-	if declared := declaredSeparator(sample); declared != "" {
-		separators, firstLine = declared, max(firstLine, 2)
-	}
-	if format == formatTSV {
-		separators = "\t"
-	}
-	separators = cmp.Or(o.separatorText(), separators)
-	trials := make([]trial, len(separators))
-	for i := range trials {
-		trials[i] = try(sample, dialect{separator: separators[i], noQuotes: o.noQuotes}, firstLine, o)
-	}
-	slices.SortStableFunc(trials, func(a, b trial) int {
-		return cmp.Or(cmp.Compare(b.fit, a.fit), cmp.Compare(b.width, a.width))
-	})
+// inspectCSV finds a source's separator and header, or that it is not a table.
+func inspectCSV(s *source, sample string, o *readOptions) (layout, error) {
+	trials := trySeparators(s.extension(), sample, o)
 	best := trials[0]
 	header := place{s, best.headerLine}
-	found := &layout{format: formatCSV, dialect: best.dialect, firstLine: best.headerLine}
+	found := layout{separator: best.separator, newFormat: func() Format {
+		return &csvFormat{file: csvFile{dialect: best.dialect, firstLine: best.headerLine}}
+	}}
 
-	if extension == "txt" && format == "" && len(trials) > 1 && o.headerLine == 0 {
+	if s.extension() == "txt" && o.format == "" && len(trials) > 1 && o.headerLine == 0 {
 		if best.fit < 1 || best.rows == 0 {
-			return &layout{format: formatLines}, nil
+			return layout{isPlainLines: true}, nil
 		}
 		found.notes.add(header, "read as a table, since its lines split evenly at %q; --input lines reads whole lines", best.separator)
 	}
-	if log := textLogLayout(s, sample, best, o); log != nil {
+	if log := textLogLayout(s, sample, best, o); log.isPlainLines {
 		return log, nil
 	}
-	if best.width == 1 && format == "" && o.headerLine == 0 && !o.noHeader && hasLogName(s) {
+	if best.width == 1 && o.format == "" && o.headerLine == 0 && !o.noHeader && hasLogName(s) {
 		found.notes.add(header, "taken as the header; if the file is a log, give --input lines")
 	}
-	if err := found.checkOneTable(s, sample, best, o); err != nil {
-		return nil, err
+	if err := checkOneTable(s, sample, best, o, &found.notes); err != nil {
+		return layout{}, err
 	}
 	if len(trials) > 1 && best.fit == 1 && trials[1].fit == 1 && best.separator != '\t' {
 		if trials[1].width == best.width {
-			return nil, fmt.Errorf("%s: both %q and %q could be the separator; give --separator", header, best.separator, trials[1].separator)
+			return layout{}, fmt.Errorf("%s: both %q and %q could be the separator; give --separator", header, best.separator, trials[1].separator)
 		}
 		found.notes.add(header, "split at %q, though %q would fit too; --separator chooses", best.separator, trials[1].separator)
 	}
@@ -134,4 +63,27 @@ func declaredSeparator(sample string) string {
 		return line[4:5]
 	}
 	return ""
+}
+
+// trySeparators returns a trial of each separator that the file may have, the best first.
+func trySeparators(extension, sample string, o *readOptions) []trial {
+	separators, firstLine := ",\t;|", max(o.headerLine, 1)
+	if extension == "tsv" || extension == "tab" {
+		separators = "\t,;|"
+	}
+	if declared := declaredSeparator(sample); declared != "" {
+		separators, firstLine = declared, max(firstLine, 2)
+	}
+	if o.format == formatTSV {
+		separators = "\t"
+	}
+	separators = cmp.Or(o.separatorText(), separators)
+	trials := make([]trial, len(separators))
+	for i := range trials {
+		trials[i] = try(sample, dialect{separator: separators[i], noQuotes: o.noQuotes}, firstLine, o)
+	}
+	slices.SortStableFunc(trials, func(a, b trial) int {
+		return cmp.Or(cmp.Compare(b.fit, a.fit), cmp.Compare(b.width, a.width))
+	})
+	return trials
 }

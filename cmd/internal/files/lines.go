@@ -2,10 +2,8 @@ package files
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"strings"
-	"unicode/utf8"
 )
 
 // errBlockEnded says that a block has no more lines, though its source has.
@@ -73,54 +71,11 @@ func (r *lineReader) endedWith(err error) bool {
 // isEnd reports whether an error from next only says that no lines are left.
 func isEnd(err error) bool { return errors.Is(err, errBlockEnded) || errors.Is(err, io.EOF) }
 
-// check refuses a line that shows signs of another encoding, in which 'café' would silently match nothing.
-func (f textForm) check(line string) error {
-	if line == longLineStandIn {
-		return errRecordTooLong
-	}
-	if at := strings.IndexByte(line, 0); at >= 0 {
-		return fmt.Errorf("%q holds a NUL byte; if the file is UTF-16, give --encoding utf-16le, "+
-			"or else remove the byte", around(line, at))
-	}
-	if f.decodedFrom != "" {
-		// A decoder puts this character in place of bytes that mean nothing to it.
-		if at := strings.Index(line, "\ufffd"); at >= 0 {
-			return fmt.Errorf("%q is not %s text; the file is damaged or needs another --encoding", around(line, at), f.decodedFrom)
-		}
-	} else if !utf8.ValidString(line) {
-		return fmt.Errorf("%q is not UTF-8 text; name the file's code page, as in --encoding windows-1252",
-			around(line, strings.IndexRune(line, utf8.RuneError)))
-	}
-	return nil
-}
-
-func around(line string, at int) string { return line[max(0, at-20):min(len(line), at+20)] }
-
-func isBlank(s string) bool { return trimSpace(s) == "" }
-
-// trimSpace is strings.TrimSpace with a quick way out that can be inlined.
-func trimSpace(s string) string {
-	if s != "" && s[0]-'!' < 94 && s[len(s)-1]-'!' < 94 {
-		return s
-	}
-	return strings.TrimSpace(s)
-}
-
-// readPlainLines reads each line that is not blank as a row of one text column.
-func readPlainLines(s *stream, b block, to *batch) {
-	lines := newLogReader(b, s.form)
-	for {
-		line, ok := s.nextLine(&lines, to)
-		if !ok {
-			return
-		}
-		to.lines = append(to.lines, lines.number)
-		for slot, position := range s.header.positions {
-			if position == noPosition {
-				to.columns[slot].add("", absent)
-			} else {
-				to.columns[slot].add(line, verbatim)
-			}
-		}
-	}
+// newLogReader is for logs, in which two things are normal that are faults in other files. A log holds
+// whatever bytes a client sent, and truncating it under its writer leaves NULs before the next line.
+func newLogReader(b block, form textForm) lineReader {
+	lines := newLineReader(b, form)
+	lines.isLog = true
+	lines.checkBlock(false)
+	return lines
 }

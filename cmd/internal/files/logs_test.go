@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 	"testing"
-	"unicode/utf8"
 )
 
 const (
@@ -89,37 +88,6 @@ func TestLogsWithFields(t *testing.T) {
 			t.Errorf("%s %.80q: got %s\nwant %s", c.flags, c.content, got, c.want)
 		}
 	}
-}
-
-// FuzzAccessLine holds that what a server has escaped is read back, and that a part of any line does
-// not depend on which others are wanted.
-func FuzzAccessLine(f *testing.F) {
-	f.Add(`a "b" \`)
-	f.Add(entryStart + `"GET /\x22 HTTP/1.1" 200 - "r" "café"`)
-	f.Fuzz(func(t *testing.T, text string) {
-		var whole, part accessEntry
-		whole.split(text, columnsFrom(accessIP))
-		for column := range accessLine {
-			part.split(text, 1<<column)
-			isUnread := whole.unread&(1<<column) != 0
-			if (part.unread^whole.unread)&(1<<column) != 0 || !isUnread && part.parts[column] != whole.parts[column] {
-				t.Fatalf("%s alone: got %+v, want %+v", accessNames[column], part, whole)
-			}
-		}
-		if !utf8.ValidString(text) || strings.Contains(text, "\x00") {
-			return
-		}
-		apache := strings.NewReplacer(`"`, `\"`, `\`, `\\`, "\n", `\n`, "é", `\xc3\xa9`)
-		nginx := strings.NewReplacer(`"`, `\x22`, `\`, `\x5C`, "\n", `\x0A`)
-		for _, escaped := range []string{apache.Replace(text), nginx.Replace(text)} {
-			whole.split(fmt.Sprintf(`%s"GET /%s HTTP/1.1" 200 5 "%[2]s" "%[2]s"`, entryStart, escaped), columnsFrom(accessIP))
-			for column, want := range map[int]string{accessURL: "/" + text, accessReferrer: text, accessAgent: text} {
-				if got := new(unescaper).unescape(whole.parts[column]); got != want || whole.unread != 0 {
-					t.Fatalf("%s: got %q, want %q", accessNames[column], got, want)
-				}
-			}
-		}
-	})
 }
 
 // FuzzW3C holds that a log is read the same wherever its blocks end, which read checks.

@@ -2,50 +2,11 @@ package files
 
 import (
 	"fmt"
-	"io"
-
-	"github.com/freqsql/freqsql/cmd/internal/output/render"
 )
-
-// maxNotes keeps a table of many files or columns from filling the screen.
-const maxNotes = 20
 
 // notes are remarks for the user, each with its place.
 type notes []string
 
 func (n *notes) add(at place, format string, args ...any) {
 	*n = append(*n, at.String()+": "+fmt.Sprintf(format, args...))
-}
-
-// allNotes lists the notes about the table's files, and then those about the columns in use.
-func (t *Table) allNotes() notes {
-	all := append(t.tallies.notes(t.isChecked), t.logNotes()...)
-	listed := map[string]bool{}
-	for _, note := range t.notes {
-		// Each scan of a file makes the same notes.
-		if !listed[note] {
-			all = append(all, note)
-		}
-		listed[note] = true
-	}
-	for _, f := range t.fields {
-		if f.isUsed {
-			all = append(all, f.notes...)
-		}
-	}
-	if at := t.strayHeader; at.source != nil {
-		all.add(at, "this row repeats the header, and is counted as data; leave it out with %s, or if the file has no header, give --no-header", at.skipFlag())
-	}
-	return all
-}
-
-func (t *Table) printNotes(w io.Writer) {
-	all := t.allNotes()
-	for i, note := range all {
-		if i == maxNotes {
-			fmt.Fprintf(w, "note: and %d more on table %q\n", len(all)-i, t.Name)
-			break
-		}
-		fmt.Fprintln(w, "note:", render.Escape(note))
-	}
 }

@@ -19,7 +19,7 @@ func TestSurprisesGetOneNote(t *testing.T) {
 		{"Report,\nRegion,North\n,\nsku,qty\na,1\n", "{qty INTEGER}", ":4: taken as the header"},
 		{"# made today\nname,qty\nAnn,1,\nBob,2,\n", "{qty INTEGER}", ":2: taken as the header"},
 		{`{"a":9}` + "\n" + `{"a":10}` + "\n" + `{"a":"7"}`, "{a TEXT}", `:3: column "a" is text because "7" is in quotes`},
-		{strings.Repeat(`{"a":"1"}`+"\n", 2*hopeless) + `{"a":1}`, "{a TEXT}", `"1" is in quotes`},
+		{strings.Repeat(`{"a":"1"}`+"\n", 200) + `{"a":1}`, "{a TEXT}", `"1" is in quotes`},
 		{"v\n9007199254740993\n1.5\n95\n", "{v TEXT}", `decimals and "9007199254740993" has too many digits`},
 		{"v\n1.5\n0.1234567890123456789\n", "{v TEXT}", `:3: column "v" is text because "0.1234567890123456789" has too many digits`},
 		{"v\n0.1234567890123456789\n", "{v TEXT}", "has too many digits"},
@@ -61,13 +61,5 @@ func TestNoNoteWithoutASurprise(t *testing.T) {
 				t.Errorf("got %.200s, %v, with notes %q", got, err, notes)
 			}
 		})
-	}
-}
-
-func TestExtraFieldsThatMayHoldDataAreRefused(t *testing.T) {
-	for _, content := range []string{"name,qty\nAnn,1,,x\n", "greeting\nhello\nhello,\n"} {
-		if got, _, err := read(t, "t=-", content); err == nil || !strings.Contains(err.Error(), "wrong number of fields") {
-			t.Errorf("%q: got %s, %v", content, got, err)
-		}
 	}
 }

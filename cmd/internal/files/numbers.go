@@ -92,3 +92,9 @@ func jsonShape(number string) shapes {
 	}
 	return shapeOf(number)
 }
+
+// isNumber reports whether text is a number with either decimal mark.
+func isNumber(text string) bool { return isPointNumber(text) || numberShape(text, comma) != other }
+
+// isPointNumber reports whether text is a number if a point is the decimal mark.
+func isPointNumber(text string) bool { return numberShape(text, point) != other }

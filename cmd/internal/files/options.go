@@ -11,24 +11,16 @@ import (
 // Options settle what files leave open. They apply to every file, and the zero value leaves
 // everything to be detected.
 type Options struct {
-	input, encoding, separator string
-	noQuotes, noHeader         bool
-	headerLine                 int
-	skipLineArgs               []string
-	skipLines                  []int // of the one source that these options are for
-	badRows                    string
-	skipTotal                  bool
+	readOptions
+	skipLineArgs []string
 
-	nulls, textColumns []string
-	allText, trim, nfc bool
-	decimal, dateOrder string
-
-	blockBytes int // for tests, in place of the usual size
+	// BlockBytes is for tests, in place of the usual size.
+	BlockBytes int
 }
 
 // AddFlags declares the flags that set o, which every command that reads files shares.
 func (o *Options) AddFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&o.input, "input", "", "read files as `FORMAT`: csv, tsv, json, jsonl, access, w3c, parquet or lines (default: by extension and content)")
+	flags.StringVar(&o.format, "input", "", "read files as `FORMAT`: "+formatNames()+" (default: by extension and content)")
 	flags.StringVar(&o.encoding, "encoding", "", "the `NAME` of the encoding of files with no byte-order mark, as in windows-1252 (default UTF-8)")
 	flags.StringVar(&o.separator, "separator", "", "the `CHARACTER` between fields, or tab (default: detected)")
 	flags.BoolVar(&o.noQuotes, "no-quotes", false, `read " as an ordinary character`)
@@ -48,8 +40,8 @@ func (o *Options) AddFlags(flags *pflag.FlagSet) {
 
 func (o *Options) check() error {
 	switch {
-	case !slices.Contains([]string{"", formatCSV, formatTSV, formatAccess, formatW3C, formatJSONArray, formatJSONL, formatParquet, formatLines}, o.input):
-		return fmt.Errorf("--input is %q; want csv, tsv, json, jsonl, access, w3c, parquet or lines", o.input)
+	case o.format != "" && formatNamed(o.format) == nil:
+		return fmt.Errorf("--input is %q; want %s", o.format, formatNames())
 	case !slices.Contains([]string{"", "point", "comma"}, o.decimal):
 		return fmt.Errorf("--decimal is %q; want point or comma", o.decimal)
 	case !slices.Contains([]string{"", "dmy", "mdy"}, o.dateOrder):
@@ -65,17 +57,4 @@ func (o *Options) check() error {
 	}
 	_, err := encodingNamed(o.encoding)
 	return err
-}
-
-func (o *Options) separatorText() string {
-	if o.separator == "tab" || o.separator == `\t` {
-		return "\t"
-	}
-	return o.separator
-}
-
-func (o *Options) skips(line int) bool { return slices.Contains(o.skipLines, line) }
-
-func isSeparator(s string) bool {
-	return len(s) == 1 && s[0] > 0 && s[0] < 0x80 && s != `"` && s != "\n" && s != "\r"
 }

@@ -3,7 +3,7 @@ package files
 import (
 	"slices"
 
-	"golang.org/x/text/unicode/norm"
+	"github.com/freqsql/freqsql/core"
 )
 
 // An outline counts the kinds of cell in a column of a batch. Workers compute it, so that a survey,
@@ -17,7 +17,8 @@ type outline struct {
 	decomposed  bool
 }
 
-func outlineOf(column *cellColumn, isKnownASCII bool, o *Options) outline {
+// outlineOf counts the kinds of cell in a column.
+func outlineOf(column *cellColumn, isKnownASCII bool, o *readOptions) outline {
 	var found outline
 	allASCII := isKnownASCII || isASCII(asString(column.text))
 	bytes := column.text
@@ -29,7 +30,7 @@ func outlineOf(column *cellColumn, isKnownASCII bool, o *Options) outline {
 			continue
 		}
 		c := column.at(row)
-		if o.isNull(c) {
+		if c.isNull(o) {
 			continue
 		}
 		text := trimSpace(c.text)
@@ -50,19 +51,14 @@ func outlineOf(column *cellColumn, isKnownASCII bool, o *Options) outline {
 	return found
 }
 
-func isDecomposed(text string) bool {
-	// The quick test does not allocate, and settles most text.
-	return !isASCII(text) && norm.NFC.QuickSpanString(text) < len(text) && !norm.NFC.IsNormalString(text)
-}
-
 // addColumn surveys the cells of one field in a batch, apart from those in rows that repeat the header.
-func (s *survey) addColumn(column *cellColumn, b *batch, keptAsText bool, o *Options) {
+func (s *survey) addColumn(column *cellColumn, found outline, b *batch, keptAsText bool, o *readOptions) {
 	s.declared = max(s.declared, column.declared)
 	if column.binary.stored != Text {
 		s.addBinaryNumbers(column, b)
 		return
 	}
-	if len(b.likeHeader) == 0 && !keptAsText && s.addOutline(column.outline) {
+	if len(b.likeHeader) == 0 && !keptAsText && s.addOutline(found) {
 		return
 	}
 	if keptAsText && s.values > 0 {
@@ -72,7 +68,7 @@ func (s *survey) addColumn(column *cellColumn, b *batch, keptAsText bool, o *Opt
 		c := column.at(row)
 		_, isLikeHeader := slices.BinarySearch(b.likeHeader, row)
 		switch {
-		case isLikeHeader || o.isNull(c):
+		case isLikeHeader || c.isNull(o):
 		case keptAsText:
 			s.values++
 		default:
@@ -114,4 +110,25 @@ func (s *survey) addOutline(o outline) bool {
 	s.values += o.values
 	s.dates += o.isoDates
 	return true
+}
+
+func (s *survey) addBinaryNumbers(c *cellColumn, b *batch) {
+	found, shape := c.binary, smallInteger
+	switch {
+	case found.count == 0:
+		return
+	case found.stored == Real:
+		shape = fraction
+	case found.largeRow != noPosition:
+		shape = largeInteger
+		s.large.see(b.place(found.largeRow), c.spelledAt(found.largeRow))
+	}
+	if !s.notDate.seen() {
+		row := slices.IndexFunc(c.values.Kinds, func(k core.Kind) bool { return k != core.KindNull })
+		s.notDate.see(b.place(row), c.spelledAt(row))
+	}
+	s.values += found.count
+	s.numbers += found.count
+	s.shapes[point] |= shape
+	s.shapes[comma] |= shape
 }

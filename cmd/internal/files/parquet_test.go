@@ -3,24 +3,15 @@ package files
 import (
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/freqsql/freqsql/core"
 )
 
 const parquetFolder = "testdata/parquet/"
-
-func readParquetTable(t *testing.T, options Options, stdin string, args ...string) (table, notes string, err error) {
-	var stderr strings.Builder
-	opened, err := settled(t, args, options, stdin, &stderr)
-	if err != nil {
-		return "", "", err
-	}
-	table, err = dump(t.Context(), opened)
-	return table, stderr.String(), err
-}
 
 func parquetFixture(t *testing.T, name string) string {
 	content, err := os.ReadFile(parquetFolder + name + ".parquet")
@@ -33,11 +24,11 @@ func parquetFixture(t *testing.T, name string) string {
 func TestParquetValues(t *testing.T) {
 	var v2 strings.Builder
 	for i := range 300 {
-		fmt.Fprintf(&v2, ` | %d %d %v "w%d" %d`, i*i-50, 25-i*3, spellNumber(Real, math.Float64bits(float64(i)/4)), i, 1-min(i%3, 1))
+		fmt.Fprintf(&v2, ` | %d %d %v "w%d" %d`, i*i-50, 25-i*3, string(core.Real(float64(i)/4).AppendJSON(nil)), i, 1-min(i%3, 1))
 	}
 	for _, c := range []struct {
 		files      string
-		options    Options
+		flags      string
 		want, note string
 	}{
 		{files: "duckdb-numbers", want: `[{yes INTEGER} {tiny INTEGER} {u32 INTEGER} {u64 TEXT} {big INTEGER} {f32 REAL} {f64 REAL} {nothing INTEGER}]` +
@@ -58,22 +49,22 @@ func TestParquetValues(t *testing.T) {
 				` | 1 9 "-12345678901234567890123456789012345678901234567890.50" "1950-06-01" "2024-01-13 14:05:00.5+00:00" "tea" "a\\xFF" "ab" "{\"k\":[1,2]}" "{\"a\":1,\"b\":null}"`},
 		{files: "duckdb-empty", want: `[{n INTEGER} {word TEXT}]`},
 		{files: "duckdb-empty duckdb-retyped", want: `[{n REAL} {word INTEGER}] | 2.5 7`},
-		{files: "duckdb-retyped", options: Options{textColumns: []string{"n"}, nulls: []string{"7"}}, want: `[{n TEXT} {word INTEGER}] | "2.5" null`},
-		{files: "duckdb-decimals", options: Options{allText: true, skipLineArgs: []string{"1"}}, want: `[{d4 TEXT} {d18 TEXT} {d38 TEXT} {whole TEXT}] | "12.50" null "0.0000000000" "-1"`},
+		{files: "duckdb-retyped", flags: "--text n --null 7", want: `[{n TEXT} {word INTEGER}] | "2.5" null`},
+		{files: "duckdb-decimals", flags: "--all-text --skip-line 1", want: `[{d4 TEXT} {d18 TEXT} {d38 TEXT} {whole TEXT}] | "12.50" null "0.0000000000" "-1"`},
 	} {
-		var args []string
+		args := c.flags
 		for name := range strings.FieldsSeq(c.files) {
-			args = append(args, "t="+parquetFolder+name+".parquet")
+			args += " t=" + parquetFolder + name + ".parquet"
 		}
-		got, notes, err := readParquetTable(t, c.options, "", args...)
-		if err != nil || got != "t "+c.want || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
-			t.Errorf("%s: %v\n got %.900s\nwant t %.900s\nnotes: %s", c.files, err, got, c.want, notes)
+		got, notes, err := readFiles(t, args, "")
+		if err != nil || got != c.want || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
+			t.Errorf("%s: %v\n got %.900s\nwant %.900s\nnotes: %s", c.files, err, got, c.want, notes)
 		}
 	}
 }
 
 func TestParquetCodecsAndPipes(t *testing.T) {
-	const columns = "t [{n INTEGER} {word TEXT} {list TEXT}]"
+	const columns = "[{n INTEGER} {word TEXT} {list TEXT}]"
 	var rows strings.Builder
 	for i := range 4200 {
 		word := "null"
@@ -83,15 +74,15 @@ func TestParquetCodecsAndPipes(t *testing.T) {
 		fmt.Fprintf(&rows, " | %d %s %q", i/1000, word, [...]string{"[]", "[0]", "[0,1]"}[i%3])
 	}
 	// The pattern matches six files of DuckDB's and five of ClickHouse's.
-	got, _, err := readParquetTable(t, Options{}, parquetFixture(t, "rows-duckdb-zstd"), "t=-", "t="+parquetFolder+"rows-*.parquet")
+	got, _, err := readFiles(t, "t=- t="+parquetFolder+"rows-*.parquet", parquetFixture(t, "rows-duckdb-zstd"))
 	if want := columns + strings.Repeat(rows.String(), 1+6+5); err != nil || got != want {
 		t.Errorf("got %d bytes, %.200s, %v; want %d", len(got), got, err, len(want))
 	}
 }
 
 func TestParquetBesideCSV(t *testing.T) {
-	got, _, err := readParquetTable(t, Options{}, "word,n\nx,1\n", "t="+parquetFolder+"duckdb-retyped.parquet", "t=-")
-	if want := `t [{n REAL} {word TEXT}] | 2.5 "7" | 1.0 "x"`; err != nil || got != want {
+	got, _, err := readFiles(t, "t="+parquetFolder+"duckdb-retyped.parquet t=-", "word,n\nx,1\n")
+	if want := `[{n REAL} {word TEXT}] | 2.5 "7" | 1.0 "x"`; err != nil || got != want {
 		t.Errorf("got %s, %v; want %s", got, err, want)
 	}
 }
@@ -105,7 +96,7 @@ func TestParquetErrors(t *testing.T) {
 		{"parquet", "name,price\ntea,2\n", "this is not a Parquet file"},
 		{"csv", whole, "this is a Parquet file"},
 	} {
-		if _, _, err := readParquetTable(t, Options{input: c.input}, c.content, "-"); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, _, err := readFiles(t, "--input="+c.input+" -", c.content); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v; want %s", err, c.want)
 		}
 	}

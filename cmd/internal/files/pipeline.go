@@ -10,10 +10,10 @@ import (
 const (
 	// maxWorkers is more than it takes to keep the one reader of the batches busy.
 	maxWorkers = 8
-	// queuedBatches is how far the workers may run ahead in the source that the reader is at.
-	queuedBatches = 4 * maxWorkers
-	// queuedBytes limits all the batches that wait, and so how far later sources are read side by side with it.
-	queuedBytes = 24 << 20
+	// maxQueuedBatches is how far the workers may run ahead in the source that the reader is at.
+	maxQueuedBatches = 4 * maxWorkers
+	// maxQueuedBytes limits all the batches that wait, and so how far later sources are read side by side with it.
+	maxQueuedBytes = 24 << 20
 )
 
 // A pipeline parses the blocks of some sources on every core, and hands over the batches in order.
@@ -23,33 +23,58 @@ type pipeline struct {
 	hasBatch sync.Cond // for the reader
 	streams  []*stream // from the one that the reader is at
 	bytes    int       // of the batches that are ready
-	spares   []*batch
-	current  *batch // which the reader holds
+	spares   []*queuedBatch
+	current  *queuedBatch // which the reader holds
 	isClosed bool
 }
 
-func startPipeline(sources []*source, chosen *selection) *pipeline {
+func startPipeline(sources []*file, chosen *selection) *pipeline {
 	p := &pipeline{}
 	p.hasWork.L, p.hasBatch.L = &p.mu, &p.mu
 	for _, s := range sources {
-		p.streams = append(p.streams, &stream{selection: chosen.forSource(s), source: s})
+		p.streams = append(p.streams, &stream{selection: chosen, file: s})
 	}
 	workers := min(runtime.GOMAXPROCS(0), runtime.NumCPU(), maxWorkers)
 	for range workers {
-		go new(worker).run(p)
+		go p.work()
 	}
 	return p
 }
 
+// work cuts a block in its turn, and then parses it while other workers have theirs.
+func (p *pipeline) work() {
+	w := new(workspace)
+	for {
+		s, b := p.startTurn()
+		if s == nil {
+			return
+		}
+		next, err := s.cut(w, b)
+		format := s.format // the stream lets go of it after the last block
+		b.isLast = err != nil || next.end != nil
+		p.endTurn(s, b.isLast || s.request.firstBlockOnly)
+
+		if err != nil {
+			b.err = err
+		} else {
+			if !b.isEmptySource {
+				format.Parse(w, next, &b.batch)
+			}
+			s.finish(b)
+		}
+		p.deliver(s, b)
+	}
+}
+
 // startTurn waits for the right to read a stream's next block, and queues the batch for it.
 // It returns nil once the pipeline is closed.
-func (p *pipeline) startTurn() (*stream, *batch) {
+func (p *pipeline) startTurn() (*stream, *queuedBatch) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for !p.isClosed {
 		if s := p.readableStream(); s != nil {
 			b := p.spareBatch()
-			b.reset(s.source, len(s.slots))
+			b.reuseFor(s.file.source, len(s.slots))
 			s.isTaken = true
 			s.queue = append(s.queue, b)
 			return s, b
@@ -63,13 +88,13 @@ func (p *pipeline) startTurn() (*stream, *batch) {
 // readableStream prefers the earliest, so few files are open at once.
 func (p *pipeline) readableStream() *stream {
 	for i, s := range p.streams {
-		hasRoom := p.bytes < queuedBytes
+		hasRoom := p.bytes < maxQueuedBytes
 		if i == 0 {
 			// The stream that the reader is at is exempt from the byte limit, which later streams may have used up.
-			hasRoom = len(s.queue) < queuedBatches && (hasRoom || len(s.queue) < maxWorkers/2)
+			hasRoom = len(s.queue) < maxQueuedBatches && (hasRoom || len(s.queue) < maxWorkers/2)
 		}
 		// A later pipe may stay silent until its writer is done with the earlier ones.
-		if i > 0 && (!hasRoom || s.source.pipe != nil) {
+		if i > 0 && (!hasRoom || s.file.isPipe()) {
 			return nil
 		}
 		if hasRoom && !s.isTaken && !s.isEnded {
@@ -79,10 +104,10 @@ func (p *pipeline) readableStream() *stream {
 	return nil
 }
 
-func (p *pipeline) spareBatch() *batch {
+func (p *pipeline) spareBatch() *queuedBatch {
 	last := len(p.spares) - 1
 	if last < 0 {
-		return new(batch)
+		return new(queuedBatch)
 	}
 	b := p.spares[last]
 	p.spares = p.spares[:last]
@@ -99,21 +124,21 @@ func (p *pipeline) endTurn(s *stream, isEnded bool) {
 	p.hasWork.Signal()
 }
 
-func (p *pipeline) deliver(s *stream, b *batch) {
+func (p *pipeline) deliver(s *stream, b *queuedBatch) {
 	b.bytes = b.size()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	b.isReady = true
 	p.bytes += b.bytes
 	// Waking the reader costs about as much as a batch, so it sleeps on while more are sure to come soon.
-	moreAreComing := s.source.pipe == nil && !s.isEnded && p.bytes < queuedBytes
-	if !moreAreComing || len(s.queue) >= queuedBatches/4 {
+	moreAreComing := !s.file.isPipe() && !s.isEnded && p.bytes < maxQueuedBytes
+	if !moreAreComing || len(s.queue) >= maxQueuedBatches/4 {
 		p.hasBatch.Signal()
 	}
 }
 
 // next returns the next batch, which is good until the next call, or io.EOF.
-func (p *pipeline) next(ctx context.Context) (*batch, error) {
+func (p *pipeline) next(ctx context.Context) (*queuedBatch, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -133,7 +158,7 @@ func (p *pipeline) next(ctx context.Context) (*batch, error) {
 		p.streams = p.streams[1:]
 	}
 	// Waking the workers for several blocks at once costs less than for each.
-	if len(s.queue) <= queuedBatches/2 {
+	if len(s.queue) <= maxQueuedBatches/2 {
 		p.hasWork.Broadcast()
 	}
 	return p.current, nil
@@ -146,7 +171,7 @@ func (p *pipeline) releaseCurrent() {
 	}
 	p.current = nil
 	p.bytes -= b.bytes
-	if b.bytes < queuedBytes/4 { // one that held a huge row is not worth its memory
+	if b.bytes < maxQueuedBytes/4 { // one that held a huge row is not worth its memory
 		p.spares = append(p.spares, b)
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 // assignSkipLines gives each source the lines that --skip-line names in it.
 func assignSkipLines(args []string, tables []*Table) error {
-	var sources []*source
+	var sources []*file
 	for _, t := range tables {
 		sources = append(sources, t.sources...)
 	}
@@ -46,23 +46,4 @@ func parseSkipLine(arg string) (path string, lines []int, err error) {
 		lines = append(lines, line)
 	}
 	return arg[:max(colon, 0)], lines, nil
-}
-
-// skipFlag is the flag that leaves out the row at a place, and no row of another file.
-func (p place) skipFlag() string {
-	if p.source.isOneOfSeveral {
-		return fmt.Sprintf("--skip-line %s:%d", shellWord(p.source.path), p.line)
-	}
-	return fmt.Sprintf("--skip-line %d", p.line)
-}
-
-// forSource returns the selection with options that skip the lines of one source.
-func (s *selection) forSource(from *source) *selection {
-	if len(from.skipLines) == 0 {
-		return s
-	}
-	own, options := *s, *s.options
-	options.skipLines = from.skipLines
-	own.options = &options
-	return &own
 }

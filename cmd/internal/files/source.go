@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"sync"
+	"path/filepath"
+	"strings"
 )
 
 // A source is the bytes of one file argument.
@@ -18,10 +19,8 @@ type source struct {
 	skipLines      []int
 	isOneOfSeveral bool // on the command line
 
-	// The first scan to open the source decides its layout.
-	decideLayout sync.Once
-	layout       *layout
-	layoutErr    error
+	// separator is that of a CSV file's fields, or 0. It is set before the source's first batch is made.
+	separator byte
 }
 
 func (s *source) String() string {
@@ -69,9 +68,9 @@ func (s *source) locate(stdin io.Reader) error {
 	return nil
 }
 
-// open returns the source's bytes from the start. A file is open only while it is read, so a table
+// openBytes returns the source's bytes from the start. A file is open only while it is read, so a table
 // may have more files than the process has descriptors.
-func (s *source) open() (io.ReadCloser, error) {
+func (s *source) openBytes() (io.ReadCloser, error) {
 	if s.pipe != nil {
 		return io.NopCloser(&pipeReader{pipe: s.pipe}), nil
 	}
@@ -102,14 +101,93 @@ func (r *fileReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// A meteredReader reports what it reads.
-type meteredReader struct {
-	io.Reader
-	meter meter
+// stdinPath stands for standard input.
+const stdinPath = "-"
+
+// A meter is told how far reading has come, in bytes. A total of 0 is unknown.
+type meter interface {
+	Start(label string, total int64)
+	Add(n int64)
 }
 
-func (m meteredReader) Read(p []byte) (int, error) {
-	n, err := m.Reader.Read(p)
-	m.meter.Add(int64(n))
-	return n, err
+// skipFlag is the flag that leaves out the row at a place, and no row of another file.
+func (p place) skipFlag() string {
+	if p.source.isOneOfSeveral {
+		return fmt.Sprintf("--skip-line %s:%d", shellWord(p.source.path), p.line)
+	}
+	return fmt.Sprintf("--skip-line %d", p.line)
 }
+
+// extension returns the file's extension, ignoring a compression suffix and the number of a rotated log.
+func (s *source) extension() string {
+	for path := FoldCase(s.path); ; {
+		extension := filepath.Ext(path)
+		name := strings.TrimPrefix(extension, ".")
+		if name != "gz" && name != "zst" && name != "zstd" && !isDigits(name) {
+			return name
+		}
+		path = strings.TrimSuffix(path, extension)
+	}
+}
+
+// isPipe reports whether the source can be read only once, and may stay silent.
+func (s *source) isPipe() bool { return s.pipe != nil }
+
+// stopKeeping says that no further scan of a pipe will start, so that its input need not be kept.
+func (s *source) stopKeeping() {
+	if s.pipe != nil {
+		s.pipe.stoppedKeeping.Store(true)
+	}
+}
+
+// canBeReadAgain is false for a pipe that is no longer kept.
+func (s *source) canBeReadAgain() bool { return s.pipe == nil || !s.pipe.stoppedKeeping.Load() }
+
+// close frees what is kept of a pipe.
+func (s *source) close() {
+	if s.pipe != nil {
+		s.pipe.close()
+	}
+}
+
+// startsWith is false for a source that cannot be read, which opening it as text then reports.
+func (s *source) startsWith(signature string) bool {
+	content, err := s.openBytes()
+	if err != nil {
+		return false
+	}
+	defer content.Close()
+	// One byte at a time, so as not to wait for a pipe whose start already differs.
+	var next [1]byte
+	for _, want := range []byte(signature) {
+		_, err := io.ReadFull(content, next[:])
+		if err != nil || next[0] != want {
+			return false
+		}
+	}
+	return true
+}
+
+// A randomReader reads a source at any offset.
+type randomReader interface {
+	io.ReaderAt
+	io.Closer
+}
+
+// openAtRandom is for a format that is not read from its start. It waits for the end of a pipe.
+func (s *source) openAtRandom() (content randomReader, size int64, err error) {
+	if s.pipe != nil {
+		size, err := s.pipe.awaitEnd()
+		return keptPipe{s.pipe}, size, err
+	}
+	file, err := os.Open(s.path)
+	if err != nil {
+		return nil, 0, err
+	}
+	return file, s.size, nil
+}
+
+// A keptPipe stays open for later scans.
+type keptPipe struct{ io.ReaderAt }
+
+func (keptPipe) Close() error { return nil }

@@ -4,21 +4,9 @@ import (
 	"encoding/binary"
 	"regexp"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
-
-// A firstValue is the first value of some kind in a column, kept for a message.
-type firstValue struct {
-	place
-	value string
-}
-
-func (w *firstValue) seen() bool { return w.source != nil }
-
-func (w *firstValue) see(at place, value string) {
-	if w.source == nil {
-		*w = firstValue{at, strings.Clone(value[:min(len(value), 200)])}
-	}
-}
 
 // A survey gathers what all the values of a column say about how to read it.
 type survey struct {
@@ -197,4 +185,34 @@ func isASCII(text string) bool {
 		bits |= uint64(text[i])
 	}
 	return bits&0x8080808080808080 == 0
+}
+
+// addDecimals takes a number that may have decimals, and surveys it under the mark that it has last.
+func (s *survey) addDecimals(text string, at place) {
+	start := len(text)
+	for start > 0 && text[start-1]-'0' <= 9 {
+		start--
+	}
+	if start == 0 || text[start-1] != '.' && text[start-1] != ',' {
+		return
+	}
+	d, decimals := &s.decimals[point], text[start:]
+	if text[start-1] == ',' {
+		d = &s.decimals[comma]
+	}
+	if d.fewest == 0 || len(decimals) < d.fewest {
+		d.fewest = len(decimals)
+	}
+	if len(decimals) > d.paddedLength && text[len(text)-1] == '0' && decimals[0] != '0' {
+		d.padded, d.paddedLength = firstValue{}, len(decimals)
+		d.padded.see(at, text)
+	}
+}
+
+// hasValues reports whether any cell was not NULL.
+func (s *survey) hasValues() bool { return s.values > 0 }
+
+func isDecomposed(text string) bool {
+	// The quick test does not allocate, and settles most text.
+	return !isASCII(text) && norm.NFC.QuickSpanString(text) < len(text) && !norm.NFC.IsNormalString(text)
 }

@@ -19,23 +19,13 @@ type Table struct {
 	// Columns is a guess from the first rows until the table is settled, and stays one for those not in use.
 	Columns []Column
 
-	sources []*source
-	options *Options
+	sources []*file
 	meter   meter
 
-	fields        []*field
-	nameBytes     int      // of all the fields
-	shown         []*field // the field of each column
-	byName, byKey map[string]*field
-	firstHeader   *source
-	required      []*field // the fields that every header must name
-
-	survey      *pass // one that has begun to survey the table, and has not been adopted
-	isChecked   bool  // every row has been read, and none is broken
-	strayHeader place // the first row that repeats its header
-	notes       notes
-	tallies     tallies
-	unfit       []unfitTally // by pass
+	findings
+	shown  []*field     // the field of each column
+	survey *pass        // one that has begun to survey the table, and has not been adopted
+	unfit  []unfitTally // by pass
 
 	logFormat string // in which all its logs are read: that of its first file, if that is one
 }
@@ -67,10 +57,10 @@ func (t *Table) guess(ctx context.Context) error {
 			t.dropFirstSource()
 			return t.guess(ctx)
 		}
-		if format := b.source.layout.format; t.logFormat == "" && isLogFormat(format) {
-			t.logFormat = format
+		if format := t.sources[0].layout.format; t.logFormat == "" && format.isLog {
+			t.logFormat = format.name
 		}
-		p.adopt(b.isLast && len(t.sources) == 1 && len(slots) == len(t.fields))
+		t.adopt(p, b.isLast && len(t.sources) == 1 && len(slots) == len(t.fields))
 	}
 	if len(t.fields) > 0 {
 		return nil
@@ -89,9 +79,7 @@ func (t *Table) guess(ctx context.Context) error {
 
 // dropFirstSource leaves the columns to the next file. If all are empty, the last is read as if it were alone.
 func (t *Table) dropFirstSource() {
-	if pipe := t.sources[0].pipe; pipe != nil {
-		pipe.close()
-	}
+	t.sources[0].close()
 	t.sources = t.sources[1:]
 }
 
@@ -105,7 +93,7 @@ func (t *Table) Settle(ctx context.Context) error {
 		if err := t.survey.drain(ctx); err != nil {
 			return err
 		}
-		t.survey.adopt(true)
+		t.adopt(t.survey, true)
 		t.survey = nil
 	}
 	return nil
@@ -121,12 +109,10 @@ func (t *Table) surveySlots() []slot {
 	// Whether a repeated header is an error depends on every column. If the input cannot be read again, the
 	// guessed types decide.
 	needsAll := t.strayHeader.source != nil && t.CanBeReadAgain() ||
-		slices.ContainsFunc(t.fields, func(f *field) bool { return f.isUsed && f.followsTable(t.options) })
+		slices.ContainsFunc(t.fields, func(f *field) bool { return f.isUsed && f.followsTable(&t.options.readOptions) })
 	var slots []slot
 	for _, f := range t.fields {
-		// Trailing fields with no name and no value so far are not columns.
-		mayAppear := f.unnamed && f.survey.values == 0
-		if !f.isSurveyed && (f.isUsed || mayAppear || needsAll) {
+		if !f.isSurveyed && (f.isUsed || f.mayAppear() || needsAll) {
 			slots = append(slots, f.slot(true, false))
 		}
 	}
@@ -134,11 +120,15 @@ func (t *Table) surveySlots() []slot {
 }
 
 func (t *Table) decideColumns() {
-	hasValues := slices.ContainsFunc(t.fields, func(f *field) bool { return f.survey.values > 0 })
+	hasValues := slices.ContainsFunc(t.fields, func(f *field) bool { return f.survey.hasValues() })
+	var marks shownMarks
+	for _, f := range t.fields {
+		marks.add(&f.survey)
+	}
 	t.shown, t.Columns = nil, nil
 	for _, f := range t.fields {
-		f.ambiguity = t.decide(f)
-		if !f.unnamed || f.survey.values > 0 || !hasValues {
+		f.decide(&t.options.readOptions, marks)
+		if !f.mayAppear() || !hasValues {
 			t.shown = append(t.shown, f)
 			t.Columns = append(t.Columns, Column{f.Name, f.Type})
 		}
@@ -176,7 +166,7 @@ func (t *Table) Guess() Guess {
 
 // MayGainColumns reports whether rows that have not been read could add a column.
 func (t *Table) MayGainColumns() bool {
-	hasUnnamed := slices.ContainsFunc(t.fields, func(f *field) bool { return f.unnamed && f.survey.values == 0 })
+	hasUnnamed := slices.ContainsFunc(t.fields, (*field).mayAppear)
 	return !t.isChecked && (len(t.byKey) > 0 || len(t.sources) > 1 || hasUnnamed)
 }
 
@@ -191,13 +181,13 @@ func (t *Table) StopEarly() bool {
 		return false
 	}
 	for i, s := range t.survey.slots {
-		soFar := field{keptAsText: s.field.keptAsText, survey: t.survey.surveys[i]}
+		soFar := typedField{keptAsText: s.field.keptAsText, survey: t.survey.surveys[i]}
 		if s.converts && (s.reading != reading{} || !soFar.keepsValuesSoFar()) {
 			return false
 		}
 	}
 	t.survey.close()
-	t.survey.adopt(false)
+	t.adopt(t.survey, false)
 	t.survey = nil
 	return true
 }
@@ -206,19 +196,16 @@ func (t *Table) StopEarly() bool {
 // input is then no longer kept.
 func (t *Table) ReadOnce() {
 	mayChange := slices.ContainsFunc(t.fields, func(f *field) bool { return f.isUsed && !f.isAlwaysText() })
-	if pipe := t.sources[0].pipe; pipe != nil && len(t.sources) == 1 && !mayChange && !t.isChecked {
-		pipe.stoppedKeeping.Store(true)
+	if len(t.sources) == 1 && !mayChange && !t.isChecked {
+		t.sources[0].stopKeeping()
 	}
 }
 
 // CanBeReadAgain is false once ReadOnce has stopped keeping piped input.
-func (t *Table) CanBeReadAgain() bool {
-	pipe := t.sources[0].pipe
-	return pipe == nil || !pipe.stoppedKeeping.Load()
-}
+func (t *Table) CanBeReadAgain() bool { return t.sources[0].canBeReadAgain() }
 
 func (t *Table) hasPipe() bool {
-	return slices.ContainsFunc(t.sources, func(s *source) bool { return s.pipe != nil })
+	return slices.ContainsFunc(t.sources, (*file).isPipe)
 }
 
 // size returns 0 if it is unknown.
@@ -238,8 +225,64 @@ func (t *Table) close() {
 		t.survey.close()
 	}
 	for _, s := range t.sources {
-		if s.pipe != nil {
-			s.pipe.close()
+		s.close()
+	}
+}
+
+func (t *Table) startPass(slots []slot, firstBlockOnly bool) *pass {
+	chosen := &selection{
+		slots: slots, logFormat: t.logFormat, allowsEmpty: len(t.sources) > 1,
+		request: request{
+			options: &t.options.readOptions, meter: t.meter, slotOfKey: make(map[string]int, len(t.byKey)),
+			blockBytes: t.blockBytes(len(slots)), firstBlockOnly: firstBlockOnly,
+		},
+	}
+	slotOfField := make(map[*field]int, len(slots))
+	for i, s := range slots {
+		slotOfField[s.field] = i
+		chosen.request.slotNames = append(chosen.request.slotNames, FoldCase(s.field.Name))
+	}
+	for key, f := range t.byKey {
+		slot, isTaken := slotOfField[f]
+		if !isTaken {
+			slot = noPosition
+		}
+		chosen.request.slotOfKey[key] = slot
+	}
+	sources := t.sources
+	if firstBlockOnly {
+		sources = sources[:1]
+	}
+	t.meter.Start("reading", t.size())
+	return &pass{
+		table: &t.findings, pipeline: startPipeline(sources, chosen), slots: slots,
+		surveys: make([]survey, len(slots)), missed: map[*field]bool{},
+	}
+}
+
+// blockBytes is less for a wide table, since a row of JSON has a cell for every key, however short it is.
+func (t *Table) blockBytes(slots int) int {
+	const leastBytes, fullSizeSlots = 512, 8
+	switch {
+	case t.options.BlockBytes > 0:
+		return t.options.BlockBytes
+	case len(t.byKey) == 0 || slots <= fullSizeSlots:
+		return blockBytes
+	}
+	return max(blockBytes*fullSizeSlots/slots, leastBytes)
+}
+
+// adopt decides the table's columns from what a pass has seen, which is every row if isComplete.
+func (t *Table) adopt(p *pass, isComplete bool) {
+	for i, s := range p.slots {
+		if s.surveys {
+			s.field.survey = p.surveys[i]
+			s.field.isSurveyed = isComplete && !p.missed[s.field]
 		}
 	}
+	if len(p.unfit) > 0 {
+		t.unfit = append(t.unfit, p.unfit)
+	}
+	t.isChecked = t.isChecked || isComplete
+	t.decideColumns()
 }

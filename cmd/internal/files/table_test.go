@@ -3,68 +3,10 @@ package files
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"strings"
-	"sync/atomic"
 	"testing"
 )
-
-type files map[string]string
-
-func (fs files) create(t testing.TB) {
-	t.Chdir(t.TempDir())
-	for path, content := range fs {
-		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-			t.Fatal(err)
-		}
-		if err := os.WriteFile(path, []byte(content), 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
-}
-
-// settled opens some files and settles all their columns, as freqsql-mysql does.
-func settled(t testing.TB, args []string, options Options, stdin string, stderr io.Writer) (*Files, error) {
-	opened, err := Open(t.Context(), args, options, strings.NewReader(stdin), stderr)
-	if err != nil {
-		return nil, err
-	}
-	t.Cleanup(opened.Close)
-	if err := opened.SettleEveryColumn(t.Context()); err != nil {
-		return nil, err
-	}
-	return opened, opened.Report()
-}
-
-// dump writes each table as its name, its columns and its rows, with the values in JSON.
-func dump(ctx context.Context, opened *Files) (string, error) {
-	var out []byte
-	for _, table := range opened.Tables {
-		out = fmt.Appendf(out, "%s %v", table.Name, table.Columns)
-		scan := table.Scan(EveryColumn)
-		defer scan.Close()
-		for {
-			columns, rows, err := scan.Next(ctx)
-			if errors.Is(err, io.EOF) {
-				break
-			}
-			if err != nil {
-				return "", err
-			}
-			for row := range rows {
-				out = append(out, " |"...)
-				for i := range columns {
-					out = columns[i].At(row).AppendJSON(append(out, ' '))
-				}
-			}
-		}
-		out = append(out, '\n')
-	}
-	return strings.TrimSpace(string(out)), nil
-}
 
 func TestRead(t *testing.T) {
 	for _, c := range []struct {
@@ -88,7 +30,7 @@ func TestRead(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			c.files.create(t)
-			tables, err := settled(t, strings.Fields(c.args), Options{}, "piped\n7\n", io.Discard)
+			tables, err := settled(t, c.args, "piped\n7\n")
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -117,7 +59,7 @@ func TestRefuse(t *testing.T) {
 	} {
 		t.Run(c.want, func(t *testing.T) {
 			files{"t.csv": c.content, "ab.csv": "a,b\n"}.create(t)
-			_, err := settled(t, strings.Fields(c.args), Options{}, "", io.Discard)
+			_, err := settled(t, c.args, "")
 			if err == nil || !strings.Contains(err.Error(), c.want) {
 				t.Errorf("got %v", err)
 			}
@@ -132,7 +74,7 @@ func TestFileChangesBetweenPasses(t *testing.T) {
 		"a\n1\n":              "t.csv: the file shrank",
 	} {
 		files{"t.csv": "a\n1\n2\n"}.create(t)
-		tables, err := settled(t, []string{"t.csv"}, Options{}, "", io.Discard)
+		tables, err := settled(t, "t.csv", "")
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -147,28 +89,6 @@ func TestFileChangesBetweenPasses(t *testing.T) {
 	}
 }
 
-type byteCounter struct{ done, total atomic.Int64 }
-
-func (c *byteCounter) Start(_ string, total int64) {
-	c.done.Store(0)
-	c.total.Store(total)
-}
-
-func (c *byteCounter) Add(n int64) { c.done.Add(n) }
-
-func TestAPassMetersEveryByte(t *testing.T) {
-	content := "a\n" + strings.Repeat("1\n", blockBytes)
-	files{"1.csv": content, "2.csv": content}.create(t)
-	opened := must(Open(t.Context(), []string{"t=1.csv", "t=2.csv"}, Options{}, nil, io.Discard))
-	defer opened.Close()
-	counter := &byteCounter{}
-	opened.Tables[0].meter = counter
-	must(0, opened.Settle(t.Context()))
-	if want := int64(2 * len(content)); counter.done.Load() != want || counter.total.Load() != want {
-		t.Errorf("metered %d of %d bytes, want %d", counter.done.Load(), counter.total.Load(), want)
-	}
-}
-
 func TestCancelWhileInputIsSilent(t *testing.T) {
 	silent, writer := io.Pipe()
 	defer func() { _ = writer.Close() }()
@@ -179,5 +99,25 @@ func TestCancelWhileInputIsSilent(t *testing.T) {
 	}()
 	if _, err := Open(ctx, []string{"-"}, Options{}, silent, io.Discard); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want cancellation", err)
+	}
+}
+
+func TestEmptyFilesAmongOthers(t *testing.T) {
+	files{"a.csv": "n\n1\n", "b.csv": "n\n2\n", "0.csv": "", "blank.csv": byteOrderMark + "\r\n \n", "0.gz": gzipped(""), "0.log": ""}.create(t)
+	const both = "[{n INTEGER}] | 1 | 2"
+	for args, want := range map[string]string{
+		"t=a.csv t=0.csv t=b.csv":             both,
+		"t=0.csv t=- t=0.gz t=a.csv t=b.csv":  both,
+		"t=0.log t=a.csv t=b.csv t=blank.csv": both,
+		"t=0.log t=0.log":                     "[{line TEXT}]",
+		"t=0.csv t=blank.csv":                 "blank.csv is empty; want a header row that names the columns",
+	} {
+		got, _, err := readFiles(t, args, "")
+		if err != nil {
+			got = err.Error()
+		}
+		if got != want {
+			t.Errorf("%s: got %s", args, got)
+		}
 	}
 }

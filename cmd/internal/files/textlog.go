@@ -16,17 +16,18 @@ var (
 	commaMilliseconds = regexp.MustCompile(`^[^,;|\t"]{0,100}\d:\d\d:\d\d,\d{3}\]? `)
 )
 
-// textLogLayout returns the layout of a log whose name does not end in .log, or nil for a table. The name
-// alone decides nothing, since a CSV file may have it too: the header must also be a line of a log.
-func textLogLayout(s *source, sample string, best trial, o *Options) *layout {
-	isTableByName := slices.Contains([]string{"csv", "tsv", "tab"}, extensionOf(s.path))
-	isTableByFlag := o.input != "" || o.separator != "" || o.headerLine > 0 || o.noHeader
+// textLogLayout returns the layout of a log whose name does not end in .log, or the zero value for a
+// table. The name alone decides nothing, since a CSV file may have it too: the header must also be a line
+// of a log.
+func textLogLayout(s *source, sample string, best trial, o *readOptions) layout {
+	isTableByName := slices.Contains([]string{"csv", "tsv", "tab"}, s.extension())
+	isTableByFlag := o.format != "" || o.describesTable() || o.noHeader
 	if isTableByName || isTableByFlag {
-		return nil
+		return layout{}
 	}
 	rows := sampleRows(sample, dialect{separator: best.separator, noQuotes: true}, best.headerLine, o)
 	if len(rows) == 0 {
-		return nil
+		return layout{}
 	}
 	stamped := 0
 	for _, row := range rows {
@@ -36,7 +37,7 @@ func textLogLayout(s *source, sample string, best trial, o *Options) *layout {
 	}
 	first := rows[0].text
 	isStamped := startsWithTime(first) && 2*stamped > len(rows)
-	found := &layout{format: formatLines}
+	found := layout{isPlainLines: true}
 	switch {
 	case hasLogName(s) && (isStamped || best.fit <= 0.5 && (startsWithTime(first) || hasAddressOrPath(first))):
 		return found
@@ -44,7 +45,7 @@ func textLogLayout(s *source, sample string, best trial, o *Options) *layout {
 		found.notes.add(place{s, rows[0].line}, "read as a log, with the one column \"line\"; --input csv reads a table")
 		return found
 	}
-	return nil
+	return layout{}
 }
 
 func hasLogName(s *source) bool { return logName.MatchString(FoldCase(filepath.Base(s.path))) }

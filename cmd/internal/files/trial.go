@@ -28,7 +28,7 @@ type sampleRow struct {
 
 func (r sampleRow) isComment() bool { return strings.HasPrefix(r.text, "#") }
 
-func try(sample string, d dialect, firstLine int, o *Options) trial {
+func try(sample string, d dialect, firstLine int, o *readOptions) trial {
 	result := trial{dialect: d, headerLine: firstLine}
 	rows := sampleRows(sample, d, firstLine, o)
 	if len(rows) == 0 {
@@ -65,7 +65,7 @@ func try(sample string, d dialect, firstLine int, o *Options) trial {
 	return result
 }
 
-func sampleRows(sample string, d dialect, firstLine int, o *Options) []sampleRow {
+func sampleRows(sample string, d dialect, firstLine int, o *readOptions) []sampleRow {
 	number := 0
 	s := splitter{dialect: d, nextLine: func() (line string, err error) {
 		if sample == "" {

@@ -7,7 +7,7 @@ import (
 
 // checkOneTable refuses a source whose first rows hold two tables, since one of them would be dropped as
 // a title or counted as rows of the other. Once the user has chosen a header, a note is enough.
-func (l *layout) checkOneTable(s *source, sample string, best trial, o *Options) error {
+func checkOneTable(s *source, sample string, best trial, o *readOptions, to *notes) error {
 	if o.noHeader {
 		return nil
 	}
@@ -23,7 +23,7 @@ func (l *layout) checkOneTable(s *source, sample string, best trial, o *Options)
 	switch {
 	case second == 0:
 	case o.headerLine > 0:
-		l.notes.add(place{s, second}, "a second table seems to start here, and is counted as rows of the first; head -n %d cuts it off", second-1)
+		to.add(place{s, second}, "a second table seems to start here, and is counted as rows of the first; head -n %d cuts it off", second-1)
 	default:
 		return fmt.Errorf("%s: there are two tables, with headers on lines %d and %d; give --header-line %[3]d for the second, "+
 			"or for the first pipe the file through head -n %d and give --header-line %[2]d", s, first, second, second-1)
@@ -49,7 +49,7 @@ func tableInTitle(title []sampleRow) int {
 				break
 			}
 			rows++
-			if numberShape(trimSpace(row.fields[1]), point) != other {
+			if isPointNumber(trimSpace(row.fields[1])) {
 				counts++
 			}
 		}

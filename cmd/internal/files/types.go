@@ -6,21 +6,6 @@ import (
 	"strings"
 )
 
-// A Type is what a column's values are read as.
-type Type int
-
-// A column is Integer or Real only if that loses nothing of any of its values.
-const (
-	Text Type = iota
-	Integer
-	Real
-)
-
-// String returns the type's name in SQL.
-func (t Type) String() string {
-	return [...]string{Text: "TEXT", Integer: "INTEGER", Real: "REAL"}[t]
-}
-
 // shapes is the set of the kinds of field seen in one column.
 type shapes uint8
 
@@ -74,15 +59,6 @@ func shapeOf(field string) shapes {
 		}
 	}
 	return other
-}
-
-func isDigits(s string) bool {
-	for i := range len(s) {
-		if s[i] < '0' || s[i] > '9' {
-			return false
-		}
-	}
-	return s != ""
 }
 
 // fitsFloat reports whether the float64 nearest to an unsigned decimal gives all its digits back.

@@ -7,6 +7,30 @@ import (
 	"strings"
 )
 
+// newW3C returns the format of logs that name their fields: W3C's extended one, and Zeek's.
+func newW3C() Format { return &w3cFormat{header: newW3CHeader()} }
+
+type w3cFormat struct {
+	request *request
+	header  w3cHeader // after the last block that was cut
+}
+
+func (f *w3cFormat) Open(r *request, w *workspace, to *batch) (block, error) {
+	f.request = r
+	return f.Cut(w, to), nil
+}
+
+func (f *w3cFormat) Cut(w *workspace, _ *batch) block {
+	b := f.request.cutLines(w)
+	parserOf[w3cParser](w).header = f.header
+	f.header.applyBlock(f.request, b)
+	return b
+}
+
+func (f *w3cFormat) Parse(w *workspace, b block, to *batch) {
+	parserOf[w3cParser](w).parse(f.request, b, to)
+}
+
 // A w3cParser reads the rows of a log that names its fields in a #Fields line. The fields are treated
 // as keys of JSON are, since a later line or another file may name others.
 type w3cParser struct {
@@ -25,33 +49,33 @@ type w3cTake struct {
 // wholeLine is a position that stands for the line itself.
 const wholeLine = noPosition - 1
 
-func (p *w3cParser) parse(s *stream, b block, to *batch) {
-	p.findSlots(s)
-	lines := newLogReader(b, s.form)
+func (p *w3cParser) parse(r *request, b block, to *batch) {
+	p.findSlots(r)
+	lines := newLogReader(b, r.text.textForm)
 	for {
-		line, ok := s.nextLine(&lines, to)
+		line, ok := r.nextLine(&lines, to)
 		if !ok {
 			return
 		}
 		if line[0] == '#' {
-			if err := p.readDirective(s, line, lines.number, to); err != nil {
+			if err := p.readDirective(r, line, lines.number, to); err != nil {
 				to.stopAt(lines.number, err)
 				return
 			}
-		} else if err := p.readRow(s, line, lines.number, to); err != nil && !s.rejectRow(to, lines.number, lines.number, err) {
+		} else if err := p.readRow(r, line, lines.number, to); err != nil && !r.rejectRow(to, lines.number, lines.number, err) {
 			return
 		}
 	}
 }
 
-func (p *w3cParser) readDirective(s *stream, line string, number int, to *batch) error {
+func (p *w3cParser) readDirective(r *request, line string, number int, to *batch) error {
 	namesFields, err := p.header.apply(line)
-	p.findSlots(s)
+	p.findSlots(r)
 	if err != nil || !namesFields {
 		return err
 	}
 	for _, name := range p.header.names {
-		_, isKnown := s.slotOfKey[name]
+		_, isKnown := r.slotOfKey[name]
 		if isKnown || slices.ContainsFunc(to.newKeys, func(k newKey) bool { return k.key == name }) {
 			continue
 		}
@@ -63,23 +87,23 @@ func (p *w3cParser) readDirective(s *stream, line string, number int, to *batch)
 	return nil
 }
 
-func (p *w3cParser) findSlots(s *stream) {
+func (p *w3cParser) findSlots(r *request) {
 	p.takes = p.takes[:0]
-	for _, slot := range s.slots {
+	for _, name := range r.slotNames {
 		take := w3cTake{position: noPosition}
-		if slot.foldedName == lineColumn {
+		if name == lineColumn {
 			take.position = wholeLine
 		}
 		p.takes = append(p.takes, take)
 	}
 	for position, name := range p.header.names {
-		if slot, isKnown := s.slotOfKey[name]; isKnown && slot != noPosition {
+		if slot, isKnown := r.slotOfKey[name]; isKnown && slot != noPosition {
 			p.takes[slot] = w3cTake{position, p.header.holdsText(position)}
 		}
 	}
 }
 
-func (p *w3cParser) readRow(s *stream, line string, number int, to *batch) error {
+func (p *w3cParser) readRow(r *request, line string, number int, to *batch) error {
 	width := len(p.header.names)
 	if width == 0 {
 		return errors.New("no #Fields line comes before this row; --input lines reads whole lines")
@@ -88,7 +112,7 @@ func (p *w3cParser) readRow(s *stream, line string, number int, to *batch) error
 	switch {
 	case len(p.fields) > width:
 		return fmt.Errorf("%.40q has more than the %d fields that the #Fields line names", line, width)
-	case len(p.fields) < width && s.options.badRows == badRowsPad:
+	case len(p.fields) < width && r.options.badRows == badRowsPad:
 		to.addRemark(paddedRow, number)
 	case len(p.fields) < width:
 		return fmt.Errorf("%.40q has %d of the %d fields that the #Fields line names; --bad-rows pad fills short rows with NULL", line, len(p.fields), width)

@@ -79,13 +79,13 @@ func (h *w3cHeader) setNames(all iter.Seq[string]) error {
 
 // applyBlock takes in a block's directives, so that the next block can be parsed before this one is.
 // Their faults are left for the block's parser to report.
-func (h *w3cHeader) applyBlock(s *stream, b block) {
+func (h *w3cHeader) applyBlock(r *request, b block) {
 	if bytes.IndexByte(b.text, '#') < 0 {
 		return
 	}
-	lines, unused := newLogReader(b, s.form), batch{source: s.source}
+	lines, unused := newLogReader(b, r.text.textForm), batch{source: r.source}
 	for {
-		line, ok := s.nextLine(&lines, &unused)
+		line, ok := r.nextLine(&lines, &unused)
 		if !ok {
 			return
 		}
@@ -99,12 +99,6 @@ func (h *w3cHeader) applyBlock(s *stream, b block) {
 func (h *w3cHeader) holdsText(position int) bool {
 	numbers := []string{"count", "int", "port", "double", "time", "interval"}
 	return position < len(h.types) && !slices.Contains(numbers, h.types[position])
-}
-
-// isFieldsLine looks only at the start of a line, so it can tell one that is too long for a sample.
-func isFieldsLine(line string) bool {
-	const start = "#fields"
-	return len(line) > len(start) && FoldCase(line[:len(start)]) == start
 }
 
 // w3cNames returns the fields that a sample names, or nil unless it does so before its first row.

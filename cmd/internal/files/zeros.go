@@ -54,28 +54,6 @@ type decimalsSurvey struct {
 	paddedLength int // of the decimals of padded
 }
 
-// addDecimals takes a number that may have decimals, and surveys it under the mark that it has last.
-func (s *survey) addDecimals(text string, at place) {
-	start := len(text)
-	for start > 0 && text[start-1]-'0' <= 9 {
-		start--
-	}
-	if start == 0 || text[start-1] != '.' && text[start-1] != ',' {
-		return
-	}
-	d, decimals := &s.decimals[point], text[start:]
-	if text[start-1] == ',' {
-		d = &s.decimals[comma]
-	}
-	if d.fewest == 0 || len(decimals) < d.fewest {
-		d.fewest = len(decimals)
-	}
-	if len(decimals) > d.paddedLength && text[len(text)-1] == '0' && decimals[0] != '0' {
-		d.padded, d.paddedLength = firstValue{}, len(decimals)
-		d.padded.see(at, text)
-	}
-}
-
 func (d *decimalsSurvey) losesZero(column string) bool {
 	return d.padded.seen() && (d.fewest < d.paddedLength || versionName.MatchString(column))
 }

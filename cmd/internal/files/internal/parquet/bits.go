@@ -105,3 +105,5 @@ func decodeDeltas(dst []uint64, src []byte) ([]byte, error) {
 	}
 	return r.rest, nil
 }
+
+func bytesAt(data []byte, span uint64) []byte { return data[span>>32:][:uint32(span)] }

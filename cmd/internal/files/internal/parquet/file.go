@@ -17,28 +17,12 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-const (
-	maxFooterBytes = 64 << 20
-	maxPageBytes   = 256 << 20
-	maxPageEntries = 1 << 24
-	// maxHeldBytes limits the pages that are decoded at one time for one row group.
-	maxHeldBytes  = 1 << 30
-	maxValueBytes = 64 << 20
-	maxLeaves     = 20_000
-	maxDepth      = 100
-)
-
 const magic = "PAR1"
 
 // Signature is how a file starts: the magic number, and the first field of a page header or of the footer.
 const Signature = magic + "\x15"
 
 var errEncrypted = errors.New("the Parquet file is encrypted; write it again without encryption")
-
-// damaged wraps no error, since a decoder's io.EOF would pass for the end of the rows.
-func damaged(format string, args ...any) error {
-	return errors.New("the Parquet data is damaged: " + fmt.Sprintf(format, args...))
-}
 
 // The footer's types have only the fields that are used, since a large file has very many chunks.
 type (

@@ -101,3 +101,21 @@ func (d *groupDecoder) readNested(b *Batch, rows int) (int, error) {
 	}
 	return rows, nil
 }
+
+const (
+	// batchBytes is about the most that a batch holds, so that it fits in a core's cache.
+	batchBytes = 512 << 10
+	batchRows  = 4096
+	// maxDecoders is how many row groups are decoded side by side, and queuedBatches how far each runs ahead.
+	maxDecoders   = 4
+	queuedBatches = 4
+)
+
+// A Batch is some consecutive rows. Its reader may exchange the slices of its columns for others.
+type Batch struct {
+	Rows    int
+	Columns []Column
+
+	endsGroup bool
+	err       error
+}

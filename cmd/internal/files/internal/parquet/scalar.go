@@ -176,3 +176,7 @@ func perSecond(unit format.TimeUnit) int64 {
 	}
 	return 0
 }
+
+func isConverted(e *format.SchemaElement, to deprecated.ConvertedType) bool {
+	return e.ConvertedType.Valid && e.ConvertedType.V == to
+}

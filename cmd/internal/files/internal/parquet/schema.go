@@ -107,7 +107,3 @@ func (p *schemaParser) next(parent *node, depth int) (*node, error) {
 	}
 	return n, err
 }
-
-func isConverted(e *format.SchemaElement, to deprecated.ConvertedType) bool {
-	return e.ConvertedType.Valid && e.ConvertedType.V == to
-}

@@ -14,8 +14,6 @@ import (
 
 const secondsPerDay = 24 * 60 * 60
 
-func bytesAt(data []byte, span uint64) []byte { return data[span>>32:][:uint32(span)] }
-
 // number returns a value of the kind Integer or Real as a [Column] holds it.
 func (s *scalar) number(word uint64, data []byte) uint64 {
 	switch s.meaning {

@@ -7,12 +7,6 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// values are those of one page. A word is a number's bits, or offset<<32|length in data.
-type values struct {
-	words []uint64
-	data  []byte
-}
-
 // decodeValues fills the words of the current page, of which there is at least one.
 func (c *cursor) decodeValues(encoding format.Encoding, src []byte) (err error) {
 	leaf, words := c.leaf, c.page.words

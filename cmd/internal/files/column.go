@@ -8,6 +8,31 @@ import (
 	"github.com/freqsql/freqsql/core"
 )
 
+// A cellColumn is the cells of one field in a batch, copied out of their block.
+type cellColumn struct {
+	text    []byte
+	spans   []uint64 // offset<<32|length, as in a core.Column
+	origins []origin
+
+	declared Type // by a schema, in the first batch of a source
+	binary   binaryNumbers
+
+	values core.Column // once the cells are converted
+}
+
+// add appends a cell, and copies its text.
+func (c *cellColumn) add(text string, from origin) {
+	c.spans = append(c.spans, uint64(len(c.text))<<32|uint64(len(text)))
+	c.origins = append(c.origins, from)
+	c.text = append(c.text, text...)
+}
+
+// at returns a cell whose text is good until the batch is reused.
+func (c *cellColumn) at(row int) cell {
+	span := c.spans[row]
+	return cell{asString(c.text[span>>32:][:uint32(span)]), c.origins[row]}
+}
+
 // binaryNumbers describes a column of a batch that its format stores as numbers. Such a column has
 // values and no cells, unless the table reads it as another type.
 type binaryNumbers struct {
@@ -17,7 +42,7 @@ type binaryNumbers struct {
 }
 
 // takeNumbers completes a column whose words are set. present is 0 for the rows that are NULL.
-func (c *cellColumn) takeNumbers(stored Type, present []byte, o *Options) {
+func (c *cellColumn) takeNumbers(stored Type, present []byte, o *readOptions) {
 	words := c.values.Words
 	kinds := slices.Grow(c.values.Kinds[:0], len(words))[:len(words)]
 	c.values = core.Column{Kinds: kinds, Words: words}
@@ -57,27 +82,6 @@ func (c *cellColumn) spellNumbers() {
 			c.add(spellNumber(c.binary.stored, word), jsonNumber)
 		}
 	}
-}
-
-func (s *survey) addBinaryNumbers(c *cellColumn, b *batch) {
-	found, shape := c.binary, smallInteger
-	switch {
-	case found.count == 0:
-		return
-	case found.stored == Real:
-		shape = fraction
-	case found.largeRow != noPosition:
-		shape = largeInteger
-		s.large.see(b.place(found.largeRow), c.spelledAt(found.largeRow))
-	}
-	if !s.notDate.seen() {
-		row := slices.IndexFunc(c.values.Kinds, func(k core.Kind) bool { return k != core.KindNull })
-		s.notDate.see(b.place(row), c.spelledAt(row))
-	}
-	s.values += found.count
-	s.numbers += found.count
-	s.shapes[point] |= shape
-	s.shapes[comma] |= shape
 }
 
 // spelledAt returns a binary number as text, whether or not its column has been converted.
