@@ -12,6 +12,7 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/types"
 
 	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/core"
 )
 
@@ -105,11 +106,11 @@ func schemaOf(table *files.Table) (sql.Schema, error) {
 	return schema, nil
 }
 
-func engineType(t files.Type) sql.Type {
+func engineType(t cell.Type) sql.Type {
 	switch t {
-	case files.Integer:
+	case cell.Integer:
 		return types.Int64
-	case files.Real:
+	case cell.Real:
 		return types.Float64
 	}
 	return types.CreateLongText(collation)

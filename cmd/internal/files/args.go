@@ -6,10 +6,12 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 // parseArgs groups the files of FILE and NAME=FILE arguments into tables, in order of first mention.
-func parseArgs(args []string, options *Options, progress meter) ([]*Table, error) {
+func parseArgs(args []string, options *Options, progress input.Meter) ([]*Table, error) {
 	var tables []*Table
 	byName := map[string]*Table{}
 	stdinTaken := false
@@ -19,7 +21,7 @@ func parseArgs(args []string, options *Options, progress meter) ([]*Table, error
 			return nil, err
 		}
 		for _, path := range expand(pattern) {
-			if path == stdinPath {
+			if path == input.StdinPath {
 				if stdinTaken {
 					return nil, errors.New("standard input (-) is given twice, but can be read only once")
 				}
@@ -29,13 +31,13 @@ func parseArgs(args []string, options *Options, progress meter) ([]*Table, error
 			if name == "" {
 				name = defaultName(path)
 			}
-			table := byName[FoldCase(name)]
+			table := byName[input.FoldCase(name)]
 			if table == nil {
 				table = &Table{Name: name, meter: progress, findings: findings{schema: newSchema(options)}}
-				byName[FoldCase(name)] = table
+				byName[input.FoldCase(name)] = table
 				tables = append(tables, table)
 			}
-			table.sources = append(table.sources, &file{source: &source{path: path}})
+			table.sources = append(table.sources, &file{Source: &input.Source{Path: path}})
 		}
 	}
 	return tables, nil
@@ -65,7 +67,7 @@ func expand(pattern string) []string {
 }
 
 func defaultName(path string) string {
-	if path == stdinPath {
+	if path == input.StdinPath {
 		return "stdin"
 	}
 	name, _, _ := strings.Cut(strings.TrimLeft(filepath.Base(path), "."), ".")

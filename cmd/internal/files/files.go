@@ -5,6 +5,9 @@
 // blocks into batches on every core, copying out the cells of the few fields that it takes, and it
 // receives the batches in order. Memory does not grow with the input.
 //
+// The parts are layers: input gives blocks of text, cell has the batches and the interface of a format,
+// and infer decides types. Each format is a package above those three, with an entry in formats.go.
+//
 // A column's type holds over all its rows, so it is known only after a pass has surveyed every value.
 // [Open] guesses the types from the first block, and [Table.Use] says which columns matter. From there:
 //
@@ -23,6 +26,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/output/progress"
 )
 
@@ -56,7 +60,7 @@ func (fs *Files) open(ctx context.Context, args []string, options *Options, stdi
 	}
 	for _, t := range fs.Tables {
 		for _, s := range t.sources {
-			if err := s.locate(stdin); err != nil {
+			if err := s.Locate(stdin); err != nil {
 				return err
 			}
 		}
@@ -73,7 +77,7 @@ func (fs *Files) open(ctx context.Context, args []string, options *Options, stdi
 			return cmp.Or(settle(ctx, fs.Tables[:i]), err)
 		}
 	}
-	return fs.checkNames(ctx, options.textColumns)
+	return fs.checkNames(ctx, options.TextColumns)
 }
 
 func settle(ctx context.Context, tables []*Table) error {
@@ -119,7 +123,7 @@ func (fs *Files) checkNames(ctx context.Context, textColumns []string) error {
 }
 
 func (fs *Files) hasField(name string) bool {
-	return slices.ContainsFunc(fs.Tables, func(t *Table) bool { return t.byName[FoldCase(name)] != nil })
+	return slices.ContainsFunc(fs.Tables, func(t *Table) bool { return t.byName[input.FoldCase(name)] != nil })
 }
 
 // Report returns the first ambiguity in a column in use. If there is none, it prints what a user should

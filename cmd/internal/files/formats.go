@@ -3,33 +3,40 @@ package files
 import (
 	"strings"
 	"sync"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
+	"github.com/freqsql/freqsql/cmd/internal/files/csv"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
+	"github.com/freqsql/freqsql/cmd/internal/files/json"
+	"github.com/freqsql/freqsql/cmd/internal/files/parquet"
+	"github.com/freqsql/freqsql/cmd/internal/files/weblog"
 )
 
-// A knownFormat is an entry in the list of formats. It has either newFormat or inspect.
+// A knownFormat is an entry in the list of formats. It has either NewFormat or inspect.
 type knownFormat struct {
 	name string // for --input
 	// signature is how a binary format starts. A format without one is given unpacked and decoded text.
 	signature string
 	// claims reports whether a source's name or first lines show the format. It may be nil.
-	claims func(s *source, sample string) bool
-	// isLog says that all the logs of a table are read in one format, that of the first.
+	claims func(s *input.Source, sample string) bool
+	// IsLog says that all the logs of a table are read in one format, that of the first.
 	isLog bool
 
-	newFormat func() Format
+	newFormat func() cell.Format
 	// inspect is for a format that must learn from the first lines how a source is written.
-	inspect func(s *source, sample string, o *readOptions) (layout, error)
+	inspect func(s *input.Source, sample string, o *input.Options) (cell.Layout, error)
 }
 
 // formats is the one list of them. The first that claims a source reads it, and CSV takes the rest.
 var formats = []*knownFormat{
-	{name: formatCSV, inspect: inspectCSV},
-	{name: formatTSV, inspect: inspectCSV},
-	{name: formatJSON, inspect: inspectJSON, claims: claimsJSON},
-	{name: formatJSONL, inspect: inspectJSON},
-	{name: formatAccess, newFormat: newAccess, isLog: true},
-	{name: formatW3C, newFormat: newW3C, isLog: true},
-	{name: formatParquet, newFormat: newParquet, signature: parquetSignature},
-	{name: formatLines, newFormat: newLines, isLog: true, claims: claimsLines},
+	{name: csv.Name, inspect: csv.Inspect},
+	{name: csv.TSVName, inspect: csv.Inspect},
+	{name: json.Name, inspect: json.Inspect, claims: json.Claims},
+	{name: json.LinesName, inspect: json.Inspect},
+	{name: weblog.AccessName, newFormat: weblog.NewAccess, isLog: true},
+	{name: weblog.W3CName, newFormat: weblog.NewW3C, isLog: true},
+	{name: parquet.Name, newFormat: parquet.New, signature: parquet.Signature},
+	{name: weblog.LinesName, newFormat: weblog.NewLines, isLog: true, claims: weblog.ClaimsLines},
 }
 
 // formatNamed returns nil if there is none.
@@ -54,42 +61,42 @@ func formatNames() string {
 
 // A fileLayout is a source's format, and how the source is written in it.
 type fileLayout struct {
-	layout
+	cell.Layout
 	format *knownFormat
-	log    logLayout // what a file that is read as lines also is
+	log    weblog.Fields // what a file that is read as lines also is
 }
 
 // plainLayout is that of a format that needs no inspecting.
 func (f *knownFormat) plainLayout() *fileLayout {
-	return &fileLayout{layout: layout{newFormat: f.newFormat}, format: f}
+	return &fileLayout{Layout: cell.Layout{NewFormat: f.newFormat}, format: f}
 }
 
 // binaryFormatOf returns nil for a source that is to be read as text.
-func binaryFormatOf(s *source, o *readOptions) *knownFormat {
+func binaryFormatOf(s *input.Source, o *input.Options) *knownFormat {
 	for _, f := range formats {
 		if f.signature == "" {
 			continue
 		}
-		if o.format == f.name || o.format == "" && s.startsWith(f.signature) {
+		if o.Format == f.name || o.Format == "" && s.StartsWith(f.signature) {
 			return f
 		}
 	}
 	return nil
 }
 
-func textFormatOf(s *source, sample string, o *readOptions) *knownFormat {
-	if o.format != "" {
-		return formatNamed(o.format)
+func textFormatOf(s *input.Source, sample string, o *input.Options) *knownFormat {
+	if o.Format != "" {
+		return formatNamed(o.Format)
 	}
 	for _, f := range formats {
-		if f.claims != nil && !o.describesTable() && f.claims(s, sample) {
+		if f.claims != nil && !o.DescribesTable() && f.claims(s, sample) {
 			return f
 		}
 	}
-	return formatNamed(formatCSV)
+	return formatNamed(csv.Name)
 }
 
-func (f *knownFormat) layoutOf(s *source, sample string, o *readOptions) (*fileLayout, error) {
+func (f *knownFormat) layoutOf(s *input.Source, sample string, o *input.Options) (*fileLayout, error) {
 	if f.inspect == nil {
 		return f.plainLayout(), nil
 	}
@@ -97,34 +104,34 @@ func (f *knownFormat) layoutOf(s *source, sample string, o *readOptions) (*fileL
 	if err != nil {
 		return nil, err
 	}
-	if found.isPlainLines {
-		lines := formatNamed(formatLines).plainLayout()
-		lines.notes = found.notes
+	if found.IsPlainLines {
+		lines := formatNamed(weblog.LinesName).plainLayout()
+		lines.Notes = found.Notes
 		return lines, nil
 	}
-	return &fileLayout{layout: found, format: f}, nil
+	return &fileLayout{Layout: found, format: f}, nil
 }
 
 // detectLayout decides how text is read. Content that shows a log with fields overrides what else the
 // source seems to be, except that a .log or .txt file of lines only gets those fields as hidden columns.
-func detectLayout(s *source, sample string, o *readOptions) (*fileLayout, error) {
+func detectLayout(s *input.Source, sample string, o *input.Options) (*fileLayout, error) {
 	found, err := textFormatOf(s, sample, o).layoutOf(s, sample, o)
-	extension := s.extension()
+	extension := s.Extension()
 	// A .csv file may have a comment that lists its fields.
-	isTable := extension == "csv" || o.describesTable() || o.noHeader
-	if o.format != "" || isTable {
+	isTable := extension == "csv" || o.DescribesTable() || o.NoHeader
+	if o.Format != "" || isTable {
 		return found, err
 	}
-	log := detectLog(sample)
-	if log.format == "" {
+	log := weblog.Detect(sample)
+	if log.Format == "" {
 		return found, err
 	}
-	isLines := err == nil && found.format.name == formatLines
+	isLines := err == nil && found.format.name == weblog.LinesName
 	if isLines && (extension == "log" || extension == "txt") {
 		found.log = log
 		return found, nil
 	}
-	return formatNamed(log.format).plainLayout(), nil
+	return formatNamed(log.Format).plainLayout(), nil
 }
 
 // inFormat returns the layout of a log in the format that its table's logs share, if that is decided.
@@ -137,7 +144,7 @@ func (l *fileLayout) inFormat(logFormat string) *fileLayout {
 
 // A file is a source of a table. The first scan to open it decides its layout.
 type file struct {
-	*source
+	*input.Source
 	once      sync.Once
 	layout    *fileLayout
 	layoutErr error
@@ -147,7 +154,7 @@ func (f *file) decideLayout(detect func() (*fileLayout, error)) (*fileLayout, er
 	f.once.Do(func() {
 		f.layout, f.layoutErr = detect()
 		if f.layoutErr == nil {
-			f.separator = f.layout.separator
+			f.Separator = f.layout.Separator
 		}
 	})
 	return f.layout, f.layoutErr

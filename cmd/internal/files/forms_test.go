@@ -1,4 +1,4 @@
-package files
+package files_test
 
 import (
 	"fmt"
@@ -8,6 +8,10 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
+	"github.com/freqsql/freqsql/cmd/internal/files/filestest"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 func TestSameAsCleanFile(t *testing.T) {
@@ -21,14 +25,14 @@ func TestSameAsCleanFile(t *testing.T) {
 	utf16 := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	for name, c := range map[string]struct{ args, content, note string }{
 		"clean":               {"t.csv", clean, ""},
-		"gzip in two members": {"t=-", gzipped(head+first) + gzipped(second), ""},
-		"zstd in two frames":  {"t=-", "\x50\x2a\x4d\x18\x00\x00\x00\x00" + zstded(head) + zstded(first+second), ""},
-		"Excel's Unicode":     {"t.txt.gz", gzipped(encoded(utf16, with(",", "\t", "\n", "\r\n"))), "read as a table"},
-		"UTF-16BE":            {"t.csv", encoded(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), clean), ""},
-		"UTF-32":              {"t.csv", encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), clean), ""},
-		"Windows code page":   {"--encoding cp1252 t.csv", encoded(charmap.Windows1252, clean), ""},
-		"DOS code page":       {"--encoding cp850 t.csv", encoded(charmap.CodePage850, clean), ""},
-		"mark outranks flag":  {"--encoding cp1252 t.csv", byteOrderMark + clean, ""},
+		"gzip in two members": {"t=-", filestest.Gzipped(head+first) + filestest.Gzipped(second), ""},
+		"zstd in two frames":  {"t=-", "\x50\x2a\x4d\x18\x00\x00\x00\x00" + filestest.Zstded(head) + filestest.Zstded(first+second), ""},
+		"Excel's Unicode":     {"t.txt.gz", filestest.Gzipped(filestest.Encoded(utf16, with(",", "\t", "\n", "\r\n"))), "read as a table"},
+		"UTF-16BE":            {"t.csv", filestest.Encoded(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), clean), ""},
+		"UTF-32":              {"t.csv", filestest.Encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), clean), ""},
+		"Windows code page":   {"--encoding cp1252 t.csv", filestest.Encoded(charmap.Windows1252, clean), ""},
+		"DOS code page":       {"--encoding cp850 t.csv", filestest.Encoded(charmap.CodePage850, clean), ""},
+		"mark outranks flag":  {"--encoding cp1252 t.csv", input.ByteOrderMark + clean, ""},
 		"CR":                  {"t.csv", with("\n", "\r"), ""},
 		"TSV":                 {"t.tsv", with(",", "\t"), ""},
 		"bars":                {"t=-", with(",", "|"), ""},
@@ -49,11 +53,11 @@ func TestSameAsCleanFile(t *testing.T) {
 		"month first":         {"t.csv", with("2024-01-05", "1/5/2024", "2024-02-13", "2/13/2024"), ""},
 		"given order":         {"--date-order mdy t.csv", with("2024-01-05", "1/5/24"), ""},
 		"spaces and accents":  {"--trim --nfc t.csv", with("Zoë", " Zoe\u0308 "), ""},
-		"JSON Lines":          {"t.jsonl.zst", zstded(jsonLines), ""},
-		"piped JSON Lines":    {"t=-", encoded(utf16, jsonLines), ""},
+		"JSON Lines":          {"t.jsonl.zst", filestest.Zstded(jsonLines), ""},
+		"piped JSON Lines":    {"t=-", filestest.Encoded(utf16, jsonLines), ""},
 	} {
 		t.Run(name, func(t *testing.T) {
-			got, notes, err := read(t, c.args, c.content)
+			got, notes, err := filestest.Read(t, c.args, c.content)
 			if err != nil || got != want || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
 				t.Errorf("got %s, %v, with notes %q", got, err, notes)
 			}
@@ -90,7 +94,7 @@ func TestValuesAndNotes(t *testing.T) {
 		{"t.csv", ",a\nx,y\nz,1\n", `[{column1 TEXT} {a TEXT}] | "x" "y" | "z" "1"`, "is not a number"},
 		{"t.csv", "x,1\ny,2\n", `[{x TEXT} {1 INTEGER}] | "y" 2`, "--no-header"},
 		{"--no-header t.csv", "x,1\nx,1\n", `[{column1 TEXT} {column2 INTEGER}] | "x" 1 | "x" 1`, ""},
-		{"t.log.2.gz", gzipped("a,\"b\r\n\n007\n"), `[{line TEXT}] | "a,\"b" | "007"`, ""},
+		{"t.log.2.gz", filestest.Gzipped("a,\"b\r\n\n007\n"), `[{line TEXT}] | "a,\"b" | "007"`, ""},
 		{"t.txt", "one\ntwo, three\n", `[{line TEXT}] | "one" | "two, three"`, ""},
 		{"--input lines t=-", "1\n2\n", `[{line TEXT}] | "1" | "2"`, ""},
 		{"t.jsonl", `{"a":"007","n":12345678901234567890}` + "\n" + `{"b":{"x": [1, "}"]},"a":"","c":true,"n":null}`,
@@ -101,7 +105,7 @@ func TestValuesAndNotes(t *testing.T) {
 		{"t.jsonl", `{"id":1,"ID":2}`, `[{id INTEGER} {ID_2 INTEGER}] | 1 2`, `the key "ID" is the column "ID_2"`},
 	} {
 		t.Run(c.want, func(t *testing.T) {
-			got, notes, err := read(t, c.args, c.content)
+			got, notes, err := filestest.Read(t, c.args, c.content)
 			if err != nil || got != c.want || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
 				t.Errorf("got %s, %v, with notes %q", got, err, notes)
 			}
@@ -111,10 +115,10 @@ func TestValuesAndNotes(t *testing.T) {
 
 func TestAmbiguousOrBroken(t *testing.T) {
 	var manyKeys strings.Builder
-	for i := range maxColumns + 1 {
+	for i := range cell.MaxColumns + 1 {
 		fmt.Fprintf(&manyKeys, "{\"k%d\":1}\n", i)
 	}
-	halfOfTheNames := strings.Repeat("k", maxNameBytes/2)
+	halfOfTheNames := strings.Repeat("k", cell.MaxNameBytes/2)
 	for _, c := range []struct{ args, content, want string }{
 		{"t.jsonl", `{"a` + halfOfTheNames + `":1}` + "\n" + `{"b` + halfOfTheNames + `":1}`, "t.jsonl:2: the names of the columns take more than 64 MiB"},
 		{"t.csv", "d\n1/1/2024\n01/02/2024\n", `t.csv:3: "01/02/2024" in column "d" may have the day or the month first; give --date-order`},
@@ -128,7 +132,7 @@ func TestAmbiguousOrBroken(t *testing.T) {
 		{"t.csv", "a;\"b\"x\n1;2\n", "t.csv:1: \"x\" follows a closing quote"},
 		{"t.csv", "a\x00\n\x00", "--encoding utf-16le"},
 		{"t.csv", "\xff\xfea\x00\n\x00b", "t.csv:2: \"\ufffd\" is not UTF-16 text"},
-		{"t.csv", strings.Repeat("a,", maxColumns) + "a\n", "t.csv:1: there are more than 2000 columns"},
+		{"t.csv", strings.Repeat("a,", cell.MaxColumns) + "a\n", "t.csv:1: there are more than 2000 columns"},
 		{"t.zst", "\x28\xb5\x2f\xfd\x00\x98\x01\x00\x00", "window of more than 128 MiB"},
 		{"t.jsonl", manyKeys.String(), "t.jsonl:2001: there are more than 2000 columns"},
 		{"t.jsonl", `{"a":1}` + "\n" + `{"a":1,"\u0061":2}`, `t.jsonl:2: the key "a" is in the object twice`},
@@ -144,7 +148,7 @@ func TestAmbiguousOrBroken(t *testing.T) {
 		{"--separator ab t.csv", "a\n", `--separator is "ab"`},
 	} {
 		t.Run(c.want, func(t *testing.T) {
-			if got, _, err := read(t, c.args, c.content); err == nil || !strings.Contains(err.Error(), c.want) {
+			if got, _, err := filestest.Read(t, c.args, c.content); err == nil || !strings.Contains(err.Error(), c.want) {
 				t.Errorf("got %s, %v", got, err)
 			}
 		})

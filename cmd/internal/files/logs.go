@@ -2,53 +2,57 @@ package files
 
 import (
 	"context"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
+	"github.com/freqsql/freqsql/cmd/internal/files/weblog"
 )
 
 // A log that has fields may also be a file that is read as lines, such as access.log. Its table then
 // has the one column "line" until [Table.AddHiddenColumns] reads it in its own format.
 
 // hiddenLog returns what the first files show of a log, if the table is read as lines.
-func (t *Table) hiddenLog() logLayout {
-	if t.logFormat != formatLines {
-		return logLayout{}
+func (t *Table) hiddenLog() weblog.Fields {
+	if t.logFormat != weblog.LinesName {
+		return weblog.Fields{}
 	}
 	log := t.sources[0].layout.log
 	// A log that was just rotated may hold only a stray line so far.
-	if log.format == "" && len(t.sources) > 1 {
-		return detectAccessLog(t.sampleOf(t.sources[1]))
+	if log.Format == "" && len(t.sources) > 1 {
+		return weblog.DetectAccess(t.sampleOf(t.sources[1]))
 	}
 	return log
 }
 
 // sampleOf returns nothing for a pipe, which it must not wait for, and after an error, which a scan will report.
 func (t *Table) sampleOf(f *file) string {
-	if f.isPipe() {
+	if f.IsPipe() {
 		return ""
 	}
-	text, err := f.readText(&t.options.readOptions, nil)
+	text, err := f.OpenText(&t.options.Options, nil)
 	if err != nil {
 		return ""
 	}
 	defer text.Close()
-	return text.sample
+	return text.Sample
 }
 
 // HiddenColumns returns the names that [Table.AddHiddenColumns] would add.
-func (t *Table) HiddenColumns() []string { return t.hiddenLog().names }
+func (t *Table) HiddenColumns() []string { return t.hiddenLog().Names }
 
 // AddHiddenColumns starts the table over, with the fields of a log that was read as lines. The
 // comments of a log with a #Fields line are then no longer rows. It must come before any scan.
 func (t *Table) AddHiddenColumns(ctx context.Context) error {
 	log := t.hiddenLog()
-	if log.format == "" {
+	if log.Format == "" {
 		return nil
 	}
 	*t = Table{
-		Name: t.Name, sources: t.sources, meter: t.meter, logFormat: log.format,
+		Name: t.Name, sources: t.sources, meter: t.meter, logFormat: log.Format,
 		findings: findings{schema: newSchema(t.options)},
 	}
-	if log.format == formatW3C {
-		if _, err := t.addField(lineColumn); err != nil {
+	if log.Format == weblog.W3CName {
+		if _, err := t.addField(weblog.LineColumn); err != nil {
 			return err
 		}
 	}
@@ -56,13 +60,13 @@ func (t *Table) AddHiddenColumns(ctx context.Context) error {
 }
 
 // logNotes are about the lines of a log that are not what a user may expect.
-func (t *Table) logNotes() notes {
-	all := unfitNotes(t.unfit, func(column string) bool {
+func (t *Table) logNotes() cell.Notes {
+	all := weblog.UnfitNotes(t.unfit, func(column string) bool {
 		f := t.byName[column]
 		return f != nil && f.isUsed
 	})
-	if t.hiddenLog().format == formatW3C {
-		all.add(place{t.sources[0].source, 1}, "read as lines, with its comments; --input w3c gives the fields of its #Fields line as columns")
+	if t.hiddenLog().Format == weblog.W3CName {
+		all.Add(input.Place{Source: t.sources[0].Source, Line: 1}, "read as lines, with its comments; --input w3c gives the fields of its #Fields line as columns")
 	}
 	return all
 }

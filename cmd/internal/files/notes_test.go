@@ -1,9 +1,11 @@
-package files
+package files_test
 
 import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/filestest"
 )
 
 func TestSurprisesGetOneNote(t *testing.T) {
@@ -31,7 +33,7 @@ func TestSurprisesGetOneNote(t *testing.T) {
 		{"phone;p\n612.345.678;0,5\n", "| 612345678", "--text phone"},
 	} {
 		t.Run(c.note, func(t *testing.T) {
-			got, notes, err := read(t, "t=-", c.content)
+			got, notes, err := filestest.Read(t, "t=-", c.content)
 			if err != nil || !strings.Contains(got, c.want) || !strings.Contains(notes, c.note) || strings.Count(notes, "\n") != 1 {
 				t.Errorf("got %.200s, %v, with notes %q", got, err, notes)
 			}
@@ -57,7 +59,7 @@ func TestNoNoteWithoutASurprise(t *testing.T) {
 		"extra empty fields": {"t=-", "name,qty\nAnn,1,\nBob,2,,\n", `[{name TEXT} {qty INTEGER}] | "Ann" 1 | "Bob" 2`},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if got, notes, err := read(t, c.args, c.content); err != nil || !strings.Contains(got, c.want) || notes != "" {
+			if got, notes, err := filestest.Read(t, c.args, c.content); err != nil || !strings.Contains(got, c.want) || notes != "" {
 				t.Errorf("got %.200s, %v, with notes %q", got, err, notes)
 			}
 		})

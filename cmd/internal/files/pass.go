@@ -5,13 +5,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
+	"github.com/freqsql/freqsql/cmd/internal/files/infer"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 // findings are what the passes over a table have learnt, apart from the types of its fields.
 type findings struct {
 	schema
-	strayHeader place // the first row that repeats its header
-	tallies     tallies
+	strayHeader input.Place // the first row that repeats its header
+	tallies     cell.Tallies
 }
 
 // A pass reads a table from its first row. It takes the batches in order, so that fields, notes and
@@ -20,9 +24,9 @@ type pass struct {
 	table    *findings
 	pipeline *pipeline
 	slots    []slot
-	surveys  []survey // by slot
-	tallies  tallies
-	unfit    unfitTally
+	surveys  []infer.Survey // by slot
+	tallies  cell.Tallies
+	unfit    cell.UnfitTally
 	// missed has the fields that turned out to be a key of JSON which the pass was not taking.
 	missed map[*field]bool
 	end    error // io.EOF, or what is wrong with the table
@@ -60,46 +64,46 @@ func (p *pass) drain(ctx context.Context) error {
 
 func (p *pass) learnFrom(b *queuedBatch) error {
 	t := p.table
-	if b.header != nil {
+	if b.Header != nil {
 		if err := p.learnHeader(b); err != nil {
 			return err
 		}
 	}
-	t.notes = append(t.notes, b.notes...)
-	for _, k := range b.newKeys {
-		at := place{b.source, k.line}
-		f, err := t.matchKey(k.key, at)
+	t.notes = append(t.notes, b.Notes...)
+	for _, k := range b.NewKeys {
+		at := input.Place{Source: b.Source, Line: k.Line}
+		f, err := t.matchKey(k.Key, at)
 		if err != nil {
-			return at.fault(err)
+			return at.Fault(err)
 		}
 		p.missed[f] = true
 	}
-	if b.err != nil {
-		return b.err
+	if b.Err != nil {
+		return b.Err
 	}
-	p.unfit.add(b.unfit...)
-	p.tallies.add(&b.batch)
-	t.tallies.keepFurthest(&p.tallies)
-	if len(b.likeHeader) > 0 && t.strayHeader.source == nil {
-		t.strayHeader = b.place(b.likeHeader[0])
+	p.unfit.Add(b.Unfit...)
+	p.tallies.Add(&b.Batch)
+	t.tallies.KeepFurthest(&p.tallies)
+	if len(b.LikeHeader) > 0 && t.strayHeader.Source == nil {
+		t.strayHeader = b.Place(b.LikeHeader[0])
 	}
 	for i, s := range p.slots {
 		if s.surveys {
-			p.surveys[i].addColumn(&b.columns[i], b.outlines[i], &b.batch, s.field.keptAsText, &t.options.readOptions)
+			p.surveys[i].AddColumn(&b.Columns[i], b.outlines[i], &b.Batch, s.field.KeptAsText, &t.options.Options)
 		}
 	}
 	return nil
 }
 
 func (p *pass) learnHeader(b *queuedBatch) error {
-	err := p.table.matchHeader(b.header.names, b.source)
+	err := p.table.matchHeader(b.Header.Names, b.Source)
 	switch {
 	case err == nil:
 		return nil
-	case b.header.line == 0:
-		return fmt.Errorf("%s: %w", b.source, err)
+	case b.Header.Line == 0:
+		return fmt.Errorf("%s: %w", b.Source, err)
 	}
-	return place{b.source, b.header.line}.fault(err)
+	return input.Place{Source: b.Source, Line: b.Header.Line}.Fault(err)
 }
 
 func (p *pass) close() { p.pipeline.close() }

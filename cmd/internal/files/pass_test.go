@@ -6,6 +6,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 type byteCounter struct{ done, total atomic.Int64 }
@@ -18,7 +20,7 @@ func (c *byteCounter) Start(_ string, total int64) {
 func (c *byteCounter) Add(n int64) { c.done.Add(n) }
 
 func TestAPassMetersEveryByte(t *testing.T) {
-	content := "a\n" + strings.Repeat("1\n", blockBytes)
+	content := "a\n" + strings.Repeat("1\n", input.BlockBytes)
 	t.Chdir(t.TempDir())
 	if err := os.WriteFile("t.csv", []byte(content), 0o644); err != nil {
 		t.Fatal(err)

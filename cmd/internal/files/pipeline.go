@@ -5,6 +5,8 @@ import (
 	"io"
 	"runtime"
 	"sync"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 )
 
 const (
@@ -43,7 +45,7 @@ func startPipeline(sources []*file, chosen *selection) *pipeline {
 
 // work cuts a block in its turn, and then parses it while other workers have theirs.
 func (p *pipeline) work() {
-	w := new(workspace)
+	w := new(cell.Workspace)
 	for {
 		s, b := p.startTurn()
 		if s == nil {
@@ -51,14 +53,14 @@ func (p *pipeline) work() {
 		}
 		next, err := s.cut(w, b)
 		format := s.format // the stream lets go of it after the last block
-		b.isLast = err != nil || next.end != nil
-		p.endTurn(s, b.isLast || s.request.firstBlockOnly)
+		b.isLast = err != nil || next.End != nil
+		p.endTurn(s, b.isLast || s.request.FirstBlockOnly)
 
 		if err != nil {
-			b.err = err
+			b.Err = err
 		} else {
 			if !b.isEmptySource {
-				format.Parse(w, next, &b.batch)
+				format.Parse(w, next, &b.Batch)
 			}
 			s.finish(b)
 		}
@@ -74,7 +76,7 @@ func (p *pipeline) startTurn() (*stream, *queuedBatch) {
 	for !p.isClosed {
 		if s := p.readableStream(); s != nil {
 			b := p.spareBatch()
-			b.reuseFor(s.file.source, len(s.slots))
+			b.reuseFor(s.file.Source, len(s.slots))
 			s.isTaken = true
 			s.queue = append(s.queue, b)
 			return s, b
@@ -94,7 +96,7 @@ func (p *pipeline) readableStream() *stream {
 			hasRoom = len(s.queue) < maxQueuedBatches && (hasRoom || len(s.queue) < maxWorkers/2)
 		}
 		// A later pipe may stay silent until its writer is done with the earlier ones.
-		if i > 0 && (!hasRoom || s.file.isPipe()) {
+		if i > 0 && (!hasRoom || s.file.IsPipe()) {
 			return nil
 		}
 		if hasRoom && !s.isTaken && !s.isEnded {
@@ -125,13 +127,13 @@ func (p *pipeline) endTurn(s *stream, isEnded bool) {
 }
 
 func (p *pipeline) deliver(s *stream, b *queuedBatch) {
-	b.bytes = b.size()
+	b.bytes = b.Size()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	b.isReady = true
 	p.bytes += b.bytes
 	// Waking the reader costs about as much as a batch, so it sleeps on while more are sure to come soon.
-	moreAreComing := !s.file.isPipe() && !s.isEnded && p.bytes < maxQueuedBytes
+	moreAreComing := !s.file.IsPipe() && !s.isEnded && p.bytes < maxQueuedBytes
 	if !moreAreComing || len(s.queue) >= maxQueuedBatches/4 {
 		p.hasBatch.Signal()
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
 )
 
@@ -11,8 +12,8 @@ import (
 const maxNotes = 20
 
 // allNotes lists the notes about the table's files, and then those about the columns in use.
-func (t *Table) allNotes() notes {
-	all := append(t.tallies.notes(t.isChecked), t.logNotes()...)
+func (t *Table) allNotes() cell.Notes {
+	all := append(t.tallies.Notes(t.isChecked), t.logNotes()...)
 	listed := map[string]bool{}
 	for _, note := range t.notes {
 		// Each scan of a file makes the same notes.
@@ -23,11 +24,11 @@ func (t *Table) allNotes() notes {
 	}
 	for _, f := range t.fields {
 		if f.isUsed {
-			all = append(all, f.notes...)
+			all = append(all, f.Notes...)
 		}
 	}
-	if at := t.strayHeader; at.source != nil {
-		all.add(at, "this row repeats the header, and is counted as data; leave it out with %s, or if the file has no header, give --no-header", at.skipFlag())
+	if at := t.strayHeader; at.Source != nil {
+		all.Add(at, "this row repeats the header, and is counted as data; leave it out with %s, or if the file has no header, give --no-header", at.SkipFlag())
 	}
 	return all
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/core"
 )
 
@@ -11,7 +12,7 @@ import (
 type Scan struct {
 	pass    *pass
 	surveys bool  // then the pass belongs to the table, which may read on
-	slots   []int // of each column, or noPosition
+	slots   []int // of each column, or NoPosition
 	columns []core.Column
 }
 
@@ -24,7 +25,7 @@ func (t *Table) Scan(isRead func(column int) bool) *Scan {
 		slots = t.surveySlots()
 	}
 	for column, f := range t.shown {
-		at := noPosition
+		at := cell.NoPosition
 		if f.isUsed && isRead(column) {
 			at = slices.IndexFunc(slots, func(s slot) bool { return s.field == f })
 			if at < 0 {
@@ -56,15 +57,15 @@ func (s *Scan) Next(ctx context.Context) (columns []core.Column, rows int, err e
 		if b.misfit != nil {
 			return nil, 0, b.misfit
 		}
-		if len(b.lines) == 0 {
+		if len(b.Lines) == 0 {
 			continue
 		}
 		for column, slot := range s.slots {
-			if slot != noPosition {
-				s.columns[column] = b.columns[slot].values
+			if slot != cell.NoPosition {
+				s.columns[column] = b.Columns[slot].Values
 			}
 		}
-		return s.columns, len(b.lines), nil
+		return s.columns, len(b.Lines), nil
 	}
 }
 

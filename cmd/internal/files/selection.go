@@ -4,11 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
+	"github.com/freqsql/freqsql/cmd/internal/files/infer"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 // A field is a column as the files have it.
 type field struct {
-	typedField
+	infer.Field
 	unnamed    bool // its header is blank, so it is left out if it has no values
 	keyed      bool // a key of JSON has it
 	isUsed     bool
@@ -16,18 +20,18 @@ type field struct {
 }
 
 // mayAppear reports whether the field is not a column so far, but would be one if it had a value.
-func (f *field) mayAppear() bool { return f.unnamed && !f.survey.hasValues() }
+func (f *field) mayAppear() bool { return f.unnamed && !f.Survey.HasValues() }
 
 // A slot is a field that a scan takes.
 type slot struct {
 	field    *field // for the scan's reader only, since it changes
-	reading  reading
+	reading  infer.Reading
 	surveys  bool
 	converts bool
 }
 
 func (f *field) slot(surveys, converts bool) slot {
-	return slot{field: f, reading: f.reading, surveys: surveys, converts: converts}
+	return slot{field: f, reading: f.Reading, surveys: surveys, converts: converts}
 }
 
 var errChanged = errors.New("the file changed while it was being read")
@@ -36,62 +40,62 @@ var errChanged = errors.New("the file changed while it was being read")
 type selection struct {
 	slots []slot
 	// request is what every source is asked, before its own part is filled in.
-	request     request
+	request     cell.Request
 	logFormat   string // as in a Table
 	allowsEmpty bool   // the table has other files to name its columns
 }
 
-func (s *selection) requestFor(from *source) *request {
+func (s *selection) requestFor(from *input.Source) *cell.Request {
 	r := s.request
-	r.source = from
-	if len(from.skipLines) > 0 {
-		options := *r.options
-		options.skipLines = from.skipLines
-		r.options = &options
+	r.Source = from
+	if len(from.SkipLines) > 0 {
+		options := *r.Options
+		options.SkipLines = from.SkipLines
+		r.Options = &options
 	}
 	return &r
 }
 
 // A queuedBatch is a batch on its way from a worker to the scan's reader.
 type queuedBatch struct {
-	batch
-	outlines      []outline // by slot
-	misfit        error     // the first cell that is not of its column's type
-	isEmptySource bool      // a blank file among others, which has neither rows nor columns
+	cell.Batch
+	outlines      []infer.Outline // by slot
+	misfit        error           // the first cell that is not of its column's type
+	isEmptySource bool            // a blank file among others, which has neither rows nor columns
 
 	isReady bool
 	isLast  bool
 	bytes   int // as charged to the scan's limit on reading ahead
 }
 
-func (b *queuedBatch) reuseFor(s *source, slots int) {
-	*b = queuedBatch{batch: b.batch, outlines: slices.Grow(b.outlines[:0], slots)[:slots]}
-	b.reset(s, slots)
+func (b *queuedBatch) reuseFor(s *input.Source, slots int) {
+	*b = queuedBatch{Batch: b.Batch, outlines: slices.Grow(b.outlines[:0], slots)[:slots]}
+	b.Reset(s, slots)
 }
 
 // finish does the per-column work on the worker, so that the single reader of the batches need not.
 func (s *selection) finish(b *queuedBatch) {
-	options := s.request.options
+	options := s.request.Options
 	for i, slot := range s.slots {
-		column := &b.columns[i]
-		if stored := column.binary.stored; stored != Text {
+		column := &b.Columns[i]
+		if stored := column.Binary.Stored; stored != cell.Text {
 			if !slot.converts || stored == slot.reading.Type {
 				continue
 			}
-			column.spellNumbers()
+			column.SpellNumbers()
 		}
-		if slot.reading.Type == Integer && len(options.nulls) == 0 {
-			if found, ok := readPlainIntegers(column); ok {
+		if slot.reading.Type == cell.Integer && len(options.Nulls) == 0 {
+			if found, ok := infer.ReadPlainIntegers(column); ok {
 				b.outlines[i] = found
 				continue
 			}
 		}
 		if slot.surveys {
-			b.outlines[i] = outlineOf(column, b.isASCII, options)
+			b.outlines[i] = infer.OutlineOf(column, b.IsASCII, options)
 		}
 		if slot.converts && b.misfit == nil {
-			if row, err := slot.reading.convert(column, options); err != nil {
-				b.misfit = b.place(row).fault(fmt.Errorf("%w: %w", errChanged, err))
+			if row, err := slot.reading.Convert(column, options); err != nil {
+				b.misfit = b.Place(row).Fault(fmt.Errorf("%w: %w", errChanged, err))
 			}
 		}
 	}

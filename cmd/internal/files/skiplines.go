@@ -14,7 +14,7 @@ func assignSkipLines(args []string, tables []*Table) error {
 		sources = append(sources, t.sources...)
 	}
 	for _, s := range sources {
-		s.isOneOfSeveral = len(sources) > 1
+		s.IsOneOfSeveral = len(sources) > 1
 	}
 	for _, arg := range args {
 		path, lines, err := parseSkipLine(arg)
@@ -23,8 +23,8 @@ func assignSkipLines(args []string, tables []*Table) error {
 		}
 		isUsed := path == ""
 		for _, s := range sources {
-			if path == "" || filepath.Clean(path) == filepath.Clean(s.path) {
-				s.skipLines = append(s.skipLines, lines...)
+			if path == "" || filepath.Clean(path) == filepath.Clean(s.Path) {
+				s.SkipLines = append(s.SkipLines, lines...)
 				isUsed = true
 			}
 		}

@@ -3,6 +3,9 @@ package files
 import (
 	"fmt"
 	"io"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 // A stream is one source as one scan reads it. The workers take turns to cut its next block.
@@ -16,51 +19,51 @@ type stream struct {
 	queue   []*queuedBatch // in order, ready or not
 
 	// These belong to the worker whose turn it is.
-	text   *openText // nil for a binary format
-	format Format    // nil until the source is open, and for an empty one
+	text   *input.Text // nil for a binary format
+	format cell.Format // nil until the source is open, and for an empty one
 }
 
 // cut returns the next block, and opens the source for the first.
-func (s *stream) cut(w *workspace, to *queuedBatch) (block, error) {
+func (s *stream) cut(w *cell.Workspace, to *queuedBatch) (input.Block, error) {
 	if s.format != nil {
-		return s.format.Cut(w, &to.batch), nil
+		return s.format.Cut(w, &to.Batch), nil
 	}
-	r := s.requestFor(s.file.source)
+	r := s.requestFor(s.file.Source)
 	found, err := s.open(r, to)
 	if err != nil {
-		return block{}, err
+		return input.Block{}, err
 	}
 	if to.isEmptySource {
-		return block{end: io.EOF}, nil
+		return input.Block{End: io.EOF}, nil
 	}
 	found = found.inFormat(s.logFormat)
-	to.notes = append(to.notes, found.notes...)
-	s.format = found.newFormat()
-	return s.format.Open(r, w, &to.batch)
+	to.Notes = append(to.Notes, found.Notes...)
+	s.format = found.NewFormat()
+	return s.format.Open(r, w, &to.Batch)
 }
 
 // open finds out how the source is written, unless it is empty. It gives the request the source's text.
-func (s *stream) open(r *request, to *queuedBatch) (*fileLayout, error) {
-	if binary := binaryFormatOf(r.source, r.options); binary != nil {
+func (s *stream) open(r *cell.Request, to *queuedBatch) (*fileLayout, error) {
+	if binary := binaryFormatOf(r.Source, r.Options); binary != nil {
 		found, err := s.file.decideLayout(func() (*fileLayout, error) { return binary.plainLayout(), nil })
 		if err == nil && found.format != binary {
-			return nil, fmt.Errorf("%s: %w", r.source, errChanged)
+			return nil, fmt.Errorf("%s: %w", r.Source, errChanged)
 		}
 		return found, err
 	}
-	text, err := r.source.readText(r.options, r.meter)
+	text, err := r.Source.OpenText(r.Options, r.Meter)
 	if err != nil {
 		return nil, err
 	}
-	s.text, r.text = text, text.blockReader
-	if text.hadHole {
-		to.addRemark(leadingNULs, 1)
+	s.text, r.Text = text, text.BlockReader
+	if text.HadHole {
+		to.AddRemark(cell.LeadingNULs, 1)
 	}
-	if s.allowsEmpty && text.isBlank() {
+	if s.allowsEmpty && text.IsBlank() {
 		to.isEmptySource = true
 		return nil, nil
 	}
-	return s.file.decideLayout(func() (*fileLayout, error) { return detectLayout(r.source, text.sample, r.options) })
+	return s.file.decideLayout(func() (*fileLayout, error) { return detectLayout(r.Source, text.Sample, r.Options) })
 }
 
 // close also lets go of the buffers, since a table may have very many files.

@@ -4,13 +4,18 @@ import (
 	"context"
 	"fmt"
 	"slices"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
+	"github.com/freqsql/freqsql/cmd/internal/files/infer"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
+	"github.com/freqsql/freqsql/cmd/internal/files/weblog"
 )
 
 // A Column has a name that no other in its table has, whatever the case, and a type that holds
 // all of its values.
 type Column struct {
 	Name string
-	Type Type
+	Type cell.Type
 }
 
 // A Table is the rows of all the files given one name. It is not safe for concurrent use.
@@ -20,12 +25,12 @@ type Table struct {
 	Columns []Column
 
 	sources []*file
-	meter   meter
+	meter   input.Meter
 
 	findings
-	shown  []*field     // the field of each column
-	survey *pass        // one that has begun to survey the table, and has not been adopted
-	unfit  []unfitTally // by pass
+	shown  []*field          // the field of each column
+	survey *pass             // one that has begun to survey the table, and has not been adopted
+	unfit  []cell.UnfitTally // by pass
 
 	logFormat string // in which all its logs are read: that of its first file, if that is one
 }
@@ -68,7 +73,7 @@ func (t *Table) guess(ctx context.Context) error {
 	if err := t.Settle(ctx); err != nil {
 		return err
 	}
-	if len(t.fields) == 0 && t.logFormat == formatW3C {
+	if len(t.fields) == 0 && t.logFormat == weblog.W3CName {
 		return fmt.Errorf("%s has no #Fields line; --input lines reads whole lines", t.sources[0])
 	}
 	if len(t.fields) == 0 {
@@ -79,7 +84,7 @@ func (t *Table) guess(ctx context.Context) error {
 
 // dropFirstSource leaves the columns to the next file. If all are empty, the last is read as if it were alone.
 func (t *Table) dropFirstSource() {
-	t.sources[0].close()
+	t.sources[0].Close()
 	t.sources = t.sources[1:]
 }
 
@@ -108,8 +113,8 @@ func (t *Table) IsSettled() bool {
 func (t *Table) surveySlots() []slot {
 	// Whether a repeated header is an error depends on every column. If the input cannot be read again, the
 	// guessed types decide.
-	needsAll := t.strayHeader.source != nil && t.CanBeReadAgain() ||
-		slices.ContainsFunc(t.fields, func(f *field) bool { return f.isUsed && f.followsTable(&t.options.readOptions) })
+	needsAll := t.strayHeader.Source != nil && t.CanBeReadAgain() ||
+		slices.ContainsFunc(t.fields, func(f *field) bool { return f.isUsed && f.FollowsTable(&t.options.Options) })
 	var slots []slot
 	for _, f := range t.fields {
 		if !f.isSurveyed && (f.isUsed || f.mayAppear() || needsAll) {
@@ -120,14 +125,14 @@ func (t *Table) surveySlots() []slot {
 }
 
 func (t *Table) decideColumns() {
-	hasValues := slices.ContainsFunc(t.fields, func(f *field) bool { return f.survey.hasValues() })
-	var marks shownMarks
+	hasValues := slices.ContainsFunc(t.fields, func(f *field) bool { return f.Survey.HasValues() })
+	var marks infer.ShownMarks
 	for _, f := range t.fields {
-		marks.add(&f.survey)
+		marks.Add(&f.Survey)
 	}
 	t.shown, t.Columns = nil, nil
 	for _, f := range t.fields {
-		f.decide(&t.options.readOptions, marks)
+		f.Decide(&t.options.Options, marks)
 		if !f.mayAppear() || !hasValues {
 			t.shown = append(t.shown, f)
 			t.Columns = append(t.Columns, Column{f.Name, f.Type})
@@ -138,13 +143,13 @@ func (t *Table) decideColumns() {
 // Ambiguity returns an error if what has been read can be taken in two ways, unless that concerns only columns not in use.
 func (t *Table) Ambiguity() error {
 	for _, f := range t.fields {
-		if f.isUsed && f.ambiguity != nil {
-			return f.ambiguity
+		if f.isUsed && f.Ambiguity != nil {
+			return f.Ambiguity
 		}
 		// Among text such a row may be data. Among numbers or dates it is the header of a second, concatenated file.
-		if at := t.strayHeader; at.source != nil && (f.Type != Text || f.isDate || f.ambiguity != nil) {
+		if at := t.strayHeader; at.Source != nil && (f.Type != cell.Text || f.IsDate || f.Ambiguity != nil) {
 			return fmt.Errorf("%s: this row looks like a second header; give joined files one by one as NAME=FILE, or leave it out with %s; if the file has no header, give --no-header",
-				at, at.skipFlag())
+				at, at.SkipFlag())
 		}
 	}
 	return nil
@@ -158,7 +163,7 @@ func (t *Table) Guess() Guess {
 	var text []byte
 	for _, f := range t.shown {
 		if f.isUsed {
-			text = fmt.Appendf(text, "%q %v %v\n", f.Name, f.reading, f.keyed)
+			text = fmt.Appendf(text, "%q %v %v\n", f.Name, f.Reading, f.keyed)
 		}
 	}
 	return Guess(text)
@@ -177,12 +182,12 @@ const alwaysCheckedBytes = 64 << 20
 // change a value that the scan gave. It reports whether it did. The rest of the table stays unchecked.
 func (t *Table) StopEarly() bool {
 	isSmall := t.size() > 0 && t.size() <= alwaysCheckedBytes
-	if t.survey == nil || t.survey.end != nil || isSmall || len(t.survey.missed) > 0 && len(t.sources) > 1 || t.strayHeader.source != nil {
+	if t.survey == nil || t.survey.end != nil || isSmall || len(t.survey.missed) > 0 && len(t.sources) > 1 || t.strayHeader.Source != nil {
 		return false
 	}
 	for i, s := range t.survey.slots {
-		soFar := typedField{keptAsText: s.field.keptAsText, survey: t.survey.surveys[i]}
-		if s.converts && (s.reading != reading{} || !soFar.keepsValuesSoFar()) {
+		soFar := infer.Field{KeptAsText: s.field.KeptAsText, Survey: t.survey.surveys[i]}
+		if s.converts && (s.reading != infer.Reading{} || !soFar.KeepsValuesSoFar()) {
 			return false
 		}
 	}
@@ -195,17 +200,17 @@ func (t *Table) StopEarly() bool {
 // ReadOnce promises that one more scan will be the last. If no row could prove the guess wrong, piped
 // input is then no longer kept.
 func (t *Table) ReadOnce() {
-	mayChange := slices.ContainsFunc(t.fields, func(f *field) bool { return f.isUsed && !f.isAlwaysText() })
+	mayChange := slices.ContainsFunc(t.fields, func(f *field) bool { return f.isUsed && !f.IsAlwaysText() })
 	if len(t.sources) == 1 && !mayChange && !t.isChecked {
-		t.sources[0].stopKeeping()
+		t.sources[0].StopKeeping()
 	}
 }
 
 // CanBeReadAgain is false once ReadOnce has stopped keeping piped input.
-func (t *Table) CanBeReadAgain() bool { return t.sources[0].canBeReadAgain() }
+func (t *Table) CanBeReadAgain() bool { return t.sources[0].CanBeReadAgain() }
 
 func (t *Table) hasPipe() bool {
-	return slices.ContainsFunc(t.sources, (*file).isPipe)
+	return slices.ContainsFunc(t.sources, (*file).IsPipe)
 }
 
 // size returns 0 if it is unknown.
@@ -215,7 +220,7 @@ func (t *Table) size() int64 {
 	}
 	var size int64
 	for _, s := range t.sources {
-		size += s.size
+		size += s.Size
 	}
 	return size
 }
@@ -225,29 +230,29 @@ func (t *Table) close() {
 		t.survey.close()
 	}
 	for _, s := range t.sources {
-		s.close()
+		s.Close()
 	}
 }
 
 func (t *Table) startPass(slots []slot, firstBlockOnly bool) *pass {
 	chosen := &selection{
 		slots: slots, logFormat: t.logFormat, allowsEmpty: len(t.sources) > 1,
-		request: request{
-			options: &t.options.readOptions, meter: t.meter, slotOfKey: make(map[string]int, len(t.byKey)),
-			blockBytes: t.blockBytes(len(slots)), firstBlockOnly: firstBlockOnly,
+		request: cell.Request{
+			Options: &t.options.Options, Meter: t.meter, SlotOfKey: make(map[string]int, len(t.byKey)),
+			BlockBytes: t.blockBytes(len(slots)), FirstBlockOnly: firstBlockOnly,
 		},
 	}
 	slotOfField := make(map[*field]int, len(slots))
 	for i, s := range slots {
 		slotOfField[s.field] = i
-		chosen.request.slotNames = append(chosen.request.slotNames, FoldCase(s.field.Name))
+		chosen.request.SlotNames = append(chosen.request.SlotNames, input.FoldCase(s.field.Name))
 	}
 	for key, f := range t.byKey {
 		slot, isTaken := slotOfField[f]
 		if !isTaken {
-			slot = noPosition
+			slot = cell.NoPosition
 		}
-		chosen.request.slotOfKey[key] = slot
+		chosen.request.SlotOfKey[key] = slot
 	}
 	sources := t.sources
 	if firstBlockOnly {
@@ -256,27 +261,27 @@ func (t *Table) startPass(slots []slot, firstBlockOnly bool) *pass {
 	t.meter.Start("reading", t.size())
 	return &pass{
 		table: &t.findings, pipeline: startPipeline(sources, chosen), slots: slots,
-		surveys: make([]survey, len(slots)), missed: map[*field]bool{},
+		surveys: make([]infer.Survey, len(slots)), missed: map[*field]bool{},
 	}
 }
 
-// blockBytes is less for a wide table, since a row of JSON has a cell for every key, however short it is.
+// BlockBytes is less for a wide table, since a row of JSON has a cell for every key, however short it is.
 func (t *Table) blockBytes(slots int) int {
 	const leastBytes, fullSizeSlots = 512, 8
 	switch {
 	case t.options.BlockBytes > 0:
 		return t.options.BlockBytes
 	case len(t.byKey) == 0 || slots <= fullSizeSlots:
-		return blockBytes
+		return input.BlockBytes
 	}
-	return max(blockBytes*fullSizeSlots/slots, leastBytes)
+	return max(input.BlockBytes*fullSizeSlots/slots, leastBytes)
 }
 
 // adopt decides the table's columns from what a pass has seen, which is every row if isComplete.
 func (t *Table) adopt(p *pass, isComplete bool) {
 	for i, s := range p.slots {
 		if s.surveys {
-			s.field.survey = p.surveys[i]
+			s.field.Survey = p.surveys[i]
 			s.field.isSurveyed = isComplete && !p.missed[s.field]
 		}
 	}

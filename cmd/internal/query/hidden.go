@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 // addHiddenColumns gives a log that is read as lines the columns of its fields, if the SQL needs one.
@@ -47,7 +47,7 @@ func (s *script) needsHiddenColumns(ctx context.Context, t *table) bool {
 	for _, st := range s.statements {
 		var named []string
 		for _, name := range t.files.HiddenColumns() {
-			if name = files.FoldCase(name); st.mentions(name) && !s.defines(name, "add", "column") {
+			if name = input.FoldCase(name); st.mentions(name) && !s.defines(name, "add", "column") {
 				named = append(named, name)
 			}
 		}
@@ -74,7 +74,7 @@ func (s *script) needsHiddenColumns(ctx context.Context, t *table) bool {
 // hiddenColumnsOf lists those that a table could have been given, for a message.
 func (s *script) hiddenColumnsOf(name string) []string {
 	for _, t := range s.tables {
-		if t.name == files.FoldCase(name) {
+		if t.name == input.FoldCase(name) {
 			return t.files.HiddenColumns()
 		}
 	}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
-	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
 )
 
@@ -41,7 +41,7 @@ func (s *script) withNames(ctx context.Context, st statement, err error) error {
 	}
 	names := slices.Clone(tables)
 	for _, table := range tables {
-		if !st.mentions(files.FoldCase(table)) {
+		if !st.mentions(input.FoldCase(table)) {
 			continue
 		}
 		columns := append(s.columnsOf(ctx, table), s.hiddenColumnsOf(table)...)
@@ -123,7 +123,7 @@ func (db *database) spell(ctx context.Context, name string) string {
 
 // hasUnquoted reports whether a run of the statement's tokens spells a name.
 func (s statement) hasUnquoted(name string) bool {
-	text, name := files.FoldCase(s.text), files.FoldCase(name)
+	text, name := input.FoldCase(s.text), input.FoldCase(name)
 	for offset := range tokens(s.text) {
 		rest, found := strings.CutPrefix(text[offset:], name)
 		if found && name != "" && (rest == "" || !isWordByte(rest[0])) {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
-	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
 )
 
@@ -49,11 +49,11 @@ func (p *plan) allowShortcuts() (withdraw func()) {
 func (db *database) explain(ctx context.Context, s statement) (*plan, error) {
 	p := &plan{reads: map[string][]string{}}
 	db.conn.RegisterAuthorizer(func(action int, table, column, schema string) int {
-		table = files.FoldCase(table)
+		table = input.FoldCase(table)
 		switch {
 		case schema != "temp":
 		case action == sqlite3.SQLITE_READ:
-			p.reads[table] = append(p.reads[table], files.FoldCase(column))
+			p.reads[table] = append(p.reads[table], input.FoldCase(column))
 		case action == sqlite3.SQLITE_INSERT || action == sqlite3.SQLITE_UPDATE || action == sqlite3.SQLITE_DELETE:
 			p.written = append(p.written, table)
 		}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 // A token is a part of a statement that is being rewritten.
@@ -65,7 +65,7 @@ func splitTokens(sql string) []token {
 		if text == ")" {
 			depth--
 		}
-		all = append(all, token{files.FoldCase(text), text, depth})
+		all = append(all, token{input.FoldCase(text), text, depth})
 		if text == "(" {
 			depth++
 		}

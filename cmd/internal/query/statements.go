@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 // A statement is one SQL statement, without the comments around it or its closing semicolon.
@@ -45,7 +45,7 @@ func splitStatements(sql string) []statement {
 		} else if token == "(" {
 			calls = append(calls, unquote(seen[len(seen)-1]))
 		}
-		seen = append(seen, files.FoldCase(token))
+		seen = append(seen, input.FoldCase(token))
 		end = offset + len(token)
 	}
 	finish()

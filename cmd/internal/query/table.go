@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
 )
 
@@ -38,7 +39,7 @@ type table struct {
 }
 
 func newTable(ctx context.Context, db *database, source *files.Table) *table {
-	return &table{db: db, files: source, virtual: filetable.New(ctx, source), name: files.FoldCase(source.Name)}
+	return &table{db: db, files: source, virtual: filetable.New(ctx, source), name: input.FoldCase(source.Name)}
 }
 
 func (t *table) sqlName() string { return "temp." + filetable.QuoteIdentifier(t.files.Name) }
@@ -46,7 +47,7 @@ func (t *table) sqlName() string { return "temp." + filetable.QuoteIdentifier(t.
 func (t *table) columnNames() []string {
 	names := make([]string, len(t.files.Columns))
 	for i, column := range t.files.Columns {
-		names[i] = files.FoldCase(column.Name)
+		names[i] = input.FoldCase(column.Name)
 	}
 	return names
 }

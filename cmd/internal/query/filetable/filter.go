@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/core"
 )
 
@@ -30,12 +31,12 @@ type filter struct {
 }
 
 // newFilter leaves to SQLite any comparison in which affinity or rounding could play a part.
-func newFilter(column int, columnType files.Type, operator int, literal core.Item) (filter, bool) {
+func newFilter(column int, columnType cell.Type, operator int, literal core.Item) (filter, bool) {
 	const exactAsReal = 1 << 53
-	if columnType == files.Real && literal.Kind() == core.KindInt && -exactAsReal <= literal.Int() && literal.Int() <= exactAsReal {
+	if columnType == cell.Real && literal.Kind() == core.KindInt && -exactAsReal <= literal.Int() && literal.Int() <= exactAsReal {
 		literal = core.Real(float64(literal.Int()))
 	}
-	kinds := [...]core.Kind{files.Text: core.KindText, files.Integer: core.KindInt, files.Real: core.KindReal}
+	kinds := [...]core.Kind{cell.Text: core.KindText, cell.Integer: core.KindInt, cell.Real: core.KindReal}
 	holds, isComparison := comparisons[operator]
 	return filter{column, holds, literal, []byte(literal.Text())}, isComparison && literal.Kind() == kinds[columnType]
 }

@@ -1,0 +1,90 @@
+package cell
+
+import (
+	"strings"
+	"unicode/utf8"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
+)
+
+// RejectRow deals with a row that cannot be read, as the flags say, and reports whether reading goes on.
+// Every format calls it. It is not for a fault of the file as a whole, which ends a batch with StopAt.
+func (r *Request) RejectRow(to *Batch, line, lastLine int, why error) (goesOn bool) {
+	switch {
+	case r.Options.Skips(line):
+		return true
+	case !r.Options.SkipsBadRows():
+		to.StopAt(line, input.WithBadRowsAdvice(why))
+		return false
+	}
+	if to.firstFault == "" {
+		// The advice that follows is about how to avoid the error.
+		to.firstFault = withoutAdvice(why.Error())
+	}
+	to.Remarks = append(to.Remarks, Remark{skippedRow, line, lastLine})
+	return true
+}
+
+// withoutAdvice cuts a message at its first semicolon that is not part of a quoted value.
+func withoutAdvice(message string) string {
+	isQuoted := false
+	for i := 0; i < len(message); i++ {
+		switch {
+		case message[i] == '\\':
+			i++
+		case message[i] == '"':
+			isQuoted = !isQuoted
+		case !isQuoted && strings.HasPrefix(message[i:], "; "):
+			return message[:i]
+		}
+	}
+	return message
+}
+
+// NextLine serves the formats that have a row on each line. It returns the next line that is text, and
+// neither blank nor skipped, or false once the batch is complete.
+func (r *Request) NextLine(lines *input.LineReader, to *Batch) (string, bool) {
+	for {
+		line, err := lines.Next()
+		switch {
+		case err == nil:
+			if !input.IsBlank(line) && !r.Options.Skips(lines.Number) {
+				return line, true
+			}
+		case lines.EndedWith(err):
+			to.StopAt(lines.Number, err)
+			return "", false
+		case lines.IsLog && r.keepsLogLine(line):
+			line = r.mendLogLine(line, lines.Number, to)
+			if !input.IsBlank(line) {
+				return line, true
+			}
+		case !r.RejectRow(to, lines.Number, lines.Number, err):
+			return "", false
+		}
+	}
+}
+
+// keepsLogLine takes a line that has failed the check for text. A NUL within it is a sign of UTF-16.
+func (r *Request) keepsLogLine(line string) bool {
+	line = strings.TrimLeft(line, "\x00")
+	if r.Text.DecodedFrom != "" {
+		return r.Text.Check(line) == nil
+	}
+	return strings.IndexByte(line, 0) < 0
+}
+
+// mendLogLine returns a kept line without its NULs, or nothing if it is skipped, and tells the batch of it.
+func (r *Request) mendLogLine(line string, number int, to *Batch) string {
+	if r.Options.Skips(number) {
+		return ""
+	}
+	if line[0] == 0 {
+		line = strings.TrimLeft(line, "\x00")
+		to.AddRemark(LeadingNULs, number)
+	}
+	if !utf8.ValidString(line) {
+		to.AddRemark(notUTF8, number)
+	}
+	return line
+}

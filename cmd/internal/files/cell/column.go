@@ -1,0 +1,94 @@
+package cell
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
+	"github.com/freqsql/freqsql/core"
+)
+
+// A Column is the cells of one field in a batch, copied out of their block.
+type Column struct {
+	Text    []byte
+	Spans   []uint64 // offset<<32|length, as in a core.Column
+	Origins []Origin
+
+	Declared Type // by a schema, in the first batch of a source
+	Binary   binaryNumbers
+
+	Values core.Column // once the cells are converted
+}
+
+// Add appends a cell, and copies its text.
+func (c *Column) Add(text string, from Origin) {
+	c.Spans = append(c.Spans, uint64(len(c.Text))<<32|uint64(len(text)))
+	c.Origins = append(c.Origins, from)
+	c.Text = append(c.Text, text...)
+}
+
+// At returns a cell whose text is good until the batch is reused.
+func (c *Column) At(row int) Cell {
+	span := c.Spans[row]
+	return Cell{input.AsString(c.Text[span>>32:][:uint32(span)]), c.Origins[row]}
+}
+
+// binaryNumbers describes a column of a batch that its format stores as numbers. Such a column has
+// values and no cells, unless the table reads it as another type.
+type binaryNumbers struct {
+	Stored   Type // Text for a column of cells
+	Count    int  // of those that are not NULL
+	LargeRow int  // of the first integer that a float would round, or NoPosition
+}
+
+// TakeNumbers completes a column whose words are set. present is 0 for the rows that are NULL.
+func (c *Column) TakeNumbers(stored Type, present []byte, o *input.Options) {
+	words := c.Values.Words
+	kinds := slices.Grow(c.Values.Kinds[:0], len(words))[:len(words)]
+	c.Values = core.Column{Kinds: kinds, Words: words}
+	found := binaryNumbers{Stored: stored, LargeRow: NoPosition}
+	for row, word := range words {
+		kind := core.KindInt
+		if stored == Real {
+			x := core.Real(math.Float64frombits(word))
+			kind, word = x.Kind(), math.Float64bits(x.Real())
+		}
+		if present[row] == 0 || kind == core.KindNull || len(o.Nulls) > 0 && o.NamesNull(spellNumber(stored, word)) {
+			kinds[row], words[row] = core.KindNull, 0
+			continue
+		}
+		kinds[row], words[row] = kind, word
+		found.Count++
+		if n := int64(word); stored == Integer && (n > 1<<53 || n < -1<<53) && found.LargeRow == NoPosition {
+			found.LargeRow = row
+		}
+	}
+	c.Binary = found
+}
+
+func spellNumber(stored Type, word uint64) string {
+	if stored == Integer {
+		return strconv.FormatInt(int64(word), 10)
+	}
+	return string(core.Real(math.Float64frombits(word)).AppendJSON(nil))
+}
+
+// SpellNumbers gives a column of binary numbers the cells that JSON would.
+func (c *Column) SpellNumbers() {
+	for row, word := range c.Values.Words {
+		if c.Values.Kinds[row] == core.KindNull {
+			c.Add("", Absent)
+		} else {
+			c.Add(spellNumber(c.Binary.Stored, word), JSONNumber)
+		}
+	}
+}
+
+// SpelledAt returns a binary number as text, whether or not its column has been converted.
+func (c *Column) SpelledAt(row int) string {
+	if len(c.Spans) > 0 {
+		return c.At(row).Text
+	}
+	return spellNumber(c.Binary.Stored, c.Values.Words[row])
+}

@@ -1,0 +1,96 @@
+package input
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// An Text is a source that is being read as text: unpacked, decoded and cut into blocks.
+type Text struct {
+	*BlockReader
+	// HadHole says that NULs at the start were passed over.
+	HadHole bool
+	closers []io.Closer
+}
+
+// OpenText opens the source and reads its sample. progress may be nil. The caller must close the result.
+func (s *Source) OpenText(o *Options, progress Meter) (*Text, error) {
+	content, err := s.openBytes()
+	if err != nil {
+		return nil, err
+	}
+	var packed io.Reader = content
+	if progress != nil {
+		packed = meteredReader{content, progress}
+	}
+	t := &Text{closers: []io.Closer{content}}
+	// A pipe keeps its NULs, since it might send nothing else.
+	mayHaveHole := !s.IsPipe() && o.Encoding == ""
+	if err := t.start(packed, o.Encoding, mayHaveHole); err != nil {
+		t.Close()
+		return nil, fmt.Errorf("%s: %w", s, err)
+	}
+	t.mayLeaveOut = o.MayLeaveOut
+	return t, nil
+}
+
+func (t *Text) start(packed io.Reader, encoding string, mayHaveHole bool) error {
+	unpacked, err := Decompress(packed)
+	if err != nil {
+		return err
+	}
+	t.closers = append(t.closers, unpacked)
+	var text io.Reader = unpacked
+	if mayHaveHole {
+		text, t.HadHole, err = skipHole(unpacked)
+		if err != nil {
+			return err
+		}
+	}
+	t.BlockReader, err = decode(text, encoding)
+	return err
+}
+
+// Close closes the source's file. Blocks that have been cut stay good.
+func (t *Text) Close() {
+	for _, closer := range slices.Backward(t.closers) {
+		closer.Close()
+	}
+}
+
+// skipHole passes the NULs that a file starts with after it was truncated under its writer. They may be
+// far more than a row can hold, and would hide the format.
+func skipHole(content io.Reader) (rest io.Reader, hadHole bool, err error) {
+	const leastHole = "\x00\x00\x00\x00" // text in UTF-32 starts with up to three
+	buffered := bufio.NewReader(content)
+	start, err := peek(buffered, len(leastHole))
+	if err != nil || start != leastHole {
+		return buffered, false, err
+	}
+	for {
+		start, err := peek(buffered, buffered.Size())
+		if err != nil {
+			return nil, true, err
+		}
+		nuls := len(start) - len(strings.TrimLeft(start, "\x00"))
+		_, err = buffered.Discard(nuls)
+		if err != nil || nuls < buffered.Size() {
+			return buffered, true, err
+		}
+	}
+}
+
+// A meteredReader reports what it reads.
+type meteredReader struct {
+	io.Reader
+	meter Meter
+}
+
+func (m meteredReader) Read(p []byte) (int, error) {
+	n, err := m.Reader.Read(p)
+	m.meter.Add(int64(n))
+	return n, err
+}

@@ -1,0 +1,60 @@
+package decoder
+
+import (
+	"io"
+	"unsafe"
+
+	"github.com/parquet-go/parquet-go/format"
+)
+
+// A budget is what the cursors of one row group share.
+type budget struct {
+	heldBytes int
+	packed    []byte // a page as it is stored
+}
+
+// resize gives a buffer n elements of any content.
+func resize[T byte | uint64](b *budget, buffer *[]T, n int) error {
+	if n > cap(*buffer) {
+		room := n + n/8 // the next page is likely to be about as large
+		more := (room - cap(*buffer)) * int(unsafe.Sizeof(T(0)))
+		if more > maxHeldBytes-b.heldBytes {
+			return errTooMuchHeld
+		}
+		b.heldBytes += more
+		*buffer = make([]T, room)
+	}
+	*buffer = (*buffer)[:n]
+	return nil
+}
+
+// A cursor goes through the entries of one leaf in a row group, with one page decoded at a time.
+type cursor struct {
+	leaf    *node
+	content io.ReaderAt
+	budget  *budget
+
+	codec       format.CompressionCodec
+	offset, end int64 // of the pages that have not been read
+	entriesLeft int64 // in those
+
+	dictionary, page         values
+	repetitions, definitions []byte // an entry each; no repetitions if the leaf has none
+	entry, value             int    // the next of each in the page
+
+	unpacked, joined []byte
+	prefixes         []uint64
+}
+
+func (c *cursor) start(m *chunkMetadata) {
+	c.codec, c.offset, c.end, c.entriesLeft = m.Codec, m.start(), m.start()+m.Bytes, m.Entries
+	c.dictionary.words, c.definitions, c.entry = c.dictionary.words[:0], c.definitions[:0], 0
+}
+
+func (c *cursor) isAtEnd() bool { return c.entry == len(c.definitions) && c.entriesLeft == 0 }
+
+// values are those of one page. A word is a number's bits, or offset<<32|length in data.
+type values struct {
+	words []uint64
+	data  []byte
+}
