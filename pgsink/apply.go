@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/pgvalue"
@@ -82,7 +83,6 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 		}
 		if later {
 			if err := f.move(in.backfill.later, added, removed); err != nil {
-				in.backfill.stop()
 				in.retryBackfill(err)
 			}
 		}
@@ -136,14 +136,14 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 	return !same, !same, nil
 }
 
-func (f *follower) move(counts *aggregation, added, removed bool) error {
+func (f *follower) move(counts *counter, added, removed bool) error {
 	if removed {
-		if err := counts.count(f.old, f.open.committed, true); err != nil {
+		if err := counts.countRow(f.old, f.open.committed, true); err != nil {
 			return err
 		}
 	}
 	if added {
-		return counts.count(f.row, f.open.committed, false)
+		return counts.countRow(f.row, f.open.committed, false)
 	}
 	return nil
 }
@@ -161,13 +161,12 @@ func (f *follower) truncate(oids []uint32) {
 		}
 		s.backfill.recordStreamed(f.open.xid)
 		if s.backfill.wants(f.open.xid) {
-			s.backfill.stop()
-			s.backfill = new(backfill)
+			s.rebuild("the table was truncated", time.Time{})
 		}
 		switch {
 		case s.live == nil:
 		case emptied == len(s.leaves):
-			s.live, s.hasSubtracted, s.errorExceeded = newAggregation(s.plan, false), false, false
+			s.live, s.hasSubtracted, s.errorExceeded = s.plan.newCounter(), false, false
 		default:
 			s.invalidate("some of its partitions were truncated")
 		}

@@ -36,18 +36,19 @@ func (s snapshot) sees(xid uint32) bool {
 //   - Those streamed during that wait. A commit can be streamed before it is
 //     visible, as while it waits for a standby, and is not streamed again.
 type backfill struct {
+	reason    string
 	notBefore time.Time
 	writers   []string // nil until they have been listed
 	streamed  []uint32
 	wait      writersWait
 
 	snapshot snapshot
-	later    *aggregation // nil until the snapshot is taken
-	end      lsn          // no transaction that the snapshot sees ends after this
+	later    *counter // nil until the snapshot is taken
+	end      lsn      // no transaction that the snapshot sees ends after this
 	began    time.Time
 	cancel   context.CancelFunc
 	done     chan struct{}
-	scanned  *aggregation // with err, once done is closed
+	scanned  *counter // with err, once done is closed
 	err      error
 }
 
@@ -127,8 +128,11 @@ func (b *backfill) begin(ctx context.Context, conn *pgx.Conn, p *plan, sink *Sin
 		pgdb.Disconnect(s.leader)
 		return err
 	}
-	b.snapshot, b.later, b.began, b.done = s.snapshot, s.admission.newPart(p), time.Now(), make(chan struct{})
-	b.later.clock.advance(p, s.taken) // the scan leaves out the panes that are too old by then
+	b.snapshot = s.snapshot
+	b.began = time.Now()
+	b.done = make(chan struct{})
+	b.later = s.newPart()
+	b.later.Expire(s.taken) // the scan leaves out the panes that are too old by then
 	ctx, b.cancel = context.WithCancel(ctx)
 	go func() {
 		defer close(b.done)
@@ -138,16 +142,15 @@ func (b *backfill) begin(ctx context.Context, conn *pgx.Conn, p *plan, sink *Sin
 	return nil
 }
 
-// result is the whole aggregation, once the scan is done and the stream has passed end.
-func (b *backfill) result() (*aggregation, error) {
+// result is the whole counter, once the scan is done and the stream has passed end.
+func (b *backfill) result() (*counter, error) {
 	b.cancel()
 	if b.err != nil {
 		return nil, b.err
 	}
-	if err := b.scanned.merge(b.later); err != nil {
+	if err := b.scanned.Merge(b.later.Counter); err != nil {
 		return nil, err // the next snapshot will have the rows that did not fit, and its scan will skip them
 	}
-	b.scanned.partial = false
-	b.scanned.settleFar()
+	b.scanned.EndBackfill()
 	return b.scanned, nil
 }

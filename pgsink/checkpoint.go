@@ -36,12 +36,12 @@ type moment struct {
 }
 
 func (f *follower) hasChanged() bool {
-	return slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.live != nil && s.live.changed })
+	return slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.live != nil && s.live.HasChanged() })
 }
 
 func (f *follower) isSaveDue() bool {
 	now := time.Now()
-	return slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.live != nil && s.live.journal.isSaveDue(now) })
+	return slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.live != nil && s.live.IsSaveDue(now) })
 }
 
 func (f *follower) isStoreDue() bool {
@@ -126,22 +126,27 @@ func (f *follower) check(ctx context.Context) error {
 		if err := f.review(ctx, s); err != nil {
 			return err
 		}
-		if s.live != nil && s.live.plan.hasPanes() {
-			s.live.expire(f.asOf)
-			s.rebuildIfFarIsNear(f.now.time)
-		}
-		if s.backfill.isScanning() && s.Time != "" {
-			s.backfill.later.expire(f.asOf)
-		}
-		if s.live != nil && s.Bucket != 0 {
-			s.live.buckets.reader = f.bucketReader(ctx, s.id)
-			s.live.noticeTime()
-		}
+		f.advancePanes(ctx, s)
 	}
 	for _, r := range f.relations {
 		r.routed = false
 	}
 	return nil
+}
+
+func (f *follower) advancePanes(ctx context.Context, s *summary) {
+	if s.live != nil && s.periods().HasPanes() {
+		s.live.Expire(f.asOf)
+		if s.live.FutureRowsAreDue() {
+			s.improve("to count the rows that were too far in the future", f.now.time, 0)
+		}
+	}
+	if s.backfill.isScanning() && s.Time != "" {
+		s.backfill.later.Expire(f.asOf)
+	}
+	if s.live != nil && s.Bucket != 0 {
+		s.live.ReadBucketsFrom(newBucketReader(ctx, f.conn, s.id, func(err error) { f.readErr = err }))
+	}
 }
 
 func (f *follower) advanceClock(t time.Time) {
@@ -193,20 +198,23 @@ func (f *follower) store(ctx context.Context) error {
 }
 
 func (f *follower) queueLive(batch *pgx.Batch, s *summary, withDecay bool) {
-	s.hasSubtracted = s.hasSubtracted || s.live.subtracted
-	revisions, err := s.revise(f.asOf, withDecay, f.savesAll || f.sink.options.Once)
+	o := f.sink.options
+	s.hasSubtracted = s.hasSubtracted || s.live.HasSubtracted()
+	errorExceeded, err := s.writer.queueChanges(batch, s.live, writeOptions{
+		Now: f.asOf, SaveEvery: o.saveEvery, SaveAll: f.savesAll || o.Once, WithDecay: withDecay,
+		Since: f.unchangedAt, EscapesItems: s.escapesItems,
+	})
 	if err != nil {
-		s.reject(err, f.now.time, f.sink.options)
+		s.reject(err, f.now.time, o)
 		return
 	}
-	s.queueRevisions(batch, revisions)
-	s.queueBuckets(batch, revisions)
-	s.queueJournal(batch, revisions, f.unchangedAt, f.sink.options.saveEvery)
-	s.recordUnanswered()
-	s.rebuildIfRoom(f.now.time, f.sink.options)
-	s.errorExceeded = s.hasSubtracted && (s.errorExceeded || slices.ContainsFunc(revisions, func(r revision) bool { return r.errorExceeded }))
-	if now := f.now.time; s.errorExceeded && s.backfill == nil && !now.Before(s.nextErrorRebuild(f.sink.options)) {
-		s.backfill, s.errorRebuiltAt, s.message = new(backfill), &now, "rebuilding, since deletes have widened its error"
+	s.recordOmissions()
+	if s.live.HasRoomForRefusedGroups() {
+		s.improve("since there is room for groups that were left out", f.now.time, o.RebuildEvery)
+	}
+	s.errorExceeded = s.hasSubtracted && (s.errorExceeded || errorExceeded)
+	if s.errorExceeded {
+		s.improve("since deletes have widened its error", f.now.time, o.RebuildEvery)
 	}
 }
 

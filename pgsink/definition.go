@@ -11,6 +11,7 @@ import (
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/call"
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 	"github.com/freqsql/freqsql/udf"
 )
@@ -104,7 +105,7 @@ func parse(d Definition) (spec, error) {
 }
 
 func (r spec) defaultCount() Count {
-	if r.needsCommitTime() || r.takes(udf.Time) {
+	if r.needsCommitTime() || r.call.Takes(udf.Time) {
 		return Inserts
 	}
 	if bound, err := r.call.Bind(udf.Env{}); err == nil && r.Time != "" && !bound.CanSubtract() {
@@ -114,7 +115,7 @@ func (r spec) defaultCount() Count {
 }
 
 func (r spec) check() error {
-	if err := r.checkBuckets(); err != nil {
+	if err := r.periods().CheckBuckets(r.call); err != nil {
 		return err
 	}
 	bound, err := r.call.Bind(udf.Env{})
@@ -127,7 +128,7 @@ func (r spec) check() error {
 		return invalid("count is %s; want rows, inserts or changes", quoted(string(r.Count)))
 	case r.checkMaxGroups() != nil:
 		return r.checkMaxGroups()
-	case r.Time != "" && !r.hasPanes():
+	case r.Time != "" && !r.periods().HasPanes():
 		return invalid("the time column %s has nothing to follow it; give a window or buckets too", quoted(r.Time))
 	case r.Window != 0 && r.Window < time.Second:
 		return invalid("the window is %v; want a second or more", r.Window)
@@ -146,8 +147,8 @@ func (r spec) checkMaxGroups() error {
 	return nil
 }
 
-func (r spec) takes(role udf.Role) bool {
-	return slices.ContainsFunc(r.call.Function.Params, func(p udf.Param) bool { return p.Role == role })
+func (d Definition) periods() live.Periods {
+	return live.Periods{Window: d.Window, Bucket: d.Bucket, Keep: d.Keep}
 }
 
 func (r spec) usesCommitTime() bool {
@@ -155,7 +156,9 @@ func (r spec) usesCommitTime() bool {
 }
 
 // needsCommitTime reports whether a row can be counted only as it is committed.
-func (r spec) needsCommitTime() bool { return r.hasPanes() && r.Time == "" || r.usesCommitTime() }
+func (r spec) needsCommitTime() bool {
+	return r.periods().HasPanes() && r.Time == "" || r.usesCommitTime()
+}
 
 // startsEmpty reports whether the table's existing rows say nothing about what the summary counts.
 func (r spec) startsEmpty() bool { return r.Count == Changes || r.needsCommitTime() }

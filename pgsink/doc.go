@@ -81,7 +81,7 @@
 //	apply.go        sending a change to the summaries of its table
 //	pending.go      rows that wait for a filter and expressions, and counting them
 //	evaluator.go    having the server evaluate those, within a budget of time
-//	aggregation.go  counting rows by group, and by pane of a window
+//	counter.go  counting rows by group, and by pane of a window
 //	clock.go        the length of a pane, and which panes are kept
 //	eventtime.go    counting rows in the pane of their own time
 //	eventtime_skip.go  the skipped rows among those, and rows too far ahead

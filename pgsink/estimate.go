@@ -69,9 +69,9 @@ func estimateGroups(ctx context.Context, conn *pgx.Conn, summaryID int64, p *pla
 	if err != nil {
 		return nil, err
 	}
-	err = readCurrentStates(ctx, conn, summaryID, p, func(key pgtype.Text, state []byte) error {
+	err = readCurrentStates(ctx, conn, summaryID, p, func(key core.Item, state []byte) error {
 		count, err := estimate(state, probe, now)
-		estimates = append(estimates, Estimate{textItem(key), count})
+		estimates = append(estimates, Estimate{key, count})
 		return err
 	})
 	if err != nil {
@@ -167,16 +167,4 @@ func (c *Client) convert(ctx context.Context, oid uint32, value []byte, from, to
 		return nil, result.Err
 	}
 	return append([]byte{}, result.Rows[0][0]...), nil // never nil, which is NULL
-}
-
-// decodeOne returns a value as it is spelled.
-func decodeOne(codec *pgvalue.Codec, text []byte) (core.Item, error) {
-	var column core.Column
-	if err := codec.Append(&column, text); err != nil {
-		return core.Item{}, err
-	}
-	if len(column.Spellings) > 0 && column.Spellings[0].Kind() != core.KindNull {
-		return column.Spellings[0], nil
-	}
-	return column.At(0), nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 )
@@ -143,7 +144,7 @@ func (f *follower) collect() error {
 	case run.isWanted():
 		f.rest(s, run)
 	}
-	if run.rows.Bytes() <= 2*batchBytes { // or one long value would keep its memory for good
+	if run.rows.Bytes() <= 2*live.BatchBytes { // or one long value would keep its memory for good
 		run.rows.Reset()
 		f.evaluator.spare = pendingRows{rows: run.rows, changes: run.changes[:0]}
 	}
@@ -152,7 +153,7 @@ func (f *follower) collect() error {
 
 // rest gives up a batch that was not evaluated, and keeps its summary from holding up the others again soon.
 func (f *follower) rest(s *summary, failed *evaluation) {
-	cause := escapeText(failed.err.Error(), s.plan.encoding != "UTF8")
+	cause := s.plan.storableMessage(failed.err.Error())
 	if errors.Is(failed.err, pgexpr.ErrTooSlow) {
 		cause += fmt.Sprintf(": they held up the other summaries for %v; make them faster, or store their values in a column", evaluationReserve)
 	}
@@ -169,10 +170,10 @@ func (f *follower) rest(s *summary, failed *evaluation) {
 }
 
 func (s *summary) missUntilRested(committed time.Time) {
-	rested := s.budget.restUntil // a summary that is discarded gets a fresh budget
-	s.missChanges(s.budget.restCause, committed)
+	spent := s.budget // a summary that is discarded gets a fresh one
+	s.missChanges(spent.restCause, committed)
 	if s.live == nil || s.backfill != nil {
-		s.backfill = &backfill{notBefore: rested}
+		s.rebuild(spent.restCause, spent.restUntil)
 	}
 }
 

@@ -61,7 +61,7 @@ func (f *follower) reviewHistory(ctx context.Context, s *summary, current shape)
 		gap, err = f.gapInNewLeaves(ctx, s)
 	}
 	if s.live != nil {
-		s.live.plan = s.plan // a column's type may call for another codec
+		s.live.replan(s.plan)
 	}
 	if gap == "" || err != nil {
 		return err

@@ -2,203 +2,153 @@ package pgsink
 
 import (
 	"context"
-	"math"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
 
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 )
 
-// loadShown reads which items the stored answers list.
-func (s *summary) loadShown(ctx context.Context, conn *pgx.Conn) error {
-	rows, _ := conn.Query(ctx, `
-		SELECT id, ARRAY(SELECT item FROM freqsql.answers WHERE (summary_id, group_id) = (g.summary_id, g.id) ORDER BY pos)
-		FROM freqsql.groups g WHERE summary_id = $1`, s.id) // the rows carry the error
-	var id []byte
-	var items []string
-	s.shown = map[string][]answerRow{}
-	_, err := pgx.ForEachRow(rows, []any{&id, &items}, func() error {
-		shown := make([]answerRow, len(items))
-		for i, item := range items {
-			shown[i].item = item
-		}
-		s.shown[string(id)] = shown
-		return nil
-	})
-	return err
+// loadCounter gives [core.ErrCorrupt] or [core.ErrMismatch] for a state that cannot be loaded.
+func loadCounter(ctx context.Context, conn *pgx.Conn, r *record, p *plan) (*counter, error) {
+	counts := live.ResumeCounter(p.live, r.skips)
+	if err := readGroups(ctx, conn, groupsQuery(p), []any{r.id}, counts.Restore); err != nil {
+		return nil, err
+	}
+	if r.unanswered != "" {
+		counts.AnswerAllAgain()
+	}
+	return p.reading(counts), nil
 }
 
-// loadAggregation gives [core.ErrCorrupt] or [core.ErrMismatch] for a state that cannot be loaded.
-func (s *summary) loadAggregation(ctx context.Context, conn *pgx.Conn) (*aggregation, error) {
-	t := newAggregation(s.plan, false)
-	t.changed = false
-	t.skips = s.clone()
-	err := loadGroups(ctx, conn, s.id, s.plan, groupsQuery(s.plan), func(stored *storedGroup, g *group) error {
-		t.groups[g.id] = g
-		t.journal.last = max(t.journal.last, stored.savedThrough)
-		if n := len(stored.changes); n > 0 {
-			t.journal.last = max(t.journal.last, stored.changes[n-1].entry)
-			t.journal.nextSave = g.saved.due
-		}
-		if s.hasSubtracted && !s.errorExceeded && !s.plan.hasPanes() { // with panes, the next store answers every group again
-			about, err := g.panes[0].Describe()
-			s.errorExceeded = exceedsErrorBound(about)
-			return err
-		}
-		return nil
-	})
-	return t, err
-}
+// A stateVisitor is given a group's key and a state, which is nil if no row counted.
+type stateVisitor func(key core.Item, state []byte) error
 
 // readCurrentStates visits the state, as of the last store, of each group that is not hidden, in the order of the keys.
-func readCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan, visit func(key pgtype.Text, state []byte) error) error {
+func readCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan, visit stateVisitor) error {
 	version, err := schemaVersion(ctx, conn)
 	if err != nil {
 		return err
 	}
 	query := groupsQuery(p)
 	if version == 1 {
-		query = beforeJournal
+		query = groupsBeforeJournal
 	}
 	var asOf time.Time
-	if p.time != nil {
-		asOf, err = pgdb.QueryOne[time.Time](ctx, conn, "SELECT coalesce(as_of, now()) FROM freqsql.sink")
+	if p.live.IsDated {
+		asOf, err = readAsOf(ctx, conn)
 		if err != nil {
 			return err
 		}
 	}
-	return loadGroups(ctx, conn, summaryID, p, query, func(_ *storedGroup, g *group) error {
-		if g.missedPane != 0 {
+	return readGroups(ctx, conn, query, []any{summaryID}, func(g live.StoredGroup, journal *live.Journal) error {
+		if g.MissedPane != 0 {
 			return nil
 		}
-		g.showThrough(p.paneAt(asOf))
-		state, err := g.state(p)
+		state, err := p.live.CurrentState(g, journal, asOf)
 		if err != nil {
 			return err
 		}
-		return visit(g.key, state)
+		return visit(g.Key, state)
 	})
 }
 
-// loadGroups visits each group as it is stored and as it is then loaded, which leaves out its closed buckets.
-func loadGroups(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan, query string, visit func(*storedGroup, *group) error) error {
-	if p.Bucket != 0 {
-		return readStoredBuckets(ctx, conn, openBuckets, []any{summaryID}, func(stored *storedBucket) error {
-			g, err := stored.loadOpen(p)
-			if err != nil {
-				return err
-			}
-			return visit(&stored.storedGroup, g)
-		})
-	}
-	return readStoredGroups(ctx, conn, summaryID, query, func(stored *storedGroup) error {
-		g, err := stored.load(p)
-		if err != nil {
-			return err
-		}
-		return visit(stored, g)
-	})
+// readAsOf returns the server's time at the stored position.
+func readAsOf(ctx context.Context, conn *pgx.Conn) (time.Time, error) {
+	return pgdb.QueryOne[time.Time](ctx, conn, "SELECT coalesce(as_of, now()) FROM freqsql.sink")
 }
 
-// A storedGroup is a group's saved panes, and its changes since they were saved.
-type storedGroup struct {
-	id           string
-	key          pgtype.Text
-	rows         int64
-	savedThrough int64
-	missedPane   int64
-	panes        map[int64][]byte
-	paneRows     map[int64]int64
-	changes      []groupChange
-}
-
-// One statement reads the journal and then the states, so that both are of one store.
+// Each query of groups gives the journal's entries and then the panes, so that both are of one store.
+// Its columns are those that readPanes scans.
 const (
-	groupsAndPanes = `id, key, rows, coalesce(pane, 0) AS pane, CASE WHEN pane IS NULL THEN g.state ELSE p.state END, 0 AS pane_rows
-		FROM freqsql.groups g LEFT JOIN freqsql.panes p ON (p.summary_id, group_id) = (g.summary_id, id) WHERE g.summary_id = $1`
-	withJournal = `SELECT NULL::int8 AS entry, saved_through, missed_pane, ` + groupsAndPanes + `
-		UNION ALL SELECT entry, 0, 0, '', NULL, 0, 0, changes, 0 FROM freqsql.journal WHERE summary_id = $1
-		ORDER BY entry NULLS LAST, key NULLS FIRST, id`
-	// Readers do not migrate the schema, and its first version has no journal.
-	beforeJournal = `SELECT NULL::int8, 0, 0, ` + groupsAndPanes + ` ORDER BY key NULLS FIRST, id`
+	thenJournal = `
+		UNION ALL SELECT entry, '', NULL, 0, 0, 0, 0, 0, 0, 0, changes FROM freqsql.journal WHERE summary_id = $1
+		ORDER BY entry NULLS LAST, key NULLS FIRST, id, pane`
+	// A group without panes has its one state in its own row.
+	paneOrOwnState = `CASE WHEN pane IS NULL THEN g.state ELSE p.state END
+		FROM freqsql.groups g LEFT JOIN freqsql.panes p ON (p.summary_id, group_id) = (g.summary_id, id)
+		WHERE g.summary_id = $1`
+
+	// Readers do not migrate the schema. Its first version has no journal, and its second no rows of a pane.
+	groupsBeforeJournal = `SELECT NULL::int8, id, key, rows, 0, 0, 0, 0, coalesce(pane, 0), 0, ` + paneOrOwnState + `
+		ORDER BY key NULLS FIRST, id`
+	undatedGroups = `SELECT NULL::int8 AS entry, id, key, rows, saved_through, missed_pane, 0, 0,
+		coalesce(pane, 0) AS pane, 0, ` + paneOrOwnState + thenJournal
+	datedGroups = `SELECT NULL::int8 AS entry, id, key, rows, saved_through, missed_pane, 0, 0,
+		coalesce(pane, 0) AS pane, coalesce(row_count, 0), ` + paneOrOwnState + thenJournal
+	// The pane is NULL for a group that has no open bucket.
+	groupsWithOpenBucket = `
+		SELECT NULL::int8 AS entry, id, key, rows, saved_through, missed_pane, open_pane,
+			(SELECT coalesce(max(pane), 0) FROM freqsql.panes WHERE (summary_id, group_id) = (g.summary_id, id)),
+			pane, coalesce(row_count, 0), p.state
+		FROM freqsql.groups g
+		LEFT JOIN freqsql.panes p ON (p.summary_id, group_id, pane) = (g.summary_id, id, open_pane)
+		WHERE g.summary_id = $1` + thenJournal
 )
 
-// groupsQuery reads a pane's rows only with a time column, since earlier versions of the schema have neither.
 func groupsQuery(p *plan) string {
-	if p.time == nil {
-		return withJournal
+	switch {
+	case p.Bucket != 0:
+		return groupsWithOpenBucket
+	case p.live.IsDated:
+		return datedGroups
 	}
-	return strings.Replace(withJournal, "0 AS pane_rows", "coalesce(row_count, 0)", 1)
+	return undatedGroups
 }
 
-// readStoredGroups holds only the journal and one group at a time.
-func readStoredGroups(ctx context.Context, conn *pgx.Conn, summaryID int64, query string, visit func(*storedGroup) error) error {
-	rows, _ := conn.Query(ctx, query, summaryID) // the rows carry the error
-	var (
-		entry                                     pgtype.Int8
-		id, data                                  []byte
-		key                                       pgtype.Text
-		savedThrough, missed, count, at, paneRows int64
-		current                                   *storedGroup
-	)
-	changes := map[string][]groupChange{}
-	_, err := pgx.ForEachRow(rows, []any{&entry, &savedThrough, &missed, &id, &key, &count, &at, &data, &paneRows}, func() error {
-		if entry.Valid {
-			return splitEntry(entry.Int64, data, changes)
+type groupVisitor func(live.StoredGroup, *live.Journal) error
+
+// readGroups holds only the journal and one group at a time.
+func readGroups(ctx context.Context, conn *pgx.Conn, query string, args []any, visit groupVisitor) error {
+	var current *live.StoredGroup
+	var journal *live.Journal
+	err := readPanes(ctx, conn, query, args, func(g live.StoredGroup, entries *live.Journal) error {
+		if current != nil && current.ID == g.ID {
+			current.Panes = append(current.Panes, g.Panes...)
+			return nil
 		}
-		if current != nil && current.id != string(id) {
-			if err := visit(current); err != nil {
-				return err
-			}
-			current = nil
+		finished := current
+		current, journal = &g, entries
+		if finished == nil {
+			return nil
 		}
-		if current == nil {
-			current = &storedGroup{id: string(id), key: key, rows: count, savedThrough: savedThrough, missedPane: missed, panes: map[int64][]byte{}, paneRows: map[int64]int64{}}
-			current.changes = changesAfter(changes[current.id], savedThrough)
-		}
-		current.panes[at] = data
-		current.paneRows[at] = paneRows
-		return nil
+		return visit(*finished, journal)
 	})
 	if err != nil || current == nil {
 		return err
 	}
-	return visit(current)
+	return visit(*current, journal)
 }
 
-func changesAfter(changes []groupChange, savedThrough int64) []groupChange {
-	return slices.DeleteFunc(changes, func(c groupChange) bool { return c.entry <= savedThrough })
-}
-
-func (stored *storedGroup) load(p *plan) (*group, error) {
-	g := &group{id: stored.id, key: stored.key, rows: stored.rows, missedPane: stored.missedPane, panes: map[int64]*pane{}, lastShown: math.MinInt64}
-	size := 0
-	for at, state := range stored.panes {
-		loaded := &pane{group: g, plan: p, at: at, encoded: state, rows: stored.paneRows[at]}
-		g.panes[at] = loaded
-		size += rowOverhead + len(state)
-		if err := loaded.open(); err != nil { // which finds a corrupt state now, when the summary can be rebuilt
-			return nil, err
-		}
-		if p.Window != 0 {
-			loaded.Accumulator = nil
-			loaded.encoded = state
-		}
+// readPanes visits a group once for each of its panes.
+func readPanes(ctx context.Context, conn *pgx.Conn, query string, args []any, visit groupVisitor) error {
+	rows, _ := conn.Query(ctx, query, args...) // the rows carry the error
+	var (
+		entry, pane pgtype.Int8
+		id, data    []byte
+		key         pgtype.Text
+		paneRows    int64
+		g           live.StoredGroup
+		journal     live.Journal
+	)
+	targets := []any{
+		&entry, &id, &key, &g.Rows, &g.SavedThrough, &g.MissedPane, &g.OpenBucket, &g.NewestBucket,
+		&pane, &paneRows, &data,
 	}
-	for _, change := range stored.changes {
-		if err := change.replay(g, p); err != nil {
-			return nil, err
+	_, err := pgx.ForEachRow(rows, targets, func() error {
+		if entry.Valid {
+			return journal.Add(entry.Int64, data)
 		}
-	}
-	g.changed = false
-	g.saved = savedState{exists: true, room: size}
-	if len(stored.changes) > 0 {
-		g.saved.firstEntry = stored.changes[0].entry
-		g.saved.due = time.Now()
-	}
-	return g, nil
+		g.ID = string(id)
+		g.Key = textItem(key)
+		g.Panes = nil
+		if pane.Valid {
+			g.Panes = []live.StoredPane{{Number: pane.Int64, Rows: paneRows, State: data}}
+		}
+		return visit(g, &journal)
+	})
+	return err
 }

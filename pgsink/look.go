@@ -123,25 +123,24 @@ func (l *look) run(ctx context.Context) (ScanResult, error) {
 	return result, err
 }
 
-func (l *look) result(whole *aggregation) (ScanResult, error) {
-	result := ScanResult{Type: l.plan.call.Function.Result, SkipReason: skipAdvice.Replace(whole.skipReason)}
-	whole.limitGroups(nil)
-	for _, rows := range whole.refused {
+func (l *look) result(whole *counter) (ScanResult, error) {
+	whole.LimitGroups(func(string) bool { return false })
+	skips := whole.Skips()
+	result := ScanResult{Type: l.plan.call.Function.Result}
+	for _, rows := range skips.Refused {
 		result.PastGroupLimit += rows
 	}
-	result.Skipped = whole.skipped - result.PastGroupLimit
-	if result.Skipped == 0 {
-		result.SkipReason = ""
+	result.Skipped = skips.Rows - result.PastGroupLimit
+	if result.Skipped != 0 {
+		result.SkipReason = skips.Reason
 	}
-	if l.GroupBy == "" && len(whole.groups) == 0 {
-		whole.groups[""] = &group{panes: map[int64]*pane{}}
-	}
-	for _, g := range whole.groups {
-		scanned, err := l.answer(g)
-		if err != nil {
-			return ScanResult{}, err
-		}
+	err := whole.Totals(func(key core.Item, counts *udf.Accumulator) error {
+		scanned, err := l.answer(key, counts)
 		result.Groups = append(result.Groups, scanned)
+		return err
+	})
+	if err != nil {
+		return ScanResult{}, err
 	}
 	slices.SortFunc(result.Groups, func(g, h ScannedGroup) int {
 		if g.Key.Kind() != h.Key.Kind() {
@@ -152,13 +151,12 @@ func (l *look) result(whole *aggregation) (ScanResult, error) {
 	return result, nil
 }
 
-func (l *look) answer(g *group) (scanned ScannedGroup, err error) {
-	scanned.Key = textItem(g.key)
-	counts := g.paneAt(0, l.plan).Accumulator
+func (l *look) answer(key core.Item, counts *udf.Accumulator) (scanned ScannedGroup, err error) {
+	scanned.Key = key
 	if l.plan.call.Function.Result != udf.JSON {
 		scanned.Value, err = counts.Result()
 		return scanned, err
 	}
-	scanned.Rows, err = listRows(l.plan, counts, l.taken)
+	scanned.Rows, err = l.plan.listRows(counts, l.taken)
 	return scanned, err
 }

@@ -88,7 +88,7 @@ func (l *look) readProbe(ctx context.Context) error {
 		return err
 	}
 	probed := *p
-	probed.call.Args, probed.inputs = slices.Clone(p.call.Args), nil
+	probed.call.Args = slices.Clone(p.call.Args)
 	probed.call.Args[i].Value = probe
 	l.plan = &probed
 	return probed.fit()

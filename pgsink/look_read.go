@@ -2,21 +2,17 @@ package pgsink
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"sync"
 
 	"github.com/jackc/pgx/v5"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 )
 
-// errGroupLeftOut is why a look skips the rows of a group past the limit. It reports those apart from the others.
-var errGroupLeftOut = errors.New("the group is past the limit")
-
 // count reads the rows on the leader, and on as many as jobs−1 other connections. It also returns how many took part.
-func (l *look) count(ctx context.Context, queries []string, jobs int) (_ *aggregation, connections int, err error) {
+func (l *look) count(ctx context.Context, queries []string, jobs int) (_ *counter, connections int, err error) {
 	var snapshot string
 	if len(queries) > 1 {
 		if _, err := l.leader.Exec(ctx, preferRanges); err != nil {
@@ -26,7 +22,9 @@ func (l *look) count(ctx context.Context, queries []string, jobs int) (_ *aggreg
 			return nil, 0, err
 		}
 	}
-	r := &reading{look: l, admission: newAdmission(), queries: make(chan string, len(queries))}
+	spec := *l.plan.live
+	spec.ReportsGroupLimitApart = true
+	r := &reading{look: l, backfill: live.NewBackfill(&spec), queries: make(chan string, len(queries))}
 	for _, query := range queries {
 		r.queries <- query
 	}
@@ -39,13 +37,8 @@ func (l *look) count(ctx context.Context, queries []string, jobs int) (_ *aggreg
 	if err := workers.Wait(); err != nil {
 		return nil, 0, err
 	}
-	whole := r.admission.newPart(l.plan)
-	for _, part := range r.parts {
-		if err := whole.merge(part); err != nil {
-			return nil, 0, fmt.Errorf("%w: %w", errPartsDiffer, err)
-		}
-	}
-	return whole, len(r.parts), nil
+	whole, err := mergeParts(r.newPart(), r.parts)
+	return whole, len(r.parts), err
 }
 
 // preferRanges keeps the server from reading the whole table for each range.
@@ -54,13 +47,15 @@ const preferRanges = "SET LOCAL enable_seqscan = off; SET LOCAL enable_tidscan =
 // A reading is one pass over a look's queries.
 type reading struct {
 	*look
-	admission *admission
-	queries   chan string
+	backfill *live.Backfill
+	queries  chan string
 
 	mu             sync.Mutex
-	parts          []*aggregation
+	parts          []*counter
 	rows, finished int64
 }
+
+func (r *reading) newPart() *counter { return r.plan.reading(r.backfill.NewPart()) }
 
 // help leaves the work to the others if it cannot join them, as when the role has no connection to spare.
 func (r *reading) help(ctx context.Context, snapshot string) error {
@@ -92,8 +87,7 @@ func (r *reading) help(ctx context.Context, snapshot string) error {
 
 func (r *reading) work(ctx context.Context, conn *pgx.Conn) (err error) {
 	defer recoverInto(&err)
-	part := r.admission.newPart(r.plan)
-	part.groupLimitErr = errGroupLeftOut
+	part := r.newPart()
 	r.mu.Lock()
 	r.parts = append(r.parts, part)
 	r.mu.Unlock()
@@ -102,19 +96,19 @@ func (r *reading) work(ctx context.Context, conn *pgx.Conn) (err error) {
 			return err
 		}
 	}
-	return part.flush()
+	return part.Flush()
 }
 
-func (r *reading) countQuery(ctx context.Context, conn *pgx.Conn, query string, part *aggregation) error {
+func (r *reading) countQuery(ctx context.Context, conn *pgx.Conn, query string, part *counter) error {
 	rows := conn.PgConn().ExecParams(ctx, query, nil, nil, nil, nil)
 	var unreported int64
 	for rows.NextRow() {
-		if err := part.count(rows.Values(), r.taken, false); err != nil {
+		if err := part.countRow(rows.Values(), r.taken, false); err != nil {
 			pgdb.Disconnect(conn)
 			return err
 		}
 		unreported++
-		if unreported == batchRows {
+		if unreported == live.BatchRows {
 			r.advance(unreported, 0)
 			unreported = 0
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 )
 
@@ -12,8 +13,8 @@ import (
 type pendingRows struct {
 	summary *summary
 	program *pgexpr.Program
-	// The aggregations that they are for. If the summary gives one up meanwhile, its rows go with it.
-	live, later *aggregation
+	// The counters that they are for. If the summary gives one up meanwhile, its rows go with it.
+	live, later *counter
 	since       time.Time
 
 	rows    pgexpr.Batch
@@ -24,7 +25,7 @@ type pendingRows struct {
 type pendingChange struct {
 	committed      time.Time
 	added, removed bool
-	live, later    bool // which aggregations count it
+	live, later    bool // which counters count it
 	// The rows' stored times, if the plan has those, for when an expression fails.
 	oldTime, newTime []byte
 }
@@ -47,7 +48,9 @@ func (p *pendingRows) append(c pendingChange, old, row [][]byte) {
 	p.changes = append(p.changes, c)
 }
 
-func (p *pendingRows) isFull() bool { return p.rows.Len() >= batchRows || p.rows.Bytes() >= batchBytes }
+func (p *pendingRows) isFull() bool {
+	return p.rows.Len() >= live.BatchRows || p.rows.Bytes() >= live.BatchBytes
+}
 
 func (p *pendingRows) lastCommit() time.Time { return p.changes[len(p.changes)-1].committed }
 
@@ -75,13 +78,12 @@ func (f *follower) countOutcomes(p *pendingRows, outcomes []pgexpr.Outcome) {
 			continue
 		}
 		if c.later && p.isForLater() {
-			if err := p.later.moveOutcome(old, row, c); err != nil {
-				s.backfill.stop()
+			if err := c.countIn(p.later, old, row); err != nil {
 				s.retryBackfill(err)
 			}
 		}
 		if c.live && p.isForLive() {
-			if err := p.live.moveOutcome(old, row, c); err != nil {
+			if err := c.countIn(p.live, old, row); err != nil {
 				s.reject(err, f.now.time, f.sink.options)
 			}
 		}
@@ -95,19 +97,9 @@ func haveSameValues(a, b pgexpr.Outcome) bool {
 // isSameText tells NULL from empty text.
 func isSameText(a, b []byte) bool { return bytes.Equal(a, b) && (a == nil) == (b == nil) }
 
-func (a *aggregation) moveOutcome(old, row pgexpr.Outcome, c pendingChange) error {
-	if err := a.countOutcome(old, c.oldTime, c.committed, true); err != nil {
+func (c pendingChange) countIn(counts *counter, old, row pgexpr.Outcome) error {
+	if err := counts.countOutcome(old, c.oldTime, c.committed, true); err != nil {
 		return err
 	}
-	return a.countOutcome(row, c.newTime, c.committed, false)
-}
-
-func (a *aggregation) countOutcome(o pgexpr.Outcome, storedTime []byte, committed time.Time, subtract bool) error {
-	switch {
-	case o.Err != nil:
-		a.skipFailed(storedTime, committed, o.Err, subtract)
-	case o.Values != nil:
-		return a.count(o.Values, committed, subtract)
-	}
-	return nil
+	return counts.countOutcome(row, c.newTime, c.committed, false)
 }

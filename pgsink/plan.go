@@ -6,6 +6,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 	"github.com/freqsql/freqsql/pgsink/internal/pgvalue"
 	"github.com/freqsql/freqsql/udf"
@@ -24,7 +25,8 @@ type plan struct {
 	checked        *pgexpr.Checked // nil unless the program is fit for the stream
 
 	bound  *udf.Call
-	inputs []input // one for each argument that is not a constant
+	live   *live.Spec
+	inputs []input // one for each argument; that of a constant is not used
 	group  *input
 	time   *input // nil unless panes follow a column
 	// encoding is the database's, as Postgres names it.
@@ -33,9 +35,8 @@ type plan struct {
 
 // An input is where a value comes from: a place in the row, fromLiteral or fromCommitTime.
 type input struct {
-	argument int
-	place    int
-	codec    *pgvalue.Codec
+	place int
+	codec *pgvalue.Codec
 }
 
 const (
@@ -93,6 +94,7 @@ func (t table) newPlan(r spec, name tableName) *plan {
 func (p *plan) fit() (err error) {
 	r := p.spec
 	f, env := r.call.Function, udf.Env{Fold: pgvalue.Fold, SkipsRows: true}
+	p.inputs = make([]input, len(r.call.Args))
 	for i, arg := range r.call.Args {
 		role := f.Params[i].Role
 		if role.IsConstant() {
@@ -105,8 +107,7 @@ func (p *plan) fit() (err error) {
 		if role == udf.Counted && in.codec != nil {
 			env.Collation = in.codec.Collation()
 		}
-		in.argument = i
-		p.inputs = append(p.inputs, in)
+		p.inputs[i] = in
 	}
 	if r.groupBy != "" {
 		in, err := p.input(r.groupBy, nil, udf.Counted)
@@ -122,7 +123,11 @@ func (p *plan) fit() (err error) {
 		}
 	}
 	p.bound, err = r.call.Bind(env)
-	return err
+	if err != nil {
+		return err
+	}
+	p.live = p.liveSpec()
+	return nil
 }
 
 func (p *plan) use(term string) {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/jackc/pgerrcode"
@@ -207,20 +206,4 @@ func (c *Client) results(ctx context.Context, stored record, only groupFilter) (
 		return nil
 	})
 	return groups, err
-}
-
-func textItem(text pgtype.Text) core.Item {
-	if !text.Valid {
-		return core.Item{}
-	}
-	return core.Text(text.String)
-}
-
-// parseNumber reads a numeric that was stored from a number.
-func parseNumber(text string) core.Number {
-	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
-		return core.Integer(n)
-	}
-	f, _ := strconv.ParseFloat(text, 64)
-	return core.Float(f)
 }

@@ -20,10 +20,7 @@ type groupFilter struct {
 var allGroups = groupFilter{}
 
 func onlyGroup(key core.Item) groupFilter {
-	if key.Kind() == core.KindNull {
-		return groupFilter{isSet: true}
-	}
-	return groupFilter{isSet: true, key: pgtype.Text{String: key.String(), Valid: true}}
+	return groupFilter{isSet: true, key: nullableText(key)}
 }
 
 // A Kind is what a summary's answer lists.

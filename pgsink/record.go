@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/live"
 )
 
 // State is how far a summary can be trusted.
@@ -48,7 +49,7 @@ type progress struct {
 	completeSince *time.Time // nil if no change was ever missed
 	gapReason     string
 
-	skips
+	skips live.Skips
 	// escapesItems says that the server has refused an item, so answers are stored in ASCII.
 	escapesItems bool
 	// unanswered is why a group lists nothing, or empty.
@@ -91,8 +92,8 @@ func readRecords(ctx context.Context, conn *pgx.Conn) ([]record, error) {
 		var message string
 		err = row.Scan(&r.id, &r.Name, &r.name.schema, &r.name.name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups,
 			(*int64)(&r.Window), &r.requested, &r.built, &r.start, &r.state, &message, &r.retries, &r.shape, &r.hasSubtracted, &r.errorRebuiltAt,
-			&r.completeSince, &r.gapReason, &r.skipped, &r.skipReason, &r.wasFull, (*[]int64)(&r.refused), &r.escapesItems,
-			&r.unanswered, &r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep), &r.dated)
+			&r.completeSince, &r.gapReason, &r.skips.Rows, &r.skips.Reason, &r.skips.WasFull, (*[]int64)(&r.skips.Refused), &r.escapesItems,
+			&r.unanswered, &r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep), &r.skips.Dated)
 		r.decodeMessage(message)
 		return r, err
 	})
@@ -126,5 +127,5 @@ func (r *record) queueProgress(batch *pgx.Batch) {
 			complete_since, gap_reason, skipped, skip_reason, was_full, refused, unanswered, dated_skips) =
 			($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)
 		WHERE id = $1`, r.id, r.built, r.start, r.state, r.encodeMessage(), r.retries, r.shape, r.hasSubtracted, r.errorRebuiltAt,
-		r.completeSince, r.gapReason, r.skipped, r.skipReason, r.wasFull, []int64(r.refused), r.unanswered, r.dated)
+		r.completeSince, r.gapReason, r.skips.Rows, r.skips.Reason, r.skips.WasFull, []int64(r.skips.Refused), r.unanswered, r.skips.Dated)
 }

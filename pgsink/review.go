@@ -3,10 +3,8 @@ package pgsink
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/jackc/pgerrcode"
 
@@ -30,7 +28,9 @@ func (f *follower) reconcile(ctx context.Context, records []record) error {
 			for _, oid := range r.shape.Leaves {
 				s.leaves[oid] = stillALeaf
 			}
-			if err := s.loadShown(ctx, f.conn); err != nil {
+			var err error
+			s.writer, err = openWriter(ctx, f.conn, &r, s.log)
+			if err != nil {
 				return err
 			}
 		case s.requested != r.requested:
@@ -101,7 +101,7 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 		if !p.startsEmpty() {
 			s.message = "" // clears the message of a rebuild that the last session did not finish
 		}
-		s.live, err = s.loadAggregation(ctx, f.conn)
+		err := s.load(ctx, f.conn)
 		if errors.Is(err, core.ErrCorrupt) || errors.Is(err, core.ErrMismatch) {
 			s.invalidate("its stored state cannot be read: " + err.Error())
 		} else if err != nil {
@@ -157,73 +157,5 @@ func (f *follower) startEmpty(s *summary) {
 	if s.message != "" {
 		s.missChanges("it started again: "+s.message, f.now.time)
 	}
-	s.serve(newAggregation(s.plan, false))
-}
-
-func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
-	if s.backfill == nil {
-		s.backfill = new(backfill)
-	}
-	b := s.backfill
-	if s.state == Live && s.message == "" {
-		s.message = "rebuilding"
-	}
-	if b.isScanning() {
-		if b.isDone() && (b.err != nil || f.position >= b.end) {
-			f.finishBackfill(s)
-		}
-		return nil
-	}
-	if time.Now().Before(b.notBefore) || slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.backfill.isScanning() }) {
-		return nil
-	}
-	first := b.writers == nil
-	writers, err := b.awaitWriters(ctx, f.conn, s.plan)
-	if err != nil {
-		return err
-	}
-	if writers > 0 {
-		if !first { // most writers end at once, which is not worth a message
-			s.awaitsWriters = true
-		}
-		return f.reportWriters(ctx, s)
-	}
-	s.awaitsWriters = false
-	if err := b.begin(ctx, f.conn, s.plan, f.sink); err != nil {
-		s.retryBackfill(err)
-	} else if b.isScanning() {
-		s.log.Info("backfill started")
-	} else {
-		return f.reportWriters(ctx, s)
-	}
-	return nil
-}
-
-func (f *follower) finishBackfill(s *summary) {
-	counts, err := s.backfill.result()
-	if pgdb.InClass(err, pgerrcode.DataException) || errors.Is(err, errRowTooSlow) {
-		s.fail(err, false)
-	} else if err != nil {
-		s.retryBackfill(err)
-	} else {
-		s.scanTook = time.Since(s.backfill.began)
-		s.serve(counts)
-		f.advanceClock(counts.clock.now) // the stream has passed the snapshot, and a restart must not move the panes back
-		s.completeSince, s.gapReason = nil, ""
-		f.sink.update(func(stats *Stats) { stats.Backfills++ })
-	}
-}
-
-func (s *summary) retryBackfill(cause error) {
-	const mostFailures = 8
-	if !errors.Is(cause, errBlocksDDL) && !pgdb.HasCode(cause, pgerrcode.LockNotAvailable) {
-		s.failures++
-		if s.failures == mostFailures {
-			s.fail(fmt.Errorf("the backfill failed %d times: %w", s.failures, cause), false)
-			return
-		}
-	}
-	s.log.Warn("backfill will start again", "reason", cause)
-	s.message = "the backfill will start again: " + cause.Error()
-	s.backfill = &backfill{notBefore: time.Now().Add(500 * time.Millisecond << s.failures)}
+	s.serve(s.plan.newCounter())
 }

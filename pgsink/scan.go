@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 )
 
@@ -24,7 +25,7 @@ type scan struct {
 	snapshot snapshot
 	taken    time.Time // by the server's clock
 
-	admission *admission
+	parts *live.Backfill
 }
 
 // errBlocksDDL ends a scan whose lock would hold up DDL, and with it every write queued behind that.
@@ -49,7 +50,7 @@ func openScan(ctx context.Context, config *pgx.ConnConfig, p *plan) (*scan, erro
 	if err != nil {
 		return nil, err
 	}
-	s := &scan{plan: p, config: config, leader: leader, admission: newAdmission()}
+	s := &scan{plan: p, config: config, leader: leader, parts: live.NewBackfill(p.live)}
 	if _, err = leader.Exec(ctx, beginScan+p.lockLeaves()); err == nil {
 		err = leader.QueryRow(ctx, "SELECT pg_export_snapshot(), clock_timestamp()").Scan(&s.exported, &s.taken)
 	}
@@ -64,7 +65,7 @@ func openScan(ctx context.Context, config *pgx.ConnConfig, p *plan) (*scan, erro
 }
 
 // run closes the scan.
-func (s *scan) run(ctx context.Context, jobs int) (*aggregation, error) {
+func (s *scan) run(ctx context.Context, jobs int) (*counter, error) {
 	defer pgdb.Disconnect(s.leader)
 	whole, err := s.countWith(ctx, jobs)
 	if errors.Is(err, errPartsDiffer) { // a single worker meets the rows that do not fit, and skips them
@@ -73,17 +74,17 @@ func (s *scan) run(ctx context.Context, jobs int) (*aggregation, error) {
 	return whole, err
 }
 
-func (s *scan) countWith(ctx context.Context, jobs int) (*aggregation, error) {
+func (s *scan) countWith(ctx context.Context, jobs int) (*counter, error) {
 	ranges, err := s.split(ctx)
 	if err != nil {
 		return nil, err
 	}
-	parts := make([]*aggregation, min(jobs, len(ranges)))
+	parts := make([]*counter, min(jobs, len(ranges)))
 	working, cancelWorkers := context.WithCancel(ctx)
 	defer cancelWorkers()
 	workers, working := errgroup.WithContext(working)
 	for i := range parts {
-		parts[i] = s.admission.newPart(s.plan)
+		parts[i] = s.newPart()
 		workers.Go(func() error { return s.work(working, ranges, parts[i]) })
 	}
 	finished := make(chan error, 1)
@@ -91,13 +92,10 @@ func (s *scan) countWith(ctx context.Context, jobs int) (*aggregation, error) {
 	for {
 		select {
 		case err := <-finished:
-			whole := s.admission.newPart(s.plan)
-			for i := 0; i < len(parts) && err == nil; i++ {
-				if err = whole.merge(parts[i]); err != nil {
-					err = fmt.Errorf("%w: %w", errPartsDiffer, err)
-				}
+			if err != nil {
+				return nil, err
 			}
-			return whole, err
+			return mergeParts(s.newPart(), parts)
 		case <-time.After(50 * time.Millisecond):
 			if err := s.checkNotBlocking(ctx); err != nil {
 				cancelWorkers()
@@ -106,6 +104,17 @@ func (s *scan) countWith(ctx context.Context, jobs int) (*aggregation, error) {
 			}
 		}
 	}
+}
+
+func (s *scan) newPart() *counter { return s.plan.reading(s.parts.NewPart()) }
+
+func mergeParts(whole *counter, parts []*counter) (*counter, error) {
+	for _, part := range parts {
+		if err := whole.Merge(part.Counter); err != nil {
+			return nil, fmt.Errorf("%w: %w", errPartsDiffer, err)
+		}
+	}
+	return whole, nil
 }
 
 func (s *scan) checkNotBlocking(ctx context.Context) error {
@@ -146,7 +155,7 @@ func (s *scan) split(ctx context.Context) (chan pageRange, error) {
 	return ranges, nil
 }
 
-func (s *scan) work(ctx context.Context, ranges <-chan pageRange, counts *aggregation) (err error) {
+func (s *scan) work(ctx context.Context, ranges <-chan pageRange, counts *counter) (err error) {
 	defer recoverInto(&err)
 	conn, err := pgx.ConnectConfig(ctx, s.config)
 	if err != nil {
@@ -180,7 +189,7 @@ func (p *plan) convertsText() bool { return p.encoding != "UTF8" && p.encoding !
 
 // countPages skips a row that the server cannot convert. Such a row ends the query, so it asks
 // again from the last row that came, with an offset: the server converts only the rows that it sends.
-func (s *scan) countPages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *aggregation) error {
+func (s *scan) countPages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *counter) error {
 	var columns []string
 	for _, name := range s.plan.columns {
 		columns = append(columns, pgx.Identifier{name}.Sanitize()) // bare, since a cast to text writes some types unlike the stream
@@ -195,7 +204,7 @@ func (s *scan) countPages(ctx context.Context, conn *pgx.Conn, pages pageRange, 
 			strings.Join(columns, ", "), pages.leaf, last, pages.to, s.plan.recentRows(s.taken), offset)
 		rows := conn.PgConn().ExecParams(ctx, query, nil, nil, nil, nil)
 		for rows.NextRow() {
-			if err := counts.count(rows.Values(), s.taken, false); err != nil {
+			if err := counts.countRow(rows.Values(), s.taken, false); err != nil {
 				return err
 			}
 			if converts {
@@ -207,7 +216,7 @@ func (s *scan) countPages(ctx context.Context, conn *pgx.Conn, pages pageRange, 
 		if !converts || !pgdb.HasCode(err, pgerrcode.UntranslatableCharacter, pgerrcode.CharacterNotInRepertoire) {
 			return err
 		}
-		counts.skip(nil, err, false)
+		counts.Skip(err, false)
 		if _, err := conn.Exec(ctx, "ROLLBACK TO unconverted"); err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 )
@@ -63,7 +64,7 @@ func (r *programRange) readRaw(ctx context.Context) (batch rawBatch, err error) 
 	}
 	query := fmt.Sprintf("SELECT %s FROM ONLY %s AS %s%s LIMIT %d", strings.Join(selected, ", "), r.pages.leaf, r.alias(), r.remaining(), mostRows)
 	rows := r.conn.PgConn().ExecParams(ctx, query, nil, nil, nil, nil)
-	for rows.NextRow() && batch.rows.Bytes() < 16*batchBytes {
+	for rows.NextRow() && batch.rows.Bytes() < 16*live.BatchBytes {
 		row := rows.Values()
 		batch.last = append(batch.last[:0], row[0]...)
 		batch.times = append(batch.times, bytes.Clone(row[1]))

@@ -34,7 +34,7 @@ func prepareForProgram(ctx context.Context, conn *pgx.Conn, program *pgexpr.Prog
 //
 // At first the server sends only the rows that pass the filter. After an error it sends a row for every
 // row of the table, so that the one after the last to come is the one that failed. That row is skipped.
-func (s *scan) evaluatePages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *aggregation) error {
+func (s *scan) evaluatePages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *counter) error {
 	r := &programRange{scan: s, conn: conn, pages: pages, counts: counts, last: fmt.Appendf(nil, "(%d,0)", pages.from)}
 	for sendsEveryRow := false; ; sendsEveryRow = true {
 		// A raw column may have no form in UTF-8, which only the query for one row at a time can get past.
@@ -70,7 +70,7 @@ type programRange struct {
 	*scan
 	conn   *pgx.Conn
 	pages  pageRange
-	counts *aggregation
+	counts *counter
 	last   []byte
 
 	failures int
@@ -110,7 +110,7 @@ func (r *programRange) count(ctx context.Context, sendsEveryRow bool) error {
 		if row[values] == nil {
 			continue
 		}
-		if err := r.counts.count(row[:values], r.taken, false); err != nil {
+		if err := r.counts.countRow(row[:values], r.taken, false); err != nil {
 			return err
 		}
 	}

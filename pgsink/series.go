@@ -68,17 +68,17 @@ func (c *Client) series(ctx context.Context, stored record, key pgtype.Text, o S
 	}
 	_, first, last := widen(o.From, o.To, r.Bucket)
 	if o.From.IsZero() {
-		first = r.paneAt(earliest.Time)
+		first = r.periods().PaneAt(earliest.Time)
 	}
-	first = max(first, r.oldestPane(asOf))
-	last = min(last, max(r.paneAt(asOf), r.paneAt(latest.Time)))
+	first = max(first, r.periods().OldestPane(asOf))
+	last = min(last, max(r.periods().PaneAt(asOf), r.periods().PaneAt(latest.Time)))
 	if first > last {
 		return series, nil
 	}
 	bucketsPerStep := (last-first)/int64(o.Steps) + 1
 	series.Step = r.Bucket * time.Duration(bucketsPerStep)
 	for at := first; at <= last; at += bucketsPerStep {
-		series.Times = append(series.Times, r.bucketStart(at))
+		series.Times = append(series.Times, r.periods().PaneStart(at))
 	}
 	rows, _ := c.conn.Query(ctx, `
 		WITH steps AS (
@@ -86,7 +86,7 @@ func (c *Client) series(ctx context.Context, stored record, key pgtype.Text, o S
 			WHERE summary = $1 AND group_key IS NOT DISTINCT FROM $2 AND bucket BETWEEN $3 AND $4 GROUP BY 1, 2
 		), top AS (SELECT item, sum(count) AS total FROM steps GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT $6)
 		SELECT item, step, count::text FROM top JOIN steps USING (item) ORDER BY total DESC, item`,
-		stored.Name, key, r.bucketStart(first), r.bucketStart(last), int64(series.Step/time.Second), o.Items) // the rows carry the error
+		stored.Name, key, r.periods().PaneStart(first), r.periods().PaneStart(last), int64(series.Step/time.Second), o.Items) // the rows carry the error
 	var item, count string
 	var step int
 	_, err = pgx.ForEachRow(rows, []any{&item, &step, &count}, func() error {

@@ -78,6 +78,7 @@ func New(dsn string, o Options) (*Sink, error) {
 		return nil, err
 	}
 	o.Jobs = cmp.Or(o.Jobs, 2)
+	o.RebuildEvery = cmp.Or(o.RebuildEvery, time.Second)
 	o.saveEvery = cmp.Or(o.saveEvery, defaultSaveEvery)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
 	return &Sink{config: pgdb.OnlyPrimary(config.Dedicated()), options: o, stats: Stats{Phase: Connecting}}, nil

@@ -8,12 +8,10 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/times"
-	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 )
 
 // A Span is the answer for several buckets together.
@@ -86,18 +84,19 @@ func (c *Client) history(ctx context.Context, stored record, only groupFilter, f
 	if err != nil {
 		return Span{}, err
 	}
-	asOf, err := pgdb.QueryOne[time.Time](ctx, c.conn, "SELECT coalesce(as_of, now()) FROM freqsql.sink")
+	asOf, err := readAsOf(ctx, c.conn)
 	if err != nil {
 		return Span{}, err
 	}
 	span, first, last := widen(from, to, r.Bucket)
-	oldest := r.oldestPane(asOf)
-	span.KeptFrom = r.bucketStart(oldest)
+	oldest := r.periods().OldestPane(asOf)
+	span.KeptFrom = r.periods().PaneStart(oldest)
 	p, err := fitPlan(ctx, c.conn, r, stored.name)
 	if err != nil {
 		return Span{}, err
 	}
-	span.Groups, err = mergeBuckets(ctx, c.conn, stored.id, p, only, max(first, oldest), last)
+	buckets := bucketSpan{SummaryID: stored.id, Only: only, First: max(first, oldest), Last: last}
+	span.Groups, err = mergeBuckets(ctx, c.conn, p, buckets)
 	if err != nil {
 		return Span{}, fmt.Errorf("merging the buckets of %s: %w", quoted(stored.Name), err)
 	}
@@ -105,9 +104,9 @@ func (c *Client) history(ctx context.Context, stored record, only groupFilter, f
 }
 
 // mergeBuckets holds the counts of one group at a time.
-func mergeBuckets(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan, only groupFilter, first, last int64) (groups []Group, err error) {
+func mergeBuckets(ctx context.Context, conn *pgx.Conn, p *plan, buckets bucketSpan) (groups []Group, err error) {
 	var merger *stateMerger
-	var mergedKey pgtype.Text
+	var mergedKey core.Item
 	finishGroup := func() error {
 		if merger == nil {
 			return nil
@@ -117,13 +116,13 @@ func mergeBuckets(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan,
 		if err != nil {
 			return err
 		}
-		rows, err := listRows(p, counts, time.Time{}) // buckets do not decay
+		rows, err := p.listRows(counts, time.Time{}) // buckets do not decay
 		if len(rows) > 0 {
-			groups = append(groups, Group{textItem(mergedKey), rows})
+			groups = append(groups, Group{mergedKey, rows})
 		}
 		return err
 	}
-	err = readBucketStates(ctx, conn, summaryID, p, only, first, last, func(key pgtype.Text, _ int64, state []byte) error {
+	err = readBucketStates(ctx, conn, p, buckets, func(key core.Item, state []byte) error {
 		if key != mergedKey {
 			if err := finishGroup(); err != nil {
 				return err

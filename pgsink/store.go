@@ -1,158 +1,176 @@
 package pgsink
 
 import (
-	"maps"
-	"slices"
+	"context"
+	"log/slog"
+	"math"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
 
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/udf"
 )
 
-// A revision is a group with something to store: a new answer, and changes for the journal or a state to save.
-type revision struct {
-	*group
-	answer
-	hasChanges bool
-	save       *save // nil unless its state is to be saved
+// defaultSaveEvery leaves five seconds, of the 30 that a state may be old, for the sink's lag.
+const defaultSaveEvery = 25 * time.Second
 
-	// With buckets: those to write, and whether they replace all that are stored under the group's id.
-	written []bucketRevision
-	isNew   bool
+// A writer stores one summary's counts. It remembers the stored answers, so as to write only what differs.
+type writer struct {
+	summaryID int64
+	name      string
+	log       *slog.Logger
+	shown     map[string][]udf.Row // by the group's id
 }
 
-// A save is a group's state, and those of its panes that have changed since the last one.
-type save struct {
-	state []byte
-	panes map[int64][]byte
-}
-
-// revise works out what has changed in the live aggregation. With withDecay, it includes the groups whose counts
-// have only decayed, and with saveAll it leaves nothing to the journal. It alters nothing that is stored.
-func (s *summary) revise(now time.Time, withDecay, saveAll bool) (revisions []revision, err error) {
-	t := s.live
-	if err := t.flush(); err != nil {
-		return nil, err
-	}
-	if err := t.turnBuckets(now); err != nil {
-		return nil, err
-	}
-	t.expire(now)
-	t.limitGroups(s.shown)
-	s.recordSkips()
-	clock := time.Now()
-	s.recheckUnanswered()
-	for _, g := range t.groups {
-		shown := s.shown[g.id]
-		mustSave := g.mustSave(clock, saveAll)
-		if !g.changed && !mustSave && (!withDecay || len(shown) == 0 || !t.plan.takes(udf.Time)) {
-			continue
+// openWriter reads which items the stored answers list.
+func openWriter(ctx context.Context, conn *pgx.Conn, r *record, log *slog.Logger) (*writer, error) {
+	rows, _ := conn.Query(ctx, `
+		SELECT id, ARRAY(
+			SELECT item FROM freqsql.answers WHERE (summary_id, group_id) = (g.summary_id, g.id) ORDER BY pos)
+		FROM freqsql.groups g WHERE summary_id = $1`, r.id) // the rows carry the error
+	w := &writer{summaryID: r.id, name: r.Name, log: log, shown: map[string][]udf.Row{}}
+	var id []byte
+	var items []string
+	_, err := pgx.ForEachRow(rows, []any{&id, &items}, func() error {
+		shown := make([]udf.Row, len(items))
+		for i, item := range items {
+			shown[i].Item = core.Text(item)
+			shown[i].Count = core.Float(math.NaN()) // unlike any count, so that the row is written again
 		}
-		r, err := s.reviseGroup(g, now, mustSave)
-		if err != nil {
-			return nil, err
-		}
-		if g.changed || mustSave || len(r.answer.rows) != len(shown) {
-			revisions = append(revisions, r)
-		}
-	}
-	return revisions, nil
+		w.shown[string(id)] = shown
+		return nil
+	})
+	return w, err
 }
 
-func (s *summary) reviseGroup(g *group, now time.Time, mustSave bool) (r revision, err error) {
-	p := s.live.plan
-	if p.Bucket != 0 {
-		return s.reviseBuckets(g, now, mustSave)
-	}
-	r = revision{group: g, hasChanges: g.changed}
-	if err := g.closePanesBut(p.paneAt(now)); err != nil {
-		return r, err
-	}
-	counts, err := g.counts(p)
-	if err != nil {
-		return r, err
-	}
-	r.answer, err = s.answer(g, counts, now)
-	if err == nil && mustSave {
-		r.save, err = g.encode(p)
-	}
-	return r, err
+// writeOptions are the parts of [live.StoreOptions] that the sink decides, and two of Postgres's own.
+type writeOptions struct {
+	Now                time.Time
+	SaveEvery          time.Duration
+	SaveAll, WithDecay bool
+	// Since is a time before the commit of every change that is not yet stored.
+	Since        time.Time
+	EscapesItems bool
 }
 
-func (g *group) encode(p *plan) (*save, error) {
-	state, err := g.state(p)
-	if err != nil {
-		return nil, err
-	}
-	if p.Window == 0 {
-		return &save{state: state}, g.panes[0].continueFrom(state)
-	}
-	panes := map[int64][]byte{}
-	for at, pane := range g.panes {
-		if pane.unsaved {
-			panes[at], err = pane.state()
-			if err != nil {
-				return nil, err
+// queueChanges takes the counter's changes for stored at once, since if the batch fails, the whole session starts
+// again. It reports whether some answer's error has passed its bound. After an error it has queued nothing.
+func (w *writer) queueChanges(batch *pgx.Batch, counts *counter, o writeOptions) (errorExceeded bool, err error) {
+	p := counts.plan()
+	closed := map[bucketID]packedAnswers{}
+	changes, err := counts.TakeChanges(live.StoreOptions{
+		Now: o.Now, WallClock: time.Now(), SaveEvery: o.SaveEvery, SaveAll: o.SaveAll, WithDecay: o.WithDecay,
+		StoredRows: func(groupID string) (int, bool) {
+			rows, isStored := w.shown[groupID]
+			return len(rows), isStored
+		},
+		OnClosedBucket: func(groupID string, bucket int64, answer live.Answer) {
+			if answer.Unanswered != nil {
+				w.log.Warn("a bucket lists nothing", "bucket", p.live.PaneStart(bucket), "reason", answer.Unanswered)
 			}
-		}
+			p.makeStorable(answer.Rows, o.EscapesItems)
+			closed[bucketID{groupID, bucket}] = packAnswer(answer.Rows)
+		},
+	})
+	if err != nil {
+		return false, err
 	}
-	return &save{state, panes}, nil
+	for _, g := range changes.Groups {
+		p.makeStorable(g.Answer.Rows, o.EscapesItems)
+		errorExceeded = errorExceeded || g.Answer.ErrorExceeded
+	}
+	w.queueGroups(batch, counts, changes.Groups)
+	w.queueBuckets(batch, changes, closed)
+	w.queueJournal(batch, changes.Journal, o.Since)
+	return errorExceeded, nil
 }
 
-// queueRevisions marks them as stored at once, since if the batch fails, the whole session starts again.
-func (s *summary) queueRevisions(batch *pgx.Batch, revisions []revision) {
-	answers := answerWriter{batch: batch, summary: s}
+func (w *writer) queueGroups(batch *pgx.Batch, counts *counter, groups []live.GroupChange) {
+	answers := answerWriter{batch: batch, summary: w}
 	var gone [][]byte
-	for id, shown := range s.shown {
-		if s.live.groups[id] == nil {
+	for id, shown := range w.shown {
+		if !counts.HasGroup(id) {
 			answers.addEvents([]byte(id), shown, nil)
 			gone = append(gone, []byte(id))
-			delete(s.shown, id)
+			delete(w.shown, id)
 		}
 	}
-	for _, r := range revisions {
-		id := []byte(r.id)
-		if r.save != nil {
-			s.queueSave(batch, r)
-		} else if r.at.Valid {
-			batch.Queue("UPDATE freqsql.groups SET (counted_at, tau) = ($3, $4) WHERE (summary_id, id) = ($1, $2)", s.id, id, r.at, r.tau)
+	for _, g := range groups {
+		id := []byte(g.ID)
+		if g.Save != nil {
+			w.queueSave(batch, g)
+		} else if g.Answer.Tau != 0 {
+			batch.Queue("UPDATE freqsql.groups SET (counted_at, tau) = ($3, $4) WHERE (summary_id, id) = ($1, $2)",
+				w.summaryID, id, g.Answer.At, g.Answer.Tau)
 		}
-		answers.addRows(id, s.shown[r.id], r.answer.rows)
-		answers.addEvents(id, s.shown[r.id], r.answer.rows)
-		s.shown[r.id] = r.answer.rows
-		r.changed = false
+		if g.Save != nil && counts.plan().Window != 0 {
+			w.queuePanes(batch, id, g.Save)
+		}
+		answers.addRows(id, w.shown[g.ID], g.Answer.Rows)
+		answers.addEvents(id, w.shown[g.ID], g.Answer.Rows)
+		w.shown[g.ID] = g.Answer.Rows
 	}
 	answers.finish()
 	if len(gone) > 0 { // after their events, which read their keys
-		batch.Queue("DELETE FROM freqsql.groups WHERE summary_id = $1 AND id = ANY ($2)", s.id, gone)
+		batch.Queue("DELETE FROM freqsql.groups WHERE summary_id = $1 AND id = ANY ($2)", w.summaryID, gone)
 	}
-	s.live.changed = false
 }
 
-func (s *summary) queueSave(batch *pgx.Batch, r revision) {
-	id := []byte(r.id)
+func (w *writer) queueSave(batch *pgx.Batch, g live.GroupChange) {
+	decays := g.Answer.Tau != 0
+	countedAt := pgtype.Timestamptz{Time: g.Answer.At, Valid: decays}
+	tau := pgtype.Float8{Float64: g.Answer.Tau, Valid: decays}
 	batch.Queue(`
-		INSERT INTO freqsql.groups (summary_id, id, key, rows, state, counted_at, tau, missed_pane, saved_through, open_pane)
+		INSERT INTO freqsql.groups
+			(summary_id, id, key, rows, state, counted_at, tau, missed_pane, saved_through, open_pane)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
-		ON CONFLICT (summary_id, id) DO UPDATE SET (key, rows, state, counted_at, tau, missed_pane, saved_through, open_pane) =
+		ON CONFLICT (summary_id, id) DO UPDATE
+		SET (key, rows, state, counted_at, tau, missed_pane, saved_through, open_pane) =
 			($3, $4, $5, $6, $7, $8, $9, $10)`,
-		s.id, id, r.key, r.group.rows, r.save.state, r.at, r.tau, r.missedPane, s.live.journal.last, r.buckets.open)
-	r.saved = savedState{exists: true, room: rowOverhead + len(r.save.state)}
-	if s.Window == 0 {
-		return
-	}
-	batch.Queue("DELETE FROM freqsql.panes WHERE (summary_id, group_id) = ($1, $2) AND pane <> ALL ($3)", s.id, id, slices.Collect(maps.Keys(r.panes)))
-	var places, rows []int64
+		w.summaryID, []byte(g.ID), nullableText(g.Save.Key), g.Save.Rows, g.Save.State, countedAt, tau,
+		g.Save.MissedPane, g.Save.SavedThrough, g.Save.OpenBucket)
+}
+
+func (w *writer) queuePanes(batch *pgx.Batch, groupID []byte, save *live.Save) {
+	batch.Queue("DELETE FROM freqsql.panes WHERE (summary_id, group_id) = ($1, $2) AND pane <> ALL ($3)",
+		w.summaryID, groupID, save.Panes)
+	var numbers, rows []int64
 	var states [][]byte
-	for at, state := range r.save.panes {
-		places = append(places, at)
-		states = append(states, state)
-		rows = append(rows, r.panes[at].rows)
-		r.panes[at].unsaved = false
-		r.saved.room += rowOverhead + len(state)
+	for _, pane := range save.ChangedPanes {
+		numbers = append(numbers, pane.Number)
+		states = append(states, pane.State)
+		rows = append(rows, pane.Rows)
 	}
 	batch.Queue(`
 		INSERT INTO freqsql.panes SELECT $1, $2, * FROM unnest($3::int8[], $4::bytea[], $5::int8[])
-		ON CONFLICT (summary_id, group_id, pane) DO UPDATE SET (state, row_count) = (excluded.state, excluded.row_count)`, s.id, id, places, states, rows)
+		ON CONFLICT (summary_id, group_id, pane) DO UPDATE
+		SET (state, row_count) = (excluded.state, excluded.row_count)`, w.summaryID, groupID, numbers, states, rows)
+}
+
+func (w *writer) queueJournal(batch *pgx.Batch, change live.JournalChange, since time.Time) {
+	if change.Trims {
+		batch.Queue("DELETE FROM freqsql.journal WHERE summary_id = $1 AND entry NOT BETWEEN $2 AND $3",
+			w.summaryID, change.KeepFrom, change.KeepThrough)
+	}
+	if change.Entry != nil {
+		batch.Queue("INSERT INTO freqsql.journal (summary_id, entry, since, changes) VALUES ($1, $2, $3, $4)",
+			w.summaryID, change.Number, since, change.Entry)
+	}
+}
+
+func nullableText(value core.Item) pgtype.Text {
+	if value.Kind() == core.KindNull {
+		return pgtype.Text{}
+	}
+	return pgtype.Text{String: value.String(), Valid: true}
+}
+
+func textItem(text pgtype.Text) core.Item {
+	if !text.Valid {
+		return core.Item{}
+	}
+	return core.Text(text.String)
 }

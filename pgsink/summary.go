@@ -1,7 +1,6 @@
 package pgsink
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -11,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 )
 
@@ -20,12 +20,12 @@ type summary struct {
 	stored progress
 	log    *slog.Logger
 
-	spec     *spec        // nil until it is parsed; it outlasts a failure, so that its expressions are not checked again and again
-	plan     *plan        // nil while the table has not passed its checks
-	live     *aggregation // nil unless the state is Live, or it is suspended
+	spec     *spec    // nil until it is parsed; it outlasts a failure, so that its expressions are not checked again and again
+	plan     *plan    // nil while the table has not passed its checks
+	live     *counter // nil unless the state is Live, or it is suspended
 	backfill *backfill
-	shown    map[string][]answerRow // the stored answers, by group
-	pending  *pendingRows           // nil unless rows wait for the plan's program
+	writer   *writer
+	pending  *pendingRows // nil unless rows wait for the plan's program
 	budget   budget
 	// leaves has, for each, the position after which it may no longer be the table's.
 	leaves map[uint32]lsn
@@ -81,8 +81,7 @@ func (s *summary) missChanges(reason string, until time.Time) {
 		s.log.Warn("summary has a gap", "reason", reason)
 	}
 	if s.backfill != nil { // a new snapshot will have the rows that were missed
-		s.backfill.stop()
-		s.backfill = new(backfill)
+		s.rebuild(reason, time.Time{})
 	}
 	if s.completeSince == nil || until.After(*s.completeSince) {
 		s.completeSince = &until
@@ -90,41 +89,36 @@ func (s *summary) missChanges(reason string, until time.Time) {
 	}
 }
 
-// serve makes an aggregation the live one.
-func (s *summary) serve(counts *aggregation) {
+// serve makes a counter the live one.
+func (s *summary) serve(counts *counter) {
 	s.log.Info("summary is live")
 	s.awaitsWriters = false
 	s.live, s.backfill, s.restarts, s.failures = counts, nil, false, 0
 	s.state, s.message, s.built, s.hasSubtracted, s.errorExceeded = Live, "", s.requested, false, false
 }
 
-// reject handles an error from counting or answering with the live aggregation.
+// reject handles an error from counting or answering with the live counter.
 func (s *summary) reject(cause error, now time.Time, o Options) {
+	isImpreciseFromDeletes := errors.Is(cause, core.ErrImprecise) && s.hasSubtracted && s.backfill == nil
 	switch {
-	case errors.Is(cause, core.ErrImprecise) && s.hasSubtracted && s.backfill == nil || errors.Is(cause, errNeedsRecount):
-		due := s.nextErrorRebuild(o)
-		s.invalidate("deletes have made it too imprecise: " + cause.Error())
-		s.backfill = new(backfill)
+	case isImpreciseFromDeletes || errors.Is(cause, live.ErrNeedsRecount):
+		due := s.nextErrorRebuild(o.RebuildEvery)
+		var notBefore time.Time
 		if wait := due.Sub(now); wait > 0 && !o.Once {
-			s.backfill.notBefore, now = time.Now().Add(wait), due
+			notBefore = time.Now().Add(wait)
+			now = due
 		}
+		s.invalidate("deletes have made it too imprecise: " + cause.Error())
+		s.rebuild(s.message, notBefore)
 		s.errorRebuiltAt = &now
 	case errors.Is(cause, errBucketQuery): // no fault of the summary's; the session is about to end
-	case errors.Is(cause, errUnreadableBucket) && !s.keepsHistory():
+	case errors.Is(cause, live.ErrUnreadableBucket) && !s.keepsHistory():
 		s.invalidate(cause.Error())
 	case s.backfill != nil: // the bad row may be gone by the time of the rebuild
 		s.live, s.state, s.message = nil, Stale, cause.Error()
 	default:
 		s.fail(cause, false)
 	}
-}
-
-// nextErrorRebuild spaces rebuilds by RebuildEvery, and so that scans take at most a tenth of the time.
-func (s *summary) nextErrorRebuild(o Options) time.Time {
-	if s.errorRebuiltAt == nil {
-		return time.Time{}
-	}
-	return s.errorRebuiltAt.Add(max(cmp.Or(o.RebuildEvery, time.Second), 10*s.scanTook))
 }
 
 // trackLeaves keeps counting a dropped or detached partition until the stream reaches the position at which it was found missing.
@@ -150,4 +144,28 @@ func (s *summary) trackLeaves(ctx context.Context, conn *pgx.Conn, position lsn)
 	}
 	s.leaves = leaves
 	return nil
+}
+
+// load makes the stored counts the live ones.
+func (s *summary) load(ctx context.Context, conn *pgx.Conn) (err error) {
+	s.live, err = loadCounter(ctx, conn, &s.record, s.plan)
+	if err != nil || !s.hasSubtracted || s.errorExceeded {
+		return err
+	}
+	s.errorExceeded, err = s.live.ErrorExceeded()
+	return err
+}
+
+// recordOmissions copies what the live counter has skipped or left unanswered into the progress that is stored.
+func (s *summary) recordOmissions() {
+	const mostBytes = 400
+	s.skips = s.live.Skips()
+	if len(s.skips.Reason) > mostBytes {
+		s.skips.Reason = s.skips.Reason[:mostBytes] + "..."
+	}
+	s.skips.Reason = s.live.plan().storableMessage(s.skips.Reason)
+	s.unanswered = ""
+	if cause := s.live.Unanswered(); cause != nil {
+		s.unanswered = "an answer is left out, because " + cause.Error()
+	}
 }

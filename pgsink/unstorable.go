@@ -3,42 +3,12 @@ package pgsink
 import (
 	"context"
 	"fmt"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 )
-
-// storable escapes what Postgres's text cannot hold, which an item from a merged state may have.
-func (s *summary) storable(item string) string {
-	if s.live.plan.encoding == "SQL_ASCII" && !s.escapesItems { // it holds any byte but NUL
-		return strings.ReplaceAll(item, "\x00", `\x00`)
-	}
-	return escapeText(item, s.escapesItems)
-}
-
-// escapeText writes NUL and bytes that are not UTF-8 as \x00, and with toASCII every other byte outside ASCII too.
-func escapeText(text string, toASCII bool) string {
-	if !toASCII && utf8.ValidString(text) && !strings.Contains(text, "\x00") {
-		return text
-	}
-	var escaped []byte
-	for len(text) > 0 {
-		r, size := utf8.DecodeRuneInString(text)
-		isInvalid := r == utf8.RuneError && size == 1
-		if r == 0 || isInvalid || toASCII && r >= utf8.RuneSelf {
-			escaped = fmt.Appendf(escaped, `\x%02x`, text[0])
-			size = 1
-		} else {
-			escaped = append(escaped, text[:size]...)
-		}
-		text = text[size:]
-	}
-	return string(escaped)
-}
 
 // An unstorable is the server's refusal of a value in one summary's answer, such as a character
 // that the database's encoding lacks. Every later store would meet it too, and the slot would stall.

@@ -3,6 +3,7 @@
 package call
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/freqsql/freqsql/core"
@@ -100,4 +101,9 @@ func ParseArgument(text string) (Arg, bool) {
 	arg, err := p.argument()
 	p.skipSpace()
 	return arg, err == nil && p.rest == ""
+}
+
+// Takes reports whether the aggregate has a parameter with the role.
+func (c Call) Takes(role udf.Role) bool {
+	return slices.ContainsFunc(c.Function.Params, func(p udf.Param) bool { return p.Role == role })
 }

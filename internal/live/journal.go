@@ -1,41 +1,37 @@
-package pgsink
+package live
 
 import (
 	"hash/crc32"
 	"math"
 	"time"
 
-	"github.com/jackc/pgx/v5"
-
 	"github.com/freqsql/freqsql/core"
 )
 
 // A store puts a changed group's rows in the journal, and saves its state instead when:
-//   - the group is new, or its aggregation is;
+//   - the group is new, or its counter is;
 //   - its rows in the journal would take more bytes than its state, as in a backlog;
-//   - its turn has come, which is once in saveEvery, at another moment for each group;
-//   - the sink is stopping, or a run with Once wants the states current.
+//   - its turn has come, which is once in SaveEvery, at another moment for each group;
+//   - the host asks for every state, as when it is stopping.
 //
 // An entry is deleted when every group in it has been saved.
 
-// defaultSaveEvery leaves five seconds, of the 30 that a state may be old, for the sink's lag.
-const defaultSaveEvery = 25 * time.Second
-
-// rowOverhead is about what writing a row adds to the WAL, besides its state.
+// rowOverhead is about what writing a row costs a database, besides its state.
 const rowOverhead = 200
 
-// A journal is what an aggregation knows of its entries in freqsql.journal. They are numbered from 1.
-type journal struct {
+// A journalPosition is what a counter knows of its entries in the journal. They are numbered from 1.
+type journalPosition struct {
 	last     int64
 	oldest   int64     // entries before this have been deleted
 	nextSave time.Time // the earliest turn of a group in the journal, or zero
 }
 
-func (j *journal) isSaveDue(now time.Time) bool {
-	return !j.nextSave.IsZero() && !now.Before(j.nextSave)
+// IsSaveDue reports whether the turn of a group in the journal has come, by the wall clock.
+func (c *Counter) IsSaveDue(wallClock time.Time) bool {
+	return !c.journal.nextSave.IsZero() && !wallClock.Before(c.journal.nextSave)
 }
 
-// A savedState is how a group stands to its state in the database.
+// A savedState is how a group stands to its state in storage.
 type savedState struct {
 	exists     bool
 	room       int       // the bytes of rows that the journal may still take; negative if the state must be saved
@@ -43,6 +39,8 @@ type savedState struct {
 	firstEntry int64     // the first entry that the state lacks, or 0
 	due        time.Time // with firstEntry, its turn
 }
+
+func (s *savedState) requireSave() { s.room = -1 }
 
 func (s *savedState) record(pane int64, subtract bool, columns []core.Column) {
 	if !s.exists || s.room < 0 {
@@ -73,25 +71,33 @@ func (g *group) nextTurn(now time.Time, period time.Duration) time.Time {
 	return now.Add(period - (time.Duration(now.UnixNano())-phase)%period)
 }
 
-// queueJournal follows queueRevisions. The changes that it writes were committed after since.
-func (s *summary) queueJournal(batch *pgx.Batch, revisions []revision, since time.Time, saveEvery time.Duration) {
-	j, now := &s.live.journal, time.Now()
-	var changes []byte
-	for _, r := range revisions {
-		if r.save != nil || !r.hasChanges {
-			continue
-		}
-		changes = appendChange(changes, r.group)
-		r.saved.batches = nil
-		if r.saved.firstEntry == 0 {
-			r.saved.firstEntry = j.last + 1
-			r.saved.due = r.nextTurn(now, saveEvery)
+// A JournalChange is what a store does to the journal. It first deletes, and then appends.
+type JournalChange struct {
+	// With Trims, every entry goes but those from KeepFrom through KeepThrough.
+	// Later ones are left from an earlier counter, or from groups that are gone.
+	Trims                 bool
+	KeepFrom, KeepThrough int64
+	// Entry is nil, or is to be appended under Number.
+	Entry  []byte
+	Number int64
+}
+
+// takeJournalChange makes an entry of the buffered changes of some groups.
+func (c *Counter) takeJournalChange(groups []*group, o StoreOptions) (change JournalChange) {
+	j := &c.journal
+	var entry []byte
+	for _, g := range groups {
+		entry = appendChange(entry, g)
+		g.saved.batches = nil
+		if g.saved.firstEntry == 0 {
+			g.saved.firstEntry = j.last + 1
+			g.saved.due = g.nextTurn(o.WallClock, o.SaveEvery)
 		}
 	}
 
 	oldest := j.last + 1
 	j.nextSave = time.Time{}
-	for _, g := range s.live.groups {
+	for _, g := range c.groups {
 		if g.saved.firstEntry == 0 {
 			continue
 		}
@@ -101,12 +107,13 @@ func (s *summary) queueJournal(batch *pgx.Batch, revisions []revision, since tim
 		}
 	}
 	if oldest > j.oldest {
-		// Entries after the last are left from an earlier aggregation, or from groups that are gone.
-		batch.Queue("DELETE FROM freqsql.journal WHERE summary_id = $1 AND entry NOT BETWEEN $2 AND $3", s.id, oldest, j.last)
+		change = JournalChange{Trims: true, KeepFrom: oldest, KeepThrough: j.last}
 		j.oldest = oldest
 	}
-	if changes != nil {
+	if entry != nil {
 		j.last++
-		batch.Queue("INSERT INTO freqsql.journal (summary_id, entry, since, changes) VALUES ($1, $2, $3, $4)", s.id, j.last, since, sealEntry(changes))
+		change.Number = j.last
+		change.Entry = sealEntry(entry)
 	}
+	return change
 }

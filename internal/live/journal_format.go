@@ -1,4 +1,4 @@
-package pgsink
+package live
 
 import (
 	"encoding/binary"
@@ -62,7 +62,7 @@ func sealEntry(changes []byte) []byte {
 	return binary.LittleEndian.AppendUint32(changes, crc32.ChecksumIEEE(changes))
 }
 
-var errCorruptJournal = fault.New(core.ErrCorrupt, "an entry of freqsql.journal is corrupt")
+var errCorruptJournal = fault.New(core.ErrCorrupt, "an entry of the journal is corrupt")
 
 // A groupChange is one group's part of an entry.
 type groupChange struct {
@@ -70,8 +70,16 @@ type groupChange struct {
 	batches                 []byte
 }
 
-// splitEntry appends each change to those of its group. They share the memory of data.
-func splitEntry(entry int64, data []byte, changes map[string][]groupChange) error {
+// A Journal has the stored entries of one summary, to restore its groups with. The zero Journal is empty.
+type Journal struct {
+	changes map[string][]groupChange // by the group's id
+}
+
+// Add takes the entries in the order of their numbers. It keeps data, which must not change.
+func (j *Journal) Add(entry int64, data []byte) error {
+	if j.changes == nil {
+		j.changes = map[string][]groupChange{}
+	}
 	end := len(data) - crc32.Size
 	if end < 0 || crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]) {
 		return errCorruptJournal
@@ -83,17 +91,17 @@ func splitEntry(entry int64, data []byte, changes map[string][]groupChange) erro
 		change.rows = r.number()
 		change.oldestPane = r.number()
 		change.batches = r.bytes()
-		changes[id] = append(changes[id], change)
+		j.changes[id] = append(j.changes[id], change)
 	}
 	return r.err
 }
 
-func (c groupChange) replay(g *group, p *plan) error {
+func (c groupChange) replay(g *group, spec *Spec) error {
 	r := journalReader{rest: c.batches}
 	for len(r.rest) > 0 {
 		at := r.number()
 		subtract := r.number() == 1
-		columns := make([]core.Column, len(p.call.Args))
+		columns := make([]core.Column, len(spec.Call.Args))
 		for i := range columns {
 			columns[i] = r.values()
 			spellings := r.values()
@@ -104,8 +112,8 @@ func (c groupChange) replay(g *group, p *plan) error {
 		if r.err != nil {
 			return r.err
 		}
-		if err := g.paneAt(at, p).count(columns, subtract); err != nil {
-			return fault.New(core.ErrCorrupt, "an entry of freqsql.journal cannot be counted: %v", err)
+		if err := g.paneAt(at, spec).count(columns, subtract); err != nil {
+			return fault.New(core.ErrCorrupt, "an entry of the journal cannot be counted: %v", err)
 		}
 	}
 	g.dropPanesBefore(c.oldestPane)

@@ -1,0 +1,124 @@
+package pgsink
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/pgsink/internal/pgvalue"
+	"github.com/freqsql/freqsql/udf"
+)
+
+// makeStorable turns an answer's items into text that Postgres can hold, which an item from a merged state may not be.
+func (p *plan) makeStorable(rows []udf.Row, toASCII bool) {
+	counted := p.counted()
+	for i := range rows {
+		row := &rows[i]
+		item := row.Item.String()
+		if counted != nil {
+			item = counted.codec.Show(row.Item)
+		}
+		if p.encoding == "SQL_ASCII" && !toASCII { // it holds any byte but NUL
+			item = strings.ReplaceAll(item, "\x00", `\x00`)
+		} else {
+			item = escapeText(item, toASCII)
+		}
+		row.Item = core.Text(item)
+		row.IsTuple = false
+		row.Count = zeroIfTiny(row.Count)
+		row.Low = zeroIfTiny(row.Low)
+		row.High = zeroIfTiny(row.High)
+		if row.Rate.Kind() == core.KindReal {
+			row.Rate = zeroIfTiny(core.Float(row.Rate.Real())).Item()
+		}
+	}
+}
+
+// zeroIfTiny keeps the view, which decays a count further, from failing on float underflow.
+func zeroIfTiny(n core.Number) core.Number {
+	if n.IsFloat() && math.Abs(n.Float()) < 1e-200 {
+		return core.Float(0)
+	}
+	return n
+}
+
+// listRows gives the rows that the sink would store for the counts, as they would be read back.
+func (p *plan) listRows(counts *udf.Accumulator, now time.Time) ([]udf.Row, error) {
+	answer, err := p.live.Answer(counts, now)
+	if len(answer.Rows) == 0 {
+		return nil, cmp.Or(err, answer.Unanswered)
+	}
+	p.makeStorable(answer.Rows, false)
+	for i := range answer.Rows {
+		row := &answer.Rows[i]
+		row.Count = parseNumber(row.Count.String())
+		row.Low = parseNumber(row.Low.String())
+		row.High = parseNumber(row.High.String())
+	}
+	return answer.Rows, err
+}
+
+// parseNumber reads a numeric that was stored from a number.
+func parseNumber(text string) core.Number {
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return core.Integer(n)
+	}
+	f, _ := strconv.ParseFloat(text, 64)
+	return core.Float(f)
+}
+
+// counted returns the column whose values the items are, or nil if they are prefixes, literals or from states.
+func (p *plan) counted() *input {
+	first, f := &p.inputs[0], p.call.Function
+	if first.codec != nil && !f.Verbatim && f.Params[0].Role == udf.Counted {
+		return first
+	}
+	return nil
+}
+
+// listsItems reports whether the aggregate has a constant that says how many to list, or merges states that may.
+func (r spec) listsItems() bool {
+	f := r.call.Function
+	return r.call.Takes(udf.Stored) || slices.ContainsFunc(f.Params[:f.Required], func(p udf.Param) bool { return p.Role == udf.Constant })
+}
+
+// decodeOne returns a value as it is spelled.
+func decodeOne(codec *pgvalue.Codec, text []byte) (core.Item, error) {
+	var column core.Column
+	if err := codec.Append(&column, text); err != nil {
+		return core.Item{}, err
+	}
+	if len(column.Spellings) > 0 && column.Spellings[0].Kind() != core.KindNull {
+		return column.Spellings[0], nil
+	}
+	return column.At(0), nil
+}
+
+// storableMessage escapes what the database's encoding may lack.
+func (p *plan) storableMessage(text string) string { return escapeText(text, p.encoding != "UTF8") }
+
+// escapeText writes NUL and bytes that are not UTF-8 as \x00, and with toASCII every other byte outside ASCII too.
+func escapeText(text string, toASCII bool) string {
+	if !toASCII && utf8.ValidString(text) && !strings.Contains(text, "\x00") {
+		return text
+	}
+	var escaped []byte
+	for len(text) > 0 {
+		r, size := utf8.DecodeRuneInString(text)
+		isInvalid := r == utf8.RuneError && size == 1
+		if r == 0 || isInvalid || toASCII && r >= utf8.RuneSelf {
+			escaped = fmt.Appendf(escaped, `\x%02x`, text[0])
+			size = 1
+		} else {
+			escaped = append(escaped, text[:size]...)
+		}
+		text = text[size:]
+	}
+	return string(escaped)
+}

@@ -1,0 +1,74 @@
+package pgsink
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/freqsql/freqsql/internal/live"
+)
+
+// errBucketQuery marks a failure of the connection, which is no fault of the summary's.
+var errBucketQuery = errors.New("reading a bucket")
+
+// A bucketReader is a [live.BucketReader].
+type bucketReader struct {
+	summaryID int64
+	// scanRow leaves its targets alone if the query has no row.
+	scanRow func(query string, args []any, targets ...any) error
+}
+
+// newBucketReader tells onError of a query's error, which must end the session before anything more is stored.
+func newBucketReader(ctx context.Context, conn *pgx.Conn, summaryID int64, onError func(error)) live.BucketReader {
+	return &bucketReader{summaryID, func(query string, args []any, targets ...any) error {
+		err := conn.QueryRow(ctx, query, args...).Scan(targets...)
+		if err == nil || errors.Is(err, pgx.ErrNoRows) {
+			return nil
+		}
+		err = fmt.Errorf("%w: %w", errBucketQuery, err)
+		onError(err)
+		return err
+	}}
+}
+
+func (r *bucketReader) ReadBucket(groupID string, bucket int64) (live.StoredPane, error) {
+	stored := live.StoredPane{Number: bucket}
+	err := r.scanRow("SELECT row_count, state FROM freqsql.panes WHERE (summary_id, group_id, pane) = ($1, $2, $3)",
+		[]any{r.summaryID, []byte(groupID), bucket}, &stored.Rows, &stored.State)
+	return stored, err
+}
+
+func (r *bucketReader) NewestBucket(groupID string, except []int64) (bucket int64, err error) {
+	err = r.scanRow(`
+		SELECT pane FROM freqsql.panes WHERE (summary_id, group_id) = ($1, $2) AND pane <> ALL ($3)
+		ORDER BY pane DESC LIMIT 1`, []any{r.summaryID, []byte(groupID), except}, &bucket)
+	return bucket, err
+}
+
+// A bucketSpan chooses a summary's buckets from one number to another, both included.
+type bucketSpan struct {
+	SummaryID   int64
+	Only        groupFilter
+	First, Last int64
+}
+
+// readBucketStates visits the states of some buckets as of the last store, in the order of the groups' keys
+// and then of time. Hidden groups are left out.
+func readBucketStates(ctx context.Context, conn *pgx.Conn, p *plan, span bucketSpan, visit stateVisitor) error {
+	const query = `
+		SELECT NULL::int8 AS entry, id, key, rows, saved_through, missed_pane, open_pane, 0,
+			pane, coalesce(row_count, 0), p.state
+		FROM freqsql.groups g JOIN freqsql.panes p ON (p.summary_id, group_id) = (g.summary_id, id)
+		WHERE g.summary_id = $1 AND missed_pane = 0 AND pane BETWEEN $2 AND $3
+			AND (NOT $4 OR key IS NOT DISTINCT FROM $5)` + thenJournal
+	args := []any{span.SummaryID, span.First, span.Last, span.Only.isSet, span.Only.key}
+	return readPanes(ctx, conn, query, args, func(g live.StoredGroup, journal *live.Journal) error {
+		state, err := p.live.BucketState(g, journal)
+		if err != nil {
+			return err
+		}
+		return visit(g.Key, state)
+	})
+}

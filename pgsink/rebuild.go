@@ -1,0 +1,108 @@
+package pgsink
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgerrcode"
+
+	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+)
+
+// rebuild is the one way to have a summary's table counted afresh. It gives up a backfill that is under way,
+// so that a new snapshot is taken, though not before a time. The live counts, if any, are served meanwhile.
+func (s *summary) rebuild(reason string, notBefore time.Time) {
+	s.backfill.stop()
+	s.backfill = &backfill{reason: reason, notBefore: notBefore}
+}
+
+// improve rebuilds a summary whose counts still hold, unless the last such rebuild was too recent.
+// Scans then take at most a tenth of the time.
+func (s *summary) improve(reason string, now time.Time, leastGap time.Duration) {
+	if s.backfill != nil || now.Before(s.nextErrorRebuild(leastGap)) {
+		return
+	}
+	s.rebuild(reason, time.Time{})
+	s.errorRebuiltAt = &now
+	s.message = "rebuilding, " + reason
+}
+
+// nextErrorRebuild spaces rebuilds by leastGap, and by ten times as long as the last scan took.
+func (s *summary) nextErrorRebuild(leastGap time.Duration) time.Time {
+	if s.errorRebuiltAt == nil {
+		return time.Time{}
+	}
+	return s.errorRebuiltAt.Add(max(leastGap, 10*s.scanTook))
+}
+
+func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
+	if s.backfill == nil {
+		s.rebuild(cmp.Or(s.message, "it was added or rebuilt by a command"), time.Time{})
+	}
+	b := s.backfill
+	if s.state == Live && s.message == "" {
+		s.message = "rebuilding"
+	}
+	if b.isScanning() {
+		if b.isDone() && (b.err != nil || f.position >= b.end) {
+			f.finishBackfill(s)
+		}
+		return nil
+	}
+	if time.Now().Before(b.notBefore) || slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.backfill.isScanning() }) {
+		return nil
+	}
+	first := b.writers == nil
+	writers, err := b.awaitWriters(ctx, f.conn, s.plan)
+	if err != nil {
+		return err
+	}
+	if writers > 0 {
+		if !first { // most writers end at once, which is not worth a message
+			s.awaitsWriters = true
+		}
+		return f.reportWriters(ctx, s)
+	}
+	s.awaitsWriters = false
+	if err := b.begin(ctx, f.conn, s.plan, f.sink); err != nil {
+		s.retryBackfill(err)
+	} else if b.isScanning() {
+		s.log.Info("backfill started", "reason", b.reason)
+	} else {
+		return f.reportWriters(ctx, s)
+	}
+	return nil
+}
+
+func (f *follower) finishBackfill(s *summary) {
+	counts, err := s.backfill.result()
+	if pgdb.InClass(err, pgerrcode.DataException) || errors.Is(err, errRowTooSlow) {
+		s.fail(err, false)
+	} else if err != nil {
+		s.retryBackfill(err)
+	} else {
+		s.scanTook = time.Since(s.backfill.began)
+		s.serve(counts)
+		f.advanceClock(counts.Now()) // the stream has passed the snapshot, and a restart must not move the panes back
+		s.completeSince, s.gapReason = nil, ""
+		f.sink.update(func(stats *Stats) { stats.Backfills++ })
+	}
+}
+
+func (s *summary) retryBackfill(cause error) {
+	const mostFailures = 8
+	if !errors.Is(cause, errBlocksDDL) && !pgdb.HasCode(cause, pgerrcode.LockNotAvailable) {
+		s.failures++
+		if s.failures == mostFailures {
+			s.fail(fmt.Errorf("the backfill failed %d times: %w", s.failures, cause), false)
+			return
+		}
+	}
+	s.log.Warn("backfill will start again", "reason", cause)
+	s.message = "the backfill will start again: " + cause.Error()
+	s.rebuild(s.backfill.reason, time.Now().Add(500*time.Millisecond<<s.failures))
+}
