@@ -24,7 +24,7 @@ type relation struct {
 type reader struct {
 	*summary
 	places []int
-	until  lsn
+	until  pgstream.LSN
 	// Why the rows, or only the old ones, cannot be read.
 	rowErr, oldRowErr error
 }
@@ -39,7 +39,7 @@ func (r *relation) route(summaries []*summary) {
 		for _, name := range s.plan.columns {
 			place := slices.IndexFunc(r.columns, func(c pgstream.Column) bool { return c.Name == name })
 			switch {
-			case place < 0 || !s.plan.table.Columns[name].reads(r.columns[place].Type, r.types[place]):
+			case place < 0 || !s.plan.relation.Columns[name].reads(r.columns[place].Type, r.types[place]):
 				in.rowErr = fmt.Errorf("the column %s has changed", quoted(name))
 			case !r.columns[place].InIdentity: // it would read as NULL
 				in.oldRowErr = fmt.Errorf("the old values of the column %s were not logged", quoted(name))
@@ -61,11 +61,11 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 	f.changes++
 	for i := range r.readers {
 		in := &r.readers[i]
-		if m.Kind != pgstream.Insert && in.Count == Inserts || f.open.lsn > in.until {
+		if m.Kind != pgstream.Insert && in.Count == countInserts || f.open.lsn > in.until {
 			continue
 		}
 		in.backfill.recordStreamed(f.open.xid)
-		live, later := in.live != nil && f.open.lsn >= in.start, in.backfill.wants(f.open.xid)
+		live, later := in.counts != nil && f.open.lsn >= in.start, in.backfill.wants(f.open.xid)
 		if !live && !later {
 			continue
 		}
@@ -86,8 +86,8 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 				in.retryBackfill(err)
 			}
 		}
-		if live && in.live != nil {
-			if err := f.move(in.live, added, removed); err != nil {
+		if live && in.counts != nil {
+			if err := f.move(in.counts, added, removed); err != nil {
 				in.reject(err, f.now.time, f.sink.options)
 			}
 		}
@@ -103,7 +103,7 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 		return false, false, in.rowErr
 	case in.oldRowErr != nil && m.Kind != pgstream.Insert:
 		return false, false, in.oldRowErr
-	case m.Kind == pgstream.Update && len(m.Old) == 0 && in.Count == Rows: // the identity covers our columns, and is unchanged
+	case m.Kind == pgstream.Update && len(m.Old) == 0 && in.Count == countRows: // the identity covers our columns, and is unchanged
 		return false, false, nil
 	}
 	current := m.New
@@ -128,7 +128,7 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 		f.row = append(f.row, value.Text)
 	}
 	switch {
-	case m.Kind == pgstream.Insert || in.Count == Changes:
+	case m.Kind == pgstream.Insert || in.Count == countChanges:
 		return true, false, nil
 	case m.Kind == pgstream.Delete:
 		return false, true, nil
@@ -156,7 +156,7 @@ func (f *follower) truncate(oids []uint32) {
 				emptied++
 			}
 		}
-		if emptied == 0 || s.Count != Rows || s.plan == nil {
+		if emptied == 0 || s.Count != countRows || s.plan == nil {
 			continue
 		}
 		s.backfill.recordStreamed(f.open.xid)
@@ -164,9 +164,9 @@ func (f *follower) truncate(oids []uint32) {
 			s.rebuild("the table was truncated", time.Time{})
 		}
 		switch {
-		case s.live == nil:
+		case s.counts == nil:
 		case emptied == len(s.leaves):
-			s.live, s.hasSubtracted, s.errorExceeded = s.plan.newCounter(), false, false
+			s.counts, s.hasSubtracted, s.errorExceeded = s.plan.newCounter(), false, false
 		default:
 			s.invalidate("some of its partitions were truncated")
 		}

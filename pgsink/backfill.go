@@ -7,7 +7,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 )
 
 // A snapshot tells which committed transactions a scan sees. The stream has only the low half of their ids.
@@ -36,15 +38,15 @@ func (s snapshot) sees(xid uint32) bool {
 //   - Those streamed during that wait. A commit can be streamed before it is
 //     visible, as while it waits for a standby, and is not streamed again.
 type backfill struct {
-	reason    string
-	notBefore time.Time
-	writers   []string // nil until they have been listed
-	streamed  []uint32
-	wait      writersWait
+	reason      string
+	notBefore   time.Time
+	writers     []string // nil until they have been listed
+	streamed    []uint32
+	writersWait writersWait
 
 	snapshot snapshot
-	later    *counter // nil until the snapshot is taken
-	end      lsn      // no transaction that the snapshot sees ends after this
+	later    *counter     // nil until the snapshot is taken
+	end      pgstream.LSN // no transaction that the snapshot sees ends after this
 	began    time.Time
 	cancel   context.CancelFunc
 	done     chan struct{}
@@ -112,11 +114,11 @@ EXCEPTION WHEN insufficient_privilege THEN NULL;
 END $$`
 
 // begin starts the scan, unless a streamed transaction is still not visible.
-func (b *backfill) begin(ctx context.Context, conn *pgx.Conn, p *plan, sink *Sink) error {
+func (b *backfill) begin(ctx context.Context, conn *pgx.Conn, p *plan, config *pgx.ConnConfig, jobs int) error {
 	if _, err := conn.Exec(ctx, refreshPublication); err != nil {
 		return err
 	}
-	s, err := openScan(ctx, sink.config, p)
+	s, err := openSnapshotScan(ctx, config, p)
 	if err != nil {
 		return err
 	}
@@ -136,8 +138,8 @@ func (b *backfill) begin(ctx context.Context, conn *pgx.Conn, p *plan, sink *Sin
 	ctx, b.cancel = context.WithCancel(ctx)
 	go func() {
 		defer close(b.done)
-		defer recoverInto(&b.err)
-		b.scanned, b.err = s.run(ctx, sink.options.Jobs)
+		defer fault.Recover(&b.err)
+		b.scanned, b.err = s.run(ctx, jobs)
 	}()
 	return nil
 }
@@ -154,3 +156,6 @@ func (b *backfill) result() (*counter, error) {
 	b.scanned.EndBackfill()
 	return b.scanned, nil
 }
+
+// A writersWait is a backfill's wait for the transactions that its snapshot must see.
+type writersWait struct{ began, reportedAt time.Time }

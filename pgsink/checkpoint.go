@@ -9,9 +9,9 @@ import (
 
 	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 )
 
 const (
@@ -31,17 +31,17 @@ var (
 
 // A moment is a position in the log, and a time by which the server had reached it.
 type moment struct {
-	lsn  lsn
+	lsn  pgstream.LSN
 	time time.Time
 }
 
 func (f *follower) hasChanged() bool {
-	return slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.live != nil && s.live.HasChanged() })
+	return slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.counts != nil && s.counts.HasChanged() })
 }
 
 func (f *follower) isSaveDue() bool {
 	now := time.Now()
-	return slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.live != nil && s.live.IsSaveDue(now) })
+	return slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.counts != nil && s.counts.IsSaveDue(now) })
 }
 
 func (f *follower) isStoreDue() bool {
@@ -135,17 +135,17 @@ func (f *follower) check(ctx context.Context) error {
 }
 
 func (f *follower) advancePanes(ctx context.Context, s *summary) {
-	if s.live != nil && s.periods().HasPanes() {
-		s.live.Expire(f.asOf)
-		if s.live.FutureRowsAreDue() {
+	if s.counts != nil && s.periods().HasPanes() {
+		s.counts.Expire(f.asOf)
+		if s.counts.FutureRowsAreDue() {
 			s.improve("to count the rows that were too far in the future", f.now.time, 0)
 		}
 	}
 	if s.backfill.isScanning() && s.Time != "" {
 		s.backfill.later.Expire(f.asOf)
 	}
-	if s.live != nil && s.Bucket != 0 {
-		s.live.ReadBucketsFrom(newBucketReader(ctx, f.conn, s.id, func(err error) { f.readErr = err }))
+	if s.counts != nil && s.Bucket != 0 {
+		s.counts.ReadBucketsFrom(newBucketReader(ctx, f.conn, s.ID, func(err error) { f.readErr = err }))
 	}
 }
 
@@ -158,19 +158,13 @@ func (f *follower) advanceClock(t time.Time) {
 // store writes every summary and the position together, and only then lets the server free the WAL before it.
 func (f *follower) store(ctx context.Context) error {
 	began, batch := time.Now(), new(pgx.Batch)
-	batch.Queue("UPDATE freqsql.sink SET position = $1, as_of = $2, stored_at = now() WHERE position = $3", f.position, f.asOf, f.stored).
-		Exec(func(tag pgconn.CommandTag) error {
-			if tag.RowsAffected() != 1 {
-				return errors.New("something else has moved the stored position")
-			}
-			return nil
-		})
+	queuePosition(batch, f.stored, f.position, f.asOf)
 	withDecay := time.Since(f.decayedAt) >= heartbeatEvery
 	if withDecay {
 		f.decayedAt = began
 	}
 	for _, s := range f.summaries {
-		if s.live != nil {
+		if s.counts != nil {
 			first := batch.Len()
 			f.queueLive(batch, s, withDecay)
 			s.attributeErrors(batch.QueuedQueries[first:])
@@ -191,7 +185,7 @@ func (f *follower) store(ctx context.Context) error {
 	}
 	f.stream.Confirm(f.position)
 	f.stored, f.storedAt, f.storeTook, f.urgent = f.position, time.Now(), time.Since(began), false
-	f.sink.update(func(stats *Stats) { stats.Stores, stats.Changes = stats.Stores+1, stats.Changes+f.changes })
+	f.sink.options.OnStore(f.changes)
 	f.changes = 0
 	f.savesAll = false
 	return nil
@@ -199,9 +193,9 @@ func (f *follower) store(ctx context.Context) error {
 
 func (f *follower) queueLive(batch *pgx.Batch, s *summary, withDecay bool) {
 	o := f.sink.options
-	s.hasSubtracted = s.hasSubtracted || s.live.HasSubtracted()
-	errorExceeded, err := s.writer.queueChanges(batch, s.live, writeOptions{
-		Now: f.asOf, SaveEvery: o.saveEvery, SaveAll: f.savesAll || o.Once, WithDecay: withDecay,
+	s.hasSubtracted = s.hasSubtracted || s.counts.HasSubtracted()
+	errorExceeded, err := s.writer.queueChanges(batch, s.counts, writeOptions{
+		Now: f.asOf, SaveEvery: o.SaveEvery, SaveAll: f.savesAll || o.Once, WithDecay: withDecay,
 		Since: f.unchangedAt, EscapesItems: s.escapesItems,
 	})
 	if err != nil {
@@ -209,7 +203,7 @@ func (f *follower) queueLive(batch *pgx.Batch, s *summary, withDecay bool) {
 		return
 	}
 	s.recordOmissions()
-	if s.live.HasRoomForRefusedGroups() {
+	if s.counts.HasRoomForRefusedGroups() {
 		s.improve("since there is room for groups that were left out", f.now.time, o.RebuildEvery)
 	}
 	s.errorExceeded = s.hasSubtracted && (s.errorExceeded || errorExceeded)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgerrcode"
@@ -63,7 +64,8 @@ func (c *Client) Close() error {
 }
 
 // manage runs work with the session to itself, on a primary. Anywhere else it refuses before it has set anything.
-func (c *Client) manage(ctx context.Context, work func() error) error {
+func (c *Client) manage(ctx context.Context, work func() error) (err error) {
+	defer func() { err = publicError(err) }()
 	if c.conn.PgConn().ParameterStatus("in_hot_standby") == "on" {
 		return refuse("the server is a standby; connect to its primary")
 	}
@@ -94,7 +96,7 @@ func (c *Client) change(ctx context.Context, work func() error) error {
 // A summary that starts empty counts from this call, so the replication slot is
 // made at once. It then retains WAL until a sink runs.
 func (c *Client) Add(ctx context.Context, d Definition) error {
-	r, err := parse(d)
+	r, err := parse(d.toPlan())
 	if err != nil {
 		return err
 	}
@@ -140,7 +142,7 @@ func (c *Client) define(ctx context.Context, r spec) error {
 
 // checkAndPublish checks and publishes a summary's table, and has the sink build it from here on.
 func (c *Client) checkAndPublish(ctx context.Context, id int64, r spec, name tableName) error {
-	p, err := makePlan(ctx, c.conn, r, name)
+	p, err := newChecked(ctx, c.conn, r, name)
 	if err != nil {
 		return err
 	}
@@ -200,11 +202,11 @@ func (c *Client) rebuild(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	r, err := parse(stored.Definition)
+	r, err := parse(stored.definition)
 	if err != nil {
 		return err
 	}
-	if err := c.change(ctx, func() error { return c.checkAndPublish(ctx, stored.id, r, stored.name) }); err != nil {
+	if err := c.change(ctx, func() error { return c.checkAndPublish(ctx, stored.ID, r, stored.tableName) }); err != nil {
 		return err
 	}
 	return c.startCounting(ctx, r)
@@ -223,7 +225,7 @@ func (c *Client) drop(ctx context.Context, name string) error {
 	err = c.change(ctx, func() error {
 		_, err := c.conn.Exec(ctx, `
 			WITH dropped AS (DELETE FROM freqsql.summaries WHERE id = $1 RETURNING name)
-			DELETE FROM freqsql.events USING dropped WHERE summary = name`, stored.id)
+			DELETE FROM freqsql.events USING dropped WHERE summary = name`, stored.ID)
 		if err == nil {
 			_, err = emitNote(ctx, c.conn)
 		}
@@ -255,7 +257,7 @@ func (c *Client) uninstallWhenAlone(ctx context.Context) error {
 		if !mayPass || try == tries {
 			return err
 		}
-		if err := pause(ctx, wait); err != nil {
+		if err := pgdb.Pause(ctx, wait); err != nil {
 			return err
 		}
 	}
@@ -293,4 +295,29 @@ func (c *Client) uninstall(ctx context.Context) error {
 		return err
 	}
 	return dropSlot(ctx, c.conn) // last, since it cannot be rolled back
+}
+
+// findRecord also brings the schema up to date.
+func findRecord(ctx context.Context, conn *pgx.Conn, name string) (record, error) {
+	installed, err := upgrade(ctx, conn)
+	if err != nil {
+		return record{}, err
+	}
+	if !installed {
+		return record{}, notFound(conn, name)
+	}
+	records, err := readRecords(ctx, conn)
+	if err != nil {
+		return record{}, err
+	}
+	return pickRecord(conn, records, name)
+}
+
+// pickRecord compares the names itself, since the server would reject one that is not valid text.
+func pickRecord(conn *pgx.Conn, records []record, name string) (record, error) {
+	i := slices.IndexFunc(records, func(r record) bool { return r.Name == name })
+	if i < 0 {
+		return record{}, notFound(conn, name)
+	}
+	return records[i], nil
 }

@@ -14,10 +14,10 @@ import (
 // liveSpec needs the plan's call to be bound.
 func (p *plan) liveSpec() *live.Spec {
 	s := &live.Spec{
-		Call: p.call, Bound: p.bound, Periods: p.periods(), IsDated: p.time != nil,
-		FollowsDeletes: p.Count == Rows, MaxGroups: p.MaxGroups, GroupName: p.groupBy,
+		Call: p.aggregate, Bound: p.bound, Periods: p.periods(), IsDated: p.time != nil,
+		FollowsDeletes: p.Count == countRows, MaxGroups: p.MaxGroups, GroupName: p.groupBy,
 	}
-	for _, arg := range p.call.Args {
+	for _, arg := range p.aggregate.Args {
 		s.ArgumentNames = append(s.ArgumentNames, p.describeTerm(arg.Column))
 	}
 	return s

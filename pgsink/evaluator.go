@@ -8,6 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
@@ -56,7 +57,7 @@ func (e *evaluator) start(ctx context.Context, config *pgx.ConnConfig, p *pendin
 	e.running = run
 	go func() {
 		defer close(run.done)
-		defer recoverInto(&run.err)
+		defer fault.Recover(&run.err)
 		if e.conn == nil || e.conn.IsClosed() {
 			e.conn, run.err = pgx.ConnectConfig(ctx, config)
 			if run.err != nil {
@@ -172,7 +173,7 @@ func (f *follower) rest(s *summary, failed *evaluation) {
 func (s *summary) missUntilRested(committed time.Time) {
 	spent := s.budget // a summary that is discarded gets a fresh one
 	s.missChanges(spent.restCause, committed)
-	if s.live == nil || s.backfill != nil {
+	if s.counts == nil || s.backfill != nil {
 		s.rebuild(spent.restCause, spent.restUntil)
 	}
 }

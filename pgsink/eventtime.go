@@ -20,15 +20,15 @@ func parseTimeColumn(text string) (string, error) {
 	if !ok {
 		return "", invalid("the time column is %s; want one name, in double quotes if it has spaces", quoted(text))
 	}
-	if column.Folded() == CommitTime {
-		return "", invalid("the time column is %s, which a window or bucket follows by default; leave it out, or name a column of the table", CommitTime)
+	if column.Folded() == commitTime {
+		return "", invalid("the time column is %s, which a window or bucket follows by default; leave it out, or name a column of the table", commitTime)
 	}
 	return column.Folded(), nil
 }
 
 // timeInput has no codec, since a time gives no item.
 func (p *plan) timeInput() (*input, error) {
-	c, found := p.table.Columns[p.timeColumn]
+	c, found := p.relation.Columns[p.timeColumn]
 	if found && !c.Type.IsInstant() {
 		return nil, refuse("the time column %s is of type %s; want timestamptz, timestamp or date", pgx.Identifier{p.timeColumn}.Sanitize(), c.Type)
 	}
@@ -37,7 +37,9 @@ func (p *plan) timeInput() (*input, error) {
 }
 
 // hasStoredTime reports whether a row's time is known without evaluating anything, and so even if an expression fails.
-func (p *plan) hasStoredTime() bool { return p.time != nil && !p.table.Columns[p.timeColumn].Generated }
+func (p *plan) hasStoredTime() bool {
+	return p.time != nil && !p.relation.Columns[p.timeColumn].Generated
+}
 
 // storedTime copies the time from a row of the plan's columns. It is nil unless the plan has a stored time.
 func (p *plan) storedTime(row [][]byte) []byte {

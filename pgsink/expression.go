@@ -15,15 +15,15 @@ import (
 // parseTerms reads the call, the group and the filter. Whatever is a plain column or a literal stays one.
 func (r *spec) parseTerms() (err error) {
 	r.expressions, r.checker = map[string]pgexpr.Expression{}, new(pgexpr.Checker)
-	r.call, err = call.Parse(r.Call)
+	r.aggregate, err = call.Parse(r.Call)
 	if err != nil {
-		r.call, err = r.parseCallOfExpressions(err)
+		r.aggregate, err = r.parseCallOfExpressions(err)
 	}
 	if err != nil {
 		return err
 	}
-	for i, arg := range r.call.Args {
-		r.call.Args[i].Column = arg.Folded()
+	for i, arg := range r.aggregate.Args {
+		r.aggregate.Args[i].Column = arg.Folded()
 	}
 	if err := r.parseGroup(); err != nil {
 		return err
@@ -36,8 +36,8 @@ func (r *spec) parseTerms() (err error) {
 		r.filter = &filter
 	}
 	for _, e := range r.allExpressions() {
-		if e.Mentions(CommitTime) {
-			return invalid("%s is not in the row, so it can only stand alone as an argument or the group, not in %s", CommitTime, quoted(e.Text))
+		if e.Mentions(commitTime) {
+			return invalid("%s is not in the row, so it can only stand alone as an argument or the group, not in %s", commitTime, quoted(e.Text))
 		}
 	}
 	return nil
@@ -61,7 +61,7 @@ func (r *spec) parseGroup() error {
 	}
 	_, isKnown := r.expressions[e.Text]
 	r.groupBy, r.expressions[e.Text] = e.Text, e
-	if !isKnown && slices.ContainsFunc(r.call.Args, func(a call.Arg) bool { return a.Column == e.Text }) {
+	if !isKnown && slices.ContainsFunc(r.aggregate.Args, func(a call.Arg) bool { return a.Column == e.Text }) {
 		return r.checkUnambiguous(e.Text)
 	}
 	return nil

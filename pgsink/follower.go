@@ -14,7 +14,7 @@ import (
 
 // A follower is one session of a sink: from the stored position until a connection fails.
 type follower struct {
-	sink   *Sink
+	sink   *consumer
 	log    *slog.Logger
 	conn   *pgx.Conn
 	stream *pgstream.Stream
@@ -27,15 +27,15 @@ type follower struct {
 
 	open struct { // the transaction being streamed
 		xid       uint32
-		lsn       lsn
+		lsn       pgstream.LSN
 		committed time.Time
 	}
 	inTransaction bool
 	changes       int64 // since the last store
 
-	position, stored lsn       // every transaction that ends by position is counted; by stored, also stored
-	asOf             time.Time // the server's time at position
-	now, awaited     moment    // the server's latest, and an earlier one that position will reach
+	position, stored pgstream.LSN // every transaction that ends by position is counted; by stored, also stored
+	asOf             time.Time    // the server's time at position
+	now, awaited     moment       // the server's latest, and an earlier one that position will reach
 
 	unchangedAt time.Time // the latest asOf at which no summary had a change to store
 	savesAll    bool      // the next store must leave every state current
@@ -97,7 +97,7 @@ func (f *follower) run(ctx context.Context) error {
 
 func (f *follower) isCaughtUp() bool {
 	return f.sink.options.Once && f.stored >= f.sink.target && !slices.ContainsFunc(f.summaries, func(s *summary) bool {
-		return s.state != Failed && (s.live == nil || s.backfill != nil)
+		return s.state != stateFailed && (s.counts == nil || s.backfill != nil)
 	})
 }
 
@@ -164,11 +164,11 @@ func (f *follower) addNewPartition(ctx context.Context, oid uint32) error {
 	ancestors, err := pgdb.QueryAll[uint32](ctx, f.conn, `
 		WITH RECURSIVE up AS (SELECT $1::oid UNION SELECT inhparent FROM pg_inherits JOIN up ON inhrelid = up.oid) TABLE up`, oid)
 	for _, s := range candidates {
-		if !slices.Contains(ancestors, s.plan.table.OID) {
+		if !slices.Contains(ancestors, s.plan.relation.OID) {
 			continue
 		}
 		s.leaves[oid] = stillALeaf
-		if s.Count == Rows { // it may be gone again, with its rows, before the catalog is next read
+		if s.Count == countRows { // it may be gone again, with its rows, before the catalog is next read
 			s.invalidate("the set of partitions has changed")
 		}
 	}

@@ -2,7 +2,6 @@ package pgsink
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -19,23 +18,23 @@ func (s *summary) suspend(cause error) {
 		s.fail(cause, true)
 		return
 	}
-	if s.state == Stale && s.built == s.requested {
+	if s.state == stateStale && s.built == s.requested {
 		s.built-- // its stored counts were given up, and must not be resumed
 	}
-	live := s.live
+	live := s.counts
 	s.fail(cause, true)
-	s.live = live // it may hold more than is stored
+	s.counts = live // it may hold more than is stored
 }
 
 // resume has a suspended summary go on from the counts that it had, if it had any.
 func (s *summary) resume() {
 	switch {
-	case s.live != nil || s.built == s.requested:
-		s.state = Live
+	case s.counts != nil || s.built == s.requested:
+		s.state = stateLive
 	case s.built == 0:
-		s.state = Backfilling
+		s.state = stateBackfilling
 	default:
-		s.state = Stale
+		s.state = stateStale
 	}
 	s.message, s.retries = "", false
 }
@@ -43,7 +42,7 @@ func (s *summary) resume() {
 // reviewHistory compares the plan of a summary that keeps history with its stored shape. It discards
 // the counts only if the items have another meaning, and records a gap if changes may have been missed.
 func (f *follower) reviewHistory(ctx context.Context, s *summary, current shape) error {
-	earlier, err := f.withMeanings(ctx, s.shape, s.plan)
+	earlier, err := f.catalog.withMeanings(ctx, f.conn, s.shape, s.plan)
 	if err != nil {
 		return err
 	}
@@ -52,7 +51,7 @@ func (f *follower) reviewHistory(ctx context.Context, s *summary, current shape)
 		return nil
 	}
 	gap := s.plan.gapSince(earlier, current)
-	if s.state == Failed {
+	if s.state == stateFailed {
 		cause, _, _ := strings.Cut(s.message, mendPreamble)
 		gap = "it had failed: " + cause
 		s.resume()
@@ -60,8 +59,8 @@ func (f *follower) reviewHistory(ctx context.Context, s *summary, current shape)
 	if gap == "" {
 		gap, err = f.gapInNewLeaves(ctx, s)
 	}
-	if s.live != nil {
-		s.live.replan(s.plan)
+	if s.counts != nil {
+		s.counts.replan(s.plan)
 	}
 	if gap == "" || err != nil {
 		return err
@@ -75,29 +74,12 @@ func (f *follower) reviewHistory(ctx context.Context, s *summary, current shape)
 	return nil
 }
 
-// withMeanings completes a shape that was stored with only the oids of its columns' types.
-func (f *follower) withMeanings(ctx context.Context, earlier shape, p *plan) (shape, error) {
-	if earlier.Columns != nil || earlier.Facts[tableFact] != fmt.Sprint(p.table.OID) { // after a restore the oids say nothing
-		return earlier, nil
-	}
-	earlier.Columns = map[string]columnShape{}
-	for _, name := range p.columns {
-		_, oid := earlier.column(name)
-		t, err := f.catalog.typeOf(ctx, f.conn, oid)
-		if err != nil {
-			return earlier, err
-		}
-		earlier.Columns[name] = columnShape{Meaning: t.Meaning()}
-	}
-	return earlier, nil
-}
-
 // gapInNewLeaves says why changes may be missing if a leaf had rows before it was published.
 func (f *follower) gapInNewLeaves(ctx context.Context, s *summary) (string, error) {
 	var added []uint32
 	for _, m := range s.plan.leaves() {
 		_, known := slices.BinarySearch(s.shape.Leaves, m.OID)
-		if !known && len(s.plan.table.needed(s.plan.spec, m)) > 0 {
+		if !known && len(s.plan.relation.needed(s.plan.spec, m)) > 0 {
 			added = append(added, m.OID)
 		}
 	}

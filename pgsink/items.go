@@ -75,7 +75,7 @@ func parseNumber(text string) core.Number {
 
 // counted returns the column whose values the items are, or nil if they are prefixes, literals or from states.
 func (p *plan) counted() *input {
-	first, f := &p.inputs[0], p.call.Function
+	first, f := &p.inputs[0], p.aggregate.Function
 	if first.codec != nil && !f.Verbatim && f.Params[0].Role == udf.Counted {
 		return first
 	}
@@ -84,8 +84,8 @@ func (p *plan) counted() *input {
 
 // listsItems reports whether the aggregate has a constant that says how many to list, or merges states that may.
 func (r spec) listsItems() bool {
-	f := r.call.Function
-	return r.call.Takes(udf.Stored) || slices.ContainsFunc(f.Params[:f.Required], func(p udf.Param) bool { return p.Role == udf.Constant })
+	f := r.aggregate.Function
+	return r.aggregate.Takes(udf.Stored) || slices.ContainsFunc(f.Params[:f.Required], func(p udf.Param) bool { return p.Role == udf.Constant })
 }
 
 // decodeOne returns a value as it is spelled.

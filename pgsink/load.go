@@ -15,7 +15,7 @@ import (
 // loadCounter gives [core.ErrCorrupt] or [core.ErrMismatch] for a state that cannot be loaded.
 func loadCounter(ctx context.Context, conn *pgx.Conn, r *record, p *plan) (*counter, error) {
 	counts := live.ResumeCounter(p.live, r.skips)
-	if err := readGroups(ctx, conn, groupsQuery(p), []any{r.id}, counts.Restore); err != nil {
+	if err := readGroups(ctx, conn, groupsQuery(p), []any{r.ID}, counts.Restore); err != nil {
 		return nil, err
 	}
 	if r.unanswered != "" {

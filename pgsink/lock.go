@@ -3,6 +3,7 @@ package pgsink
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
@@ -19,6 +20,9 @@ const (
 	// slotLock is held while the slot is made, which can take as long as any open transaction. It is taken before setupLock.
 	slotLock int64 = 0x66726571_00000003
 )
+
+// setupWait is longer than the holder of the setup lock waits for any other lock.
+const setupWait = time.Minute
 
 func withSetupLock(ctx context.Context, conn *pgx.Conn, work func() error) error {
 	return pgdb.WithLock(ctx, conn, setupLock, setupWait, work)

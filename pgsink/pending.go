@@ -40,7 +40,7 @@ func (p *pendingRows) append(c pendingChange, old, row [][]byte) {
 		c.newTime = p.summary.plan.storedTime(row)
 	}
 	if c.live {
-		p.live = p.summary.live
+		p.live = p.summary.counts
 	}
 	if c.later {
 		p.later = p.summary.backfill.later
@@ -54,7 +54,7 @@ func (p *pendingRows) isFull() bool {
 
 func (p *pendingRows) lastCommit() time.Time { return p.changes[len(p.changes)-1].committed }
 
-func (p *pendingRows) isForLive() bool { return p.live != nil && p.live == p.summary.live }
+func (p *pendingRows) isForLive() bool { return p.live != nil && p.live == p.summary.counts }
 
 func (p *pendingRows) isForLater() bool {
 	b := p.summary.backfill

@@ -15,8 +15,8 @@ import (
 // A plan is a spec fitted to its table. It never changes, so a backfill can share it.
 type plan struct {
 	spec
-	name  tableName
-	table table
+	tableName tableName
+	relation  table
 	// terms are the values of a row that is counted, in their order. columns are those of the table that they are made from.
 	// Without a program the two are the same.
 	terms, columns []string
@@ -44,8 +44,8 @@ const (
 	fromCommitTime
 )
 
-// makePlan gives a [RefusalError] if the table cannot serve.
-func makePlan(ctx context.Context, conn *pgx.Conn, r spec, name tableName) (*plan, error) {
+// newChecked gives a [RefusalError] if the table cannot serve.
+func newChecked(ctx context.Context, conn *pgx.Conn, r spec, name tableName) (*plan, error) {
 	t, err := readTable(ctx, conn, name)
 	if err != nil {
 		return nil, err
@@ -64,9 +64,9 @@ func (t table) checkedPlan(ctx context.Context, conn *pgx.Conn, r spec, name tab
 	return p, t.check(r, p.columns)
 }
 
-// fitPlan is makePlan without the checks that the table can be published and scanned, or that its expressions
+// newUnchecked is makePlan without the checks that the table can be published and scanned, or that its expressions
 // depend on the row alone. It needs no rights on the table, and works on a replica.
-func fitPlan(ctx context.Context, conn *pgx.Conn, r spec, name tableName) (*plan, error) {
+func newUnchecked(ctx context.Context, conn *pgx.Conn, r spec, name tableName) (*plan, error) {
 	t, err := readTable(ctx, conn, name)
 	if err != nil {
 		return nil, err
@@ -80,9 +80,9 @@ func fitPlan(ctx context.Context, conn *pgx.Conn, r spec, name tableName) (*plan
 
 // newPlan returns a plan that has only its terms.
 func (t table) newPlan(r spec, name tableName) *plan {
-	p := &plan{spec: r, name: name, table: t, encoding: t.Encoding}
+	p := &plan{spec: r, tableName: name, relation: t, encoding: t.Encoding}
 	p.use(r.groupBy)
-	for _, arg := range r.call.Args {
+	for _, arg := range r.aggregate.Args {
 		p.use(arg.Column)
 	}
 	p.use(r.timeColumn)
@@ -93,9 +93,9 @@ func (t table) newPlan(r spec, name tableName) *plan {
 // fit finds how to read each term.
 func (p *plan) fit() (err error) {
 	r := p.spec
-	f, env := r.call.Function, udf.Env{Fold: pgvalue.Fold, SkipsRows: true}
-	p.inputs = make([]input, len(r.call.Args))
-	for i, arg := range r.call.Args {
+	f, env := r.aggregate.Function, udf.Env{Fold: pgvalue.Fold, SkipsRows: true}
+	p.inputs = make([]input, len(r.aggregate.Args))
+	for i, arg := range r.aggregate.Args {
 		role := f.Params[i].Role
 		if role.IsConstant() {
 			continue
@@ -122,7 +122,7 @@ func (p *plan) fit() (err error) {
 			return err
 		}
 	}
-	p.bound, err = r.call.Bind(env)
+	p.bound, err = r.aggregate.Bind(env)
 	if err != nil {
 		return err
 	}
@@ -131,7 +131,7 @@ func (p *plan) fit() (err error) {
 }
 
 func (p *plan) use(term string) {
-	if term != "" && term != CommitTime && !slices.Contains(p.terms, term) {
+	if term != "" && term != commitTime && !slices.Contains(p.terms, term) {
 		p.terms = append(p.terms, term)
 	}
 }
@@ -140,16 +140,16 @@ func (p *plan) input(name string, f *udf.Function, role udf.Role) (in input, err
 	if _, isExpression := p.expressions[name]; isExpression {
 		return p.expressionInput(name, f, role)
 	}
-	c, found := p.table.Columns[name]
+	c, found := p.relation.Columns[name]
 	in.place = slices.Index(p.terms, name)
 	shown := pgx.Identifier{name}.Sanitize()
 	switch {
 	case name == "":
 		return input{place: fromLiteral}, nil
-	case name == CommitTime:
+	case name == commitTime:
 		in.place, c.Type = fromCommitTime, pgvalue.Type{Name: "timestamptz", Builtin: true}
 	case !found:
-		return in, refuse("%v has no column %s", p.name, shown)
+		return in, refuse("%v has no column %s", p.tableName, shown)
 	case c.Loose:
 		return in, refuse("the column %s has a nondeterministic collation, which only the server can compare by; use citext, or a column in one case", shown)
 	}
@@ -173,8 +173,8 @@ func (p *plan) isMeasure(column string) bool {
 
 // givesItems reports whether a term is counted, or is the group.
 func (p *plan) givesItems(term string) bool {
-	for i, arg := range p.call.Args {
-		role := p.call.Function.Params[i].Role
+	for i, arg := range p.aggregate.Args {
+		role := p.aggregate.Function.Params[i].Role
 		if arg.Column == term && role != udf.Weight && role != udf.Time {
 			return true
 		}
@@ -183,7 +183,7 @@ func (p *plan) givesItems(term string) bool {
 }
 
 func (p *plan) leaves() (leaves []member) {
-	for _, m := range p.table.Members {
+	for _, m := range p.relation.Members {
 		if m.isLeaf() {
 			leaves = append(leaves, m)
 		}

@@ -14,7 +14,7 @@ import (
 
 // compile gives the plan a program that is fit for the stream, if it needs one.
 func (p *plan) compile(ctx context.Context, conn *pgx.Conn) error {
-	isGenerated := func(term string) bool { return p.table.Columns[term].Generated }
+	isGenerated := func(term string) bool { return p.relation.Columns[term].Generated }
 	if !p.hasExpressions() && !slices.ContainsFunc(p.terms, isGenerated) {
 		return nil
 	}
@@ -48,13 +48,13 @@ func (p *plan) describe(ctx context.Context, conn *pgx.Conn) error {
 }
 
 func (p *plan) request() (pgexpr.Request, error) {
-	r := pgexpr.Request{Alias: p.name.name, Table: p.table.OID, Filter: p.filter, SearchPath: p.SearchPath}
+	r := pgexpr.Request{Alias: p.tableName.name, Table: p.relation.OID, Filter: p.filter, SearchPath: p.SearchPath}
 	for _, term := range p.terms {
 		e, isExpression := p.expressions[term]
 		if !isExpression {
 			e = pgexpr.OfColumn(term)
-			if _, found := p.table.Columns[term]; !found {
-				return r, refuse("%v has no column %s", p.name, e.Text)
+			if _, found := p.relation.Columns[term]; !found {
+				return r, refuse("%v has no column %s", p.tableName, e.Text)
 			}
 		}
 		r.Values = append(r.Values, e)

@@ -3,7 +3,6 @@ package pgsink
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/jackc/pgerrcode"
@@ -14,6 +13,17 @@ import (
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/udf"
+)
+
+// State is how far a summary can be trusted.
+type State string
+
+// The states.
+const (
+	Backfilling State = "backfilling" // it has no results yet
+	Live        State = "live"        // its results are current
+	Stale       State = "stale"       // its results are those of an earlier time
+	Failed      State = "failed"      // it is not being kept, and shows no results
 )
 
 // Status is how the sink and its summaries stand, as the database has it.
@@ -64,37 +74,24 @@ func (c *Client) read(ctx context.Context, work func(version int) error) error {
 	if pgdb.HasCode(err, pgerrcode.LockNotAvailable) {
 		return fmt.Errorf("a table has been locked for %v; find the holder in pg_locks, or try again: %w", longLockWait, err)
 	}
-	return c.watcher.Explain(err)
+	return publicError(c.watcher.Explain(err))
 }
 
-// laterDefinition selects the SearchPath, Where, Time, Bucket and Keep of freqsql.summaries s, also in a schema that predates them.
-const laterDefinition = `coalesce(to_jsonb(s) ->> 'search_path', ''), coalesce(to_jsonb(s) ->> 'filter', ''), coalesce(to_jsonb(s) ->> 'time_column', ''),
-	coalesce((to_jsonb(s) ->> 'bucket_micros')::int8 * 1000, 0), coalesce((to_jsonb(s) ->> 'keep_micros')::int8 * 1000, 0)`
-
-// readSummary is read for one summary. Of its progress, the record has only the state and the message.
+// readSummary is read for one summary.
 func (c *Client) readSummary(ctx context.Context, name string, work func(stored record, version int) error) error {
 	return c.read(ctx, func(version int) error {
 		if version == 0 {
 			return notFound(c.conn, name)
 		}
-		rows, _ := c.conn.Query(ctx, `
-			SELECT id, name, schema_name, table_name, format('%I.%I', schema_name, table_name), call, counts, group_by, max_groups,
-				window_micros * 1000, state, message, `+laterDefinition+`
-			FROM freqsql.summaries s`) // the rows carry the error
-		records, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (r record, err error) {
-			err = row.Scan(&r.id, &r.Name, &r.name.schema, &r.name.name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups,
-				(*int64)(&r.Window), &r.state, &r.message, &r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep))
-			return r, err
-		})
+		records, err := readDefinitions(ctx, c.conn)
 		if err != nil {
 			return err
 		}
-		// The name is compared here, since the server would reject one that is not valid text.
-		i := slices.IndexFunc(records, func(r record) bool { return r.Name == name })
-		if i < 0 {
-			return notFound(c.conn, name)
+		stored, err := pickRecord(c.conn, records, name)
+		if err != nil {
+			return err
 		}
-		return work(records[i], version)
+		return work(stored, version)
 	})
 }
 
@@ -171,7 +168,7 @@ func (c *Client) Results(ctx context.Context, name string) (groups []Group, err 
 
 func (c *Client) results(ctx context.Context, stored record, only groupFilter) ([]Group, error) {
 	name := stored.Name
-	if r, err := parse(stored.Definition); err != nil {
+	if r, err := parse(stored.definition); err != nil {
 		return nil, err
 	} else if !r.listsItems() {
 		return nil, fault.New(core.ErrMismatch, "the summary %s keeps no items to list; ask it about one with estimate", quoted(name))

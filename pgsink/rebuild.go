@@ -44,7 +44,7 @@ func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
 		s.rebuild(cmp.Or(s.message, "it was added or rebuilt by a command"), time.Time{})
 	}
 	b := s.backfill
-	if s.state == Live && s.message == "" {
+	if s.state == stateLive && s.message == "" {
 		s.message = "rebuilding"
 	}
 	if b.isScanning() {
@@ -68,7 +68,7 @@ func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
 		return f.reportWriters(ctx, s)
 	}
 	s.awaitsWriters = false
-	if err := b.begin(ctx, f.conn, s.plan, f.sink); err != nil {
+	if err := b.begin(ctx, f.conn, s.plan, f.sink.config, f.sink.options.Jobs); err != nil {
 		s.retryBackfill(err)
 	} else if b.isScanning() {
 		s.log.Info("backfill started", "reason", b.reason)
@@ -89,7 +89,7 @@ func (f *follower) finishBackfill(s *summary) {
 		s.serve(counts)
 		f.advanceClock(counts.Now()) // the stream has passed the snapshot, and a restart must not move the panes back
 		s.completeSince, s.gapReason = nil, ""
-		f.sink.update(func(stats *Stats) { stats.Backfills++ })
+		f.sink.options.OnBackfill()
 	}
 }
 

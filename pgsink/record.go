@@ -8,38 +8,38 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/live"
+	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 )
 
-// State is how far a summary can be trusted.
-type State string
+// summaryState is how far a summary can be trusted.
+type summaryState string
 
-// The states.
+// The states. Package follow says how a summary moves between them.
 const (
-	Backfilling State = "backfilling" // it has no results yet
-	Live        State = "live"        // its results are current
-	Stale       State = "stale"       // its results are those of an earlier time
-	Failed      State = "failed"      // it is not being kept, and shows no results
+	stateBackfilling summaryState = "backfilling"
+	stateLive        summaryState = "live"
+	stateStale       summaryState = "stale"
+	stateFailed      summaryState = "failed"
 )
 
 // A record is a row of freqsql.summaries.
 type record struct {
-	id int64
-	Definition
-	name      tableName
+	ID int64
+	definition
+	tableName tableName
 	requested int
 	progress
 }
 
 // keepsHistory reports whether it counts events, which the table's rows cannot tell again.
-func (r *record) keepsHistory() bool { return r.Count != Rows }
+func (r *record) keepsHistory() bool { return r.Count != countRows }
 
 // progress is the part of a record that the sink writes.
 type progress struct {
 	built          int
-	start          lsn
-	state          State
+	start          pgstream.LSN
+	state          summaryState
 	message        string
 	retries        bool
 	shape          shape
@@ -90,7 +90,7 @@ func readRecords(ctx context.Context, conn *pgx.Conn) ([]record, error) {
 		FROM freqsql.summaries ORDER BY name`) // the rows carry the error
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (r record, err error) {
 		var message string
-		err = row.Scan(&r.id, &r.Name, &r.name.schema, &r.name.name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups,
+		err = row.Scan(&r.ID, &r.Name, &r.tableName.schema, &r.tableName.name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups,
 			(*int64)(&r.Window), &r.requested, &r.built, &r.start, &r.state, &message, &r.retries, &r.shape, &r.hasSubtracted, &r.errorRebuiltAt,
 			&r.completeSince, &r.gapReason, &r.skips.Rows, &r.skips.Reason, &r.skips.WasFull, (*[]int64)(&r.skips.Refused), &r.escapesItems,
 			&r.unanswered, &r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep), &r.skips.Dated)
@@ -99,33 +99,44 @@ func readRecords(ctx context.Context, conn *pgx.Conn) ([]record, error) {
 	})
 }
 
-// findRecord also brings the schema up to date.
-func findRecord(ctx context.Context, conn *pgx.Conn, name string) (record, error) {
-	installed, err := upgrade(ctx, conn)
-	var records []record
-	if err == nil && installed {
-		records, err = readRecords(ctx, conn)
-	}
-	if err != nil {
-		return record{}, err
-	}
-	for _, r := range records {
-		if r.Name == name {
-			return r, nil
-		}
-	}
-	return record{}, notFound(conn, name)
-}
-
-func notFound(conn *pgx.Conn, name string) error {
-	return fault.New(ErrNotFound, "no summary is named %s in the database %s", quoted(name), quoted(databaseName(conn)))
-}
-
 func (r *record) queueProgress(batch *pgx.Batch) {
 	batch.Queue(`
 		UPDATE freqsql.summaries SET (built, start_lsn, state, message, retries, shape, churned, churn_built_at,
 			complete_since, gap_reason, skipped, skip_reason, was_full, refused, unanswered, dated_skips) =
 			($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)
-		WHERE id = $1`, r.id, r.built, r.start, r.state, r.encodeMessage(), r.retries, r.shape, r.hasSubtracted, r.errorRebuiltAt,
+		WHERE id = $1`, r.ID, r.built, r.start, r.state, r.encodeMessage(), r.retries, r.shape, r.hasSubtracted, r.errorRebuiltAt,
 		r.completeSince, r.gapReason, r.skips.Rows, r.skips.Reason, r.skips.WasFull, []int64(r.skips.Refused), r.unanswered, r.skips.Dated)
+}
+
+// laterDefinition selects the SearchPath, Where, Time, Bucket and Keep of freqsql.summaries s,
+// also in a schema that predates them.
+const laterDefinition = `
+	coalesce(to_jsonb(s) ->> 'search_path', ''), coalesce(to_jsonb(s) ->> 'filter', ''),
+	coalesce(to_jsonb(s) ->> 'time_column', ''), coalesce((to_jsonb(s) ->> 'bucket_micros')::int8 * 1000, 0),
+	coalesce((to_jsonb(s) ->> 'keep_micros')::int8 * 1000, 0)`
+
+// readDefinitions suits every version of the schema. Of its progress, a record has only the state and the message.
+func readDefinitions(ctx context.Context, conn *pgx.Conn) ([]record, error) {
+	rows, _ := conn.Query(ctx, `
+		SELECT id, name, schema_name, table_name, format('%I.%I', schema_name, table_name), call, counts,
+			group_by, max_groups, window_micros * 1000, state, message, `+laterDefinition+`
+		FROM freqsql.summaries s`) // the rows carry the error
+	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (r record, err error) {
+		err = row.Scan(&r.ID, &r.Name, &r.tableName.schema, &r.tableName.name, &r.Table, &r.Call, &r.Count,
+			&r.GroupBy, &r.MaxGroups, (*int64)(&r.Window), &r.state, &r.message,
+			&r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep))
+		return r, err
+	})
+}
+
+// markFailed and markEscapesItems change a summary outside a store, when one was rolled back.
+func markFailed(ctx context.Context, conn *pgx.Conn, summaryID int64, message string) error {
+	_, err := conn.Exec(ctx,
+		"UPDATE freqsql.summaries SET state = 'failed', message = $2, retries = false WHERE id = $1", summaryID, message)
+	return err
+}
+
+func markEscapesItems(ctx context.Context, conn *pgx.Conn, summaryID int64) error {
+	_, err := conn.Exec(ctx, "UPDATE freqsql.summaries SET escapes_items = true WHERE id = $1", summaryID)
+	return err
 }

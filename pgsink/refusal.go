@@ -1,31 +1,21 @@
 package pgsink
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"strings"
-
-	"github.com/jackc/pgx/v5"
 )
 
-// ErrNotFound marks a name that no summary has.
-var ErrNotFound = errors.New("no such summary")
-
-// A RefusalError says why the server or a table cannot serve a summary. Nothing was changed.
-type RefusalError struct {
-	Reason string
-	// Mend lists the statements that would put it right, if any would.
-	Mend []string
-	// Advice says what Mend costs, if that is much. It leads up to Alternative, if there is one.
-	Advice string
-	// Alternative lists cheaper statements, to run in place of those in Mend that set REPLICA IDENTITY FULL.
+// A refusalError says why the server or a table cannot serve a summary. pgsink.RefusalError describes the fields.
+type refusalError struct {
+	Reason      string
+	Mend        []string
+	Advice      string
 	Alternative []string
 }
 
 const mendPreamble = "; to mend it, run: "
 
-func (e *RefusalError) Error() string {
+func (e *refusalError) Error() string {
 	if len(e.Mend) == 0 {
 		return e.Reason
 	}
@@ -39,51 +29,11 @@ func (e *RefusalError) Error() string {
 	return text
 }
 
-func refuse(format string, args ...any) *RefusalError {
-	return &RefusalError{Reason: fmt.Sprintf(format, args...)}
+func refuse(format string, args ...any) *refusalError {
+	return &refusalError{Reason: fmt.Sprintf(format, args...)}
 }
 
-func (e *RefusalError) mendedBy(format string, args ...any) *RefusalError {
+func (e *refusalError) mendedBy(format string, args ...any) *refusalError {
 	e.Mend = append(e.Mend, fmt.Sprintf(format, args...)+";")
 	return e
-}
-
-// checkServer refuses a server or a role with which no sink could run, or with which one would do harm.
-func checkServer(ctx context.Context, conn *pgx.Conn) error {
-	var (
-		version, slots, slotsUsed, senders               int
-		walLevel, role, database                         string
-		isStandby, replicates, creates, anyStandbyCounts bool
-	)
-	err := conn.QueryRow(ctx, `
-		SELECT current_setting('server_version_num')::int, current_setting('wal_level'), pg_is_in_recovery(),
-			current_setting('max_replication_slots')::int, current_setting('max_wal_senders')::int,
-			(SELECT count(*) FROM pg_replication_slots WHERE slot_name <> `+slotName+`),
-			quote_ident(current_user), quote_ident(current_database()),
-			EXISTS (SELECT FROM pg_roles WHERE rolname = current_user AND (rolsuper OR rolreplication)
-				OR rolname = 'rds_replication' AND pg_has_role(oid, 'USAGE')),
-			has_database_privilege(current_database(), 'CREATE') OR to_regnamespace('freqsql') IS NOT NULL,
-			strpos(current_setting('synchronous_standby_names'), '*') > 0`).
-		Scan(&version, &walLevel, &isStandby, &slots, &senders, &slotsUsed, &role, &database, &replicates, &creates, &anyStandbyCounts)
-	switch {
-	case err != nil:
-		return err
-	case version < 14_00_00:
-		return refuse("the server is Postgres %d; want 14 or later", version/1_00_00)
-	case isStandby:
-		return refuse("the server is a standby; connect to its primary")
-	case walLevel != "logical":
-		return refuse("wal_level is %s; want logical, which takes a restart", walLevel).mendedBy("ALTER SYSTEM SET wal_level = logical")
-	case slotsUsed >= slots:
-		return refuse("all %d replication slots are taken; adding one takes a restart", slots).mendedBy("ALTER SYSTEM SET max_replication_slots = %d", slots+1)
-	case senders == 0:
-		return refuse("max_wal_senders is 0; raising it takes a restart").mendedBy("ALTER SYSTEM SET max_wal_senders = 10")
-	case anyStandbyCounts:
-		return refuse("synchronous_standby_names has a *, so commits would wait for the sink as if it were a standby; list the standbys by name")
-	case !replicates:
-		return refuse("the role %s may not replicate", role).mendedBy("ALTER ROLE %s REPLICATION", role)
-	case !creates:
-		return refuse("the role %s may not create the schema freqsql", role).mendedBy("GRANT CREATE ON DATABASE %s TO %s", database, role)
-	}
-	return nil
 }

@@ -10,21 +10,22 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 )
 
 // reconcile makes the summaries in memory those that are defined.
 func (f *follower) reconcile(ctx context.Context, records []record) error {
 	known := map[int64]*summary{}
 	for _, s := range f.summaries {
-		known[s.id] = s
+		known[s.ID] = s
 	}
 	defined := make([]*summary, len(records))
 	for i, r := range records {
-		s := known[r.id]
-		delete(known, r.id)
+		s := known[r.ID]
+		delete(known, r.ID)
 		switch {
 		case s == nil:
-			s = &summary{record: r, stored: r.progress, log: f.log.With("summary", r.Name), leaves: map[uint32]lsn{}}
+			s = &summary{record: r, stored: r.progress, log: f.log.With("summary", r.Name), leaves: map[uint32]pgstream.LSN{}}
 			for _, oid := range r.shape.Leaves {
 				s.leaves[oid] = stillALeaf
 			}
@@ -38,10 +39,10 @@ func (f *follower) reconcile(ctx context.Context, records []record) error {
 			s.backfill = nil
 			s.budget = budget{}
 			s.stored, s.requested = r.progress, r.requested
-			if s.live == nil || s.plan == nil || s.plan.startsEmpty() {
+			if s.counts == nil || s.plan == nil || s.plan.startsEmpty() {
 				s.discard()
-				if r.state == Live && s.state != Live {
-					r.state = Stale // it stopped being live after the last store
+				if r.state == stateLive && s.state != stateLive {
+					r.state = stateStale // it stopped being live after the last store
 				}
 				s.record, s.plan, s.spec = r, nil, nil
 			}
@@ -58,18 +59,18 @@ func (f *follower) reconcile(ctx context.Context, records []record) error {
 // review checks a summary's table, and moves its rebuild along if it needs one.
 // It returns only errors of the connection. A problem with the summary changes its state.
 func (f *follower) review(ctx context.Context, s *summary) error {
-	if s.state == Failed && !s.retries {
+	if s.state == stateFailed && !s.retries {
 		return nil
 	}
 	p, err := f.replan(ctx, s)
-	_, refused := errors.AsType[*RefusalError](err)
+	_, refused := errors.AsType[*refusalError](err)
 	unpublished := isDDLConflict(err)
 	switch {
 	case refused || errors.Is(err, core.ErrInvalid) || pgdb.HasCode(err, pgerrcode.InsufficientPrivilege):
 		s.suspend(err)
 		return nil
 	case unpublished && s.keepsHistory():
-		if s.state == Failed || p == nil {
+		if s.state == stateFailed || p == nil {
 			return nil
 		}
 		// What is published already goes on being counted.
@@ -87,7 +88,7 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 		if err := f.reviewHistory(ctx, s, current); err != nil {
 			return err
 		}
-	} else if s.state == Failed {
+	} else if s.state == stateFailed {
 		s.invalidate("its table had failed a check")
 	} else if change := current.changeFrom(s.shape); change != "" {
 		s.invalidate(change)
@@ -97,7 +98,7 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 	}
 	s.shape, s.shape.Leaves = current, slices.Sorted(maps.Keys(s.leaves))
 
-	if isNew && s.live == nil && s.state == Live && (s.built == s.requested || !p.startsEmpty()) {
+	if isNew && s.counts == nil && s.state == stateLive && (s.built == s.requested || !p.startsEmpty()) {
 		if !p.startsEmpty() {
 			s.message = "" // clears the message of a rebuild that the last session did not finish
 		}
@@ -109,7 +110,7 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 		}
 	}
 	switch {
-	case s.live != nil && s.built == s.requested && s.backfill == nil:
+	case s.counts != nil && s.built == s.requested && s.backfill == nil:
 		return nil
 	case p.startsEmpty():
 		f.startEmpty(s)
@@ -124,21 +125,21 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 // If publishing fails, the plan from before comes with the error.
 func (f *follower) replan(ctx context.Context, s *summary) (p *plan, err error) {
 	if s.spec == nil {
-		r, err := parse(s.Definition)
+		r, err := parse(s.definition)
 		if err != nil {
 			return nil, refuse("%v", err)
 		}
 		s.spec = &r
 	}
-	t, err := f.catalog.table(ctx, f.conn, s.name)
+	t, err := f.catalog.table(ctx, f.conn, s.tableName)
 	if err != nil {
 		return nil, err
 	}
-	p, err = t.checkedPlan(ctx, f.conn, *s.spec, s.name)
+	p, err = t.checkedPlan(ctx, f.conn, *s.spec, s.tableName)
 	if err != nil || len(p.additions()) == 0 {
 		return p, err
 	}
-	f.catalog.forget(s.name)
+	f.catalog.forget(s.tableName)
 	var published *plan
 	err = pgdb.Transact(ctx, f.conn, shortLockWait, func() (err error) {
 		published, err = p.publish(ctx, f.conn)

@@ -13,16 +13,16 @@ import (
 func (p *plan) explainsRewrite(name string, earlier, current shape) bool {
 	xid := current.Columns[name].Version
 	wasTouched := earlier.Columns[name].Version != xid
-	if !wasTouched || earlier.Files == current.Files || p.onlyFilters(name) || p.table.wasOnlyStamped(name) {
+	if !wasTouched || earlier.Files == current.Files || p.onlyFilters(name) || p.relation.wasOnlyStamped(name) {
 		return false
 	}
 	used := p.columnsUsed()
-	for other, c := range p.table.Columns {
+	for other, c := range p.relation.Columns {
 		if c.Version != xid || slices.Contains(used, other) {
 			continue
 		}
 		hasNewType := earlier.Types != nil && earlier.Types[other] != current.Types[other]
-		if hasNewType || !p.table.wasOnlyStamped(other) {
+		if hasNewType || !p.relation.wasOnlyStamped(other) {
 			return false
 		}
 	}

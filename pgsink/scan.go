@@ -1,224 +1,65 @@
 package pgsink
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"strings"
-	"time"
 
-	"github.com/jackc/pgerrcode"
-	"github.com/jackc/pgx/v5"
-	"golang.org/x/sync/errgroup"
-
-	"github.com/freqsql/freqsql/internal/live"
-	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/udf"
 )
 
-// A scan counts the rows of one snapshot, on several connections.
-type scan struct {
-	plan   *plan
-	config *pgx.ConnConfig
-	// leader holds the snapshot, and the locks that keep the table from being rewritten under it.
-	leader   *pgx.Conn
-	exported string
-	snapshot snapshot
-	taken    time.Time // by the server's clock
-
-	parts *live.Backfill
+// ScanOptions are the optional parts of a [Scan].
+type ScanOptions struct {
+	// Where and GroupBy are each one expression in Postgres's SQL. They may use the time and subqueries.
+	Where, GroupBy string
+	// MaxGroups is the number of groups kept: [DefaultMaxGroups] by default, and at most 100,000.
+	MaxGroups int
+	// Jobs is the most connections to read on: 2 by default, and at most 64.
+	Jobs int
+	// Progress is told the rows that have met the filter, and the share of the table that has been read, or 0
+	// if that is unknown. It is called on other goroutines, one call at a time.
+	Progress func(rows int64, share float64)
 }
 
-// errBlocksDDL ends a scan whose lock would hold up DDL, and with it every write queued behind that.
-var errBlocksDDL = errors.New("it gave way to a statement that needs the table to itself")
-
-// errPartsDiffer says that the workers' counts cannot be merged, as when their weights overflow together.
-var errPartsDiffer = errors.New("the parts of the table cannot be merged")
-
-const beginScan = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; "
-
-// lockLeaves never waits, or it could queue behind DDL that is waiting for the scan's other connections.
-func (p *plan) lockLeaves() string {
-	var statements strings.Builder
-	for _, leaf := range p.leaves() {
-		statements.WriteString("LOCK ONLY " + leaf.Name + " IN ACCESS SHARE MODE NOWAIT; ")
-	}
-	return statements.String()
+// A ScanResult is the answer of a [Scan].
+type ScanResult struct {
+	// Type is that of the call: udf.JSON if the groups have Rows, and otherwise that of their Value.
+	Type udf.Type
+	// Groups are in the order of their keys' bytes, after NULL. Without GroupBy there is always one.
+	Groups []ScannedGroup
+	// Skipped is the number of those groups' rows that could not be counted, and SkipReason says why for one of them.
+	Skipped    int64
+	SkipReason string
+	// PastGroupLimit is the number of rows in the groups that were left out. A group that is kept has all its rows.
+	PastGroupLimit int64
+	// Connections is how many the table was read on.
+	Connections int
 }
 
-func openScan(ctx context.Context, config *pgx.ConnConfig, p *plan) (*scan, error) {
-	leader, err := pgx.ConnectConfig(ctx, config)
-	if err != nil {
-		return nil, err
-	}
-	s := &scan{plan: p, config: config, leader: leader, parts: live.NewBackfill(p.live)}
-	if _, err = leader.Exec(ctx, beginScan+p.lockLeaves()); err == nil {
-		err = leader.QueryRow(ctx, "SELECT pg_export_snapshot(), clock_timestamp()").Scan(&s.exported, &s.taken)
-	}
-	if err == nil {
-		s.snapshot, err = readSnapshot(ctx, leader)
-	}
-	if err != nil {
-		pgdb.Disconnect(leader)
-		return nil, err
-	}
-	return s, nil
+// A ScannedGroup has Rows if the call lists items, and otherwise the state or the number that it gives.
+type ScannedGroup struct {
+	Group
+	Value core.Item
 }
 
-// run closes the scan.
-func (s *scan) run(ctx context.Context, jobs int) (*counter, error) {
-	defer pgdb.Disconnect(s.leader)
-	whole, err := s.countWith(ctx, jobs)
-	if errors.Is(err, errPartsDiffer) { // a single worker meets the rows that do not fit, and skips them
-		return s.countWith(ctx, 1)
+// Scan runs a call, such as "topk(lower(url), 10)", over one snapshot of a table or view. It connects as [Connect]
+// does, needs only SELECT, and changes nothing, so it also works on a read replica and through a pooler. Names,
+// rights, row-level security and the time zone apply as in the user's own query, and an expression that fails
+// on a row fails the scan. Cancelling ctx stops the queries on the server.
+func Scan(ctx context.Context, dsn, table, call string, options ScanOptions) (scanned ScanResult, err error) {
+	defer fault.Recover(&err)
+	if options.Jobs < 0 || options.Jobs > mostJobs {
+		return scanned, invalid("jobs is %d; want 1 to %d", options.Jobs, mostJobs)
 	}
-	return whole, err
-}
-
-func (s *scan) countWith(ctx context.Context, jobs int) (*counter, error) {
-	ranges, err := s.split(ctx)
-	if err != nil {
-		return nil, err
+	options.Jobs = cmp.Or(options.Jobs, defaultJobs)
+	result, err := runOneOff(ctx, dsn, table, call, oneOffOptions(options))
+	scanned = ScanResult{
+		Type: result.Type, Skipped: result.Skipped, SkipReason: result.SkipReason,
+		PastGroupLimit: result.PastGroupLimit, Connections: result.Connections,
 	}
-	parts := make([]*counter, min(jobs, len(ranges)))
-	working, cancelWorkers := context.WithCancel(ctx)
-	defer cancelWorkers()
-	workers, working := errgroup.WithContext(working)
-	for i := range parts {
-		parts[i] = s.newPart()
-		workers.Go(func() error { return s.work(working, ranges, parts[i]) })
+	for _, g := range result.Groups {
+		scanned.Groups = append(scanned.Groups, ScannedGroup{Group{g.Key, g.Rows}, g.Value})
 	}
-	finished := make(chan error, 1)
-	go func() { finished <- workers.Wait() }()
-	for {
-		select {
-		case err := <-finished:
-			if err != nil {
-				return nil, err
-			}
-			return mergeParts(s.newPart(), parts)
-		case <-time.After(50 * time.Millisecond):
-			if err := s.checkNotBlocking(ctx); err != nil {
-				cancelWorkers()
-				_ = workers.Wait() // they can only say that they were cancelled
-				return nil, err
-			}
-		}
-	}
-}
-
-func (s *scan) newPart() *counter { return s.plan.reading(s.parts.NewPart()) }
-
-func mergeParts(whole *counter, parts []*counter) (*counter, error) {
-	for _, part := range parts {
-		if err := whole.Merge(part.Counter); err != nil {
-			return nil, fmt.Errorf("%w: %w", errPartsDiffer, err)
-		}
-	}
-	return whole, nil
-}
-
-func (s *scan) checkNotBlocking(ctx context.Context) error {
-	blocking, err := pgdb.QueryOne[bool](ctx, s.leader, `
-		SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND mode = 'AccessExclusiveLock' AND relation = ANY ($1) AND database = `+databaseOID+`)`,
-		s.plan.leafOIDs())
-	if blocking {
-		return errBlocksDDL
-	}
-	return err
-}
-
-// A pageRange is the pages of a leaf from one number up to another.
-type pageRange struct {
-	leaf     string
-	from, to int64
-}
-
-func (s *scan) split(ctx context.Context) (chan pageRange, error) {
-	const pagesEach = 2048
-	sizes, err := pgdb.QueryAll[int64](ctx, s.leader, `
-		SELECT pg_relation_size(leaf) / current_setting('block_size')::int FROM unnest($1::oid[]) WITH ORDINALITY l (leaf, n) ORDER BY n`,
-		s.plan.leafOIDs())
-	if err != nil {
-		return nil, err
-	}
-	var all []pageRange
-	for i, leaf := range s.plan.leaves() {
-		for from := int64(0); from < sizes[i]; from += pagesEach {
-			all = append(all, pageRange{leaf.Name, from, min(from+pagesEach, sizes[i])})
-		}
-	}
-	ranges := make(chan pageRange, len(all))
-	for _, pages := range all {
-		ranges <- pages
-	}
-	close(ranges)
-	return ranges, nil
-}
-
-func (s *scan) work(ctx context.Context, ranges <-chan pageRange, counts *counter) (err error) {
-	defer recoverInto(&err)
-	conn, err := pgx.ConnectConfig(ctx, s.config)
-	if err != nil {
-		return err
-	}
-	defer pgdb.Disconnect(conn)
-	_, err = conn.Exec(ctx, beginScan+"SET TRANSACTION SNAPSHOT '"+s.exported+"'; SET max_parallel_workers_per_gather = 0; "+s.plan.lockLeaves())
-	if err != nil {
-		return err
-	}
-	countPages := s.countPages
-	if s.plan.program != nil {
-		countPages = s.evaluatePages
-		err = prepareForProgram(ctx, conn, s.plan.program)
-	} else if s.plan.convertsText() { // the settings make the rows come in the order of their ctids
-		_, err = conn.Exec(ctx, "SET enable_seqscan = off; SET enable_tidscan = on; SET synchronize_seqscans = off; SAVEPOINT unconverted")
-	}
-	if err != nil {
-		return err
-	}
-	for pages := range ranges {
-		if err := countPages(ctx, conn, pages, counts); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// convertsText reports whether the server converts text to UTF-8 for the sink, which fails for some bytes.
-func (p *plan) convertsText() bool { return p.encoding != "UTF8" && p.encoding != "SQL_ASCII" }
-
-// countPages skips a row that the server cannot convert. Such a row ends the query, so it asks
-// again from the last row that came, with an offset: the server converts only the rows that it sends.
-func (s *scan) countPages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *counter) error {
-	var columns []string
-	for _, name := range s.plan.columns {
-		columns = append(columns, pgx.Identifier{name}.Sanitize()) // bare, since a cast to text writes some types unlike the stream
-	}
-	converts := s.plan.convertsText()
-	if converts {
-		columns = append(columns, "ctid")
-	}
-	last := fmt.Appendf(nil, "(%d,0)", pages.from) // a page's rows are numbered from 1
-	for offset := 0; ; offset++ {
-		query := fmt.Sprintf("SELECT %s FROM ONLY %s WHERE ctid > '%s' AND ctid < '(%d,0)'%s OFFSET %d",
-			strings.Join(columns, ", "), pages.leaf, last, pages.to, s.plan.recentRows(s.taken), offset)
-		rows := conn.PgConn().ExecParams(ctx, query, nil, nil, nil, nil)
-		for rows.NextRow() {
-			if err := counts.countRow(rows.Values(), s.taken, false); err != nil {
-				return err
-			}
-			if converts {
-				last = append(last[:0], rows.Values()[len(columns)-1]...)
-				offset = 0
-			}
-		}
-		_, err := rows.Close()
-		if !converts || !pgdb.HasCode(err, pgerrcode.UntranslatableCharacter, pgerrcode.CharacterNotInRepertoire) {
-			return err
-		}
-		counts.Skip(err, false)
-		if _, err := conn.Exec(ctx, "ROLLBACK TO unconverted"); err != nil {
-			return err
-		}
-	}
+	return scanned, publicError(err)
 }

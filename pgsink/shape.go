@@ -1,6 +1,7 @@
 package pgsink
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -45,13 +46,13 @@ func (s shape) column(name string) (number int, typeOID uint32) {
 }
 
 func (p *plan) shape() shape {
-	s := shape{Facts: map[string]string{tableFact: fmt.Sprint(p.table.OID)}, Leaves: p.leafOIDs(), Columns: map[string]columnShape{}}
+	s := shape{Facts: map[string]string{tableFact: fmt.Sprint(p.relation.OID)}, Leaves: p.leafOIDs(), Columns: map[string]columnShape{}}
 	var files strings.Builder
-	for _, m := range p.table.Members {
-		for _, name := range p.table.needed(p.spec, m) {
+	for _, m := range p.relation.Members {
+		for _, name := range p.relation.needed(p.spec, m) {
 			s.Facts[placeFactPrefix+m.Name+" in the publication "+name] = m.Published[name]
 		}
-		if p.Count == Rows && m.Attachment != "" { // inserts are not published while it is detached
+		if p.Count == countRows && m.Attachment != "" { // inserts are not published while it is detached
 			s.Facts["the attachment of "+m.Name] = m.Attachment
 		}
 		if m.isLeaf() {
@@ -59,16 +60,16 @@ func (p *plan) shape() shape {
 		}
 	}
 	s.Files = files.String()
-	if p.Count == Rows { // attaching or dropping one adds or removes rows unseen
+	if p.Count == countRows { // attaching or dropping one adds or removes rows unseen
 		s.Facts["the set of partitions"] = fmt.Sprint(s.Leaves)
 	}
 	s.Types = map[string]string{}
-	for name, c := range p.table.Columns {
+	for name, c := range p.relation.Columns {
 		s.Types[name] = fmt.Sprint(c.TypeOID, c.TypeModifier)
 	}
 	p.addProgramFacts(s.Facts)
 	for _, name := range p.columnsUsed() {
-		c := p.table.Columns[name]
+		c := p.relation.Columns[name]
 		s.Facts[columnFact(name)] = fmt.Sprint(c.Number, c.TypeOID)
 		s.Columns[name] = columnShape{Meaning: c.Type.Meaning(), Version: c.Version, Definition: c.Definition}
 		s.Versions += c.Version + " "
@@ -184,4 +185,21 @@ func (p *plan) newMeaningSince(earlier, current shape) string {
 		}
 	}
 	return ""
+}
+
+// withMeanings completes a shape that was stored with only the oids of its columns' types.
+func (c *catalog) withMeanings(ctx context.Context, conn *pgx.Conn, earlier shape, p *plan) (shape, error) {
+	if earlier.Columns != nil || earlier.Facts[tableFact] != fmt.Sprint(p.relation.OID) { // after a restore the oids say nothing
+		return earlier, nil
+	}
+	earlier.Columns = map[string]columnShape{}
+	for _, name := range p.columns {
+		_, oid := earlier.column(name)
+		t, err := c.typeOf(ctx, conn, oid)
+		if err != nil {
+			return earlier, err
+		}
+		earlier.Columns[name] = columnShape{Meaning: t.Meaning()}
+	}
+	return earlier, nil
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"sync"
 	"time"
@@ -13,10 +12,9 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
-	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 )
 
-const mostJobs = 64
+const defaultJobs, mostJobs = 2, 64
 
 // Options says how a [Sink] runs. The zero Options are the defaults.
 type Options struct {
@@ -57,9 +55,6 @@ type Stats struct {
 type Sink struct {
 	config  *pgx.ConnConfig
 	options Options
-	target  lsn // where a run with Once ends
-	// failedAt is where the stream last ended with an internal error of the server.
-	failedAt lsn
 
 	mutex sync.Mutex
 	stats Stats
@@ -77,7 +72,7 @@ func New(dsn string, o Options) (*Sink, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.Jobs = cmp.Or(o.Jobs, 2)
+	o.Jobs = cmp.Or(o.Jobs, defaultJobs)
 	o.RebuildEvery = cmp.Or(o.RebuildEvery, time.Second)
 	o.saveEvery = cmp.Or(o.saveEvery, defaultSaveEvery)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
@@ -100,7 +95,10 @@ func (s *Sink) update(change func(*Stats)) {
 func (s *Sink) enter(phase Phase, message string) {
 	if s.Stats().Phase != phase {
 		s.options.Logger.Info(message)
-		s.update(func(stats *Stats) { stats.Phase, stats.Err = phase, nil })
+		s.update(func(stats *Stats) {
+			stats.Phase = phase
+			stats.Err = nil
+		})
 	}
 }
 
@@ -110,21 +108,21 @@ func (s *Sink) enter(phase Phase, message string) {
 // Call it from one goroutine at a time.
 func (s *Sink) Run(ctx context.Context) error {
 	const shortest, longest = 50 * time.Millisecond, 5 * time.Second
-	s.target = 0
+	consumer := newConsumer(s.config, s.consumerOptions())
 	for wait := shortest; ; wait = min(2*wait, longest) {
 		began := time.Now()
-		err := s.session(ctx)
+		err := publicError(consumer.session(ctx))
 		_, refused := errors.AsType[*RefusalError](err)
+		// A killed sink's slot takes a moment to come free.
+		slotMayComeFree := pgdb.HasCode(err, pgerrcode.ObjectInUse) && wait < longest
 		switch {
 		case err == nil:
 			return nil
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case errors.Is(err, errUnsendable):
+		case mayStartAgainAtOnce(err):
 			continue
-		case errors.Is(err, errNoSummaries) || errors.Is(err, errStartAgain):
-			continue
-		case s.options.Once && (!pgdb.HasCode(err, pgerrcode.ObjectInUse) || wait == longest): // a killed sink's slot takes a moment to come free
+		case s.options.Once && !slotMayComeFree:
 			return err
 		case s.Stats().Stores == 0 && (refused || isAccessDenied(err)):
 			return err
@@ -132,124 +130,35 @@ func (s *Sink) Run(ctx context.Context) error {
 			wait = shortest
 		}
 		s.options.Logger.Warn("connecting again", "reason", err)
-		s.update(func(stats *Stats) { stats.Phase, stats.Err, stats.Reconnects = Connecting, err, stats.Reconnects+1 })
-		if err := pause(ctx, wait); err != nil {
+		s.update(func(stats *Stats) {
+			stats.Phase = Connecting
+			stats.Err = err
+			stats.Reconnects++
+		})
+		if err := pgdb.Pause(ctx, wait); err != nil {
 			return err
 		}
+	}
+}
+
+func (s *Sink) consumerOptions() consumerOptions {
+	o := s.options
+	return consumerOptions{
+		Once: o.Once, Jobs: o.Jobs, RebuildEvery: o.RebuildEvery, SaveEvery: o.saveEvery, Logger: o.Logger,
+		OnWaiting:   func(message string) { s.enter(Waiting, message) },
+		OnIdle:      func(message string) { s.enter(Idle, message) },
+		OnStreaming: func(message string) { s.enter(Streaming, message) },
+		OnBackfill:  func() { s.update(func(stats *Stats) { stats.Backfills++ }) },
+		OnStore: func(changes int64) {
+			s.update(func(stats *Stats) {
+				stats.Stores++
+				stats.Changes += changes
+			})
+		},
 	}
 }
 
 // isAccessDenied reports whether the login, the database or the role's privileges are wrong.
 func isAccessDenied(err error) bool {
 	return pgdb.InClass(err, pgerrcode.InvalidAuthorizationSpecification) || pgdb.HasCode(err, pgerrcode.InvalidCatalogName, pgerrcode.InsufficientPrivilege)
-}
-
-// recoverInto keeps a panic in the sink from ending the program that embeds the sink.
-func recoverInto(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("internal error: %v", cause)
-	}
-}
-
-func (s *Sink) session(ctx context.Context) (err error) {
-	defer recoverInto(&err)
-	watcher := pgdb.NewLockWatcher(s.config, func(blockers string) { s.options.Logger.Warn("waiting", "for", blockers) })
-	watched := s.config.Copy()
-	watched.Tracer = watcher
-	conn, err := pgx.ConnectConfig(ctx, watched)
-	if err != nil {
-		return explainPooler(err)
-	}
-	defer pgdb.Disconnect(conn)
-	if err := watcher.Watch(ctx, conn); err != nil {
-		return err
-	}
-	return watcher.Explain(s.follow(ctx, conn))
-}
-
-func (s *Sink) follow(ctx context.Context, conn *pgx.Conn) error {
-	if err := checkServer(ctx, conn); err != nil {
-		return err
-	}
-	if done, err := s.awaitTurn(ctx, conn); err != nil || done {
-		return err
-	}
-	if _, err := schemaVersion(ctx, conn); err != nil { // a later release may have migrated just before our turn
-		return err
-	}
-	from, err := ensureSlot(ctx, conn, transactionWait)
-	if err != nil {
-		return err
-	}
-	if from.fault != "" {
-		s.options.Logger.Warn("every summary has a gap", "reason", from.fault)
-	}
-	f := &follower{sink: s, log: s.options.Logger, conn: conn, relations: map[uint32]*relation{}, position: from.position, stored: from.position}
-	var timeoutMillis int
-	err = conn.QueryRow(ctx, `SELECT setting::int, coalesce(as_of, now()) FROM pg_settings, freqsql.sink WHERE name = 'wal_sender_timeout'`).
-		Scan(&timeoutMillis, &f.asOf)
-	if err == nil && s.options.Once { // the note comes after the slot's start, so the stream will reach it
-		s.target, err = emitNote(ctx, conn)
-	}
-	if err != nil {
-		return err
-	}
-	f.stream, err = pgstream.Open(ctx, &s.config.Config, pgstream.Options{
-		Slot: from.name, Publications: publications, From: from.position, SetFailover: from.lacksFailover,
-		ReportEvery: min(time.Second, time.Duration(cmp.Or(timeoutMillis, 60_000))*time.Millisecond/4),
-	})
-	if err != nil {
-		return err
-	}
-	defer f.stream.Close()
-	s.enter(Streaming, "following the replication slot "+from.name)
-	return f.run(ctx)
-}
-
-// awaitTurn returns when there are summaries and this is the one sink. With Once it may find that nothing is left to do.
-func (s *Sink) awaitTurn(ctx context.Context, conn *pgx.Conn) (done bool, err error) {
-	for {
-		installed, err := upgrade(ctx, conn)
-		var defined, ours, applied, slotIsFree bool
-		if err == nil && installed {
-			err = conn.QueryRow(ctx, `
-				SELECT count(*) > 0, count(*) > 0 AND pg_try_advisory_lock($1),
-					coalesce(bool_and(state = 'failed' OR state = 'live' AND built = requested) AND (SELECT position FROM freqsql.sink) >= $2, false),
-					EXISTS (SELECT FROM pg_replication_slots WHERE slot_name = `+slotName+` AND NOT active)
-				FROM freqsql.summaries`, sinkLock, s.target).Scan(&defined, &ours, &applied, &slotIsFree)
-		}
-		switch {
-		case errors.Is(err, errOlderSink) && !s.options.Once:
-			s.enter(Waiting, "waiting for a sink of an earlier release to stop")
-			err = nil
-		case err != nil || ours:
-			return false, err
-		case !defined:
-			s.enter(Idle, "no summary is defined")
-			if slotIsFree {
-				err = withSetupLock(ctx, conn, func() error { return dropIdleSlot(ctx, conn) })
-			}
-			done = s.options.Once
-		case s.options.Once && s.target == 0:
-			s.target, err = emitNote(ctx, conn)
-		default:
-			s.enter(Waiting, "waiting for another sink")
-			done = s.options.Once && applied
-		}
-		if err != nil || done {
-			return done, err
-		}
-		if err := pause(ctx, 200*time.Millisecond); err != nil {
-			return false, err
-		}
-	}
-}
-
-func pause(ctx context.Context, d time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(d):
-		return nil
-	}
 }

@@ -2,17 +2,17 @@ package pgsink
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
 	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 )
-
-type lsn = pgstream.LSN
 
 // Two pieces of SQL. Slots belong to the whole cluster, so the name holds the database's oid.
 const (
@@ -20,16 +20,16 @@ const (
 	slotName    = `(SELECT 'freqsql_' || ` + databaseOID + `)`
 )
 
-// A slot is the replication slot, as the server and the stored position have it.
-type slot struct {
+// A slotStatus is the replication slot, as the server and the stored position have it.
+type slotStatus struct {
 	name     string
-	position lsn    // 0 if none is stored
-	fault    string // why the stream cannot go on from there
+	position pgstream.LSN // 0 if none is stored
+	fault    string       // why the stream cannot go on from there
 	// lacksFailover says that the server has failover slots, and that this is not one.
 	lacksFailover bool
 }
 
-func readSlot(ctx context.Context, conn *pgx.Conn) (s slot, err error) {
+func readSlot(ctx context.Context, conn *pgx.Conn) (s slotStatus, err error) {
 	err = conn.QueryRow(ctx, `
 		SELECT n.name, coalesce(position, '0/0'), CASE
 			WHEN position IS NULL THEN ''
@@ -44,12 +44,12 @@ func readSlot(ctx context.Context, conn *pgx.Conn) (s slot, err error) {
 	return s, err
 }
 
-func (s slot) isUsable() bool { return s.position != 0 && s.fault == "" }
+func (s slotStatus) isUsable() bool { return s.position != 0 && s.fault == "" }
 
 // ensureSlot returns a slot that goes on from the stored position. Where there was a gap, it is first
 // recorded for every summary. A new slot must wait for every open transaction that has written, in any
 // database. It waits at most limit for each, and without the setup lock, so that other commands go on.
-func ensureSlot(ctx context.Context, conn *pgx.Conn, limit time.Duration) (s slot, err error) {
+func ensureSlot(ctx context.Context, conn *pgx.Conn, limit time.Duration) (s slotStatus, err error) {
 	err = pgdb.WithLock(ctx, conn, slotLock, limit, func() error {
 		var published string
 		err := withSetupLock(ctx, conn, func() (err error) {
@@ -76,7 +76,7 @@ func ensureSlot(ctx context.Context, conn *pgx.Conn, limit time.Duration) (s slo
 }
 
 // clearUnusableSlot returns the slot as it found it. The caller holds the setup lock.
-func clearUnusableSlot(ctx context.Context, conn *pgx.Conn) (slot, error) {
+func clearUnusableSlot(ctx context.Context, conn *pgx.Conn) (slotStatus, error) {
 	s, err := readSlot(ctx, conn)
 	if err != nil {
 		return s, err
@@ -98,7 +98,7 @@ func clearUnusableSlot(ctx context.Context, conn *pgx.Conn) (slot, error) {
 }
 
 // adoptSlot stores a new slot's position. The caller holds the setup lock.
-func adoptSlot(ctx context.Context, conn *pgx.Conn, s slot, published string) error {
+func adoptSlot(ctx context.Context, conn *pgx.Conn, s slotStatus, published string) error {
 	// A gap lasts until the new slot starts, which may be long after it was found.
 	_, err := conn.Exec(ctx, `
 		WITH gaps AS (UPDATE freqsql.summaries SET complete_since = clock_timestamp() WHERE complete_since IS NOT NULL)
@@ -118,7 +118,7 @@ func recordLateStart(ctx context.Context, conn *pgx.Conn, name string) error {
 }
 
 // createSlot makes a failover slot where the server has them.
-func createSlot(ctx context.Context, conn *pgx.Conn, name string) (lsn, error) {
+func createSlot(ctx context.Context, conn *pgx.Conn, name string) (pgstream.LSN, error) {
 	hasFailover, err := pgdb.QueryOne[bool](ctx, conn, "SELECT current_setting('server_version_num')::int >= 170000")
 	if err != nil {
 		return 0, err
@@ -127,7 +127,7 @@ func createSlot(ctx context.Context, conn *pgx.Conn, name string) (lsn, error) {
 	if hasFailover {
 		query = "SELECT lsn FROM pg_create_logical_replication_slot($1, 'pgoutput', failover => true)"
 	}
-	return pgdb.QueryOne[lsn](ctx, conn, query, name)
+	return pgdb.QueryOne[pgstream.LSN](ctx, conn, query, name)
 }
 
 // giveUpPosition makes way for a new slot. With a reason it records a gap, after which
@@ -177,6 +177,17 @@ func cancelSlotCreation(ctx context.Context, conn *pgx.Conn) error {
 const notePrefix = "freqsql"
 
 // emitNote puts a mark in the stream, at which the sink reads the definitions and stores. It returns its position.
-func emitNote(ctx context.Context, conn *pgx.Conn) (lsn, error) {
-	return pgdb.QueryOne[lsn](ctx, conn, "SELECT pg_logical_emit_message(true, $1::text, ''::text)", notePrefix)
+func emitNote(ctx context.Context, conn *pgx.Conn) (pgstream.LSN, error) {
+	return pgdb.QueryOne[pgstream.LSN](ctx, conn, "SELECT pg_logical_emit_message(true, $1::text, ''::text)", notePrefix)
+}
+
+// queuePosition moves the stored position, and fails the batch unless that is still where the sink left it.
+func queuePosition(batch *pgx.Batch, from, to pgstream.LSN, asOf time.Time) {
+	const update = "UPDATE freqsql.sink SET position = $1, as_of = $2, stored_at = now() WHERE position = $3"
+	batch.Queue(update, to, asOf, from).Exec(func(tag pgconn.CommandTag) error {
+		if tag.RowsAffected() != 1 {
+			return errors.New("something else has moved the stored position")
+		}
+		return nil
+	})
 }

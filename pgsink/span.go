@@ -64,7 +64,7 @@ func checkSpan(from, to time.Time) error {
 // parseBucketed refuses a summary that cannot list items for a span.
 func parseBucketed(stored record) (spec, error) {
 	name := quoted(stored.Name)
-	r, err := parse(stored.Definition)
+	r, err := parse(stored.definition)
 	switch {
 	case err != nil:
 		return r, err
@@ -72,7 +72,7 @@ func parseBucketed(stored record) (spec, error) {
 		return r, fault.New(core.ErrMismatch, "the summary %s has no buckets, so it cannot answer for a span of time; add one with --bucket and --keep", name)
 	case !r.listsItems():
 		return r, fault.New(core.ErrMismatch, "the summary %s keeps no items to list; ask it about one with estimate", name)
-	case stored.state == Failed:
+	case stored.state == stateFailed:
 		return r, fmt.Errorf("the summary %s has failed: %s", name, stored.message)
 	}
 	return r, nil
@@ -91,11 +91,11 @@ func (c *Client) history(ctx context.Context, stored record, only groupFilter, f
 	span, first, last := widen(from, to, r.Bucket)
 	oldest := r.periods().OldestPane(asOf)
 	span.KeptFrom = r.periods().PaneStart(oldest)
-	p, err := fitPlan(ctx, c.conn, r, stored.name)
+	p, err := newUnchecked(ctx, c.conn, r, stored.tableName)
 	if err != nil {
 		return Span{}, err
 	}
-	buckets := bucketSpan{SummaryID: stored.id, Only: only, First: max(first, oldest), Last: last}
+	buckets := bucketSpan{SummaryID: stored.ID, Only: only, First: max(first, oldest), Last: last}
 	span.Groups, err = mergeBuckets(ctx, c.conn, p, buckets)
 	if err != nil {
 		return Span{}, fmt.Errorf("merging the buckets of %s: %w", quoted(stored.Name), err)

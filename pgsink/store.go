@@ -30,8 +30,8 @@ func openWriter(ctx context.Context, conn *pgx.Conn, r *record, log *slog.Logger
 	rows, _ := conn.Query(ctx, `
 		SELECT id, ARRAY(
 			SELECT item FROM freqsql.answers WHERE (summary_id, group_id) = (g.summary_id, g.id) ORDER BY pos)
-		FROM freqsql.groups g WHERE summary_id = $1`, r.id) // the rows carry the error
-	w := &writer{summaryID: r.id, name: r.Name, log: log, shown: map[string][]udf.Row{}}
+		FROM freqsql.groups g WHERE summary_id = $1`, r.ID) // the rows carry the error
+	w := &writer{summaryID: r.ID, name: r.Name, log: log, shown: map[string][]udf.Row{}}
 	var id []byte
 	var items []string
 	_, err := pgx.ForEachRow(rows, []any{&id, &items}, func() error {

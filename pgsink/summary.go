@@ -12,6 +12,7 @@ import (
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 )
 
 // A summary is a record as the running sink keeps it.
@@ -22,13 +23,13 @@ type summary struct {
 
 	spec     *spec    // nil until it is parsed; it outlasts a failure, so that its expressions are not checked again and again
 	plan     *plan    // nil while the table has not passed its checks
-	live     *counter // nil unless the state is Live, or it is suspended
+	counts   *counter // nil unless the state is Live, or it is suspended
 	backfill *backfill
 	writer   *writer
 	pending  *pendingRows // nil unless rows wait for the plan's program
 	budget   budget
 	// leaves has, for each, the position after which it may no longer be the table's.
-	leaves map[uint32]lsn
+	leaves map[uint32]pgstream.LSN
 
 	errorExceeded bool          // deletes have widened its error past its bound
 	restarts      bool          // its counts were given up, so if it starts empty it counts from now
@@ -36,7 +37,7 @@ type summary struct {
 	scanTook      time.Duration // by the last backfill
 }
 
-const stillALeaf = ^lsn(0)
+const stillALeaf = ^pgstream.LSN(0)
 
 // isDirty reports whether its progress differs from what is stored.
 func (s *summary) isDirty() bool { return !reflect.DeepEqual(s.progress, s.stored) }
@@ -47,26 +48,26 @@ func (s *summary) hasUnstoredState() bool { return s.state != s.stored.state }
 func (s *summary) discard() {
 	s.backfill.stop()
 	s.awaitsWriters = false
-	s.live, s.backfill, s.restarts = nil, nil, false
+	s.counts, s.backfill, s.restarts = nil, nil, false
 	s.budget = budget{}
 }
 
 // fail stops keeping the summary. With retries, its table is checked again and again.
 func (s *summary) fail(cause error, retries bool) {
-	if s.state != Failed || s.message != cause.Error() {
+	if s.state != stateFailed || s.message != cause.Error() {
 		s.log.Error("summary failed", "reason", cause)
 	}
 	s.discard()
-	s.plan, s.state, s.message, s.retries = nil, Failed, cause.Error(), retries
+	s.plan, s.state, s.message, s.retries = nil, stateFailed, cause.Error(), retries
 }
 
 // invalidate gives up counts that no longer hold, and has the summary built again.
 func (s *summary) invalidate(reason string) {
 	s.log.Warn("summary must be rebuilt", "reason", reason)
 	s.discard()
-	s.state, s.message, s.retries, s.restarts = Stale, reason, false, true
+	s.state, s.message, s.retries, s.restarts = stateStale, reason, false, true
 	if s.built == 0 {
-		s.state = Backfilling
+		s.state = stateBackfilling
 	}
 }
 
@@ -93,12 +94,12 @@ func (s *summary) missChanges(reason string, until time.Time) {
 func (s *summary) serve(counts *counter) {
 	s.log.Info("summary is live")
 	s.awaitsWriters = false
-	s.live, s.backfill, s.restarts, s.failures = counts, nil, false, 0
-	s.state, s.message, s.built, s.hasSubtracted, s.errorExceeded = Live, "", s.requested, false, false
+	s.counts, s.backfill, s.restarts, s.failures = counts, nil, false, 0
+	s.state, s.message, s.built, s.hasSubtracted, s.errorExceeded = stateLive, "", s.requested, false, false
 }
 
 // reject handles an error from counting or answering with the live counter.
-func (s *summary) reject(cause error, now time.Time, o Options) {
+func (s *summary) reject(cause error, now time.Time, o consumerOptions) {
 	isImpreciseFromDeletes := errors.Is(cause, core.ErrImprecise) && s.hasSubtracted && s.backfill == nil
 	switch {
 	case isImpreciseFromDeletes || errors.Is(cause, live.ErrNeedsRecount):
@@ -115,15 +116,15 @@ func (s *summary) reject(cause error, now time.Time, o Options) {
 	case errors.Is(cause, live.ErrUnreadableBucket) && !s.keepsHistory():
 		s.invalidate(cause.Error())
 	case s.backfill != nil: // the bad row may be gone by the time of the rebuild
-		s.live, s.state, s.message = nil, Stale, cause.Error()
+		s.counts, s.state, s.message = nil, stateStale, cause.Error()
 	default:
 		s.fail(cause, false)
 	}
 }
 
 // trackLeaves keeps counting a dropped or detached partition until the stream reaches the position at which it was found missing.
-func (s *summary) trackLeaves(ctx context.Context, conn *pgx.Conn, position lsn) (err error) {
-	leaves, now := map[uint32]lsn{}, lsn(0)
+func (s *summary) trackLeaves(ctx context.Context, conn *pgx.Conn, position pgstream.LSN) (err error) {
+	leaves, now := map[uint32]pgstream.LSN{}, pgstream.LSN(0)
 	for _, oid := range s.plan.leafOIDs() {
 		leaves[oid] = stillALeaf
 	}
@@ -132,7 +133,7 @@ func (s *summary) trackLeaves(ctx context.Context, conn *pgx.Conn, position lsn)
 			continue
 		}
 		if now == 0 { // read after the plan, and past the commits that are visible but not yet flushed
-			now, err = pgdb.QueryOne[lsn](ctx, conn, "SELECT pg_current_wal_insert_lsn()")
+			now, err = pgdb.QueryOne[pgstream.LSN](ctx, conn, "SELECT pg_current_wal_insert_lsn()")
 			if err != nil {
 				return err
 			}
@@ -148,24 +149,24 @@ func (s *summary) trackLeaves(ctx context.Context, conn *pgx.Conn, position lsn)
 
 // load makes the stored counts the live ones.
 func (s *summary) load(ctx context.Context, conn *pgx.Conn) (err error) {
-	s.live, err = loadCounter(ctx, conn, &s.record, s.plan)
+	s.counts, err = loadCounter(ctx, conn, &s.record, s.plan)
 	if err != nil || !s.hasSubtracted || s.errorExceeded {
 		return err
 	}
-	s.errorExceeded, err = s.live.ErrorExceeded()
+	s.errorExceeded, err = s.counts.ErrorExceeded()
 	return err
 }
 
 // recordOmissions copies what the live counter has skipped or left unanswered into the progress that is stored.
 func (s *summary) recordOmissions() {
 	const mostBytes = 400
-	s.skips = s.live.Skips()
+	s.skips = s.counts.Skips()
 	if len(s.skips.Reason) > mostBytes {
 		s.skips.Reason = s.skips.Reason[:mostBytes] + "..."
 	}
-	s.skips.Reason = s.live.plan().storableMessage(s.skips.Reason)
+	s.skips.Reason = s.counts.plan().storableMessage(s.skips.Reason)
 	s.unanswered = ""
-	if cause := s.live.Unanswered(); cause != nil {
+	if cause := s.counts.Unanswered(); cause != nil {
 		s.unanswered = "an answer is left out, because " + cause.Error()
 	}
 }

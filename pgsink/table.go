@@ -119,12 +119,12 @@ func (t table) check(r spec, columns []string) error {
 			return refuse("%s belongs to Postgres or to the sink itself, and cannot be counted", m.Name)
 		case m.Kind != "r" && m.Kind != "p":
 			return refuse("%s is not an ordinary table, so its changes are not in the log", m.Name)
-		case m.Virtual && r.Count != Inserts:
+		case m.Virtual && r.Count != countInserts:
 			return refuse("%s has a virtual generated column in its replica identity, so publishing it would make its updates fail; count inserts", m.Name)
 		}
 	}
 	var reasons []string
-	all := new(RefusalError)
+	all := new(refusalError)
 	need := func(reason string, lacks func(member) bool, mend func(member) string) {
 		for _, m := range t.Members {
 			if !lacks(m) {
@@ -150,13 +150,13 @@ func (t table) check(r spec, columns []string) error {
 	need(" has row-level security, which would hide rows from the backfill", func(m member) bool { return scanned(m) && m.Filtered },
 		func(member) string { return "ALTER ROLE " + t.Role + " BYPASSRLS" })
 	need(" does not log the old values of "+t.describeUnlogged(columns)+", which only counting inserts can do without",
-		func(m member) bool { return m.isLeaf() && r.Count != Inserts && !m.logsOld(columns) },
+		func(m member) bool { return m.isLeaf() && r.Count != countInserts && !m.logsOld(columns) },
 		func(m member) string { return "ALTER TABLE " + m.Name + " REPLICA IDENTITY FULL" })
 	if len(reasons) == 0 {
 		return nil
 	}
 	all.Reason = strings.Join(reasons, "; ")
-	if r.Count != Inserts {
+	if r.Count != countInserts {
 		all.Advice, all.Alternative = t.identityAdvice(columns)
 	}
 	return all

@@ -63,8 +63,8 @@ func (f *follower) skipTransaction(ctx context.Context, gap error) error {
 		}
 	}
 	for _, s := range f.summaries {
-		mayBeTouched := len(touches) == 0 || slices.ContainsFunc(touches, s.counts)
-		if mayBeTouched && s.state != Failed && f.open.lsn >= s.start {
+		mayBeTouched := len(touches) == 0 || slices.ContainsFunc(touches, s.follows)
+		if mayBeTouched && s.state != stateFailed && f.open.lsn >= s.start {
 			s.missChanges(gap.Error(), f.open.committed)
 		}
 	}
@@ -76,15 +76,15 @@ func (f *follower) skipTransaction(ctx context.Context, gap error) error {
 	return f.checkpoint(ctx)
 }
 
-// counts reports whether the summary follows changes of that kind to that relation.
-func (s *summary) counts(touch pgstream.Touch) bool {
+// follows reports whether the summary counts changes of that kind to that relation.
+func (s *summary) follows(touch pgstream.Touch) bool {
 	switch {
 	case s.leaves[touch.Relation] == 0:
 		return false
 	case touch.Kind == pgstream.Truncate:
-		return s.Count == Rows
+		return s.Count == countRows
 	}
-	return touch.Kind == pgstream.Insert || s.Count != Inserts
+	return touch.Kind == pgstream.Insert || s.Count != countInserts
 }
 
 func (f *follower) readTouches(ctx context.Context) (touches []pgstream.Touch, err error) {
@@ -104,7 +104,7 @@ func (f *follower) readTouches(ctx context.Context) (touches []pgstream.Touch, e
 		if !pgdb.HasCode(err, pgerrcode.ObjectInUse) {
 			break
 		}
-		if err := pause(ctx, wait); err != nil {
+		if err := pgdb.Pause(ctx, wait); err != nil {
 			return nil, err
 		}
 	}

@@ -36,10 +36,10 @@ func (s *summary) attributeErrors(queries []*pgx.QueuedQuery) {
 func (u unstorable) startAgain(ctx context.Context, conn *pgx.Conn) (err error) {
 	if u.summary.escapesItems {
 		u.summary.fail(u.error, false)
-		_, err = conn.Exec(ctx, "UPDATE freqsql.summaries SET state = 'failed', message = $2, retries = false WHERE id = $1", u.summary.id, u.Error())
+		err = markFailed(ctx, conn, u.summary.ID, u.Error())
 	} else {
 		u.summary.log.Warn("its items will be stored in ASCII", "reason", u.error)
-		_, err = conn.Exec(ctx, "UPDATE freqsql.summaries SET escapes_items = true WHERE id = $1", u.summary.id)
+		err = markEscapesItems(ctx, conn, u.summary.ID)
 	}
 	if err != nil {
 		return err

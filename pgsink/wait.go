@@ -10,8 +10,6 @@ import (
 
 // The limits on waits. A wait for a lock is reported by a [pgdb.LockWatcher], and the others here.
 const (
-	// setupWait is longer than the holder of the setup lock waits for any other lock.
-	setupWait = time.Minute
 	// transactionWait is how long a sink waits for one of the application's transactions to end.
 	transactionWait = 10 * time.Minute
 	// visibilityWait is how long it waits for a commit that it has been sent to become visible.
@@ -35,24 +33,21 @@ func (f *follower) awaitVisible(ctx context.Context) error {
 			f.log.Warn("waiting", "for", fmt.Sprintf("transaction %d, %s", f.open.xid, cause))
 			reported = true
 		}
-		if err := pause(ctx, 10*time.Millisecond); err != nil {
+		if err := pgdb.Pause(ctx, 10*time.Millisecond); err != nil {
 			return err
 		}
 	}
 }
 
-// A writersWait is a backfill's wait for the transactions that its snapshot must see.
-type writersWait struct{ began, reportedAt time.Time }
-
 // reportWriters names what holds up a backfill. The wait holds no lock and delays
 // no other summary, so only a sink that runs once gives up.
 func (f *follower) reportWriters(ctx context.Context, s *summary) error {
 	b := s.backfill
-	if b.wait.began.IsZero() {
-		b.wait.began = time.Now()
+	if b.writersWait.began.IsZero() {
+		b.writersWait.began = time.Now()
 		s.awaitedWriters = ""
 	}
-	if time.Since(b.wait.began) < pgdb.ReportAfter || time.Since(b.wait.reportedAt) < pgdb.RemindEvery {
+	if time.Since(b.writersWait.began) < pgdb.ReportAfter || time.Since(b.writersWait.reportedAt) < pgdb.RemindEvery {
 		return nil
 	}
 	writers, err := pgdb.DescribeTransactions(ctx, f.conn, b.writers)
@@ -65,10 +60,10 @@ func (f *follower) reportWriters(ctx context.Context, s *summary) error {
 	if writers == "" {
 		return nil
 	}
-	if f.sink.options.Once && time.Since(b.wait.began) > transactionWait {
+	if f.sink.options.Once && time.Since(b.writersWait.began) > transactionWait {
 		return fmt.Errorf("the backfill of %s has waited %v for %s", quoted(s.Name), transactionWait, writers)
 	}
-	b.wait.reportedAt = time.Now()
+	b.writersWait.reportedAt = time.Now()
 	s.awaitedWriters = writers
 	s.log.Warn("the backfill is waiting", "for", writers)
 	return nil

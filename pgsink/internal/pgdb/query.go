@@ -59,3 +59,13 @@ func ExecEach(ctx context.Context, conn *pgx.Conn, statements []string) error {
 	}
 	return nil
 }
+
+// Pause waits before another try, unless ctx ends first.
+func Pause(ctx context.Context, d time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(d):
+		return nil
+	}
+}

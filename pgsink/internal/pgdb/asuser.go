@@ -6,23 +6,23 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// lookSettings only fix how values are written, and lift the time limits. The search path, row-level
+// userQuerySettings only fix how values are written, and lift the time limits. The search path, row-level
 // security, the time zone and the order of a date's fields stay as in the user's own queries.
-const lookSettings = `
+const userQuerySettings = `
 	('DateStyle', 'ISO'), ('IntervalStyle', 'postgres'), ('extra_float_digits', '3'), ('bytea_output', 'hex'),
 	('client_encoding', CASE pg_catalog.getdatabaseencoding() WHEN 'SQL_ASCII' THEN 'SQL_ASCII' ELSE 'UTF8' END),
 	('application_name', coalesce(nullif(pg_catalog.current_setting('application_name'), ''), 'freqsql')),
 	('standard_conforming_strings', 'on'), ('jit', 'off'), ('max_parallel_workers_per_gather', '0'),
 	('statement_timeout', '0'), ('lock_timeout', '30s'), ('transaction_timeout', '0'), ('idle_in_transaction_session_timeout', '0')`
 
-// Look runs work in a read-only transaction, on an exported snapshot or, if that is "", on one of its own.
+// AsUser runs work in a read-only transaction, on an exported snapshot or, if that is "", on one of its own.
 // It always rolls back, so not even a user's expression leaves a setting behind.
-func Look(ctx context.Context, conn *pgx.Conn, snapshot string, work func() error) error {
+func AsUser(ctx context.Context, conn *pgx.Conn, snapshot string, work func() error) error {
 	begin := "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; "
 	if snapshot != "" {
 		begin += "SET TRANSACTION SNAPSHOT '" + snapshot + "'; "
 	}
-	tx, err := conn.BeginTx(ctx, pgx.TxOptions{BeginQuery: begin + applying(lookSettings, true)})
+	tx, err := conn.BeginTx(ctx, pgx.TxOptions{BeginQuery: begin + applying(userQuerySettings, true)})
 	if err != nil {
 		return err
 	}

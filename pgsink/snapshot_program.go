@@ -34,8 +34,8 @@ func prepareForProgram(ctx context.Context, conn *pgx.Conn, program *pgexpr.Prog
 //
 // At first the server sends only the rows that pass the filter. After an error it sends a row for every
 // row of the table, so that the one after the last to come is the one that failed. That row is skipped.
-func (s *scan) evaluatePages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *counter) error {
-	r := &programRange{scan: s, conn: conn, pages: pages, counts: counts, last: fmt.Appendf(nil, "(%d,0)", pages.from)}
+func (s *snapshotScan) evaluatePages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *counter) error {
+	r := &programRange{snapshotScan: s, conn: conn, pages: pages, counts: counts, last: fmt.Appendf(nil, "(%d,0)", pages.from)}
 	for sendsEveryRow := false; ; sendsEveryRow = true {
 		// A raw column may have no form in UTF-8, which only the query for one row at a time can get past.
 		if r.failures == manyFailures && !s.plan.convertsText() {
@@ -67,7 +67,7 @@ func (s *scan) evaluatePages(ctx context.Context, conn *pgx.Conn, pages pageRang
 
 // A programRange is a range of pages that has been counted up to the row last.
 type programRange struct {
-	*scan
+	*snapshotScan
 	conn   *pgx.Conn
 	pages  pageRange
 	counts *counter

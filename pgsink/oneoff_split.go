@@ -14,7 +14,7 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 )
 
-// A look is split into ranges of pages only where that cannot change its answer or repeat its work. The
+// A one-off scan is split into ranges of pages only where that cannot change its answer or repeat its work. The
 // server's plan of the whole query decides, since it also shows what row-level security adds. A range
 // names the parent table, not its leaves as a backfill does: rights and policies are those of the table named.
 
@@ -67,8 +67,8 @@ const wasRewritten = `
 var errRewritten = errors.New("the table was rewritten or truncated each time that the scan began; try again")
 
 // explain also locks every table and index that the query reads, until the transaction ends.
-func (l *look) explain(ctx context.Context, conn *pgx.Conn) (plan []byte, err error) {
-	result := conn.PgConn().ExecParams(ctx, "EXPLAIN (VERBOSE, COSTS OFF, FORMAT JSON) "+l.query, nil, nil, nil, nil).Read()
+func (o *oneOff) explain(ctx context.Context, conn *pgx.Conn) (plan []byte, err error) {
+	result := conn.PgConn().ExecParams(ctx, "EXPLAIN (VERBOSE, COSTS OFF, FORMAT JSON) "+o.query, nil, nil, nil, nil).Read()
 	if result.Err != nil {
 		return nil, result.Err
 	}
@@ -76,8 +76,8 @@ func (l *look) explain(ctx context.Context, conn *pgx.Conn) (plan []byte, err er
 }
 
 // split returns queries that together give each row once.
-func (l *look) split(ctx context.Context) ([]string, error) {
-	explained, err := l.explain(ctx, l.leader)
+func (o *oneOff) split(ctx context.Context) ([]string, error) {
+	explained, err := o.explain(ctx, o.leader)
 	if err != nil {
 		return nil, err
 	}
@@ -85,27 +85,27 @@ func (l *look) split(ctx context.Context) ([]string, error) {
 	if err := json.Unmarshal(explained, &plans); err != nil {
 		return nil, err
 	}
-	queries := []string{l.query}
-	err = pgdb.OnCatalog(ctx, l.leader, func() error {
-		rewritten, err := pgdb.QueryOne[bool](ctx, l.leader, wasRewritten)
+	queries := []string{o.query}
+	err = pgdb.OnCatalog(ctx, o.leader, func() error {
+		rewritten, err := pgdb.QueryOne[bool](ctx, o.leader, wasRewritten)
 		if rewritten {
 			return errRewritten
 		}
-		if err != nil || !plans[0].Plan.readsEveryPage() || clockCall.Match(explained) || clockWord.MatchString(l.query) {
+		if err != nil || !plans[0].Plan.readsEveryPage() || clockCall.Match(explained) || clockWord.MatchString(o.query) {
 			return err
 		}
-		varies, err := pgdb.QueryOne[bool](ctx, l.leader, mayVary, strings.ReplaceAll(string(explained), `\"`, ""))
+		varies, err := pgdb.QueryOne[bool](ctx, o.leader, mayVary, strings.ReplaceAll(string(explained), `\"`, ""))
 		if err != nil || varies {
 			return err
 		}
 		var leaves []uint32
 		var sizes []int64
-		err = l.leader.QueryRow(ctx, leafSizes, l.plan.name.String()).Scan(&leaves, &sizes)
+		err = o.leader.QueryRow(ctx, leafSizes, o.plan.tableName.String()).Scan(&leaves, &sizes)
 		if errors.Is(err, pgx.ErrNoRows) {
 			return nil
 		}
 		if err == nil {
-			queries = l.rangeQueries(leaves, sizes)
+			queries = o.rangeQueries(leaves, sizes)
 		}
 		return err
 	})
@@ -113,17 +113,17 @@ func (l *look) split(ctx context.Context) ([]string, error) {
 }
 
 // rangeQueries reads the same page numbers of every leaf in one query.
-func (l *look) rangeQueries(leaves []uint32, sizes []int64) (queries []string) {
+func (o *oneOff) rangeQueries(leaves []uint32, sizes []int64) (queries []string) {
 	const fewestPages, mostRanges = 256, 200 // each range is planned, and opens every leaf
 	largest := slices.Max(sizes)
 	step := max(fewestPages, largest/mostRanges+1)
 	if largest <= step {
-		return []string{l.query}
+		return []string{o.query}
 	}
 	// A partition that is attached meanwhile would otherwise be read in the later ranges only.
 	oids := strings.Join(strings.Fields(strings.Trim(fmt.Sprint(leaves), "[]")), ",")
 	for from := int64(0); from < largest; from += step {
-		queries = append(queries, fmt.Sprintf("%s AND ctid > '(%d,0)' AND ctid < '(%d,0)' AND tableoid = ANY ('{%s}')", l.query, from, from+step, oids))
+		queries = append(queries, fmt.Sprintf("%s AND ctid > '(%d,0)' AND ctid < '(%d,0)' AND tableoid = ANY ('{%s}')", o.query, from, from+step, oids))
 	}
 	return queries
 }

@@ -7,30 +7,31 @@ import (
 	"github.com/jackc/pgx/v5"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 )
 
 // count reads the rows on the leader, and on as many as jobs−1 other connections. It also returns how many took part.
-func (l *look) count(ctx context.Context, queries []string, jobs int) (_ *counter, connections int, err error) {
+func (o *oneOff) count(ctx context.Context, queries []string, jobs int) (_ *counter, connections int, err error) {
 	var snapshot string
 	if len(queries) > 1 {
-		if _, err := l.leader.Exec(ctx, preferRanges); err != nil {
+		if _, err := o.leader.Exec(ctx, preferRanges); err != nil {
 			return nil, 0, err
 		}
-		if snapshot, err = pgdb.QueryOne[string](ctx, l.leader, "SELECT pg_catalog.pg_export_snapshot()"); err != nil {
+		if snapshot, err = pgdb.QueryOne[string](ctx, o.leader, "SELECT pg_catalog.pg_export_snapshot()"); err != nil {
 			return nil, 0, err
 		}
 	}
-	spec := *l.plan.live
+	spec := *o.plan.live
 	spec.ReportsGroupLimitApart = true
-	r := &reading{look: l, backfill: live.NewBackfill(&spec), queries: make(chan string, len(queries))}
+	r := &reading{oneOff: o, backfill: live.NewBackfill(&spec), queries: make(chan string, len(queries))}
 	for _, query := range queries {
 		r.queries <- query
 	}
 	close(r.queries)
 	workers, working := errgroup.WithContext(ctx)
-	workers.Go(func() error { return r.work(working, l.leader) })
+	workers.Go(func() error { return r.work(working, o.leader) })
 	for range min(jobs, len(queries)) - 1 {
 		workers.Go(func() error { return r.help(working, snapshot) })
 	}
@@ -44,9 +45,9 @@ func (l *look) count(ctx context.Context, queries []string, jobs int) (_ *counte
 // preferRanges keeps the server from reading the whole table for each range.
 const preferRanges = "SET LOCAL enable_seqscan = off; SET LOCAL enable_tidscan = on"
 
-// A reading is one pass over a look's queries.
+// A reading is one pass over a scan's queries.
 type reading struct {
-	*look
+	*oneOff
 	backfill *live.Backfill
 	queries  chan string
 
@@ -65,7 +66,7 @@ func (r *reading) help(ctx context.Context, snapshot string) error {
 	}
 	defer pgdb.Disconnect(conn)
 	hasJoined := false
-	err = pgdb.Look(ctx, conn, snapshot, func() error {
+	err = pgdb.AsUser(ctx, conn, snapshot, func() error {
 		// It must not queue for a lock behind DDL that is waiting for the leader.
 		if _, err := conn.Exec(ctx, "SET LOCAL lock_timeout = '100ms'"); err != nil {
 			return err
@@ -86,7 +87,7 @@ func (r *reading) help(ctx context.Context, snapshot string) error {
 }
 
 func (r *reading) work(ctx context.Context, conn *pgx.Conn) (err error) {
-	defer recoverInto(&err)
+	defer fault.Recover(&err)
 	part := r.newPart()
 	r.mu.Lock()
 	r.parts = append(r.parts, part)

@@ -1,0 +1,143 @@
+package pgsink
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+)
+
+// A consumer follows the slot of one database, in one session after another.
+type consumer struct {
+	config  *pgx.ConnConfig
+	options consumerOptions
+	target  pgstream.LSN // where a run with Once ends
+	// failedAt is where the stream last ended with an internal error of the server.
+	failedAt pgstream.LSN
+}
+
+// consumerOptions are pgsink.Options with the defaults filled in, and what to tell of the work. All must be set.
+type consumerOptions struct {
+	Once                    bool
+	Jobs                    int
+	RebuildEvery, SaveEvery time.Duration
+	Logger                  *slog.Logger
+
+	// Each of these three is given a message for the log, and may be called again and again.
+	OnWaiting, OnIdle, OnStreaming func(message string)
+	OnStore                        func(changes int64)
+	OnBackfill                     func()
+}
+
+// newConsumer returns a consumer for one run of a sink. It does not yet connect.
+func newConsumer(config *pgx.ConnConfig, options consumerOptions) *consumer {
+	return &consumer{config: config, options: options}
+}
+
+// mayStartAgainAtOnce reports whether a session ended on purpose, and not by a failure.
+func mayStartAgainAtOnce(err error) bool {
+	return errors.Is(err, errUnsendable) || errors.Is(err, errNoSummaries) || errors.Is(err, errStartAgain)
+}
+
+// session connects, and works from the stored position until ctx ends or something fails.
+// It returns nil only with Once, when everything is in the results.
+func (s *consumer) session(ctx context.Context) (err error) {
+	defer fault.Recover(&err)
+	watcher := pgdb.NewLockWatcher(s.config, func(blockers string) { s.options.Logger.Warn("waiting", "for", blockers) })
+	watched := s.config.Copy()
+	watched.Tracer = watcher
+	conn, err := pgx.ConnectConfig(ctx, watched)
+	if err != nil {
+		return explainPooler(err)
+	}
+	defer pgdb.Disconnect(conn)
+	if err := watcher.Watch(ctx, conn); err != nil {
+		return err
+	}
+	return watcher.Explain(s.follow(ctx, conn))
+}
+
+func (s *consumer) follow(ctx context.Context, conn *pgx.Conn) error {
+	if err := checkServer(ctx, conn); err != nil {
+		return err
+	}
+	if done, err := s.awaitTurn(ctx, conn); err != nil || done {
+		return err
+	}
+	if _, err := schemaVersion(ctx, conn); err != nil { // a later release may have migrated just before our turn
+		return err
+	}
+	from, err := ensureSlot(ctx, conn, transactionWait)
+	if err != nil {
+		return err
+	}
+	if from.fault != "" {
+		s.options.Logger.Warn("every summary has a gap", "reason", from.fault)
+	}
+	f := &follower{sink: s, log: s.options.Logger, conn: conn, relations: map[uint32]*relation{}, position: from.position, stored: from.position}
+	var timeoutMillis int
+	err = conn.QueryRow(ctx, `SELECT setting::int, coalesce(as_of, now()) FROM pg_settings, freqsql.sink WHERE name = 'wal_sender_timeout'`).
+		Scan(&timeoutMillis, &f.asOf)
+	if err == nil && s.options.Once { // the note comes after the slot's start, so the stream will reach it
+		s.target, err = emitNote(ctx, conn)
+	}
+	if err != nil {
+		return err
+	}
+	f.stream, err = pgstream.Open(ctx, &s.config.Config, pgstream.Options{
+		Slot: from.name, Publications: publications, From: from.position, SetFailover: from.lacksFailover,
+		ReportEvery: min(time.Second, time.Duration(cmp.Or(timeoutMillis, 60_000))*time.Millisecond/4),
+	})
+	if err != nil {
+		return err
+	}
+	defer f.stream.Close()
+	s.options.OnStreaming("following the replication slot " + from.name)
+	return f.run(ctx)
+}
+
+// awaitTurn returns when there are summaries and this is the one sink. With Once it may find that nothing is left to do.
+func (s *consumer) awaitTurn(ctx context.Context, conn *pgx.Conn) (done bool, err error) {
+	for {
+		installed, err := upgrade(ctx, conn)
+		var defined, ours, applied, slotIsFree bool
+		if err == nil && installed {
+			err = conn.QueryRow(ctx, `
+				SELECT count(*) > 0, count(*) > 0 AND pg_try_advisory_lock($1),
+					coalesce(bool_and(state = 'failed' OR state = 'live' AND built = requested) AND (SELECT position FROM freqsql.sink) >= $2, false),
+					EXISTS (SELECT FROM pg_replication_slots WHERE slot_name = `+slotName+` AND NOT active)
+				FROM freqsql.summaries`, sinkLock, s.target).Scan(&defined, &ours, &applied, &slotIsFree)
+		}
+		switch {
+		case errors.Is(err, errOlderSink) && !s.options.Once:
+			s.options.OnWaiting("waiting for a sink of an earlier release to stop")
+			err = nil
+		case err != nil || ours:
+			return false, err
+		case !defined:
+			s.options.OnIdle("no summary is defined")
+			if slotIsFree {
+				err = withSetupLock(ctx, conn, func() error { return dropIdleSlot(ctx, conn) })
+			}
+			done = s.options.Once
+		case s.options.Once && s.target == 0:
+			s.target, err = emitNote(ctx, conn)
+		default:
+			s.options.OnWaiting("waiting for another sink")
+			done = s.options.Once && applied
+		}
+		if err != nil || done {
+			return done, err
+		}
+		if err := pgdb.Pause(ctx, 200*time.Millisecond); err != nil {
+			return false, err
+		}
+	}
+}
