@@ -9,6 +9,7 @@ import (
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/pgvalue"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // A relation is a leaf as the stream last described it, which may be older than the catalog.
@@ -36,13 +37,13 @@ func (r *relation) route(summaries []*summary) {
 			continue
 		}
 		in := reader{summary: s, until: s.leaves[r.oid]}
-		for _, name := range s.plan.columns {
+		for _, name := range s.plan.Columns {
 			place := slices.IndexFunc(r.columns, func(c pgstream.Column) bool { return c.Name == name })
 			switch {
-			case place < 0 || !s.plan.relation.Columns[name].reads(r.columns[place].Type, r.types[place]):
-				in.rowErr = fmt.Errorf("the column %s has changed", quoted(name))
+			case place < 0 || !s.plan.Relation.Columns[name].Reads(r.columns[place].Type, r.types[place]):
+				in.rowErr = fmt.Errorf("the column %s has changed", plan.Quoted(name))
 			case !r.columns[place].InIdentity: // it would read as NULL
-				in.oldRowErr = fmt.Errorf("the old values of the column %s were not logged", quoted(name))
+				in.oldRowErr = fmt.Errorf("the old values of the column %s were not logged", plan.Quoted(name))
 			}
 			in.places = append(in.places, place)
 		}
@@ -61,7 +62,7 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 	f.changes++
 	for i := range r.readers {
 		in := &r.readers[i]
-		if m.Kind != pgstream.Insert && in.Count == countInserts || f.open.lsn > in.until {
+		if m.Kind != pgstream.Insert && in.Count == plan.CountInserts || f.open.lsn > in.until {
 			continue
 		}
 		in.backfill.recordStreamed(f.open.xid)
@@ -74,7 +75,7 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 			in.missChanges(gap.Error(), f.open.committed)
 			continue
 		}
-		if in.plan.program != nil {
+		if in.plan.Program != nil {
 			change := pendingChange{committed: f.open.committed, added: added, removed: removed, live: live, later: later}
 			if err := f.enqueue(ctx, in.summary, change); err != nil {
 				return err
@@ -103,7 +104,7 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 		return false, false, in.rowErr
 	case in.oldRowErr != nil && m.Kind != pgstream.Insert:
 		return false, false, in.oldRowErr
-	case m.Kind == pgstream.Update && len(m.Old) == 0 && in.Count == countRows: // the identity covers our columns, and is unchanged
+	case m.Kind == pgstream.Update && len(m.Old) == 0 && in.Count == plan.CountRows: // the identity covers our columns, and is unchanged
 		return false, false, nil
 	}
 	current := m.New
@@ -128,7 +129,7 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 		f.row = append(f.row, value.Text)
 	}
 	switch {
-	case m.Kind == pgstream.Insert || in.Count == countChanges:
+	case m.Kind == pgstream.Insert || in.Count == plan.CountChanges:
 		return true, false, nil
 	case m.Kind == pgstream.Delete:
 		return false, true, nil
@@ -136,14 +137,14 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 	return !same, !same, nil
 }
 
-func (f *follower) move(counts *counter, added, removed bool) error {
+func (f *follower) move(counts *plan.Counter, added, removed bool) error {
 	if removed {
-		if err := counts.countRow(f.old, f.open.committed, true); err != nil {
+		if err := counts.CountRow(f.old, f.open.committed, true); err != nil {
 			return err
 		}
 	}
 	if added {
-		return counts.countRow(f.row, f.open.committed, false)
+		return counts.CountRow(f.row, f.open.committed, false)
 	}
 	return nil
 }
@@ -156,7 +157,7 @@ func (f *follower) truncate(oids []uint32) {
 				emptied++
 			}
 		}
-		if emptied == 0 || s.Count != countRows || s.plan == nil {
+		if emptied == 0 || s.Count != plan.CountRows || s.plan == nil {
 			continue
 		}
 		s.backfill.recordStreamed(f.open.xid)
@@ -166,7 +167,7 @@ func (f *follower) truncate(oids []uint32) {
 		switch {
 		case s.counts == nil:
 		case emptied == len(s.leaves):
-			s.counts, s.hasSubtracted, s.errorExceeded = s.plan.newCounter(), false, false
+			s.counts, s.hasSubtracted, s.errorExceeded = s.plan.NewCounter(), false, false
 		default:
 			s.invalidate("some of its partitions were truncated")
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // A snapshot tells which committed transactions a scan sees. The stream has only the low half of their ids.
@@ -45,12 +46,12 @@ type backfill struct {
 	writersWait writersWait
 
 	snapshot snapshot
-	later    *counter     // nil until the snapshot is taken
-	end      pgstream.LSN // no transaction that the snapshot sees ends after this
+	later    *plan.Counter // nil until the snapshot is taken
+	end      pgstream.LSN  // no transaction that the snapshot sees ends after this
 	began    time.Time
 	cancel   context.CancelFunc
 	done     chan struct{}
-	scanned  *counter // with err, once done is closed
+	scanned  *plan.Counter // with err, once done is closed
 	err      error
 }
 
@@ -89,13 +90,13 @@ func (b *backfill) recordStreamed(xid uint32) {
 func (b *backfill) wants(xid uint32) bool { return b.isScanning() && !b.snapshot.sees(xid) }
 
 // awaitWriters returns how many of the writers listed by the first call are still running.
-func (b *backfill) awaitWriters(ctx context.Context, conn *pgx.Conn, p *plan) (int, error) {
+func (b *backfill) awaitWriters(ctx context.Context, conn *pgx.Conn, p *plan.Plan) (int, error) {
 	// Preparing a transaction changes its virtual id, so every prepared one is waited for.
 	writers, err := pgdb.QueryAll[string](ctx, conn, `
 		SELECT DISTINCT virtualtransaction FROM pg_locks
 		WHERE granted AND relation = ANY ($1) AND database = `+databaseOID+`
 			AND mode IN ('RowExclusiveLock', 'ShareRowExclusiveLock', 'ExclusiveLock', 'AccessExclusiveLock')
-			AND ($2::text[] IS NULL OR virtualtransaction = ANY ($2) OR pid IS NULL)`, p.leafOIDs(), b.writers)
+			AND ($2::text[] IS NULL OR virtualtransaction = ANY ($2) OR pid IS NULL)`, p.LeafOIDs(), b.writers)
 	if err != nil {
 		return 0, err
 	}
@@ -114,7 +115,7 @@ EXCEPTION WHEN insufficient_privilege THEN NULL;
 END $$`
 
 // begin starts the scan, unless a streamed transaction is still not visible.
-func (b *backfill) begin(ctx context.Context, conn *pgx.Conn, p *plan, config *pgx.ConnConfig, jobs int) error {
+func (b *backfill) begin(ctx context.Context, conn *pgx.Conn, p *plan.Plan, config *pgx.ConnConfig, jobs int) error {
 	if _, err := conn.Exec(ctx, refreshPublication); err != nil {
 		return err
 	}
@@ -145,7 +146,7 @@ func (b *backfill) begin(ctx context.Context, conn *pgx.Conn, p *plan, config *p
 }
 
 // result is the whole counter, once the scan is done and the stream has passed end.
-func (b *backfill) result() (*counter, error) {
+func (b *backfill) result() (*plan.Counter, error) {
 	b.cancel()
 	if b.err != nil {
 		return nil, b.err

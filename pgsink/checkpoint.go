@@ -121,7 +121,7 @@ func (f *follower) check(ctx context.Context) error {
 			f.awaited = f.now
 		}
 	}
-	f.catalog.expire()
+	f.catalog.Expire()
 	for _, s := range f.summaries {
 		if err := f.review(ctx, s); err != nil {
 			return err
@@ -135,7 +135,7 @@ func (f *follower) check(ctx context.Context) error {
 }
 
 func (f *follower) advancePanes(ctx context.Context, s *summary) {
-	if s.counts != nil && s.periods().HasPanes() {
+	if s.counts != nil && s.Periods().HasPanes() {
 		s.counts.Expire(f.asOf)
 		if s.counts.FutureRowsAreDue() {
 			s.improve("to count the rows that were too far in the future", f.now.time, 0)

@@ -13,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // A Client manages and reads the summaries of one database, whether or not a
@@ -67,7 +68,7 @@ func (c *Client) Close() error {
 func (c *Client) manage(ctx context.Context, work func() error) (err error) {
 	defer func() { err = publicError(err) }()
 	if c.conn.PgConn().ParameterStatus("in_hot_standby") == "on" {
-		return refuse("the server is a standby; connect to its primary")
+		return plan.Refuse("the server is a standby; connect to its primary")
 	}
 	if err := c.config.Claim(ctx, c.conn.PgConn()); err != nil {
 		return explainPooler(err)
@@ -96,7 +97,7 @@ func (c *Client) change(ctx context.Context, work func() error) error {
 // A summary that starts empty counts from this call, so the replication slot is
 // made at once. It then retains WAL until a sink runs.
 func (c *Client) Add(ctx context.Context, d Definition) error {
-	r, err := parse(d.toPlan())
+	r, err := plan.Parse(d.toPlan())
 	if err != nil {
 		return err
 	}
@@ -114,12 +115,12 @@ func (c *Client) Add(ctx context.Context, d Definition) error {
 	})
 }
 
-func (c *Client) define(ctx context.Context, r spec) error {
-	name, err := resolveTable(ctx, c.conn, r.Table)
+func (c *Client) define(ctx context.Context, r plan.Spec) error {
+	name, err := plan.ResolveTable(ctx, c.conn, r.Table)
 	if err != nil {
 		return err
 	}
-	if err := r.resolveSearchPath(ctx, c.conn); err != nil {
+	if err := r.ResolveSearchPath(ctx, c.conn); err != nil {
 		return err
 	}
 	if err := migrate(ctx, c.conn); err != nil {
@@ -129,10 +130,10 @@ func (c *Client) define(ctx context.Context, r spec) error {
 		INSERT INTO freqsql.summaries (name, schema_name, table_name, call, counts, group_by, max_groups, window_micros,
 			filter, time_column, bucket_micros, keep_micros, search_path)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13) ON CONFLICT DO NOTHING RETURNING id`,
-		r.Name, name.schema, name.name, r.Call, r.Count, r.GroupBy, r.MaxGroups, r.Window.Microseconds(),
+		r.Name, name.Schema, name.Name, r.Call, r.Count, r.GroupBy, r.MaxGroups, r.Window.Microseconds(),
 		r.Where, r.Time, r.Bucket.Microseconds(), r.Keep.Microseconds(), r.SearchPath)
 	if errors.Is(err, pgx.ErrNoRows) {
-		return invalid("a summary named %s exists; drop it, or choose another name", quoted(r.Name))
+		return plan.Invalid("a summary named %s exists; drop it, or choose another name", plan.Quoted(r.Name))
 	}
 	if err != nil {
 		return err
@@ -141,8 +142,8 @@ func (c *Client) define(ctx context.Context, r spec) error {
 }
 
 // checkAndPublish checks and publishes a summary's table, and has the sink build it from here on.
-func (c *Client) checkAndPublish(ctx context.Context, id int64, r spec, name tableName) error {
-	p, err := newChecked(ctx, c.conn, r, name)
+func (c *Client) checkAndPublish(ctx context.Context, id int64, r plan.Spec, name plan.TableName) error {
+	p, err := plan.NewChecked(ctx, c.conn, r, name)
 	if err != nil {
 		return err
 	}
@@ -154,7 +155,7 @@ func (c *Client) checkAndPublish(ctx context.Context, id int64, r spec, name tab
 		err = createPublications(ctx, c.conn)
 	}
 	if err == nil {
-		p, err = p.publish(ctx, c.conn)
+		p, err = p.Publish(ctx, c.conn)
 	}
 	if err != nil {
 		return err
@@ -172,12 +173,12 @@ func (c *Client) checkAndPublish(ctx context.Context, id int64, r spec, name tab
 			start_lsn = CASE WHEN $4 THEN $3 ELSE start_lsn END,
 			complete_since = CASE WHEN $4 AND requested > 1 THEN clock_timestamp() ELSE complete_since END,
 			gap_reason = CASE WHEN $4 AND requested > 1 THEN 'it was rebuilt' ELSE gap_reason END
-		WHERE id = $1`, id, p.shape(), start, r.startsEmpty())
+		WHERE id = $1`, id, p.Shape(), start, r.StartsEmpty())
 	return err
 }
 
-func (c *Client) startCounting(ctx context.Context, r spec) error {
-	if !r.startsEmpty() {
+func (c *Client) startCounting(ctx context.Context, r plan.Spec) error {
+	if !r.StartsEmpty() {
 		return nil
 	}
 	_, err := ensureSlot(ctx, c.conn, longLockWait)
@@ -202,7 +203,7 @@ func (c *Client) rebuild(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	r, err := parse(stored.definition)
+	r, err := plan.Parse(stored.Definition)
 	if err != nil {
 		return err
 	}
@@ -251,7 +252,7 @@ func (c *Client) uninstallWhenAlone(ctx context.Context) error {
 	for try := 1; ; try++ {
 		err := c.change(ctx, func() error { return c.uninstall(ctx) })
 		if e, ok := errors.AsType[*pgconn.PgError](err); ok && e.Code == pgerrcode.DependentObjectsStillExist {
-			return refuse("other objects depend on the schema freqsql, and must be dropped first: %s", e.Detail)
+			return plan.Refuse("other objects depend on the schema freqsql, and must be dropped first: %s", e.Detail)
 		}
 		mayPass := errors.Is(err, errSinkAtWork) || errors.Is(err, errMakingSlot) || pgdb.HasCode(err, pgerrcode.ObjectInUse)
 		if !mayPass || try == tries {
@@ -264,8 +265,8 @@ func (c *Client) uninstallWhenAlone(ctx context.Context) error {
 }
 
 var (
-	errSinkAtWork = refuse("a sink is running; stop it first")
-	errMakingSlot = refuse("another command is making the replication slot; try again when it has ended")
+	errSinkAtWork = plan.Refuse("a sink is running; stop it first")
+	errMakingSlot = plan.Refuse("another command is making the replication slot; try again when it has ended")
 )
 
 func (c *Client) uninstall(ctx context.Context) error {
@@ -287,7 +288,7 @@ func (c *Client) uninstall(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	statements := []string{"DROP PUBLICATION IF EXISTS " + insertsPublication + ", " + changesPublication}
+	statements := []string{"DROP PUBLICATION IF EXISTS " + plan.InsertsPublication + ", " + plan.ChangesPublication}
 	if version > 0 {
 		statements = append(statements, dropSchema)
 	}

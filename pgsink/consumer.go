@@ -12,6 +12,7 @@ import (
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // A consumer follows the slot of one database, in one session after another.
@@ -92,7 +93,7 @@ func (s *consumer) follow(ctx context.Context, conn *pgx.Conn) error {
 		return err
 	}
 	f.stream, err = pgstream.Open(ctx, &s.config.Config, pgstream.Options{
-		Slot: from.name, Publications: publications, From: from.position, SetFailover: from.lacksFailover,
+		Slot: from.name, Publications: plan.Publications, From: from.position, SetFailover: from.lacksFailover,
 		ReportEvery: min(time.Second, time.Duration(cmp.Or(timeoutMillis, 60_000))*time.Millisecond/4),
 	})
 	if err != nil {

@@ -7,13 +7,14 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // ErrNotFound marks a name that no summary has.
 var ErrNotFound = errors.New("no such summary")
 
 func notFound(conn *pgx.Conn, name string) error {
-	return fault.New(ErrNotFound, "no summary is named %s in the database %s", quoted(name), quoted(databaseName(conn)))
+	return fault.New(ErrNotFound, "no summary is named %s in the database %s", plan.Quoted(name), plan.Quoted(databaseName(conn)))
 }
 
 // A RefusalError says why the server or a table cannot serve a summary. Nothing was changed.
@@ -27,11 +28,11 @@ type RefusalError struct {
 	Alternative []string
 }
 
-func (e *RefusalError) Error() string { return (*refusalError)(e).Error() }
+func (e *RefusalError) Error() string { return (*plan.RefusalError)(e).Error() }
 
 // publicError lets [errors.As] find a [*RefusalError] in any error that holds a refusal.
 func publicError(err error) error {
-	refusal, isRefusal := errors.AsType[*refusalError](err)
+	refusal, isRefusal := errors.AsType[*plan.RefusalError](err)
 	if !isRefusal {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgvalue"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -35,19 +36,19 @@ func (c *Client) estimates(ctx context.Context, stored record, item string) ([]E
 	name := stored.Name
 	switch stored.state {
 	case stateFailed:
-		return nil, fmt.Errorf("the summary %s has failed: %s", quoted(name), stored.message)
+		return nil, fmt.Errorf("the summary %s has failed: %s", plan.Quoted(name), stored.message)
 	case stateBackfilling:
-		return nil, fmt.Errorf("the summary %s has no counts until a sink has filled it", quoted(name))
+		return nil, fmt.Errorf("the summary %s has no counts until a sink has filled it", plan.Quoted(name))
 	}
-	r, err := parse(stored.definition)
+	r, err := plan.Parse(stored.Definition)
 	if err != nil {
 		return nil, err
 	}
-	p, err := newUnchecked(ctx, c.conn, r, stored.tableName)
+	p, err := plan.NewUnchecked(ctx, c.conn, r, stored.tableName)
 	if err != nil {
 		return nil, err
 	}
-	probe, err := p.readItem(ctx, c.conn, item)
+	probe, err := p.ReadItem(ctx, c.conn, item)
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +59,7 @@ func (c *Client) estimates(ctx context.Context, stored record, item string) ([]E
 	return estimates, err
 }
 
-func estimateGroups(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan, probe core.Item) (estimates []Estimate, err error) {
+func estimateGroups(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan.Plan, probe core.Item) (estimates []Estimate, err error) {
 	now, err := pgdb.QueryOne[time.Time](ctx, conn, "SELECT now()")
 	if err != nil {
 		return nil, err

@@ -12,6 +12,7 @@ import (
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // The server evaluates one batch of pending rows at a time, while the follower reads on.
@@ -100,7 +101,7 @@ func (f *follower) enqueue(ctx context.Context, s *summary, c pendingChange) err
 	if s.pending == nil {
 		spare := f.evaluator.spare
 		f.evaluator.spare = pendingRows{}
-		s.pending = &pendingRows{summary: s, program: s.plan.program, since: time.Now(), rows: spare.rows, changes: spare.changes}
+		s.pending = &pendingRows{summary: s, program: s.plan.Program, since: time.Now(), rows: spare.rows, changes: spare.changes}
 	}
 	s.pending.append(c, f.old, f.row)
 	if !s.pending.isFull() {
@@ -141,7 +142,7 @@ func (f *follower) collect() error {
 	case run.err == nil:
 		f.countOutcomes(run.pendingRows, run.outcomes)
 	case !errors.Is(run.err, pgexpr.ErrTooSlow) && !errors.Is(run.err, pgexpr.ErrCannotRun):
-		return fmt.Errorf("evaluating the expressions of %s: %w", quoted(s.Name), run.err)
+		return fmt.Errorf("evaluating the expressions of %s: %w", plan.Quoted(s.Name), run.err)
 	case run.isWanted():
 		f.rest(s, run)
 	}
@@ -154,7 +155,7 @@ func (f *follower) collect() error {
 
 // rest gives up a batch that was not evaluated, and keeps its summary from holding up the others again soon.
 func (f *follower) rest(s *summary, failed *evaluation) {
-	cause := s.plan.storableMessage(failed.err.Error())
+	cause := s.plan.StorableMessage(failed.err.Error())
 	if errors.Is(failed.err, pgexpr.ErrTooSlow) {
 		cause += fmt.Sprintf(": they held up the other summaries for %v; make them faster, or store their values in a column", evaluationReserve)
 	}

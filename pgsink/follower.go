@@ -10,6 +10,7 @@ import (
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // A follower is one session of a sink: from the stored position until a connection fails.
@@ -20,7 +21,7 @@ type follower struct {
 	stream *pgstream.Stream
 
 	summaries []*summary
-	catalog   catalog
+	catalog   plan.Catalog
 	relations map[uint32]*relation
 	row, old  [][]byte
 	evaluator evaluator
@@ -142,7 +143,7 @@ func (f *follower) handle(ctx context.Context, m *pgstream.Message) error {
 func (f *follower) describe(ctx context.Context, m *pgstream.Message) error {
 	r := &relation{oid: m.Relation, columns: m.Columns}
 	for _, c := range m.Columns {
-		t, err := f.catalog.typeOf(ctx, f.conn, c.Type)
+		t, err := f.catalog.TypeOf(ctx, f.conn, c.Type)
 		if err != nil {
 			return err
 		}
@@ -164,11 +165,11 @@ func (f *follower) addNewPartition(ctx context.Context, oid uint32) error {
 	ancestors, err := pgdb.QueryAll[uint32](ctx, f.conn, `
 		WITH RECURSIVE up AS (SELECT $1::oid UNION SELECT inhparent FROM pg_inherits JOIN up ON inhrelid = up.oid) TABLE up`, oid)
 	for _, s := range candidates {
-		if !slices.Contains(ancestors, s.plan.relation.OID) {
+		if !slices.Contains(ancestors, s.plan.Relation.OID) {
 			continue
 		}
 		s.leaves[oid] = stillALeaf
-		if s.Count == countRows { // it may be gone again, with its rows, before the catalog is next read
+		if s.Count == plan.CountRows { // it may be gone again, with its rows, before the catalog is next read
 			s.invalidate("the set of partitions has changed")
 		}
 	}

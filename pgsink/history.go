@@ -10,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // suspend fails a summary until its table passes the checks again. One that keeps history holds on to it.
@@ -41,18 +42,18 @@ func (s *summary) resume() {
 
 // reviewHistory compares the plan of a summary that keeps history with its stored shape. It discards
 // the counts only if the items have another meaning, and records a gap if changes may have been missed.
-func (f *follower) reviewHistory(ctx context.Context, s *summary, current shape) error {
-	earlier, err := f.catalog.withMeanings(ctx, f.conn, s.shape, s.plan)
+func (f *follower) reviewHistory(ctx context.Context, s *summary, current plan.Shape) error {
+	earlier, err := f.catalog.WithMeanings(ctx, f.conn, s.shape, s.plan)
 	if err != nil {
 		return err
 	}
-	if reason := s.plan.newMeaningSince(earlier, current); reason != "" {
+	if reason := s.plan.NewMeaningSince(earlier, current); reason != "" {
 		s.invalidate(reason)
 		return nil
 	}
-	gap := s.plan.gapSince(earlier, current)
+	gap := s.plan.GapSince(earlier, current)
 	if s.state == stateFailed {
-		cause, _, _ := strings.Cut(s.message, mendPreamble)
+		cause, _, _ := strings.Cut(s.message, plan.MendPreamble)
 		gap = "it had failed: " + cause
 		s.resume()
 	}
@@ -60,7 +61,7 @@ func (f *follower) reviewHistory(ctx context.Context, s *summary, current shape)
 		gap, err = f.gapInNewLeaves(ctx, s)
 	}
 	if s.counts != nil {
-		s.counts.replan(s.plan)
+		s.counts.Replan(s.plan)
 	}
 	if gap == "" || err != nil {
 		return err
@@ -77,9 +78,9 @@ func (f *follower) reviewHistory(ctx context.Context, s *summary, current shape)
 // gapInNewLeaves says why changes may be missing if a leaf had rows before it was published.
 func (f *follower) gapInNewLeaves(ctx context.Context, s *summary) (string, error) {
 	var added []uint32
-	for _, m := range s.plan.leaves() {
+	for _, m := range s.plan.Leaves() {
 		_, known := slices.BinarySearch(s.shape.Leaves, m.OID)
-		if !known && len(s.plan.relation.needed(s.plan.spec, m)) > 0 {
+		if !known && len(s.plan.Relation.Needed(s.plan.Spec, m)) > 0 {
 			added = append(added, m.OID)
 		}
 	}

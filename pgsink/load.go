@@ -10,25 +10,26 @@ import (
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // loadCounter gives [core.ErrCorrupt] or [core.ErrMismatch] for a state that cannot be loaded.
-func loadCounter(ctx context.Context, conn *pgx.Conn, r *record, p *plan) (*counter, error) {
-	counts := live.ResumeCounter(p.live, r.skips)
+func loadCounter(ctx context.Context, conn *pgx.Conn, r *record, p *plan.Plan) (*plan.Counter, error) {
+	counts := live.ResumeCounter(p.Live, r.skips)
 	if err := readGroups(ctx, conn, groupsQuery(p), []any{r.ID}, counts.Restore); err != nil {
 		return nil, err
 	}
 	if r.unanswered != "" {
 		counts.AnswerAllAgain()
 	}
-	return p.reading(counts), nil
+	return p.Reading(counts), nil
 }
 
 // A stateVisitor is given a group's key and a state, which is nil if no row counted.
 type stateVisitor func(key core.Item, state []byte) error
 
 // readCurrentStates visits the state, as of the last store, of each group that is not hidden, in the order of the keys.
-func readCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan, visit stateVisitor) error {
+func readCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan.Plan, visit stateVisitor) error {
 	version, err := schemaVersion(ctx, conn)
 	if err != nil {
 		return err
@@ -38,7 +39,7 @@ func readCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *
 		query = groupsBeforeJournal
 	}
 	var asOf time.Time
-	if p.live.IsDated {
+	if p.Live.IsDated {
 		asOf, err = readAsOf(ctx, conn)
 		if err != nil {
 			return err
@@ -48,7 +49,7 @@ func readCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *
 		if g.MissedPane != 0 {
 			return nil
 		}
-		state, err := p.live.CurrentState(g, journal, asOf)
+		state, err := p.Live.CurrentState(g, journal, asOf)
 		if err != nil {
 			return err
 		}
@@ -89,11 +90,11 @@ const (
 		WHERE g.summary_id = $1` + thenJournal
 )
 
-func groupsQuery(p *plan) string {
+func groupsQuery(p *plan.Plan) string {
 	switch {
 	case p.Bucket != 0:
 		return groupsWithOpenBucket
-	case p.live.IsDated:
+	case p.Live.IsDated:
 		return datedGroups
 	}
 	return undatedGroups

@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/internal/live"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // errBucketQuery marks a failure of the connection, which is no fault of the summary's.
@@ -56,7 +57,7 @@ type bucketSpan struct {
 
 // readBucketStates visits the states of some buckets as of the last store, in the order of the groups' keys
 // and then of time. Hidden groups are left out.
-func readBucketStates(ctx context.Context, conn *pgx.Conn, p *plan, span bucketSpan, visit stateVisitor) error {
+func readBucketStates(ctx context.Context, conn *pgx.Conn, p *plan.Plan, span bucketSpan, visit stateVisitor) error {
 	const query = `
 		SELECT NULL::int8 AS entry, id, key, rows, saved_through, missed_pane, open_pane, 0,
 			pane, coalesce(row_count, 0), p.state
@@ -65,7 +66,7 @@ func readBucketStates(ctx context.Context, conn *pgx.Conn, p *plan, span bucketS
 			AND (NOT $4 OR key IS NOT DISTINCT FROM $5)` + thenJournal
 	args := []any{span.SummaryID, span.First, span.Last, span.Only.isSet, span.Only.key}
 	return readPanes(ctx, conn, query, args, func(g live.StoredGroup, journal *live.Journal) error {
-		state, err := p.live.BucketState(g, journal)
+		state, err := p.Live.BucketState(g, journal)
 		if err != nil {
 			return err
 		}

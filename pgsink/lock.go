@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // The advisory locks. Their high half is "freq".
@@ -33,7 +34,7 @@ func explainPooler(err error) error {
 	if !errors.Is(err, pgdb.ErrPooled) {
 		return err
 	}
-	return refuse("the connection goes through a pooler, where only status, show, estimate and scan work; connect to the server itself, "+
+	return plan.Refuse("the connection goes through a pooler, where only status, show, estimate and scan work; connect to the server itself, "+
 		"or add %s=on to the DSN if this is a proxy that never shares a session", pgdb.DirectSetting)
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -42,7 +43,7 @@ type oneOffGroup struct {
 // runOneOff runs a call over one snapshot of a table or view, as the user's own query would, and stores nothing.
 func runOneOff(ctx context.Context, dsn, table, call string, options oneOffOptions) (result oneOffResult, err error) {
 	o := &oneOff{oneOffOptions: options}
-	o.spec, err = parseOneOff(table, call, options.Where, options.GroupBy, options.MaxGroups)
+	o.spec, err = plan.ParseOneOff(table, call, options.Where, options.GroupBy, options.MaxGroups)
 	if err != nil {
 		return result, err
 	}
@@ -71,12 +72,12 @@ func runOneOff(ctx context.Context, dsn, table, call string, options oneOffOptio
 // A oneOff is a scan for one answer.
 type oneOff struct {
 	oneOffOptions
-	spec   spec
+	spec   plan.Spec
 	config pgdb.Config
 	// leader holds the snapshot and the locks, and reads rows too.
 	leader *pgx.Conn
 
-	plan  *plan
+	plan  *plan.Plan
 	query string    // of all rows; it ends in a condition, to which a range can be added
 	taken time.Time // by the server's clock
 }
@@ -108,10 +109,10 @@ func (o *oneOff) run(ctx context.Context) (oneOffResult, error) {
 	return result, err
 }
 
-func (o *oneOff) result(whole *counter) (oneOffResult, error) {
+func (o *oneOff) result(whole *plan.Counter) (oneOffResult, error) {
 	whole.LimitGroups(func(string) bool { return false })
 	skips := whole.Skips()
-	result := oneOffResult{Type: o.plan.aggregate.Function.Result}
+	result := oneOffResult{Type: o.plan.Aggregate.Function.Result}
 	for _, rows := range skips.Refused {
 		result.PastGroupLimit += rows
 	}
@@ -138,10 +139,10 @@ func (o *oneOff) result(whole *counter) (oneOffResult, error) {
 
 func (o *oneOff) answer(key core.Item, counts *udf.Accumulator) (scanned oneOffGroup, err error) {
 	scanned.Key = key
-	if o.plan.aggregate.Function.Result != udf.JSON {
+	if o.plan.Aggregate.Function.Result != udf.JSON {
 		scanned.Value, err = counts.Result()
 		return scanned, err
 	}
-	scanned.Rows, err = o.plan.listRows(counts, o.taken)
+	scanned.Rows, err = o.plan.ListRows(counts, o.taken)
 	return scanned, err
 }

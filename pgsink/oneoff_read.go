@@ -10,10 +10,11 @@ import (
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // count reads the rows on the leader, and on as many as jobs−1 other connections. It also returns how many took part.
-func (o *oneOff) count(ctx context.Context, queries []string, jobs int) (_ *counter, connections int, err error) {
+func (o *oneOff) count(ctx context.Context, queries []string, jobs int) (_ *plan.Counter, connections int, err error) {
 	var snapshot string
 	if len(queries) > 1 {
 		if _, err := o.leader.Exec(ctx, preferRanges); err != nil {
@@ -23,7 +24,7 @@ func (o *oneOff) count(ctx context.Context, queries []string, jobs int) (_ *coun
 			return nil, 0, err
 		}
 	}
-	spec := *o.plan.live
+	spec := *o.plan.Live
 	spec.ReportsGroupLimitApart = true
 	r := &reading{oneOff: o, backfill: live.NewBackfill(&spec), queries: make(chan string, len(queries))}
 	for _, query := range queries {
@@ -52,11 +53,11 @@ type reading struct {
 	queries  chan string
 
 	mu             sync.Mutex
-	parts          []*counter
+	parts          []*plan.Counter
 	rows, finished int64
 }
 
-func (r *reading) newPart() *counter { return r.plan.reading(r.backfill.NewPart()) }
+func (r *reading) newPart() *plan.Counter { return r.plan.Reading(r.backfill.NewPart()) }
 
 // help leaves the work to the others if it cannot join them, as when the role has no connection to spare.
 func (r *reading) help(ctx context.Context, snapshot string) error {
@@ -100,11 +101,11 @@ func (r *reading) work(ctx context.Context, conn *pgx.Conn) (err error) {
 	return part.Flush()
 }
 
-func (r *reading) countQuery(ctx context.Context, conn *pgx.Conn, query string, part *counter) error {
+func (r *reading) countQuery(ctx context.Context, conn *pgx.Conn, query string, part *plan.Counter) error {
 	rows := conn.PgConn().ExecParams(ctx, query, nil, nil, nil, nil)
 	var unreported int64
 	for rows.NextRow() {
-		if err := part.countRow(rows.Values(), r.taken, false); err != nil {
+		if err := part.CountRow(rows.Values(), r.taken, false); err != nil {
 			pgdb.Disconnect(conn)
 			return err
 		}

@@ -100,7 +100,7 @@ func (o *oneOff) split(ctx context.Context) ([]string, error) {
 		}
 		var leaves []uint32
 		var sizes []int64
-		err = o.leader.QueryRow(ctx, leafSizes, o.plan.tableName.String()).Scan(&leaves, &sizes)
+		err = o.leader.QueryRow(ctx, leafSizes, o.plan.TableName.String()).Scan(&leaves, &sizes)
 		if errors.Is(err, pgx.ErrNoRows) {
 			return nil
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // pendingRows are a summary's streamed rows that wait for its program to be evaluated.
@@ -14,7 +15,7 @@ type pendingRows struct {
 	summary *summary
 	program *pgexpr.Program
 	// The counters that they are for. If the summary gives one up meanwhile, its rows go with it.
-	live, later *counter
+	live, later *plan.Counter
 	since       time.Time
 
 	rows    pgexpr.Batch
@@ -33,11 +34,11 @@ type pendingChange struct {
 func (p *pendingRows) append(c pendingChange, old, row [][]byte) {
 	if c.removed {
 		p.rows.Append(old)
-		c.oldTime = p.summary.plan.storedTime(old)
+		c.oldTime = p.summary.plan.StoredTime(old)
 	}
 	if c.added {
 		p.rows.Append(row)
-		c.newTime = p.summary.plan.storedTime(row)
+		c.newTime = p.summary.plan.StoredTime(row)
 	}
 	if c.live {
 		p.live = p.summary.counts
@@ -97,9 +98,9 @@ func haveSameValues(a, b pgexpr.Outcome) bool {
 // isSameText tells NULL from empty text.
 func isSameText(a, b []byte) bool { return bytes.Equal(a, b) && (a == nil) == (b == nil) }
 
-func (c pendingChange) countIn(counts *counter, old, row pgexpr.Outcome) error {
-	if err := counts.countOutcome(old, c.oldTime, c.committed, true); err != nil {
+func (c pendingChange) countIn(counts *plan.Counter, old, row pgexpr.Outcome) error {
+	if err := counts.CountOutcome(old, c.oldTime, c.committed, true); err != nil {
 		return err
 	}
-	return counts.countOutcome(row, c.newTime, c.committed, false)
+	return counts.CountOutcome(row, c.newTime, c.committed, false)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // How long to wait for a table's lock. It blocks no reads or writes, but a vacuum holds it.
@@ -30,7 +31,7 @@ func createPublications(ctx context.Context, conn *pgx.Conn) error {
 		FROM (VALUES ($1, 'insert', true), ($2, 'update, delete, truncate', false)) wanted (name, publish, inserts)
 		LEFT JOIN pg_publication p ON pubname = name
 		WHERE (pubinsert, pubupdate, pubdelete, pubtruncate, pubviaroot, coalesce(to_jsonb(p) ->> 'pubgencols', 's'))
-			IS DISTINCT FROM (inserts, NOT inserts, NOT inserts, NOT inserts, false, 's')`, insertsPublication, changesPublication)
+			IS DISTINCT FROM (inserts, NOT inserts, NOT inserts, NOT inserts, false, 's')`, plan.InsertsPublication, plan.ChangesPublication)
 	if err != nil {
 		return err
 	}
@@ -47,7 +48,7 @@ func prune(ctx context.Context, conn *pgx.Conn) error {
 		SELECT format('ALTER PUBLICATION %I DROP TABLE ONLY %s', pubname, prrelid::regclass)
 		FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid
 		WHERE pubname IN ($1, $2) AND NOT EXISTS (SELECT FROM tree WHERE oid = prrelid AND (pubname = $1 OR counts <> 'inserts'))`,
-		insertsPublication, changesPublication)
+		plan.InsertsPublication, plan.ChangesPublication)
 	if err != nil {
 		return err
 	}

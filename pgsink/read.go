@@ -12,6 +12,7 @@ import (
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -127,7 +128,7 @@ func (c *Client) status(ctx context.Context, version int) (s Status, err error) 
 	s.Unwritable, err = pgdb.QueryAll[string](ctx, c.conn, `
 		SELECT prrelid::regclass::text FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid JOIN pg_class c ON c.oid = prrelid
 		WHERE pubname = $1 AND relreplident <> 'f' AND NOT EXISTS (SELECT FROM pg_index WHERE indrelid = prrelid AND indimmediate
-			AND (relreplident = 'd' AND indisprimary OR relreplident = 'i' AND indisreplident)) ORDER BY 1`, changesPublication)
+			AND (relreplident = 'd' AND indisprimary OR relreplident = 'i' AND indisreplident)) ORDER BY 1`, plan.ChangesPublication)
 	if err != nil {
 		return s, err
 	}
@@ -168,10 +169,10 @@ func (c *Client) Results(ctx context.Context, name string) (groups []Group, err 
 
 func (c *Client) results(ctx context.Context, stored record, only groupFilter) ([]Group, error) {
 	name := stored.Name
-	if r, err := parse(stored.definition); err != nil {
+	if r, err := plan.Parse(stored.Definition); err != nil {
 		return nil, err
-	} else if !r.listsItems() {
-		return nil, fault.New(core.ErrMismatch, "the summary %s keeps no items to list; ask it about one with estimate", quoted(name))
+	} else if !r.ListsItems() {
+		return nil, fault.New(core.ErrMismatch, "the summary %s keeps no items to list; ask it about one with estimate", plan.Quoted(name))
 	}
 	rows, _ := c.conn.Query(ctx, `
 		SELECT group_key, pos, item, count::text, low::text, high::text, certain::int, residual::text, rate
@@ -189,12 +190,12 @@ func (c *Client) results(ctx context.Context, stored record, only groupFilter) (
 		if pos == 1 || len(groups) == 0 {
 			groups = append(groups, Group{Key: textItem(key)})
 		}
-		row := udf.Row{Item: core.Text(item), Count: parseNumber(count), Low: parseNumber(low), High: parseNumber(high)}
+		row := udf.Row{Item: core.Text(item), Count: plan.ParseNumber(count), Low: plan.ParseNumber(low), High: plan.ParseNumber(high)}
 		if certain.Valid {
 			row.Certain = core.Int(certain.Int64)
 		}
 		if residual.Valid {
-			row.Residual = parseNumber(residual.String).Item()
+			row.Residual = plan.ParseNumber(residual.String).Item()
 		}
 		if rate.Valid {
 			row.Rate = core.Real(rate.Float64)

@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // An Event is a row of freqsql.events: an item entered or left an answer.
@@ -43,7 +44,7 @@ func (c *Client) GroupEvents(ctx context.Context, name string, key core.Item, li
 
 func (c *Client) events(ctx context.Context, name string, only groupFilter, limit int) ([]Event, error) {
 	if limit < 1 {
-		return nil, invalid("the limit on events is %d; want 1 or more", limit)
+		return nil, plan.Invalid("the limit on events is %d; want 1 or more", limit)
 	}
 	rows, _ := c.conn.Query(ctx, `
 		SELECT id, time, summary, group_key, item, change FROM freqsql.events

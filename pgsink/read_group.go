@@ -15,7 +15,7 @@ import (
 func (c *Client) GroupResults(ctx context.Context, name string, key core.Item) (rows []udf.Row, keys []core.Item, err error) {
 	err = c.readSummary(ctx, name, func(stored record, _ int) (err error) {
 		keys, err = c.groupKeys(ctx, stored)
-		if err != nil || kindOf(stored.definition) == Estimates {
+		if err != nil || kindOf(stored.Definition) == Estimates {
 			return err
 		}
 		groups, err := c.results(ctx, stored, onlyGroup(key))
@@ -35,7 +35,7 @@ func (c *Client) groupKeys(ctx context.Context, stored record) ([]core.Item, err
 	case stored.Bucket != 0:
 		texts, err = pgdb.QueryAll[pgtype.Text](ctx, c.conn,
 			"SELECT key FROM freqsql.groups WHERE summary_id = $1 AND missed_pane = 0 ORDER BY 1 NULLS FIRST", stored.ID)
-	case kindOf(stored.definition) == Estimates:
+	case kindOf(stored.Definition) == Estimates:
 		texts, err = pgdb.QueryAll[pgtype.Text](ctx, c.conn,
 			"SELECT key FROM freqsql.groups WHERE summary_id = $1 ORDER BY 1 NULLS FIRST", stored.ID)
 	default:

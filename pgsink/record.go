@@ -10,6 +10,7 @@ import (
 
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // summaryState is how far a summary can be trusted.
@@ -26,14 +27,14 @@ const (
 // A record is a row of freqsql.summaries.
 type record struct {
 	ID int64
-	definition
-	tableName tableName
+	plan.Definition
+	tableName plan.TableName
 	requested int
 	progress
 }
 
 // keepsHistory reports whether it counts events, which the table's rows cannot tell again.
-func (r *record) keepsHistory() bool { return r.Count != countRows }
+func (r *record) keepsHistory() bool { return r.Count != plan.CountRows }
 
 // progress is the part of a record that the sink writes.
 type progress struct {
@@ -42,7 +43,7 @@ type progress struct {
 	state          summaryState
 	message        string
 	retries        bool
-	shape          shape
+	shape          plan.Shape
 	hasSubtracted  bool // since it was built
 	errorRebuiltAt *time.Time
 
@@ -90,7 +91,7 @@ func readRecords(ctx context.Context, conn *pgx.Conn) ([]record, error) {
 		FROM freqsql.summaries ORDER BY name`) // the rows carry the error
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (r record, err error) {
 		var message string
-		err = row.Scan(&r.ID, &r.Name, &r.tableName.schema, &r.tableName.name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups,
+		err = row.Scan(&r.ID, &r.Name, &r.tableName.Schema, &r.tableName.Name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups,
 			(*int64)(&r.Window), &r.requested, &r.built, &r.start, &r.state, &message, &r.retries, &r.shape, &r.hasSubtracted, &r.errorRebuiltAt,
 			&r.completeSince, &r.gapReason, &r.skips.Rows, &r.skips.Reason, &r.skips.WasFull, (*[]int64)(&r.skips.Refused), &r.escapesItems,
 			&r.unanswered, &r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep), &r.skips.Dated)
@@ -122,7 +123,7 @@ func readDefinitions(ctx context.Context, conn *pgx.Conn) ([]record, error) {
 			group_by, max_groups, window_micros * 1000, state, message, `+laterDefinition+`
 		FROM freqsql.summaries s`) // the rows carry the error
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (r record, err error) {
-		err = row.Scan(&r.ID, &r.Name, &r.tableName.schema, &r.tableName.name, &r.Table, &r.Call, &r.Count,
+		err = row.Scan(&r.ID, &r.Name, &r.tableName.Schema, &r.tableName.Name, &r.Table, &r.Call, &r.Count,
 			&r.GroupBy, &r.MaxGroups, (*int64)(&r.Window), &r.state, &r.message,
 			&r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep))
 		return r, err

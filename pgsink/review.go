@@ -11,6 +11,7 @@ import (
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // reconcile makes the summaries in memory those that are defined.
@@ -39,7 +40,7 @@ func (f *follower) reconcile(ctx context.Context, records []record) error {
 			s.backfill = nil
 			s.budget = budget{}
 			s.stored, s.requested = r.progress, r.requested
-			if s.counts == nil || s.plan == nil || s.plan.startsEmpty() {
+			if s.counts == nil || s.plan == nil || s.plan.StartsEmpty() {
 				s.discard()
 				if r.state == stateLive && s.state != stateLive {
 					r.state = stateStale // it stopped being live after the last store
@@ -63,7 +64,7 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 		return nil
 	}
 	p, err := f.replan(ctx, s)
-	_, refused := errors.AsType[*refusalError](err)
+	_, refused := errors.AsType[*plan.RefusalError](err)
 	unpublished := isDDLConflict(err)
 	switch {
 	case refused || errors.Is(err, core.ErrInvalid) || pgdb.HasCode(err, pgerrcode.InsufficientPrivilege):
@@ -82,7 +83,7 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 	case err != nil:
 		return err
 	}
-	isNew, current := s.plan == nil, p.shape()
+	isNew, current := s.plan == nil, p.Shape()
 	s.plan = p
 	if s.keepsHistory() {
 		if err := f.reviewHistory(ctx, s, current); err != nil {
@@ -90,7 +91,7 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 		}
 	} else if s.state == stateFailed {
 		s.invalidate("its table had failed a check")
-	} else if change := current.changeFrom(s.shape); change != "" {
+	} else if change := current.ChangeFrom(s.shape); change != "" {
 		s.invalidate(change)
 	}
 	if err := s.trackLeaves(ctx, f.conn, f.position); err != nil {
@@ -98,8 +99,8 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 	}
 	s.shape, s.shape.Leaves = current, slices.Sorted(maps.Keys(s.leaves))
 
-	if isNew && s.counts == nil && s.state == stateLive && (s.built == s.requested || !p.startsEmpty()) {
-		if !p.startsEmpty() {
+	if isNew && s.counts == nil && s.state == stateLive && (s.built == s.requested || !p.StartsEmpty()) {
+		if !p.StartsEmpty() {
 			s.message = "" // clears the message of a rebuild that the last session did not finish
 		}
 		err := s.load(ctx, f.conn)
@@ -112,7 +113,7 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 	switch {
 	case s.counts != nil && s.built == s.requested && s.backfill == nil:
 		return nil
-	case p.startsEmpty():
+	case p.StartsEmpty():
 		f.startEmpty(s)
 		return nil
 	case unpublished:
@@ -123,26 +124,26 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 
 // replan fits the summary to its table as it is, and publishes any part of that which is new.
 // If publishing fails, the plan from before comes with the error.
-func (f *follower) replan(ctx context.Context, s *summary) (p *plan, err error) {
+func (f *follower) replan(ctx context.Context, s *summary) (p *plan.Plan, err error) {
 	if s.spec == nil {
-		r, err := parse(s.definition)
+		r, err := plan.Parse(s.Definition)
 		if err != nil {
-			return nil, refuse("%v", err)
+			return nil, plan.Refuse("%v", err)
 		}
 		s.spec = &r
 	}
-	t, err := f.catalog.table(ctx, f.conn, s.tableName)
+	t, err := f.catalog.Table(ctx, f.conn, s.tableName)
 	if err != nil {
 		return nil, err
 	}
-	p, err = t.checkedPlan(ctx, f.conn, *s.spec, s.tableName)
-	if err != nil || len(p.additions()) == 0 {
+	p, err = t.CheckedPlan(ctx, f.conn, *s.spec, s.tableName)
+	if err != nil || len(p.Additions()) == 0 {
 		return p, err
 	}
-	f.catalog.forget(s.tableName)
-	var published *plan
+	f.catalog.Forget(s.tableName)
+	var published *plan.Plan
 	err = pgdb.Transact(ctx, f.conn, shortLockWait, func() (err error) {
-		published, err = p.publish(ctx, f.conn)
+		published, err = p.Publish(ctx, f.conn)
 		return err
 	})
 	if err != nil {
@@ -158,5 +159,5 @@ func (f *follower) startEmpty(s *summary) {
 	if s.message != "" {
 		s.missChanges("it started again: "+s.message, f.now.time)
 	}
-	s.serve(s.plan.newCounter())
+	s.serve(s.plan.NewCounter())
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -50,7 +51,7 @@ type ScannedGroup struct {
 func Scan(ctx context.Context, dsn, table, call string, options ScanOptions) (scanned ScanResult, err error) {
 	defer fault.Recover(&err)
 	if options.Jobs < 0 || options.Jobs > mostJobs {
-		return scanned, invalid("jobs is %d; want 1 to %d", options.Jobs, mostJobs)
+		return scanned, plan.Invalid("jobs is %d; want 1 to %d", options.Jobs, mostJobs)
 	}
 	options.Jobs = cmp.Or(options.Jobs, defaultJobs)
 	result, err := runOneOff(ctx, dsn, table, call, oneOffOptions(options))

@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	schema "github.com/freqsql/freqsql/sql"
 )
 
@@ -20,7 +21,7 @@ func schemaVersion(ctx context.Context, conn *pgx.Conn) (int, error) {
 	}
 	version, err := pgdb.QueryOne[int](ctx, conn, "SELECT coalesce(max(version), 0) FROM freqsql.migrations")
 	if known := len(schema.Migrations()); version > known {
-		return 0, refuse("the schema freqsql is at version %d, and this release knows %d; upgrade freqsql", version, known)
+		return 0, plan.Refuse("the schema freqsql is at version %d, and this release knows %d; upgrade freqsql", version, known)
 	}
 	return version, err
 }
@@ -46,7 +47,7 @@ func migrate(ctx context.Context, conn *pgx.Conn) error {
 	return nil
 }
 
-var errOlderSink = refuse("a sink of an earlier release is running, and the schema freqsql cannot be upgraded under it; stop that sink first")
+var errOlderSink = plan.Refuse("a sink of an earlier release is running, and the schema freqsql cannot be upgraded under it; stop that sink first")
 
 // upgrade migrates a schema that is installed, and reports whether one is. A sink reads
 // the version only before it takes the sink lock, so nothing is migrated while one holds that.

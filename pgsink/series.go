@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // SeriesOptions choose what [Client.Series] returns.
@@ -39,7 +40,7 @@ type ItemSeries struct {
 // so an item lacks its counts in the buckets that do not list it.
 func (c *Client) Series(ctx context.Context, name string, key core.Item, o SeriesOptions) (series Series, err error) {
 	if o.Items < 1 || o.Steps < 1 {
-		return Series{}, invalid("a series of %d items and %d steps is empty; want 1 or more of each", o.Items, o.Steps)
+		return Series{}, plan.Invalid("a series of %d items and %d steps is empty; want 1 or more of each", o.Items, o.Steps)
 	}
 	if err := checkSpan(o.From, o.To); err != nil {
 		return Series{}, err
@@ -68,17 +69,17 @@ func (c *Client) series(ctx context.Context, stored record, key pgtype.Text, o S
 	}
 	_, first, last := widen(o.From, o.To, r.Bucket)
 	if o.From.IsZero() {
-		first = r.periods().PaneAt(earliest.Time)
+		first = r.Periods().PaneAt(earliest.Time)
 	}
-	first = max(first, r.periods().OldestPane(asOf))
-	last = min(last, max(r.periods().PaneAt(asOf), r.periods().PaneAt(latest.Time)))
+	first = max(first, r.Periods().OldestPane(asOf))
+	last = min(last, max(r.Periods().PaneAt(asOf), r.Periods().PaneAt(latest.Time)))
 	if first > last {
 		return series, nil
 	}
 	bucketsPerStep := (last-first)/int64(o.Steps) + 1
 	series.Step = r.Bucket * time.Duration(bucketsPerStep)
 	for at := first; at <= last; at += bucketsPerStep {
-		series.Times = append(series.Times, r.periods().PaneStart(at))
+		series.Times = append(series.Times, r.Periods().PaneStart(at))
 	}
 	rows, _ := c.conn.Query(ctx, `
 		WITH steps AS (
@@ -86,14 +87,14 @@ func (c *Client) series(ctx context.Context, stored record, key pgtype.Text, o S
 			WHERE summary = $1 AND group_key IS NOT DISTINCT FROM $2 AND bucket BETWEEN $3 AND $4 GROUP BY 1, 2
 		), top AS (SELECT item, sum(count) AS total FROM steps GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT $6)
 		SELECT item, step, count::text FROM top JOIN steps USING (item) ORDER BY total DESC, item`,
-		stored.Name, key, r.periods().PaneStart(first), r.periods().PaneStart(last), int64(series.Step/time.Second), o.Items) // the rows carry the error
+		stored.Name, key, r.Periods().PaneStart(first), r.Periods().PaneStart(last), int64(series.Step/time.Second), o.Items) // the rows carry the error
 	var item, count string
 	var step int
 	_, err = pgx.ForEachRow(rows, []any{&item, &step, &count}, func() error {
 		if len(series.Items) == 0 || series.Items[len(series.Items)-1].Item != item {
 			series.Items = append(series.Items, ItemSeries{item, make([]core.Item, len(series.Times))})
 		}
-		series.Items[len(series.Items)-1].Counts[step] = parseNumber(count).Item()
+		series.Items[len(series.Items)-1].Counts[step] = plan.ParseNumber(count).Item()
 		return nil
 	})
 	return series, err

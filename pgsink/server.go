@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // checkServer refuses a server or a role with which no sink could run, or with which one would do harm.
@@ -27,21 +29,21 @@ func checkServer(ctx context.Context, conn *pgx.Conn) error {
 	case err != nil:
 		return err
 	case version < 14_00_00:
-		return refuse("the server is Postgres %d; want 14 or later", version/1_00_00)
+		return plan.Refuse("the server is Postgres %d; want 14 or later", version/1_00_00)
 	case isStandby:
-		return refuse("the server is a standby; connect to its primary")
+		return plan.Refuse("the server is a standby; connect to its primary")
 	case walLevel != "logical":
-		return refuse("wal_level is %s; want logical, which takes a restart", walLevel).mendedBy("ALTER SYSTEM SET wal_level = logical")
+		return plan.Refuse("wal_level is %s; want logical, which takes a restart", walLevel).MendedBy("ALTER SYSTEM SET wal_level = logical")
 	case slotsUsed >= slots:
-		return refuse("all %d replication slots are taken; adding one takes a restart", slots).mendedBy("ALTER SYSTEM SET max_replication_slots = %d", slots+1)
+		return plan.Refuse("all %d replication slots are taken; adding one takes a restart", slots).MendedBy("ALTER SYSTEM SET max_replication_slots = %d", slots+1)
 	case senders == 0:
-		return refuse("max_wal_senders is 0; raising it takes a restart").mendedBy("ALTER SYSTEM SET max_wal_senders = 10")
+		return plan.Refuse("max_wal_senders is 0; raising it takes a restart").MendedBy("ALTER SYSTEM SET max_wal_senders = 10")
 	case anyStandbyCounts:
-		return refuse("synchronous_standby_names has a *, so commits would wait for the sink as if it were a standby; list the standbys by name")
+		return plan.Refuse("synchronous_standby_names has a *, so commits would wait for the sink as if it were a standby; list the standbys by name")
 	case !replicates:
-		return refuse("the role %s may not replicate", role).mendedBy("ALTER ROLE %s REPLICATION", role)
+		return plan.Refuse("the role %s may not replicate", role).MendedBy("ALTER ROLE %s REPLICATION", role)
 	case !creates:
-		return refuse("the role %s may not create the schema freqsql", role).mendedBy("GRANT CREATE ON DATABASE %s TO %s", database, role)
+		return plan.Refuse("the role %s may not create the schema freqsql", role).MendedBy("GRANT CREATE ON DATABASE %s TO %s", database, role)
 	}
 	return nil
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 const defaultJobs, mostJobs = 2, 64
@@ -63,10 +64,10 @@ type Sink struct {
 // New checks its arguments, and does not yet connect. The dsn is as for [Connect].
 func New(dsn string, o Options) (*Sink, error) {
 	if o.Jobs < 0 || o.Jobs > mostJobs {
-		return nil, invalid("jobs is %d; want 1 to %d", o.Jobs, mostJobs)
+		return nil, plan.Invalid("jobs is %d; want 1 to %d", o.Jobs, mostJobs)
 	}
 	if o.RebuildEvery < 0 {
-		return nil, invalid("the time between rebuilds is %v; want more than 0", o.RebuildEvery)
+		return nil, plan.Invalid("the time between rebuilds is %v; want more than 0", o.RebuildEvery)
 	}
 	config, err := pgdb.ParseDSN(dsn)
 	if err != nil {

@@ -33,7 +33,7 @@ func (r *programRange) countInBatches(ctx context.Context) (isDone bool, err err
 		if batch.rows.Len() == 0 {
 			return true, nil
 		}
-		outcomes, err := r.plan.program.Evaluate(ctx, evaluating.PgConn(), &batch.rows, scanTimeLimit)
+		outcomes, err := r.plan.Program.Evaluate(ctx, evaluating.PgConn(), &batch.rows, scanTimeLimit)
 		if errors.Is(err, pgexpr.ErrTooSlow) || errors.Is(err, pgexpr.ErrCannotRun) {
 			return false, nil
 		}
@@ -41,7 +41,7 @@ func (r *programRange) countInBatches(ctx context.Context) (isDone bool, err err
 			return false, err
 		}
 		for i, outcome := range outcomes {
-			if err := r.counts.countOutcome(outcome, batch.times[i], r.taken, false); err != nil {
+			if err := r.counts.CountOutcome(outcome, batch.times[i], r.taken, false); err != nil {
 				return false, err
 			}
 		}
@@ -59,7 +59,7 @@ type rawBatch struct {
 func (r *programRange) readRaw(ctx context.Context) (batch rawBatch, err error) {
 	const mostRows = 1024
 	selected := []string{"ctid", r.storedTime()}
-	for _, c := range r.plan.program.Columns {
+	for _, c := range r.plan.Program.Columns {
 		selected = append(selected, pgx.Identifier{c.Name}.Sanitize())
 	}
 	query := fmt.Sprintf("SELECT %s FROM ONLY %s AS %s%s LIMIT %d", strings.Join(selected, ", "), r.pages.leaf, r.alias(), r.remaining(), mostRows)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // scanTimeLimit is how long one query of a backfill may evaluate expressions. The next goes on from where it got to.
@@ -34,11 +35,11 @@ func prepareForProgram(ctx context.Context, conn *pgx.Conn, program *pgexpr.Prog
 //
 // At first the server sends only the rows that pass the filter. After an error it sends a row for every
 // row of the table, so that the one after the last to come is the one that failed. That row is skipped.
-func (s *snapshotScan) evaluatePages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *counter) error {
+func (s *snapshotScan) evaluatePages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *plan.Counter) error {
 	r := &programRange{snapshotScan: s, conn: conn, pages: pages, counts: counts, last: fmt.Appendf(nil, "(%d,0)", pages.from)}
 	for sendsEveryRow := false; ; sendsEveryRow = true {
 		// A raw column may have no form in UTF-8, which only the query for one row at a time can get past.
-		if r.failures == manyFailures && !s.plan.convertsText() {
+		if r.failures == manyFailures && !s.plan.ConvertsText() {
 			r.failures++ // so that it is tried once
 			if isDone, err := r.countInBatches(ctx); isDone || err != nil {
 				return err
@@ -70,39 +71,39 @@ type programRange struct {
 	*snapshotScan
 	conn   *pgx.Conn
 	pages  pageRange
-	counts *counter
+	counts *plan.Counter
 	last   []byte
 
 	failures int
 }
 
-func (r *programRange) alias() string { return pgx.Identifier{r.plan.program.Alias}.Sanitize() }
+func (r *programRange) alias() string { return pgx.Identifier{r.plan.Program.Alias}.Sanitize() }
 
 // remaining returns the condition on the rows that are still to be counted.
 func (r *programRange) remaining() string {
-	return fmt.Sprintf(" WHERE %[1]s.ctid > '%[2]s' AND %[1]s.ctid < '(%[3]d,0)'", r.alias(), r.last, r.pages.to) + r.plan.recentRows(r.taken)
+	return fmt.Sprintf(" WHERE %[1]s.ctid > '%[2]s' AND %[1]s.ctid < '(%[3]d,0)'", r.alias(), r.last, r.pages.to) + r.plan.RecentRows(r.taken)
 }
 
 // query selects the values, then whether the row passes the filter, then its ctid.
 func (r *programRange) query(sendsEveryRow bool) string {
 	var values strings.Builder
-	for _, value := range r.plan.program.Values {
+	for _, value := range r.plan.Program.Values {
 		values.WriteString("(" + value + "), ") // with no cast to text, which writes some types unlike the stream
 	}
 	table, filter := " FROM ONLY "+r.pages.leaf+" AS "+r.alias(), "true"
-	if r.plan.program.Filter != "" {
-		filter = "(" + r.plan.program.Filter + ")"
+	if r.plan.Program.Filter != "" {
+		filter = "(" + r.plan.Program.Filter + ")"
 	}
 	if !sendsEveryRow {
 		return "SELECT " + values.String() + "true, ctid" + table + r.remaining() + " AND " + filter
 	}
-	passed := pgx.Identifier{"of " + r.plan.program.Alias}.Sanitize()
+	passed := pgx.Identifier{"of " + r.plan.Program.Alias}.Sanitize()
 	return fmt.Sprintf("SELECT %[1]s.*, %[2]s.ctid %[3]s LEFT JOIN LATERAL (SELECT %[4]s true WHERE %[5]s OFFSET 0) %[1]s ON true %[6]s",
 		passed, r.alias(), table, values.String(), filter, r.remaining())
 }
 
 func (r *programRange) count(ctx context.Context, sendsEveryRow bool) error {
-	values := len(r.plan.program.Values)
+	values := len(r.plan.Program.Values)
 	rows := r.conn.PgConn().ExecParams(ctx, r.query(sendsEveryRow), nil, nil, nil, nil)
 	for rows.NextRow() {
 		row := rows.Values()
@@ -110,7 +111,7 @@ func (r *programRange) count(ctx context.Context, sendsEveryRow bool) error {
 		if row[values] == nil {
 			continue
 		}
-		if err := r.counts.countRow(row[:values], r.taken, false); err != nil {
+		if err := r.counts.CountRow(row[:values], r.taken, false); err != nil {
 			return err
 		}
 	}
@@ -119,10 +120,10 @@ func (r *programRange) count(ctx context.Context, sendsEveryRow bool) error {
 }
 
 func (r *programRange) storedTime() string {
-	if !r.plan.hasStoredTime() {
+	if !r.plan.HasStoredTime() {
 		return "NULL"
 	}
-	return pgx.Identifier{r.plan.timeColumn}.Sanitize()
+	return pgx.Identifier{r.plan.TimeColumn}.Sanitize()
 }
 
 func (r *programRange) skipNext(ctx context.Context, failure error) error {
@@ -133,6 +134,6 @@ func (r *programRange) skipNext(ctx context.Context, failure error) error {
 		return errors.Join(failure, next.Err)
 	}
 	r.last = next.Rows[0][0]
-	r.counts.skipFailed(next.Rows[0][1], r.taken, pgexpr.RowError(failure), false)
+	r.counts.SkipFailed(next.Rows[0][1], r.taken, pgexpr.RowError(failure), false)
 	return nil
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/times"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // A Span is the answer for several buckets together.
@@ -55,22 +56,22 @@ func checkSpan(from, to time.Time) error {
 		return err
 	}
 	if !to.IsZero() && !from.Before(to) {
-		return invalid("the span from %s to %s is empty; want an end after the start, since the end is not included",
+		return plan.Invalid("the span from %s to %s is empty; want an end after the start, since the end is not included",
 			from.UTC().Format(time.RFC3339Nano), to.UTC().Format(time.RFC3339Nano))
 	}
 	return nil
 }
 
 // parseBucketed refuses a summary that cannot list items for a span.
-func parseBucketed(stored record) (spec, error) {
-	name := quoted(stored.Name)
-	r, err := parse(stored.definition)
+func parseBucketed(stored record) (plan.Spec, error) {
+	name := plan.Quoted(stored.Name)
+	r, err := plan.Parse(stored.Definition)
 	switch {
 	case err != nil:
 		return r, err
 	case r.Bucket == 0:
 		return r, fault.New(core.ErrMismatch, "the summary %s has no buckets, so it cannot answer for a span of time; add one with --bucket and --keep", name)
-	case !r.listsItems():
+	case !r.ListsItems():
 		return r, fault.New(core.ErrMismatch, "the summary %s keeps no items to list; ask it about one with estimate", name)
 	case stored.state == stateFailed:
 		return r, fmt.Errorf("the summary %s has failed: %s", name, stored.message)
@@ -89,22 +90,22 @@ func (c *Client) history(ctx context.Context, stored record, only groupFilter, f
 		return Span{}, err
 	}
 	span, first, last := widen(from, to, r.Bucket)
-	oldest := r.periods().OldestPane(asOf)
-	span.KeptFrom = r.periods().PaneStart(oldest)
-	p, err := newUnchecked(ctx, c.conn, r, stored.tableName)
+	oldest := r.Periods().OldestPane(asOf)
+	span.KeptFrom = r.Periods().PaneStart(oldest)
+	p, err := plan.NewUnchecked(ctx, c.conn, r, stored.tableName)
 	if err != nil {
 		return Span{}, err
 	}
 	buckets := bucketSpan{SummaryID: stored.ID, Only: only, First: max(first, oldest), Last: last}
 	span.Groups, err = mergeBuckets(ctx, c.conn, p, buckets)
 	if err != nil {
-		return Span{}, fmt.Errorf("merging the buckets of %s: %w", quoted(stored.Name), err)
+		return Span{}, fmt.Errorf("merging the buckets of %s: %w", plan.Quoted(stored.Name), err)
 	}
 	return span, nil
 }
 
 // mergeBuckets holds the counts of one group at a time.
-func mergeBuckets(ctx context.Context, conn *pgx.Conn, p *plan, buckets bucketSpan) (groups []Group, err error) {
+func mergeBuckets(ctx context.Context, conn *pgx.Conn, p *plan.Plan, buckets bucketSpan) (groups []Group, err error) {
 	var merger *stateMerger
 	var mergedKey core.Item
 	finishGroup := func() error {
@@ -116,7 +117,7 @@ func mergeBuckets(ctx context.Context, conn *pgx.Conn, p *plan, buckets bucketSp
 		if err != nil {
 			return err
 		}
-		rows, err := p.listRows(counts, time.Time{}) // buckets do not decay
+		rows, err := p.ListRows(counts, time.Time{}) // buckets do not decay
 		if len(rows) > 0 {
 			groups = append(groups, Group{mergedKey, rows})
 		}
@@ -129,7 +130,7 @@ func mergeBuckets(ctx context.Context, conn *pgx.Conn, p *plan, buckets bucketSp
 			}
 		}
 		if merger == nil {
-			merger = startMerger(p.bound)
+			merger = startMerger(p.Bound)
 			mergedKey = key
 		}
 		merger.add(state)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/live"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -58,8 +59,8 @@ type writeOptions struct {
 
 // queueChanges takes the counter's changes for stored at once, since if the batch fails, the whole session starts
 // again. It reports whether some answer's error has passed its bound. After an error it has queued nothing.
-func (w *writer) queueChanges(batch *pgx.Batch, counts *counter, o writeOptions) (errorExceeded bool, err error) {
-	p := counts.plan()
+func (w *writer) queueChanges(batch *pgx.Batch, counts *plan.Counter, o writeOptions) (errorExceeded bool, err error) {
+	p := counts.Plan()
 	closed := map[bucketID]packedAnswers{}
 	changes, err := counts.TakeChanges(live.StoreOptions{
 		Now: o.Now, WallClock: time.Now(), SaveEvery: o.SaveEvery, SaveAll: o.SaveAll, WithDecay: o.WithDecay,
@@ -69,9 +70,9 @@ func (w *writer) queueChanges(batch *pgx.Batch, counts *counter, o writeOptions)
 		},
 		OnClosedBucket: func(groupID string, bucket int64, answer live.Answer) {
 			if answer.Unanswered != nil {
-				w.log.Warn("a bucket lists nothing", "bucket", p.live.PaneStart(bucket), "reason", answer.Unanswered)
+				w.log.Warn("a bucket lists nothing", "bucket", p.Live.PaneStart(bucket), "reason", answer.Unanswered)
 			}
-			p.makeStorable(answer.Rows, o.EscapesItems)
+			p.MakeStorable(answer.Rows, o.EscapesItems)
 			closed[bucketID{groupID, bucket}] = packAnswer(answer.Rows)
 		},
 	})
@@ -79,7 +80,7 @@ func (w *writer) queueChanges(batch *pgx.Batch, counts *counter, o writeOptions)
 		return false, err
 	}
 	for _, g := range changes.Groups {
-		p.makeStorable(g.Answer.Rows, o.EscapesItems)
+		p.MakeStorable(g.Answer.Rows, o.EscapesItems)
 		errorExceeded = errorExceeded || g.Answer.ErrorExceeded
 	}
 	w.queueGroups(batch, counts, changes.Groups)
@@ -88,7 +89,7 @@ func (w *writer) queueChanges(batch *pgx.Batch, counts *counter, o writeOptions)
 	return errorExceeded, nil
 }
 
-func (w *writer) queueGroups(batch *pgx.Batch, counts *counter, groups []live.GroupChange) {
+func (w *writer) queueGroups(batch *pgx.Batch, counts *plan.Counter, groups []live.GroupChange) {
 	answers := answerWriter{batch: batch, summary: w}
 	var gone [][]byte
 	for id, shown := range w.shown {
@@ -106,7 +107,7 @@ func (w *writer) queueGroups(batch *pgx.Batch, counts *counter, groups []live.Gr
 			batch.Queue("UPDATE freqsql.groups SET (counted_at, tau) = ($3, $4) WHERE (summary_id, id) = ($1, $2)",
 				w.summaryID, id, g.Answer.At, g.Answer.Tau)
 		}
-		if g.Save != nil && counts.plan().Window != 0 {
+		if g.Save != nil && counts.Plan().Window != 0 {
 			w.queuePanes(batch, id, g.Save)
 		}
 		answers.addRows(id, w.shown[g.ID], g.Answer.Rows)

@@ -13,6 +13,7 @@ import (
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // A summary is a record as the running sink keeps it.
@@ -21,9 +22,9 @@ type summary struct {
 	stored progress
 	log    *slog.Logger
 
-	spec     *spec    // nil until it is parsed; it outlasts a failure, so that its expressions are not checked again and again
-	plan     *plan    // nil while the table has not passed its checks
-	counts   *counter // nil unless the state is Live, or it is suspended
+	spec     *plan.Spec    // nil until it is parsed; it outlasts a failure, so that its expressions are not checked again and again
+	plan     *plan.Plan    // nil while the table has not passed its checks
+	counts   *plan.Counter // nil unless the state is Live, or it is suspended
 	backfill *backfill
 	writer   *writer
 	pending  *pendingRows // nil unless rows wait for the plan's program
@@ -91,7 +92,7 @@ func (s *summary) missChanges(reason string, until time.Time) {
 }
 
 // serve makes a counter the live one.
-func (s *summary) serve(counts *counter) {
+func (s *summary) serve(counts *plan.Counter) {
 	s.log.Info("summary is live")
 	s.awaitsWriters = false
 	s.counts, s.backfill, s.restarts, s.failures = counts, nil, false, 0
@@ -125,7 +126,7 @@ func (s *summary) reject(cause error, now time.Time, o consumerOptions) {
 // trackLeaves keeps counting a dropped or detached partition until the stream reaches the position at which it was found missing.
 func (s *summary) trackLeaves(ctx context.Context, conn *pgx.Conn, position pgstream.LSN) (err error) {
 	leaves, now := map[uint32]pgstream.LSN{}, pgstream.LSN(0)
-	for _, oid := range s.plan.leafOIDs() {
+	for _, oid := range s.plan.LeafOIDs() {
 		leaves[oid] = stillALeaf
 	}
 	for oid, until := range s.leaves {
@@ -164,7 +165,7 @@ func (s *summary) recordOmissions() {
 	if len(s.skips.Reason) > mostBytes {
 		s.skips.Reason = s.skips.Reason[:mostBytes] + "..."
 	}
-	s.skips.Reason = s.counts.plan().storableMessage(s.skips.Reason)
+	s.skips.Reason = s.counts.Plan().StorableMessage(s.skips.Reason)
 	s.unanswered = ""
 	if cause := s.counts.Unanswered(); cause != nil {
 		s.unanswered = "an answer is left out, because " + cause.Error()

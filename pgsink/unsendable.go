@@ -12,6 +12,7 @@ import (
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // Some changes end the stream on every try, such as a value whose text would be over 1 GB, or a byte with no
@@ -82,9 +83,9 @@ func (s *summary) follows(touch pgstream.Touch) bool {
 	case s.leaves[touch.Relation] == 0:
 		return false
 	case touch.Kind == pgstream.Truncate:
-		return s.Count == countRows
+		return s.Count == plan.CountRows
 	}
-	return touch.Kind == pgstream.Insert || s.Count != countInserts
+	return touch.Kind == pgstream.Insert || s.Count != plan.CountInserts
 }
 
 func (f *follower) readTouches(ctx context.Context) (touches []pgstream.Touch, err error) {
@@ -98,7 +99,7 @@ func (f *follower) readTouches(ctx context.Context) (touches []pgstream.Touch, e
 			if _, err := f.conn.Exec(ctx, "SET LOCAL statement_timeout = '2min'"); err != nil {
 				return err
 			}
-			touches, err = pgstream.Touches(ctx, f.conn, s.name, publications, f.open.xid, f.open.lsn)
+			touches, err = pgstream.Touches(ctx, f.conn, s.name, plan.Publications, f.open.xid, f.open.lsn)
 			return err
 		})
 		if !pgdb.HasCode(err, pgerrcode.ObjectInUse) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // The limits on waits. A wait for a lock is reported by a [pgdb.LockWatcher], and the others here.
@@ -61,7 +62,7 @@ func (f *follower) reportWriters(ctx context.Context, s *summary) error {
 		return nil
 	}
 	if f.sink.options.Once && time.Since(b.writersWait.began) > transactionWait {
-		return fmt.Errorf("the backfill of %s has waited %v for %s", quoted(s.Name), transactionWait, writers)
+		return fmt.Errorf("the backfill of %s has waited %v for %s", plan.Quoted(s.Name), transactionWait, writers)
 	}
 	b.writersWait.reportedAt = time.Now()
 	s.awaitedWriters = writers

@@ -1,4 +1,4 @@
-package pgsink
+package plan
 
 import (
 	"context"
@@ -60,37 +60,37 @@ type column struct {
 	Labels    map[string]string
 }
 
-// reads reports whether values that were written as a type can be counted as the column's.
-func (c column) reads(oid uint32, written pgvalue.Type) bool {
+// Reads reports whether values that were written as a type can be counted as the column's.
+func (c column) Reads(oid uint32, written pgvalue.Type) bool {
 	return oid == c.TypeOID || c.Type.Reads(written)
 }
 
 func (m member) isLeaf() bool { return m.Kind == "r" }
 
-// A tableName has a table's schema and its own name, unquoted.
-type tableName struct{ schema, name string }
+// A TableName has a table's schema and its own name, unquoted.
+type TableName struct{ Schema, Name string }
 
-func (n tableName) String() string { return pgx.Identifier{n.schema, n.name}.Sanitize() }
+func (n TableName) String() string { return pgx.Identifier{n.Schema, n.Name}.Sanitize() }
 
-func readTable(ctx context.Context, conn *pgx.Conn, name tableName) (table, error) {
-	t, err := pgdb.QueryOne[table](ctx, conn, tableQuery, name.schema, name.name)
+func readTable(ctx context.Context, conn *pgx.Conn, name TableName) (table, error) {
+	t, err := pgdb.QueryOne[table](ctx, conn, tableQuery, name.Schema, name.Name)
 	if errors.Is(err, pgx.ErrNoRows) {
-		return t, refuse("there is no table %v", name)
+		return t, Refuse("there is no table %v", name)
 	}
 	return t, err
 }
 
-// resolveTable finds a table as the user's own session would. It runs in a transaction.
-func resolveTable(ctx context.Context, conn *pgx.Conn, text string) (name tableName, err error) {
+// ResolveTable finds a table as the user's own session would. It runs in a transaction.
+func ResolveTable(ctx context.Context, conn *pgx.Conn, text string) (name TableName, err error) {
 	parts, err := pgdb.QueryOne[[]string](ctx, conn, "SELECT parse_ident($1)::name[]", text)
 	if pgdb.InClass(err, pgerrcode.DataException) || len(parts) > 2 {
-		return name, invalid("the table is %s; want a name such as public.requests, with double quotes around any part that needs them", quoted(text))
+		return name, Invalid("the table is %s; want a name such as public.requests, with double quotes around any part that needs them", Quoted(text))
 	}
 	if err != nil {
 		return name, err
 	}
 	if len(parts) == 2 {
-		return tableName{parts[0], parts[1]}, nil
+		return TableName{parts[0], parts[1]}, nil
 	}
 	if _, err := conn.Exec(ctx, "SET LOCAL search_path TO DEFAULT"); err != nil {
 		return name, err
@@ -106,25 +106,25 @@ func resolveTable(ctx context.Context, conn *pgx.Conn, text string) (name tableN
 		SELECT nspname FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
 		WHERE relname = $1 AND nspname = ANY ($2::name[]) ORDER BY array_position($2::name[], nspname) LIMIT 1`, parts[0], schemas)
 	if errors.Is(err, pgx.ErrNoRows) {
-		return name, refuse("there is no table %s in the search path; name its schema", pgx.Identifier(parts).Sanitize())
+		return name, Refuse("there is no table %s in the search path; name its schema", pgx.Identifier(parts).Sanitize())
 	}
-	return tableName{schema, parts[0]}, err
+	return TableName{schema, parts[0]}, err
 }
 
 // check refuses a table that cannot be counted in full, or whose writes publishing it would break.
-func (t table) check(r spec, columns []string) error {
+func (t table) check(r Spec, columns []string) error {
 	for _, m := range t.Members {
 		switch {
 		case m.Schema == "freqsql" || m.Schema == "pg_catalog" || m.Schema == "information_schema":
-			return refuse("%s belongs to Postgres or to the sink itself, and cannot be counted", m.Name)
+			return Refuse("%s belongs to Postgres or to the sink itself, and cannot be counted", m.Name)
 		case m.Kind != "r" && m.Kind != "p":
-			return refuse("%s is not an ordinary table, so its changes are not in the log", m.Name)
-		case m.Virtual && r.Count != countInserts:
-			return refuse("%s has a virtual generated column in its replica identity, so publishing it would make its updates fail; count inserts", m.Name)
+			return Refuse("%s is not an ordinary table, so its changes are not in the log", m.Name)
+		case m.Virtual && r.Count != CountInserts:
+			return Refuse("%s has a virtual generated column in its replica identity, so publishing it would make its updates fail; count inserts", m.Name)
 		}
 	}
 	var reasons []string
-	all := new(refusalError)
+	all := new(RefusalError)
 	need := func(reason string, lacks func(member) bool, mend func(member) string) {
 		for _, m := range t.Members {
 			if !lacks(m) {
@@ -138,7 +138,7 @@ func (t table) check(r spec, columns []string) error {
 			}
 		}
 	}
-	scanned := func(m member) bool { return m.isLeaf() && !r.startsEmpty() }
+	scanned := func(m member) bool { return m.isLeaf() && !r.StartsEmpty() }
 	need(" is not logged", func(m member) bool { return !m.Logged },
 		func(m member) string { return "ALTER TABLE " + m.Name + " SET LOGGED" })
 	need(" is in a schema that the role may not use", func(m member) bool { return !m.Reachable },
@@ -150,13 +150,13 @@ func (t table) check(r spec, columns []string) error {
 	need(" has row-level security, which would hide rows from the backfill", func(m member) bool { return scanned(m) && m.Filtered },
 		func(member) string { return "ALTER ROLE " + t.Role + " BYPASSRLS" })
 	need(" does not log the old values of "+t.describeUnlogged(columns)+", which only counting inserts can do without",
-		func(m member) bool { return m.isLeaf() && r.Count != countInserts && !m.logsOld(columns) },
+		func(m member) bool { return m.isLeaf() && r.Count != CountInserts && !m.logsOld(columns) },
 		func(m member) string { return "ALTER TABLE " + m.Name + " REPLICA IDENTITY FULL" })
 	if len(reasons) == 0 {
 		return nil
 	}
 	all.Reason = strings.Join(reasons, "; ")
-	if r.Count != countInserts {
+	if r.Count != CountInserts {
 		all.Advice, all.Alternative = t.identityAdvice(columns)
 	}
 	return all

@@ -1,4 +1,4 @@
-package pgsink
+package plan
 
 import (
 	"slices"
@@ -10,29 +10,29 @@ import (
 
 // explainsRewrite reports whether one transaction has altered a column that is counted and has
 // rewritten every leaf, and altered no column outside the plan that could account for that.
-func (p *plan) explainsRewrite(name string, earlier, current shape) bool {
+func (p *Plan) explainsRewrite(name string, earlier, current Shape) bool {
 	xid := current.Columns[name].Version
 	wasTouched := earlier.Columns[name].Version != xid
-	if !wasTouched || earlier.Files == current.Files || p.onlyFilters(name) || p.relation.wasOnlyStamped(name) {
+	if !wasTouched || earlier.Files == current.Files || p.onlyFilters(name) || p.Relation.wasOnlyStamped(name) {
 		return false
 	}
 	used := p.columnsUsed()
-	for other, c := range p.relation.Columns {
+	for other, c := range p.Relation.Columns {
 		if c.Version != xid || slices.Contains(used, other) {
 			continue
 		}
 		hasNewType := earlier.Types != nil && earlier.Types[other] != current.Types[other]
-		if hasNewType || !p.relation.wasOnlyStamped(other) {
+		if hasNewType || !p.Relation.wasOnlyStamped(other) {
 			return false
 		}
 	}
-	leaves := p.leaves()
+	leaves := p.Leaves()
 	return len(leaves) > 0 && !slices.ContainsFunc(leaves, func(m member) bool { return m.Version != xid })
 }
 
 // mayBeRewritten is for a shape of an earlier release, which has no definition of the column to compare.
 // Its summary keeps its counts, with a gap.
-func (p *plan) mayBeRewritten(name string, earlier, current shape) bool {
+func (p *Plan) mayBeRewritten(name string, earlier, current Shape) bool {
 	was := earlier.Columns[name]
 	lacksDefinition := was.Version != "" && was.Definition == ""
 	hasSameType := earlier.Facts[columnFact(name)] == current.Facts[columnFact(name)]
@@ -51,7 +51,7 @@ func (t table) wasOnlyStamped(name string) bool {
 }
 
 // onlyFilters reports whether nothing but the filter reads a column.
-func (p *plan) onlyFilters(column string) bool {
+func (p *Plan) onlyFilters(column string) bool {
 	reads := func(value pgexpr.Dependencies) bool { return slices.Contains(value.Columns, column) }
 	return p.checked != nil && !slices.ContainsFunc(p.checked.Values, reads)
 }

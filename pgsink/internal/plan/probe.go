@@ -1,4 +1,4 @@
-package pgsink
+package plan
 
 import (
 	"context"
@@ -18,8 +18,8 @@ import (
 	"github.com/freqsql/freqsql/udf"
 )
 
-// readItem has the server read the text as in the user's own sessions, and write it as in the stream.
-func (p *plan) readItem(ctx context.Context, conn *pgx.Conn, text string) (core.Item, error) {
+// ReadItem has the server read the text as in the user's own sessions, and write it as in the stream.
+func (p *Plan) ReadItem(ctx context.Context, conn *pgx.Conn, text string) (core.Item, error) {
 	counted := p.counted()
 	if counted == nil {
 		return core.Text(text), nil
@@ -29,8 +29,8 @@ func (p *plan) readItem(ctx context.Context, conn *pgx.Conn, text string) (core.
 	switch {
 	case counted.place < 0:
 		value, err = respell(ctx, conn, pgtype.TimestamptzOID, text)
-	case p.program == nil:
-		value, err = respell(ctx, conn, p.relation.Columns[p.terms[counted.place]].TypeOID, text)
+	case p.Program == nil:
+		value, err = respell(ctx, conn, p.Relation.Columns[p.Terms[counted.place]].TypeOID, text)
 	case len(p.types[counted.place]) == 1:
 		value, err = respell(ctx, conn, p.types[counted.place][0].OID, text)
 	default:
@@ -46,7 +46,7 @@ func (p *plan) readItem(ctx context.Context, conn *pgx.Conn, text string) (core.
 func respellTuple(ctx context.Context, conn *pgx.Conn, types []pgexpr.Type, text string) ([]byte, error) {
 	var parts []json.RawMessage
 	if err := json.Unmarshal([]byte(text), &parts); err != nil || len(parts) != len(types) {
-		return nil, invalid(`the item is %s; want a JSON array of %d values, written like ["GET",200]`, quoted(text), len(types))
+		return nil, Invalid(`the item is %s; want a JSON array of %d values, written like ["GET",200]`, Quoted(text), len(types))
 	}
 	fields := make([]string, len(parts))
 	for i, part := range parts {
@@ -87,7 +87,7 @@ func respell(ctx context.Context, conn *pgx.Conn, oid uint32, text string) ([]by
 		value, err = convert(ctx, conn, oid, value, pgtype.BinaryFormatCode, pgtype.TextFormatCode)
 	}
 	if pgdb.InClass(err, pgerrcode.DataException, pgerrcode.IntegrityConstraintViolation) {
-		return nil, invalid("the item %s is no value of the counted column: %v", quoted(text), err)
+		return nil, Invalid("the item %s is no value of the counted column: %v", Quoted(text), err)
 	}
 	return value, err
 }
@@ -100,25 +100,25 @@ func convert(ctx context.Context, conn *pgx.Conn, oid uint32, value []byte, from
 	return append([]byte{}, result.Rows[0][0]...), nil // never nil, which is NULL
 }
 
-// withProbe returns a plan in which the item that the call asks about, if any, is read as a value of the counted type.
-func (p *plan) withProbe(ctx context.Context, conn *pgx.Conn) (*plan, error) {
-	i := slices.IndexFunc(p.aggregate.Function.Params, func(param udf.Param) bool { return param.Role == udf.Probe })
-	if i < 0 || p.counted() == nil || p.aggregate.Args[i].Value.Kind() == core.KindNull {
+// WithProbe returns a plan in which the item that the call asks about, if any, is read as a value of the counted type.
+func (p *Plan) WithProbe(ctx context.Context, conn *pgx.Conn) (*Plan, error) {
+	i := slices.IndexFunc(p.Aggregate.Function.Params, func(param udf.Param) bool { return param.Role == udf.Probe })
+	if i < 0 || p.counted() == nil || p.Aggregate.Args[i].Value.Kind() == core.KindNull {
 		return p, nil
 	}
-	text := p.aggregate.Args[i].Value.String()
-	if literal := p.aggregate.Args[i].Value; literal.Kind() == core.KindBlob {
+	text := p.Aggregate.Args[i].Value.String()
+	if literal := p.Aggregate.Args[i].Value; literal.Kind() == core.KindBlob {
 		text = `\x` + hex.EncodeToString([]byte(literal.Text()))
 	}
 	if _, err := conn.Exec(ctx, "SET LOCAL TimeZone = 'UTC'"); err != nil {
 		return nil, err
 	}
-	probe, err := p.readItem(ctx, conn, text)
+	probe, err := p.ReadItem(ctx, conn, text)
 	if err != nil {
 		return nil, err
 	}
 	probed := *p
-	probed.aggregate.Args = slices.Clone(p.aggregate.Args)
-	probed.aggregate.Args[i].Value = probe
+	probed.Aggregate.Args = slices.Clone(p.Aggregate.Args)
+	probed.Aggregate.Args[i].Value = probe
 	return &probed, probed.fit()
 }

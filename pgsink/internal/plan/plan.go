@@ -1,4 +1,4 @@
-package pgsink
+package plan
 
 import (
 	"context"
@@ -12,20 +12,20 @@ import (
 	"github.com/freqsql/freqsql/udf"
 )
 
-// A plan is a spec fitted to its table. It never changes, so a backfill can share it.
-type plan struct {
-	spec
-	tableName tableName
-	relation  table
-	// terms are the values of a row that is counted, in their order. columns are those of the table that they are made from.
+// A Plan is a spec fitted to its table. It never changes, so a backfill can share it.
+type Plan struct {
+	Spec
+	TableName TableName
+	Relation  table
+	// Terms are the values of a row that is counted, in their order. columns are those of the table that they are made from.
 	// Without a program the two are the same.
-	terms, columns []string
-	program        *pgexpr.Program
+	Terms, Columns []string
+	Program        *pgexpr.Program
 	types          [][]pgexpr.Type // of the program's values
 	checked        *pgexpr.Checked // nil unless the program is fit for the stream
 
-	bound  *udf.Call
-	live   *live.Spec
+	Bound  *udf.Call
+	Live   *live.Spec
 	inputs []input // one for each argument; that of a constant is not used
 	group  *input
 	time   *input // nil unless panes follow a column
@@ -44,16 +44,16 @@ const (
 	fromCommitTime
 )
 
-// newChecked gives a [RefusalError] if the table cannot serve.
-func newChecked(ctx context.Context, conn *pgx.Conn, r spec, name tableName) (*plan, error) {
+// NewChecked gives a [RefusalError] if the table cannot serve.
+func NewChecked(ctx context.Context, conn *pgx.Conn, r Spec, name TableName) (*Plan, error) {
 	t, err := readTable(ctx, conn, name)
 	if err != nil {
 		return nil, err
 	}
-	return t.checkedPlan(ctx, conn, r, name)
+	return t.CheckedPlan(ctx, conn, r, name)
 }
 
-func (t table) checkedPlan(ctx context.Context, conn *pgx.Conn, r spec, name tableName) (*plan, error) {
+func (t table) CheckedPlan(ctx context.Context, conn *pgx.Conn, r Spec, name TableName) (*Plan, error) {
 	p := t.newPlan(r, name)
 	if err := p.compile(ctx, conn); err != nil {
 		return nil, err
@@ -61,12 +61,12 @@ func (t table) checkedPlan(ctx context.Context, conn *pgx.Conn, r spec, name tab
 	if err := p.fit(); err != nil {
 		return nil, err
 	}
-	return p, t.check(r, p.columns)
+	return p, t.check(r, p.Columns)
 }
 
-// newUnchecked is makePlan without the checks that the table can be published and scanned, or that its expressions
+// NewUnchecked is makePlan without the checks that the table can be published and scanned, or that its expressions
 // depend on the row alone. It needs no rights on the table, and works on a replica.
-func newUnchecked(ctx context.Context, conn *pgx.Conn, r spec, name tableName) (*plan, error) {
+func NewUnchecked(ctx context.Context, conn *pgx.Conn, r Spec, name TableName) (*Plan, error) {
 	t, err := readTable(ctx, conn, name)
 	if err != nil {
 		return nil, err
@@ -79,23 +79,23 @@ func newUnchecked(ctx context.Context, conn *pgx.Conn, r spec, name tableName) (
 }
 
 // newPlan returns a plan that has only its terms.
-func (t table) newPlan(r spec, name tableName) *plan {
-	p := &plan{spec: r, tableName: name, relation: t, encoding: t.Encoding}
+func (t table) newPlan(r Spec, name TableName) *Plan {
+	p := &Plan{Spec: r, TableName: name, Relation: t, encoding: t.Encoding}
 	p.use(r.groupBy)
-	for _, arg := range r.aggregate.Args {
+	for _, arg := range r.Aggregate.Args {
 		p.use(arg.Column)
 	}
-	p.use(r.timeColumn)
-	p.columns = p.terms
+	p.use(r.TimeColumn)
+	p.Columns = p.Terms
 	return p
 }
 
 // fit finds how to read each term.
-func (p *plan) fit() (err error) {
-	r := p.spec
-	f, env := r.aggregate.Function, udf.Env{Fold: pgvalue.Fold, SkipsRows: true}
-	p.inputs = make([]input, len(r.aggregate.Args))
-	for i, arg := range r.aggregate.Args {
+func (p *Plan) fit() (err error) {
+	r := p.Spec
+	f, env := r.Aggregate.Function, udf.Env{Fold: pgvalue.Fold, SkipsRows: true}
+	p.inputs = make([]input, len(r.Aggregate.Args))
+	for i, arg := range r.Aggregate.Args {
 		role := f.Params[i].Role
 		if role.IsConstant() {
 			continue
@@ -116,32 +116,32 @@ func (p *plan) fit() (err error) {
 		}
 		p.group = &in
 	}
-	if r.timeColumn != "" {
+	if r.TimeColumn != "" {
 		p.time, err = p.timeInput()
 		if err != nil {
 			return err
 		}
 	}
-	p.bound, err = r.aggregate.Bind(env)
+	p.Bound, err = r.Aggregate.Bind(env)
 	if err != nil {
 		return err
 	}
-	p.live = p.liveSpec()
+	p.Live = p.liveSpec()
 	return nil
 }
 
-func (p *plan) use(term string) {
-	if term != "" && term != commitTime && !slices.Contains(p.terms, term) {
-		p.terms = append(p.terms, term)
+func (p *Plan) use(term string) {
+	if term != "" && term != commitTime && !slices.Contains(p.Terms, term) {
+		p.Terms = append(p.Terms, term)
 	}
 }
 
-func (p *plan) input(name string, f *udf.Function, role udf.Role) (in input, err error) {
+func (p *Plan) input(name string, f *udf.Function, role udf.Role) (in input, err error) {
 	if _, isExpression := p.expressions[name]; isExpression {
 		return p.expressionInput(name, f, role)
 	}
-	c, found := p.relation.Columns[name]
-	in.place = slices.Index(p.terms, name)
+	c, found := p.Relation.Columns[name]
+	in.place = slices.Index(p.Terms, name)
 	shown := pgx.Identifier{name}.Sanitize()
 	switch {
 	case name == "":
@@ -149,20 +149,20 @@ func (p *plan) input(name string, f *udf.Function, role udf.Role) (in input, err
 	case name == commitTime:
 		in.place, c.Type = fromCommitTime, pgvalue.Type{Name: "timestamptz", Builtin: true}
 	case !found:
-		return in, refuse("%v has no column %s", p.tableName, shown)
+		return in, Refuse("%v has no column %s", p.TableName, shown)
 	case c.Loose:
-		return in, refuse("the column %s has a nondeterministic collation, which only the server can compare by; use citext, or a column in one case", shown)
+		return in, Refuse("the column %s has a nondeterministic collation, which only the server can compare by; use citext, or a column in one case", shown)
 	}
 	in.codec, err = pgvalue.For(c.Type, f, role)
 	if err != nil {
-		return in, refuse("the column %s cannot be used: %v", shown, err)
+		return in, Refuse("the column %s cannot be used: %v", shown, err)
 	}
 	return in, nil
 }
 
 // isMeasure reports whether a column gives only weights, times or the filter, and so no item or group.
-func (p *plan) isMeasure(column string) bool {
-	for i, term := range p.terms {
+func (p *Plan) isMeasure(column string) bool {
+	for i, term := range p.Terms {
 		isMadeFrom := term == column || p.checked != nil && slices.Contains(p.checked.Values[i].Columns, column)
 		if isMadeFrom && p.givesItems(term) {
 			return false
@@ -172,9 +172,9 @@ func (p *plan) isMeasure(column string) bool {
 }
 
 // givesItems reports whether a term is counted, or is the group.
-func (p *plan) givesItems(term string) bool {
-	for i, arg := range p.aggregate.Args {
-		role := p.aggregate.Function.Params[i].Role
+func (p *Plan) givesItems(term string) bool {
+	for i, arg := range p.Aggregate.Args {
+		role := p.Aggregate.Function.Params[i].Role
 		if arg.Column == term && role != udf.Weight && role != udf.Time {
 			return true
 		}
@@ -182,8 +182,8 @@ func (p *plan) givesItems(term string) bool {
 	return term == p.groupBy
 }
 
-func (p *plan) leaves() (leaves []member) {
-	for _, m := range p.relation.Members {
+func (p *Plan) Leaves() (leaves []member) {
+	for _, m := range p.Relation.Members {
 		if m.isLeaf() {
 			leaves = append(leaves, m)
 		}
@@ -191,8 +191,8 @@ func (p *plan) leaves() (leaves []member) {
 	return leaves
 }
 
-func (p *plan) leafOIDs() (oids []uint32) {
-	for _, leaf := range p.leaves() {
+func (p *Plan) LeafOIDs() (oids []uint32) {
+	for _, leaf := range p.Leaves() {
 		oids = append(oids, leaf.OID)
 	}
 	return oids

@@ -3,6 +3,8 @@ package pgsink
 import (
 	"strings"
 	"time"
+
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // Count says which changes a summary counts.
@@ -53,9 +55,9 @@ type Definition struct {
 	Bucket, Keep time.Duration
 }
 
-func (d Definition) toPlan() definition {
-	return definition{
-		Name: d.Name, Table: d.Table, Call: d.Call, Count: counting(d.Count), GroupBy: d.GroupBy, MaxGroups: d.MaxGroups,
+func (d Definition) toPlan() plan.Definition {
+	return plan.Definition{
+		Name: d.Name, Table: d.Table, Call: d.Call, Count: plan.Counting(d.Count), GroupBy: d.GroupBy, MaxGroups: d.MaxGroups,
 		Window: d.Window, Where: d.Where, SearchPath: d.SearchPath, Time: d.Time, Bucket: d.Bucket, Keep: d.Keep,
 	}
 }
@@ -63,14 +65,14 @@ func (d Definition) toPlan() definition {
 // Kind returns what the call lists. It is Ranking for a definition that is not valid.
 func (d Definition) Kind() Kind { return kindOf(d.toPlan()) }
 
-func kindOf(d definition) Kind {
-	r, err := parse(d)
+func kindOf(d plan.Definition) Kind {
+	r, err := plan.Parse(d)
 	switch {
 	case err != nil:
 		return Ranking
-	case !r.listsItems():
+	case !r.ListsItems():
 		return Estimates
-	case strings.HasPrefix(r.aggregate.Function.Name, "hhh_"):
+	case strings.HasPrefix(r.Aggregate.Function.Name, "hhh_"):
 		return Prefixes
 	}
 	return Ranking

@@ -1,4 +1,4 @@
-package pgsink
+package plan
 
 import (
 	"context"
@@ -15,10 +15,10 @@ import (
 //go:embed fingerprint.sql
 var fingerprintQuery string
 
-// A catalog remembers what a running sink has read of tables and types. Reading a table with many
+// A Catalog remembers what a running sink has read of tables and types. Reading a table with many
 // partitions is costly, so its summaries share one read, which is repeated only if its fingerprint changes.
-type catalog struct {
-	tables map[tableName]*knownTable
+type Catalog struct {
+	tables map[TableName]*knownTable
 	types  map[uint32]pgvalue.Type
 }
 
@@ -29,8 +29,8 @@ type knownTable struct {
 	isCurrent   bool
 }
 
-// expire has each table looked at again when it is next asked for, and forgets those that nobody asked for.
-func (c *catalog) expire() {
+// Expire has each table looked at again when it is next asked for, and forgets those that nobody asked for.
+func (c *Catalog) Expire() {
 	for name, known := range c.tables {
 		if !known.isCurrent {
 			delete(c.tables, name)
@@ -39,10 +39,10 @@ func (c *catalog) expire() {
 	}
 }
 
-func (c *catalog) forget(name tableName) { delete(c.tables, name) }
+func (c *Catalog) Forget(name TableName) { delete(c.tables, name) }
 
-// table returns the table as it was at some time since the last call of expire.
-func (c *catalog) table(ctx context.Context, conn *pgx.Conn, name tableName) (table, error) {
+// Table returns the table as it was at some time since the last call of expire.
+func (c *Catalog) Table(ctx context.Context, conn *pgx.Conn, name TableName) (table, error) {
 	known := c.tables[name]
 	if known == nil {
 		known = new(knownTable)
@@ -67,7 +67,7 @@ func (c *catalog) table(ctx context.Context, conn *pgx.Conn, name tableName) (ta
 	}
 	known.isCurrent = true
 	if c.tables == nil {
-		c.tables = map[tableName]*knownTable{}
+		c.tables = map[TableName]*knownTable{}
 	}
 	c.tables[name] = known
 	return known.table, nil
@@ -90,8 +90,8 @@ func (t table) enumOIDs() (oids []uint32) {
 	return oids
 }
 
-// typeOf looks through domains and arrays. A type that has been dropped has no name.
-func (c *catalog) typeOf(ctx context.Context, conn *pgx.Conn, oid uint32) (pgvalue.Type, error) {
+// TypeOf looks through domains and arrays. A type that has been dropped has no name.
+func (c *Catalog) TypeOf(ctx context.Context, conn *pgx.Conn, oid uint32) (pgvalue.Type, error) {
 	if t, known := c.types[oid]; known {
 		return t, nil
 	}

@@ -1,4 +1,4 @@
-package pgsink
+package plan
 
 import (
 	"strings"
@@ -8,24 +8,24 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgvalue"
 )
 
-// lockLeaves never waits, or it could queue behind DDL that is waiting for the scan's other connections.
-func (p *plan) lockLeaves() string {
+// LockLeaves never waits, or it could queue behind DDL that is waiting for the scan's other connections.
+func (p *Plan) LockLeaves() string {
 	var statements strings.Builder
-	for _, leaf := range p.leaves() {
+	for _, leaf := range p.Leaves() {
 		statements.WriteString("LOCK ONLY " + leaf.Name + " IN ACCESS SHARE MODE NOWAIT; ")
 	}
 	return statements.String()
 }
 
-// convertsText reports whether the server converts text to UTF-8 for the sink, which fails for some bytes.
-func (p *plan) convertsText() bool { return p.encoding != "UTF8" && p.encoding != "SQL_ASCII" }
+// ConvertsText reports whether the server converts text to UTF-8 for the sink, which fails for some bytes.
+func (p *Plan) ConvertsText() bool { return p.encoding != "UTF8" && p.encoding != "SQL_ASCII" }
 
-// selectTerm returns the SQL of one value in a row.
-func (p *plan) selectTerm(place int, isUTC bool) string {
-	term := p.terms[place]
+// SelectTerm returns the SQL of one value in a row.
+func (p *Plan) SelectTerm(place int, isUTC bool) string {
+	term := p.Terms[place]
 	e, isExpression := p.expressions[term]
 	if !isExpression {
-		c := p.relation.Columns[term]
+		c := p.Relation.Columns[term]
 		return inUTC(pgx.Identifier{term}.Sanitize(), !isUTC && isTimestamptz(c.Type))
 	}
 	isZoned := func(part int) bool { return !isUTC && isTimestamptz(p.types[place][part].Type) }

@@ -1,4 +1,4 @@
-package pgsink
+package plan
 
 import (
 	"fmt"
@@ -12,37 +12,37 @@ import (
 )
 
 // liveSpec needs the plan's call to be bound.
-func (p *plan) liveSpec() *live.Spec {
+func (p *Plan) liveSpec() *live.Spec {
 	s := &live.Spec{
-		Call: p.aggregate, Bound: p.bound, Periods: p.periods(), IsDated: p.time != nil,
-		FollowsDeletes: p.Count == countRows, MaxGroups: p.MaxGroups, GroupName: p.groupBy,
+		Call: p.Aggregate, Bound: p.Bound, Periods: p.Periods(), IsDated: p.time != nil,
+		FollowsDeletes: p.Count == CountRows, MaxGroups: p.MaxGroups, GroupName: p.groupBy,
 	}
-	for _, arg := range p.aggregate.Args {
+	for _, arg := range p.Aggregate.Args {
 		s.ArgumentNames = append(s.ArgumentNames, p.describeTerm(arg.Column))
 	}
 	return s
 }
 
-// A counter counts rows that have a plan's terms, in Postgres's text format.
-type counter struct {
+// A Counter counts rows that have a plan's terms, in Postgres's text format.
+type Counter struct {
 	*live.Counter
 	row textRow
 }
 
-// reading has a counter read its rows as the plan says.
-func (p *plan) reading(counts *live.Counter) *counter {
-	return &counter{Counter: counts, row: textRow{plan: p}}
+// Reading has a counter read its rows as the plan says.
+func (p *Plan) Reading(counts *live.Counter) *Counter {
+	return &Counter{Counter: counts, row: textRow{plan: p}}
 }
 
-func (p *plan) newCounter() *counter { return p.reading(live.NewCounter(p.live)) }
+func (p *Plan) NewCounter() *Counter { return p.Reading(live.NewCounter(p.Live)) }
 
-func (c *counter) plan() *plan { return c.row.plan }
+func (c *Counter) Plan() *Plan { return c.row.plan }
 
-// replan is for a plan under which the items mean the same, although a column's type may call for another codec.
-func (c *counter) replan(p *plan) { c.row.plan = p }
+// Replan is for a plan under which the items mean the same, although a column's type may call for another codec.
+func (c *Counter) Replan(p *Plan) { c.row.plan = p }
 
-// countRow skips a row that cannot be counted. After an error the counter is of no use.
-func (c *counter) countRow(terms [][]byte, committed time.Time, subtract bool) error {
+// CountRow skips a row that cannot be counted. After an error the counter is of no use.
+func (c *Counter) CountRow(terms [][]byte, committed time.Time, subtract bool) error {
 	c.row.terms = terms
 	c.row.committed = committed
 	if in := c.row.plan.time; in != nil {
@@ -51,20 +51,20 @@ func (c *counter) countRow(terms [][]byte, committed time.Time, subtract bool) e
 	return c.Count(&c.row, committed, subtract)
 }
 
-// countOutcome counts what the plan's program gave for a row, if it passed the filter.
-func (c *counter) countOutcome(o pgexpr.Outcome, storedTime []byte, committed time.Time, subtract bool) error {
+// CountOutcome counts what the plan's program gave for a row, if it passed the filter.
+func (c *Counter) CountOutcome(o pgexpr.Outcome, storedTime []byte, committed time.Time, subtract bool) error {
 	switch {
 	case o.Err != nil:
-		c.skipFailed(storedTime, committed, o.Err, subtract)
+		c.SkipFailed(storedTime, committed, o.Err, subtract)
 	case o.Values != nil:
-		return c.countRow(o.Values, committed, subtract)
+		return c.CountRow(o.Values, committed, subtract)
 	}
 	return nil
 }
 
-// skipFailed skips a row on which an expression failed.
-func (c *counter) skipFailed(storedTime []byte, committed time.Time, cause error, subtract bool) {
-	if !c.row.plan.hasStoredTime() {
+// SkipFailed skips a row on which an expression failed.
+func (c *Counter) SkipFailed(storedTime []byte, committed time.Time, cause error, subtract bool) {
+	if !c.row.plan.HasStoredTime() {
 		c.Skip(cause, subtract)
 		return
 	}
@@ -74,7 +74,7 @@ func (c *counter) skipFailed(storedTime []byte, committed time.Time, cause error
 
 // A textRow is a [live.Row]. A nil text is NULL.
 type textRow struct {
-	plan      *plan
+	plan      *Plan
 	terms     [][]byte
 	time      []byte
 	committed time.Time
@@ -93,13 +93,13 @@ func (r *textRow) Time() (unixMicro int64, isNull bool, err error) {
 	}
 	unixMicro, err = pgvalue.UnixMicro(r.time)
 	if err != nil {
-		return 0, false, fmt.Errorf("the column %s: %w", quoted(r.plan.timeColumn), err)
+		return 0, false, fmt.Errorf("the column %s: %w", Quoted(r.plan.TimeColumn), err)
 	}
 	return unixMicro, false, nil
 }
 
 func (r *textRow) DescribeTime() string {
-	return fmt.Sprintf("the column %s has %s", quoted(r.plan.timeColumn), quoted(string(r.time)))
+	return fmt.Sprintf("the column %s has %s", Quoted(r.plan.TimeColumn), Quoted(string(r.time)))
 }
 
 func (r *textRow) AppendGroupKey(dst []byte) (_ []byte, isNull bool, err error) {

@@ -1,4 +1,4 @@
-package pgsink
+package plan
 
 import (
 	"context"
@@ -13,9 +13,9 @@ import (
 )
 
 // compile gives the plan a program that is fit for the stream, if it needs one.
-func (p *plan) compile(ctx context.Context, conn *pgx.Conn) error {
-	isGenerated := func(term string) bool { return p.relation.Columns[term].Generated }
-	if !p.hasExpressions() && !slices.ContainsFunc(p.terms, isGenerated) {
+func (p *Plan) compile(ctx context.Context, conn *pgx.Conn) error {
+	isGenerated := func(term string) bool { return p.Relation.Columns[term].Generated }
+	if !p.hasExpressions() && !slices.ContainsFunc(p.Terms, isGenerated) {
 		return nil
 	}
 	request, err := p.request()
@@ -31,7 +31,7 @@ func (p *plan) compile(ctx context.Context, conn *pgx.Conn) error {
 }
 
 // describe gives the plan a program that is fit for a query of the table, if it needs one.
-func (p *plan) describe(ctx context.Context, conn *pgx.Conn) error {
+func (p *Plan) describe(ctx context.Context, conn *pgx.Conn) error {
 	if !p.hasExpressions() {
 		return nil
 	}
@@ -47,14 +47,14 @@ func (p *plan) describe(ctx context.Context, conn *pgx.Conn) error {
 	return nil
 }
 
-func (p *plan) request() (pgexpr.Request, error) {
-	r := pgexpr.Request{Alias: p.tableName.name, Table: p.relation.OID, Filter: p.filter, SearchPath: p.SearchPath}
-	for _, term := range p.terms {
+func (p *Plan) request() (pgexpr.Request, error) {
+	r := pgexpr.Request{Alias: p.TableName.Name, Table: p.Relation.OID, Filter: p.Filter, SearchPath: p.SearchPath}
+	for _, term := range p.Terms {
 		e, isExpression := p.expressions[term]
 		if !isExpression {
 			e = pgexpr.OfColumn(term)
-			if _, found := p.relation.Columns[term]; !found {
-				return r, refuse("%v has no column %s", p.tableName, e.Text)
+			if _, found := p.Relation.Columns[term]; !found {
+				return r, Refuse("%v has no column %s", p.TableName, e.Text)
 			}
 		}
 		r.Values = append(r.Values, e)
@@ -62,27 +62,27 @@ func (p *plan) request() (pgexpr.Request, error) {
 	return r, nil
 }
 
-func (p *plan) adopt(d pgexpr.Description) {
-	p.program, p.types, p.columns = d.Program, d.Types, nil
+func (p *Plan) adopt(d pgexpr.Description) {
+	p.Program, p.types, p.Columns = d.Program, d.Types, nil
 	for _, c := range d.Program.Columns {
-		p.columns = append(p.columns, c.Name)
+		p.Columns = append(p.Columns, c.Name)
 	}
 }
 
 func explainExpression(err error) error {
 	if refused, ok := errors.AsType[*pgexpr.RefusedError](err); ok {
-		return refuse("the expression %s cannot be used: %v", quoted(refused.Expression), refused.Reason)
+		return Refuse("the expression %s cannot be used: %v", Quoted(refused.Expression), refused.Reason)
 	}
 	return err
 }
 
 // expressionInput is input for a term that is an expression.
-func (p *plan) expressionInput(term string, f *udf.Function, role udf.Role) (in input, err error) {
-	in.place = slices.Index(p.terms, term)
+func (p *Plan) expressionInput(term string, f *udf.Function, role udf.Role) (in input, err error) {
+	in.place = slices.Index(p.Terms, term)
 	var types []pgvalue.Type
 	for _, t := range p.types[in.place] {
 		if t.Loose {
-			return in, refuse("%s has a nondeterministic collation, which only the server can compare by; "+
+			return in, Refuse("%s has a nondeterministic collation, which only the server can compare by; "+
 				`add COLLATE "C", and lower() to ignore case`, p.describeTerm(term))
 		}
 		types = append(types, t.Type)
@@ -96,13 +96,13 @@ func (p *plan) expressionInput(term string, f *udf.Function, role udf.Role) (in 
 		in.codec, err = pgvalue.ForTuple(types)
 	}
 	if err != nil {
-		return in, refuse("%s cannot be used: %v", p.describeTerm(term), err)
+		return in, Refuse("%s cannot be used: %v", p.describeTerm(term), err)
 	}
 	return in, nil
 }
 
-// resolveSearchPath has names resolve as in the user's own session, whichever role reads the definition later.
-func (r *spec) resolveSearchPath(ctx context.Context, conn *pgx.Conn) (err error) {
+// ResolveSearchPath has names resolve as in the user's own session, whichever role reads the definition later.
+func (r *Spec) ResolveSearchPath(ctx context.Context, conn *pgx.Conn) (err error) {
 	if r.hasExpressions() {
 		r.SearchPath, err = pgexpr.UserSearchPath(ctx, conn, r.SearchPath)
 	}

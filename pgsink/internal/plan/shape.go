@@ -1,4 +1,4 @@
-package pgsink
+package plan
 
 import (
 	"context"
@@ -10,8 +10,8 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// A shape is what must stay the same for the stream to carry every change to the counted values.
-type shape struct {
+// A Shape is what must stay the same for the stream to carry every change to the counted values.
+type Shape struct {
 	// Facts has, under the name of each thing, a value that changes when it does.
 	Facts map[string]string `json:"facts"`
 	// ALTER TYPE … USING changes both of these, even to the same type. TRUNCATE and SET NOT NULL change one.
@@ -40,19 +40,19 @@ const (
 func columnFact(name string) string { return "the column " + pgx.Identifier{name}.Sanitize() }
 
 // column returns zeros for a column that the shape does not have.
-func (s shape) column(name string) (number int, typeOID uint32) {
+func (s Shape) column(name string) (number int, typeOID uint32) {
 	_, _ = fmt.Sscan(s.Facts[columnFact(name)], &number, &typeOID)
 	return number, typeOID
 }
 
-func (p *plan) shape() shape {
-	s := shape{Facts: map[string]string{tableFact: fmt.Sprint(p.relation.OID)}, Leaves: p.leafOIDs(), Columns: map[string]columnShape{}}
+func (p *Plan) Shape() Shape {
+	s := Shape{Facts: map[string]string{tableFact: fmt.Sprint(p.Relation.OID)}, Leaves: p.LeafOIDs(), Columns: map[string]columnShape{}}
 	var files strings.Builder
-	for _, m := range p.relation.Members {
-		for _, name := range p.relation.needed(p.spec, m) {
+	for _, m := range p.Relation.Members {
+		for _, name := range p.Relation.Needed(p.Spec, m) {
 			s.Facts[placeFactPrefix+m.Name+" in the publication "+name] = m.Published[name]
 		}
-		if p.Count == countRows && m.Attachment != "" { // inserts are not published while it is detached
+		if p.Count == CountRows && m.Attachment != "" { // inserts are not published while it is detached
 			s.Facts["the attachment of "+m.Name] = m.Attachment
 		}
 		if m.isLeaf() {
@@ -60,16 +60,16 @@ func (p *plan) shape() shape {
 		}
 	}
 	s.Files = files.String()
-	if p.Count == countRows { // attaching or dropping one adds or removes rows unseen
+	if p.Count == CountRows { // attaching or dropping one adds or removes rows unseen
 		s.Facts["the set of partitions"] = fmt.Sprint(s.Leaves)
 	}
 	s.Types = map[string]string{}
-	for name, c := range p.relation.Columns {
+	for name, c := range p.Relation.Columns {
 		s.Types[name] = fmt.Sprint(c.TypeOID, c.TypeModifier)
 	}
 	p.addProgramFacts(s.Facts)
 	for _, name := range p.columnsUsed() {
-		c := p.relation.Columns[name]
+		c := p.Relation.Columns[name]
 		s.Facts[columnFact(name)] = fmt.Sprint(c.Number, c.TypeOID)
 		s.Columns[name] = columnShape{Meaning: c.Type.Meaning(), Version: c.Version, Definition: c.Definition}
 		s.Versions += c.Version + " "
@@ -81,9 +81,9 @@ func (p *plan) shape() shape {
 }
 
 // columnsUsed returns the plan's columns, and the generated ones that it computes.
-func (p *plan) columnsUsed() []string {
+func (p *Plan) columnsUsed() []string {
 	if p.checked == nil {
-		return p.columns
+		return p.Columns
 	}
 	used := slices.Clone(p.checked.Filter.Columns)
 	for _, value := range p.checked.Values {
@@ -93,14 +93,14 @@ func (p *plan) columnsUsed() []string {
 	return slices.Compact(used)
 }
 
-func (p *plan) definitionFact(term string) string { return definitionFactPrefix + p.describeTerm(term) }
+func (p *Plan) definitionFact(term string) string { return definitionFactPrefix + p.describeTerm(term) }
 
-func (p *plan) addProgramFacts(facts map[string]string) {
+func (p *Plan) addProgramFacts(facts map[string]string) {
 	if p.checked == nil {
 		return
 	}
 	labels := p.checked.Filter.Labels
-	for i, term := range p.terms {
+	for i, term := range p.Terms {
 		labels += p.checked.Values[i].Labels
 		definition := p.checked.Values[i].Definition
 		if _, isExpression := p.expressions[term]; isExpression {
@@ -113,16 +113,16 @@ func (p *plan) addProgramFacts(facts map[string]string) {
 		}
 	}
 	facts["an enum that text is cast to"] = labels
-	if p.filter != nil {
+	if p.Filter != nil {
 		facts[definitionFactPrefix+"the filter"] = p.checked.Filter.Definition
 	}
-	for _, c := range p.program.Columns { // it can change with no rewrite, and decides comparisons and case
+	for _, c := range p.Program.Columns { // it can change with no rewrite, and decides comparisons and case
 		facts["the collation of "+columnFact(c.Name)] = c.Collation
 	}
 }
 
-// changeFrom returns why rows counted under an earlier shape no longer hold, or "" if they do.
-func (s shape) changeFrom(earlier shape) string {
+// ChangeFrom returns why rows counted under an earlier shape no longer hold, or "" if they do.
+func (s Shape) ChangeFrom(earlier Shape) string {
 	names := slices.Sorted(maps.Keys(s.Facts))
 	slices.Reverse(names) // the table first, since it explains the rest
 	for _, name := range names {
@@ -136,8 +136,8 @@ func (s shape) changeFrom(earlier shape) string {
 	return ""
 }
 
-// gapSince returns why the stream may have lacked changes since an earlier shape, or "" if it had them all.
-func (p *plan) gapSince(earlier, s shape) string {
+// GapSince returns why the stream may have lacked changes since an earlier shape, or "" if it had them all.
+func (p *Plan) GapSince(earlier, s Shape) string {
 	if was, known := earlier.Facts[tableFact]; known && was != s.Facts[tableFact] {
 		return "the table was replaced"
 	}
@@ -163,9 +163,9 @@ func (p *plan) gapSince(earlier, s shape) string {
 	return ""
 }
 
-// newMeaningSince returns why the items do not mean what they did under an earlier shape, or "" unless that is certain.
-func (p *plan) newMeaningSince(earlier, current shape) string {
-	for _, term := range p.terms {
+// NewMeaningSince returns why the items do not mean what they did under an earlier shape, or "" unless that is certain.
+func (p *Plan) NewMeaningSince(earlier, current Shape) string {
+	for _, term := range p.Terms {
 		fact := p.definitionFact(term)
 		was, known := earlier.Facts[fact]
 		now, isDefined := current.Facts[fact]
@@ -187,15 +187,15 @@ func (p *plan) newMeaningSince(earlier, current shape) string {
 	return ""
 }
 
-// withMeanings completes a shape that was stored with only the oids of its columns' types.
-func (c *catalog) withMeanings(ctx context.Context, conn *pgx.Conn, earlier shape, p *plan) (shape, error) {
-	if earlier.Columns != nil || earlier.Facts[tableFact] != fmt.Sprint(p.relation.OID) { // after a restore the oids say nothing
+// WithMeanings completes a shape that was stored with only the oids of its columns' types.
+func (c *Catalog) WithMeanings(ctx context.Context, conn *pgx.Conn, earlier Shape, p *Plan) (Shape, error) {
+	if earlier.Columns != nil || earlier.Facts[tableFact] != fmt.Sprint(p.Relation.OID) { // after a restore the oids say nothing
 		return earlier, nil
 	}
 	earlier.Columns = map[string]columnShape{}
-	for _, name := range p.columns {
+	for _, name := range p.Columns {
 		_, oid := earlier.column(name)
-		t, err := c.typeOf(ctx, conn, oid)
+		t, err := c.TypeOf(ctx, conn, oid)
 		if err != nil {
 			return earlier, err
 		}

@@ -1,4 +1,4 @@
-package pgsink
+package plan
 
 import (
 	"slices"
@@ -13,17 +13,17 @@ import (
 // A term is what an argument, the group or the time is taken from: a column, by its name, or an expression, by its text.
 
 // parseTerms reads the call, the group and the filter. Whatever is a plain column or a literal stays one.
-func (r *spec) parseTerms() (err error) {
+func (r *Spec) parseTerms() (err error) {
 	r.expressions, r.checker = map[string]pgexpr.Expression{}, new(pgexpr.Checker)
-	r.aggregate, err = call.Parse(r.Call)
+	r.Aggregate, err = call.Parse(r.Call)
 	if err != nil {
-		r.aggregate, err = r.parseCallOfExpressions(err)
+		r.Aggregate, err = r.parseCallOfExpressions(err)
 	}
 	if err != nil {
 		return err
 	}
-	for i, arg := range r.aggregate.Args {
-		r.aggregate.Args[i].Column = arg.Folded()
+	for i, arg := range r.Aggregate.Args {
+		r.Aggregate.Args[i].Column = arg.Folded()
 	}
 	if err := r.parseGroup(); err != nil {
 		return err
@@ -31,19 +31,19 @@ func (r *spec) parseTerms() (err error) {
 	if r.Where != "" {
 		filter, err := r.parser.Parse(r.Where)
 		if err != nil {
-			return invalid("the filter is %s: %v", quoted(r.Where), err)
+			return Invalid("the filter is %s: %v", Quoted(r.Where), err)
 		}
-		r.filter = &filter
+		r.Filter = &filter
 	}
 	for _, e := range r.allExpressions() {
 		if e.Mentions(commitTime) {
-			return invalid("%s is not in the row, so it can only stand alone as an argument or the group, not in %s", commitTime, quoted(e.Text))
+			return Invalid("%s is not in the row, so it can only stand alone as an argument or the group, not in %s", commitTime, Quoted(e.Text))
 		}
 	}
 	return nil
 }
 
-func (r *spec) parseGroup() error {
+func (r *Spec) parseGroup() error {
 	if r.GroupBy == "" {
 		return nil
 	}
@@ -53,7 +53,7 @@ func (r *spec) parseGroup() error {
 	}
 	e, err := r.parser.Parse(r.GroupBy)
 	if err != nil {
-		return invalid("the group is %s: %v", quoted(r.GroupBy), err)
+		return Invalid("the group is %s: %v", Quoted(r.GroupBy), err)
 	}
 	if column, ok := call.ParseColumn(e.Text); ok { // it had a comment
 		r.groupBy = column.Folded()
@@ -61,28 +61,28 @@ func (r *spec) parseGroup() error {
 	}
 	_, isKnown := r.expressions[e.Text]
 	r.groupBy, r.expressions[e.Text] = e.Text, e
-	if !isKnown && slices.ContainsFunc(r.aggregate.Args, func(a call.Arg) bool { return a.Column == e.Text }) {
+	if !isKnown && slices.ContainsFunc(r.Aggregate.Args, func(a call.Arg) bool { return a.Column == e.Text }) {
 		return r.checkUnambiguous(e.Text)
 	}
 	return nil
 }
 
 // checkUnambiguous refuses a column whose name is the text of one of the expressions.
-func (r *spec) checkUnambiguous(column string) error {
+func (r *Spec) checkUnambiguous(column string) error {
 	if _, clashes := r.expressions[column]; clashes {
-		return invalid("%s is both a column and an expression; put the expression in brackets", quoted(column))
+		return Invalid("%s is both a column and an expression; put the expression in brackets", Quoted(column))
 	}
 	return nil
 }
 
 // parseCallOfExpressions has package call read the call with each expression as a quoted name.
-func (r *spec) parseCallOfExpressions(plainErr error) (call.Call, error) {
+func (r *Spec) parseCallOfExpressions(plainErr error) (call.Call, error) {
 	function, args, err := r.parser.SplitCall(r.Call)
 	if err != nil && !strings.Contains(r.Call, "(") {
 		return call.Call{}, plainErr
 	}
 	if err != nil {
-		return call.Call{}, invalid("the call is %s: %v", quoted(r.Call), err)
+		return call.Call{}, Invalid("the call is %s: %v", Quoted(r.Call), err)
 	}
 	texts := make([]string, len(args))
 	var columns []string
@@ -103,22 +103,22 @@ func (r *spec) parseCallOfExpressions(plainErr error) (call.Call, error) {
 	return call.Parse(function + "(" + strings.Join(texts, ", ") + ")")
 }
 
-func (r spec) allExpressions() (all []pgexpr.Expression) {
+func (r Spec) allExpressions() (all []pgexpr.Expression) {
 	for _, e := range r.expressions {
 		all = append(all, e)
 	}
-	if r.filter != nil {
-		all = append(all, *r.filter)
+	if r.Filter != nil {
+		all = append(all, *r.Filter)
 	}
 	return all
 }
 
-func (r spec) hasExpressions() bool { return len(r.expressions) > 0 || r.filter != nil }
+func (r Spec) hasExpressions() bool { return len(r.expressions) > 0 || r.Filter != nil }
 
 // describeTerm names a term in a message.
-func (r spec) describeTerm(term string) string {
+func (r Spec) describeTerm(term string) string {
 	if _, isExpression := r.expressions[term]; isExpression {
-		return "the expression " + quoted(term)
+		return "the expression " + Quoted(term)
 	}
-	return "the column " + quoted(term)
+	return "the column " + Quoted(term)
 }

@@ -1,4 +1,4 @@
-package pgsink
+package plan
 
 import (
 	"cmp"
@@ -15,8 +15,8 @@ import (
 	"github.com/freqsql/freqsql/udf"
 )
 
-// makeStorable turns an answer's items into text that Postgres can hold, which an item from a merged state may not be.
-func (p *plan) makeStorable(rows []udf.Row, toASCII bool) {
+// MakeStorable turns an answer's items into text that Postgres can hold, which an item from a merged state may not be.
+func (p *Plan) MakeStorable(rows []udf.Row, toASCII bool) {
 	counted := p.counted()
 	for i := range rows {
 		row := &rows[i]
@@ -48,24 +48,24 @@ func zeroIfTiny(n core.Number) core.Number {
 	return n
 }
 
-// listRows gives the rows that the sink would store for the counts, as they would be read back.
-func (p *plan) listRows(counts *udf.Accumulator, now time.Time) ([]udf.Row, error) {
-	answer, err := p.live.Answer(counts, now)
+// ListRows gives the rows that the sink would store for the counts, as they would be read back.
+func (p *Plan) ListRows(counts *udf.Accumulator, now time.Time) ([]udf.Row, error) {
+	answer, err := p.Live.Answer(counts, now)
 	if len(answer.Rows) == 0 {
 		return nil, cmp.Or(err, answer.Unanswered)
 	}
-	p.makeStorable(answer.Rows, false)
+	p.MakeStorable(answer.Rows, false)
 	for i := range answer.Rows {
 		row := &answer.Rows[i]
-		row.Count = parseNumber(row.Count.String())
-		row.Low = parseNumber(row.Low.String())
-		row.High = parseNumber(row.High.String())
+		row.Count = ParseNumber(row.Count.String())
+		row.Low = ParseNumber(row.Low.String())
+		row.High = ParseNumber(row.High.String())
 	}
 	return answer.Rows, err
 }
 
-// parseNumber reads a numeric that was stored from a number.
-func parseNumber(text string) core.Number {
+// ParseNumber reads a numeric that was stored from a number.
+func ParseNumber(text string) core.Number {
 	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
 		return core.Integer(n)
 	}
@@ -74,18 +74,18 @@ func parseNumber(text string) core.Number {
 }
 
 // counted returns the column whose values the items are, or nil if they are prefixes, literals or from states.
-func (p *plan) counted() *input {
-	first, f := &p.inputs[0], p.aggregate.Function
+func (p *Plan) counted() *input {
+	first, f := &p.inputs[0], p.Aggregate.Function
 	if first.codec != nil && !f.Verbatim && f.Params[0].Role == udf.Counted {
 		return first
 	}
 	return nil
 }
 
-// listsItems reports whether the aggregate has a constant that says how many to list, or merges states that may.
-func (r spec) listsItems() bool {
-	f := r.aggregate.Function
-	return r.aggregate.Takes(udf.Stored) || slices.ContainsFunc(f.Params[:f.Required], func(p udf.Param) bool { return p.Role == udf.Constant })
+// ListsItems reports whether the aggregate has a constant that says how many to list, or merges states that may.
+func (r Spec) ListsItems() bool {
+	f := r.Aggregate.Function
+	return r.Aggregate.Takes(udf.Stored) || slices.ContainsFunc(f.Params[:f.Required], func(p udf.Param) bool { return p.Role == udf.Constant })
 }
 
 // decodeOne returns a value as it is spelled.
@@ -100,8 +100,8 @@ func decodeOne(codec *pgvalue.Codec, text []byte) (core.Item, error) {
 	return column.At(0), nil
 }
 
-// storableMessage escapes what the database's encoding may lack.
-func (p *plan) storableMessage(text string) string { return escapeText(text, p.encoding != "UTF8") }
+// StorableMessage escapes what the database's encoding may lack.
+func (p *Plan) StorableMessage(text string) string { return escapeText(text, p.encoding != "UTF8") }
 
 // escapeText writes NUL and bytes that are not UTF-8 as \x00, and with toASCII every other byte outside ASCII too.
 func escapeText(text string, toASCII bool) string {
