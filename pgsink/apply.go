@@ -66,7 +66,7 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 			continue
 		}
 		in.backfill.recordStreamed(f.open.xid)
-		live, later := in.counts != nil && f.open.lsn >= in.start, in.backfill.wants(f.open.xid)
+		live, later := in.counts != nil && f.open.lsn >= in.Start, in.backfill.wants(f.open.xid)
 		if !live && !later {
 			continue
 		}
@@ -167,7 +167,7 @@ func (f *follower) truncate(oids []uint32) {
 		switch {
 		case s.counts == nil:
 		case emptied == len(s.leaves):
-			s.counts, s.hasSubtracted, s.errorExceeded = s.plan.NewCounter(), false, false
+			s.counts, s.HasSubtracted, s.errorExceeded = s.plan.NewCounter(), false, false
 		default:
 			s.invalidate("some of its partitions were truncated")
 		}

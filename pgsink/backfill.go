@@ -11,6 +11,7 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // A snapshot tells which committed transactions a scan sees. The stream has only the low half of their ids.
@@ -94,7 +95,7 @@ func (b *backfill) awaitWriters(ctx context.Context, conn *pgx.Conn, p *plan.Pla
 	// Preparing a transaction changes its virtual id, so every prepared one is waited for.
 	writers, err := pgdb.QueryAll[string](ctx, conn, `
 		SELECT DISTINCT virtualtransaction FROM pg_locks
-		WHERE granted AND relation = ANY ($1) AND database = `+databaseOID+`
+		WHERE granted AND relation = ANY ($1) AND database = `+store.DatabaseOID+`
 			AND mode IN ('RowExclusiveLock', 'ShareRowExclusiveLock', 'ExclusiveLock', 'AccessExclusiveLock')
 			AND ($2::text[] IS NULL OR virtualtransaction = ANY ($2) OR pid IS NULL)`, p.LeafOIDs(), b.writers)
 	if err != nil {
@@ -125,7 +126,7 @@ func (b *backfill) begin(ctx context.Context, conn *pgx.Conn, p *plan.Plan, conf
 	}
 	b.streamed = slices.DeleteFunc(b.streamed, s.snapshot.sees)
 	if len(b.streamed) == 0 {
-		b.end, err = emitNote(ctx, conn)
+		b.end, err = store.EmitNote(ctx, conn)
 	}
 	if err != nil || len(b.streamed) > 0 {
 		pgdb.Disconnect(s.leader)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 const (
@@ -77,7 +78,7 @@ func (f *follower) checkpoint(ctx context.Context) error {
 	if err := f.countPending(ctx); err != nil { // first, so that the check finds a function that was redefined under them
 		return err
 	}
-	return withSetupLock(ctx, f.conn, func() error {
+	return store.WithSetupLock(ctx, f.conn, func() error {
 		began := time.Now()
 		if err := f.check(ctx); err != nil {
 			return err
@@ -97,12 +98,12 @@ func (f *follower) checkpoint(ctx context.Context) error {
 }
 
 func (f *follower) check(ctx context.Context) error {
-	if s, err := readSlot(ctx, f.conn); err != nil {
+	if s, err := store.ReadSlot(ctx, f.conn); err != nil {
 		return err
-	} else if s.fault != "" {
-		return errors.New(s.fault)
+	} else if s.Fault != "" {
+		return errors.New(s.Fault)
 	}
-	records, err := readRecords(ctx, f.conn)
+	records, err := store.ReadRecords(ctx, f.conn)
 	if err != nil {
 		return err
 	}
@@ -145,7 +146,7 @@ func (f *follower) advancePanes(ctx context.Context, s *summary) {
 		s.backfill.later.Expire(f.asOf)
 	}
 	if s.counts != nil && s.Bucket != 0 {
-		s.counts.ReadBucketsFrom(newBucketReader(ctx, f.conn, s.ID, func(err error) { f.readErr = err }))
+		s.counts.ReadBucketsFrom(store.NewBucketReader(ctx, f.conn, s.ID, func(err error) { f.readErr = err }))
 	}
 }
 
@@ -158,7 +159,7 @@ func (f *follower) advanceClock(t time.Time) {
 // store writes every summary and the position together, and only then lets the server free the WAL before it.
 func (f *follower) store(ctx context.Context) error {
 	began, batch := time.Now(), new(pgx.Batch)
-	queuePosition(batch, f.stored, f.position, f.asOf)
+	store.QueuePosition(batch, f.stored, f.position, f.asOf)
 	withDecay := time.Since(f.decayedAt) >= heartbeatEvery
 	if withDecay {
 		f.decayedAt = began
@@ -170,8 +171,8 @@ func (f *follower) store(ctx context.Context) error {
 			s.attributeErrors(batch.QueuedQueries[first:])
 		}
 		if s.isDirty() {
-			s.queueProgress(batch)
-			s.stored, f.pruned = s.progress, false
+			s.QueueProgress(batch)
+			s.stored, f.pruned = s.Progress, false
 		}
 	}
 	if f.readErr != nil {
@@ -193,10 +194,10 @@ func (f *follower) store(ctx context.Context) error {
 
 func (f *follower) queueLive(batch *pgx.Batch, s *summary, withDecay bool) {
 	o := f.sink.options
-	s.hasSubtracted = s.hasSubtracted || s.counts.HasSubtracted()
-	errorExceeded, err := s.writer.queueChanges(batch, s.counts, writeOptions{
+	s.HasSubtracted = s.HasSubtracted || s.counts.HasSubtracted()
+	errorExceeded, err := s.writer.QueueChanges(batch, s.counts, store.WriteOptions{
 		Now: f.asOf, SaveEvery: o.SaveEvery, SaveAll: f.savesAll || o.Once, WithDecay: withDecay,
-		Since: f.unchangedAt, EscapesItems: s.escapesItems,
+		Since: f.unchangedAt, EscapesItems: s.EscapesItems,
 	})
 	if err != nil {
 		s.reject(err, f.now.time, o)
@@ -206,7 +207,7 @@ func (f *follower) queueLive(batch *pgx.Batch, s *summary, withDecay bool) {
 	if s.counts.HasRoomForRefusedGroups() {
 		s.improve("since there is room for groups that were left out", f.now.time, o.RebuildEvery)
 	}
-	s.errorExceeded = s.hasSubtracted && (s.errorExceeded || errorExceeded)
+	s.errorExceeded = s.HasSubtracted && (s.errorExceeded || errorExceeded)
 	if s.errorExceeded {
 		s.improve("since deletes have widened its error", f.now.time, o.RebuildEvery)
 	}
@@ -217,9 +218,9 @@ func (f *follower) prune(ctx context.Context) error {
 	if f.pruned {
 		return nil
 	}
-	err := pgdb.Transact(ctx, f.conn, shortLockWait, func() error { return prune(ctx, f.conn) })
+	err := pgdb.Transact(ctx, f.conn, store.ShortLockWait, func() error { return store.Prune(ctx, f.conn) })
 	f.pruned = !pgdb.HasCode(err, pgerrcode.LockNotAvailable)
-	if isDDLConflict(err) {
+	if store.IsDDLConflict(err) {
 		f.log.Warn("a table that no summary reads is still published", "reason", err)
 		return nil
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // A Client manages and reads the summaries of one database, whether or not a
@@ -71,7 +72,7 @@ func (c *Client) manage(ctx context.Context, work func() error) (err error) {
 		return plan.Refuse("the server is a standby; connect to its primary")
 	}
 	if err := c.config.Claim(ctx, c.conn.PgConn()); err != nil {
-		return explainPooler(err)
+		return store.ExplainPooler(err)
 	}
 	if err := c.watcher.Watch(ctx, c.conn); err != nil {
 		return err
@@ -81,10 +82,10 @@ func (c *Client) manage(ctx context.Context, work func() error) (err error) {
 
 // change runs work in a transaction, under the setup lock.
 func (c *Client) change(ctx context.Context, work func() error) error {
-	return withSetupLock(ctx, c.conn, func() error {
-		err := pgdb.Transact(ctx, c.conn, longLockWait, work)
+	return store.WithSetupLock(ctx, c.conn, func() error {
+		err := pgdb.Transact(ctx, c.conn, store.LongLockWait, work)
 		if pgdb.HasCode(err, pgerrcode.LockNotAvailable) {
-			return fmt.Errorf("a vacuum or DDL has held the table or a partition for %v, and nothing was changed; find it in pg_locks, or try again: %w", longLockWait, err)
+			return fmt.Errorf("a vacuum or DDL has held the table or a partition for %v, and nothing was changed; find it in pg_locks, or try again: %w", store.LongLockWait, err)
 		}
 		return err
 	})
@@ -102,10 +103,10 @@ func (c *Client) Add(ctx context.Context, d Definition) error {
 		return err
 	}
 	return c.manage(ctx, func() error {
-		if err := checkServer(ctx, c.conn); err != nil {
+		if err := store.CheckServer(ctx, c.conn); err != nil {
 			return err
 		}
-		if _, err := upgrade(ctx, c.conn); err != nil {
+		if _, err := store.Upgrade(ctx, c.conn); err != nil {
 			return err
 		}
 		if err := c.change(ctx, func() error { return c.define(ctx, r) }); err != nil {
@@ -123,7 +124,7 @@ func (c *Client) define(ctx context.Context, r plan.Spec) error {
 	if err := r.ResolveSearchPath(ctx, c.conn); err != nil {
 		return err
 	}
-	if err := migrate(ctx, c.conn); err != nil {
+	if err := store.Migrate(ctx, c.conn); err != nil {
 		return err
 	}
 	id, err := pgdb.QueryOne[int64](ctx, c.conn, `
@@ -147,12 +148,12 @@ func (c *Client) checkAndPublish(ctx context.Context, id int64, r plan.Spec, nam
 	if err != nil {
 		return err
 	}
-	s, err := readSlot(ctx, c.conn)
-	if err == nil && s.fault != "" { // putting the publications' options back must not hide the gap from the sink
+	s, err := store.ReadSlot(ctx, c.conn)
+	if err == nil && s.Fault != "" { // putting the publications' options back must not hide the gap from the sink
 		_, err = c.conn.Exec(ctx, "UPDATE freqsql.sink SET publications = ''")
 	}
-	if err == nil && !s.isUsable() {
-		err = createPublications(ctx, c.conn)
+	if err == nil && !s.IsUsable() {
+		err = store.CreatePublications(ctx, c.conn)
 	}
 	if err == nil {
 		p, err = p.Publish(ctx, c.conn)
@@ -160,7 +161,7 @@ func (c *Client) checkAndPublish(ctx context.Context, id int64, r plan.Spec, nam
 	if err != nil {
 		return err
 	}
-	start, err := emitNote(ctx, c.conn)
+	start, err := store.EmitNote(ctx, c.conn)
 	if err != nil {
 		return err
 	}
@@ -181,7 +182,7 @@ func (c *Client) startCounting(ctx context.Context, r plan.Spec) error {
 	if !r.StartsEmpty() {
 		return nil
 	}
-	_, err := ensureSlot(ctx, c.conn, longLockWait)
+	_, err := store.EnsureSlot(ctx, c.conn, store.LongLockWait)
 	if err == nil {
 		return nil
 	}
@@ -189,7 +190,7 @@ func (c *Client) startCounting(ctx context.Context, r plan.Spec) error {
 	if ctx.Err() != nil {
 		return err
 	}
-	return errors.Join(err, withSetupLock(ctx, c.conn, func() error { return recordLateStart(ctx, c.conn, r.Name) }))
+	return errors.Join(err, store.WithSetupLock(ctx, c.conn, func() error { return store.RecordLateStart(ctx, c.conn, r.Name) }))
 }
 
 // Rebuild has the sink count a summary afresh, also one that has failed. A live
@@ -207,7 +208,7 @@ func (c *Client) rebuild(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	if err := c.change(ctx, func() error { return c.checkAndPublish(ctx, stored.ID, r, stored.tableName) }); err != nil {
+	if err := c.change(ctx, func() error { return c.checkAndPublish(ctx, stored.ID, r, stored.TableName) }); err != nil {
 		return err
 	}
 	return c.startCounting(ctx, r)
@@ -228,17 +229,17 @@ func (c *Client) drop(ctx context.Context, name string) error {
 			WITH dropped AS (DELETE FROM freqsql.summaries WHERE id = $1 RETURNING name)
 			DELETE FROM freqsql.events USING dropped WHERE summary = name`, stored.ID)
 		if err == nil {
-			_, err = emitNote(ctx, c.conn)
+			_, err = store.EmitNote(ctx, c.conn)
 		}
 		if err != nil {
 			return err
 		}
-		return prune(ctx, c.conn)
+		return store.Prune(ctx, c.conn)
 	})
 	if err != nil {
 		return err
 	}
-	return withSetupLock(ctx, c.conn, func() error { return dropIdleSlot(ctx, c.conn) })
+	return store.WithSetupLock(ctx, c.conn, func() error { return store.DropIdleSlot(ctx, c.conn) })
 }
 
 // Uninstall removes the slot, the publications and the schema with every
@@ -270,55 +271,55 @@ var (
 )
 
 func (c *Client) uninstall(ctx context.Context) error {
-	alone, err := pgdb.QueryOne[bool](ctx, c.conn, "SELECT pg_try_advisory_xact_lock($1)", sinkLock)
+	alone, err := pgdb.QueryOne[bool](ctx, c.conn, "SELECT pg_try_advisory_xact_lock($1)", store.SinkLock)
 	if err != nil {
 		return err
 	}
 	if !alone {
 		return errSinkAtWork
 	}
-	alone, err = pgdb.QueryOne[bool](ctx, c.conn, "SELECT pg_try_advisory_xact_lock($1)", slotLock)
+	alone, err = pgdb.QueryOne[bool](ctx, c.conn, "SELECT pg_try_advisory_xact_lock($1)", store.SlotLock)
 	if err != nil {
 		return err
 	}
 	if !alone {
 		return errMakingSlot
 	}
-	version, err := schemaVersion(ctx, c.conn)
+	version, err := store.SchemaVersion(ctx, c.conn)
 	if err != nil {
 		return err
 	}
 	statements := []string{"DROP PUBLICATION IF EXISTS " + plan.InsertsPublication + ", " + plan.ChangesPublication}
 	if version > 0 {
-		statements = append(statements, dropSchema)
+		statements = append(statements, store.DropSchema)
 	}
 	if err := pgdb.ExecEach(ctx, c.conn, statements); err != nil {
 		return err
 	}
-	return dropSlot(ctx, c.conn) // last, since it cannot be rolled back
+	return store.DropSlot(ctx, c.conn) // last, since it cannot be rolled back
 }
 
 // findRecord also brings the schema up to date.
-func findRecord(ctx context.Context, conn *pgx.Conn, name string) (record, error) {
-	installed, err := upgrade(ctx, conn)
+func findRecord(ctx context.Context, conn *pgx.Conn, name string) (store.Record, error) {
+	installed, err := store.Upgrade(ctx, conn)
 	if err != nil {
-		return record{}, err
+		return store.Record{}, err
 	}
 	if !installed {
-		return record{}, notFound(conn, name)
+		return store.Record{}, notFound(conn, name)
 	}
-	records, err := readRecords(ctx, conn)
+	records, err := store.ReadRecords(ctx, conn)
 	if err != nil {
-		return record{}, err
+		return store.Record{}, err
 	}
 	return pickRecord(conn, records, name)
 }
 
 // pickRecord compares the names itself, since the server would reject one that is not valid text.
-func pickRecord(conn *pgx.Conn, records []record, name string) (record, error) {
-	i := slices.IndexFunc(records, func(r record) bool { return r.Name == name })
+func pickRecord(conn *pgx.Conn, records []store.Record, name string) (store.Record, error) {
+	i := slices.IndexFunc(records, func(r store.Record) bool { return r.Name == name })
 	if i < 0 {
-		return record{}, notFound(conn, name)
+		return store.Record{}, notFound(conn, name)
 	}
 	return records[i], nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // A consumer follows the slot of one database, in one session after another.
@@ -56,7 +57,7 @@ func (s *consumer) session(ctx context.Context) (err error) {
 	watched.Tracer = watcher
 	conn, err := pgx.ConnectConfig(ctx, watched)
 	if err != nil {
-		return explainPooler(err)
+		return store.ExplainPooler(err)
 	}
 	defer pgdb.Disconnect(conn)
 	if err := watcher.Watch(ctx, conn); err != nil {
@@ -66,58 +67,58 @@ func (s *consumer) session(ctx context.Context) (err error) {
 }
 
 func (s *consumer) follow(ctx context.Context, conn *pgx.Conn) error {
-	if err := checkServer(ctx, conn); err != nil {
+	if err := store.CheckServer(ctx, conn); err != nil {
 		return err
 	}
 	if done, err := s.awaitTurn(ctx, conn); err != nil || done {
 		return err
 	}
-	if _, err := schemaVersion(ctx, conn); err != nil { // a later release may have migrated just before our turn
+	if _, err := store.SchemaVersion(ctx, conn); err != nil { // a later release may have migrated just before our turn
 		return err
 	}
-	from, err := ensureSlot(ctx, conn, transactionWait)
+	from, err := store.EnsureSlot(ctx, conn, transactionWait)
 	if err != nil {
 		return err
 	}
-	if from.fault != "" {
-		s.options.Logger.Warn("every summary has a gap", "reason", from.fault)
+	if from.Fault != "" {
+		s.options.Logger.Warn("every summary has a gap", "reason", from.Fault)
 	}
-	f := &follower{sink: s, log: s.options.Logger, conn: conn, relations: map[uint32]*relation{}, position: from.position, stored: from.position}
+	f := &follower{sink: s, log: s.options.Logger, conn: conn, relations: map[uint32]*relation{}, position: from.Position, stored: from.Position}
 	var timeoutMillis int
 	err = conn.QueryRow(ctx, `SELECT setting::int, coalesce(as_of, now()) FROM pg_settings, freqsql.sink WHERE name = 'wal_sender_timeout'`).
 		Scan(&timeoutMillis, &f.asOf)
 	if err == nil && s.options.Once { // the note comes after the slot's start, so the stream will reach it
-		s.target, err = emitNote(ctx, conn)
+		s.target, err = store.EmitNote(ctx, conn)
 	}
 	if err != nil {
 		return err
 	}
 	f.stream, err = pgstream.Open(ctx, &s.config.Config, pgstream.Options{
-		Slot: from.name, Publications: plan.Publications, From: from.position, SetFailover: from.lacksFailover,
+		Slot: from.Name, Publications: plan.Publications, From: from.Position, SetFailover: from.LacksFailover,
 		ReportEvery: min(time.Second, time.Duration(cmp.Or(timeoutMillis, 60_000))*time.Millisecond/4),
 	})
 	if err != nil {
 		return err
 	}
 	defer f.stream.Close()
-	s.options.OnStreaming("following the replication slot " + from.name)
+	s.options.OnStreaming("following the replication slot " + from.Name)
 	return f.run(ctx)
 }
 
 // awaitTurn returns when there are summaries and this is the one sink. With Once it may find that nothing is left to do.
 func (s *consumer) awaitTurn(ctx context.Context, conn *pgx.Conn) (done bool, err error) {
 	for {
-		installed, err := upgrade(ctx, conn)
+		installed, err := store.Upgrade(ctx, conn)
 		var defined, ours, applied, slotIsFree bool
 		if err == nil && installed {
 			err = conn.QueryRow(ctx, `
 				SELECT count(*) > 0, count(*) > 0 AND pg_try_advisory_lock($1),
 					coalesce(bool_and(state = 'failed' OR state = 'live' AND built = requested) AND (SELECT position FROM freqsql.sink) >= $2, false),
-					EXISTS (SELECT FROM pg_replication_slots WHERE slot_name = `+slotName+` AND NOT active)
-				FROM freqsql.summaries`, sinkLock, s.target).Scan(&defined, &ours, &applied, &slotIsFree)
+					EXISTS (SELECT FROM pg_replication_slots WHERE slot_name = `+store.SlotName+` AND NOT active)
+				FROM freqsql.summaries`, store.SinkLock, s.target).Scan(&defined, &ours, &applied, &slotIsFree)
 		}
 		switch {
-		case errors.Is(err, errOlderSink) && !s.options.Once:
+		case errors.Is(err, store.ErrOlderSink) && !s.options.Once:
 			s.options.OnWaiting("waiting for a sink of an earlier release to stop")
 			err = nil
 		case err != nil || ours:
@@ -125,11 +126,11 @@ func (s *consumer) awaitTurn(ctx context.Context, conn *pgx.Conn) (done bool, er
 		case !defined:
 			s.options.OnIdle("no summary is defined")
 			if slotIsFree {
-				err = withSetupLock(ctx, conn, func() error { return dropIdleSlot(ctx, conn) })
+				err = store.WithSetupLock(ctx, conn, func() error { return store.DropIdleSlot(ctx, conn) })
 			}
 			done = s.options.Once
 		case s.options.Once && s.target == 0:
-			s.target, err = emitNote(ctx, conn)
+			s.target, err = store.EmitNote(ctx, conn)
 		default:
 			s.options.OnWaiting("waiting for another sink")
 			done = s.options.Once && applied

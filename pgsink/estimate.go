@@ -11,6 +11,7 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgvalue"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -24,7 +25,7 @@ type Estimate struct {
 // The item is text that Postgres could read for the column or expression, or a prefix.
 // For a key of several columns it is a JSON array.
 func (c *Client) Estimate(ctx context.Context, name, item string) (estimates []Estimate, err error) {
-	err = c.readSummary(ctx, name, func(stored record, _ int) (err error) {
+	err = c.readSummary(ctx, name, func(stored store.Record, _ int) (err error) {
 		estimates, err = c.estimates(ctx, stored, item)
 		return err
 	})
@@ -32,19 +33,19 @@ func (c *Client) Estimate(ctx context.Context, name, item string) (estimates []E
 }
 
 // estimates runs in a transaction that only reads, perhaps on a replica, and on any version of the schema.
-func (c *Client) estimates(ctx context.Context, stored record, item string) ([]Estimate, error) {
+func (c *Client) estimates(ctx context.Context, stored store.Record, item string) ([]Estimate, error) {
 	name := stored.Name
-	switch stored.state {
-	case stateFailed:
-		return nil, fmt.Errorf("the summary %s has failed: %s", plan.Quoted(name), stored.message)
-	case stateBackfilling:
+	switch stored.State {
+	case store.StateFailed:
+		return nil, fmt.Errorf("the summary %s has failed: %s", plan.Quoted(name), stored.Message)
+	case store.StateBackfilling:
 		return nil, fmt.Errorf("the summary %s has no counts until a sink has filled it", plan.Quoted(name))
 	}
 	r, err := plan.Parse(stored.Definition)
 	if err != nil {
 		return nil, err
 	}
-	p, err := plan.NewUnchecked(ctx, c.conn, r, stored.tableName)
+	p, err := plan.NewUnchecked(ctx, c.conn, r, stored.TableName)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +65,7 @@ func estimateGroups(ctx context.Context, conn *pgx.Conn, summaryID int64, p *pla
 	if err != nil {
 		return nil, err
 	}
-	err = readCurrentStates(ctx, conn, summaryID, p, func(key core.Item, state []byte) error {
+	err = store.ReadCurrentStates(ctx, conn, summaryID, p, func(key core.Item, state []byte) error {
 		count, err := estimate(state, probe, now)
 		estimates = append(estimates, Estimate{key, count})
 		return err

@@ -161,7 +161,7 @@ func (f *follower) rest(s *summary, failed *evaluation) {
 	}
 	rest := restFactor * s.budget.overrun
 	switch {
-	case s.keepsHistory():
+	case s.KeepsHistory():
 	case f.sink.options.Once:
 		rest = 0
 	default: // it loses nothing by waiting, and scans must not follow each other

@@ -11,6 +11,7 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // A follower is one session of a sink: from the stored position until a connection fails.
@@ -98,7 +99,7 @@ func (f *follower) run(ctx context.Context) error {
 
 func (f *follower) isCaughtUp() bool {
 	return f.sink.options.Once && f.stored >= f.sink.target && !slices.ContainsFunc(f.summaries, func(s *summary) bool {
-		return s.state != stateFailed && (s.counts == nil || s.backfill != nil)
+		return s.State != store.StateFailed && (s.counts == nil || s.backfill != nil)
 	})
 }
 
@@ -118,7 +119,7 @@ func (f *follower) handle(ctx context.Context, m *pgstream.Message) error {
 		f.inTransaction, f.position = false, max(f.position, m.LSN)
 		f.advanceClock(f.open.committed)
 	case pgstream.Note:
-		if string(m.Prefix) == notePrefix { // it may be from a run with Once that waits for this sink
+		if string(m.Prefix) == store.NotePrefix { // it may be from a run with Once that waits for this sink
 			f.urgent = true
 			f.savesAll = true
 		}

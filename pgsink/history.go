@@ -11,16 +11,17 @@ import (
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // suspend fails a summary until its table passes the checks again. One that keeps history holds on to it.
 func (s *summary) suspend(cause error) {
-	if !s.keepsHistory() {
+	if !s.KeepsHistory() {
 		s.fail(cause, true)
 		return
 	}
-	if s.state == stateStale && s.built == s.requested {
-		s.built-- // its stored counts were given up, and must not be resumed
+	if s.State == store.StateStale && s.Built == s.Requested {
+		s.Built-- // its stored counts were given up, and must not be resumed
 	}
 	live := s.counts
 	s.fail(cause, true)
@@ -30,20 +31,20 @@ func (s *summary) suspend(cause error) {
 // resume has a suspended summary go on from the counts that it had, if it had any.
 func (s *summary) resume() {
 	switch {
-	case s.counts != nil || s.built == s.requested:
-		s.state = stateLive
-	case s.built == 0:
-		s.state = stateBackfilling
+	case s.counts != nil || s.Built == s.Requested:
+		s.State = store.StateLive
+	case s.Built == 0:
+		s.State = store.StateBackfilling
 	default:
-		s.state = stateStale
+		s.State = store.StateStale
 	}
-	s.message, s.retries = "", false
+	s.Message, s.Retries = "", false
 }
 
 // reviewHistory compares the plan of a summary that keeps history with its stored shape. It discards
 // the counts only if the items have another meaning, and records a gap if changes may have been missed.
 func (f *follower) reviewHistory(ctx context.Context, s *summary, current plan.Shape) error {
-	earlier, err := f.catalog.WithMeanings(ctx, f.conn, s.shape, s.plan)
+	earlier, err := f.catalog.WithMeanings(ctx, f.conn, s.Shape, s.plan)
 	if err != nil {
 		return err
 	}
@@ -52,8 +53,8 @@ func (f *follower) reviewHistory(ctx context.Context, s *summary, current plan.S
 		return nil
 	}
 	gap := s.plan.GapSince(earlier, current)
-	if s.state == stateFailed {
-		cause, _, _ := strings.Cut(s.message, plan.MendPreamble)
+	if s.State == store.StateFailed {
+		cause, _, _ := strings.Cut(s.Message, plan.MendPreamble)
 		gap = "it had failed: " + cause
 		s.resume()
 	}
@@ -79,12 +80,12 @@ func (f *follower) reviewHistory(ctx context.Context, s *summary, current plan.S
 func (f *follower) gapInNewLeaves(ctx context.Context, s *summary) (string, error) {
 	var added []uint32
 	for _, m := range s.plan.Leaves() {
-		_, known := slices.BinarySearch(s.shape.Leaves, m.OID)
+		_, known := slices.BinarySearch(s.Shape.Leaves, m.OID)
 		if !known && len(s.plan.Relation.Needed(s.plan.Spec, m)) > 0 {
 			added = append(added, m.OID)
 		}
 	}
-	if len(added) == 0 || s.shape.Facts == nil {
+	if len(added) == 0 || s.Shape.Facts == nil {
 		return "", nil
 	}
 	written, err := mayHaveRows(ctx, f.conn, added)
@@ -95,7 +96,7 @@ func (f *follower) gapInNewLeaves(ctx context.Context, s *summary) (string, erro
 }
 
 func mayHaveRows(ctx context.Context, conn *pgx.Conn, leaves []uint32) (written bool, err error) {
-	err = pgdb.Transact(ctx, conn, shortLockWait, func() (err error) {
+	err = pgdb.Transact(ctx, conn, store.ShortLockWait, func() (err error) {
 		written, err = pgdb.QueryOne[bool](ctx, conn, `
 			SELECT bool_or(pg_relation_size(leaf) IS DISTINCT FROM 0) FROM unnest($1::oid[]) leaf`, leaves)
 		return err

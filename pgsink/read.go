@@ -13,6 +13,7 @@ import (
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -65,26 +66,26 @@ type SummaryStatus struct {
 // read runs work in one transaction, which is all that a pooler lets a client have to itself.
 // It does not migrate, so work must suit every version of the schema. Version 0 is none.
 func (c *Client) read(ctx context.Context, work func(version int) error) error {
-	err := pgdb.Read(ctx, c.conn, longLockWait, func() error {
-		version, err := schemaVersion(ctx, c.conn)
+	err := pgdb.Read(ctx, c.conn, store.LongLockWait, func() error {
+		version, err := store.SchemaVersion(ctx, c.conn)
 		if err != nil {
 			return err
 		}
 		return work(version)
 	})
 	if pgdb.HasCode(err, pgerrcode.LockNotAvailable) {
-		return fmt.Errorf("a table has been locked for %v; find the holder in pg_locks, or try again: %w", longLockWait, err)
+		return fmt.Errorf("a table has been locked for %v; find the holder in pg_locks, or try again: %w", store.LongLockWait, err)
 	}
 	return publicError(c.watcher.Explain(err))
 }
 
 // readSummary is read for one summary.
-func (c *Client) readSummary(ctx context.Context, name string, work func(stored record, version int) error) error {
+func (c *Client) readSummary(ctx context.Context, name string, work func(stored store.Record, version int) error) error {
 	return c.read(ctx, func(version int) error {
 		if version == 0 {
 			return notFound(c.conn, name)
 		}
-		records, err := readDefinitions(ctx, c.conn)
+		records, err := store.ReadDefinitions(ctx, c.conn)
 		if err != nil {
 			return err
 		}
@@ -117,7 +118,7 @@ func (c *Client) status(ctx context.Context, version int) (s Status, err error) 
 			NOT replica AND current_setting('max_slot_wal_keep_size') = '-1'
 		FROM freqsql.sink CROSS JOIN pg_is_in_recovery() replica
 		CROSS JOIN LATERAL (SELECT CASE WHEN replica THEN pg_last_wal_replay_lsn() ELSE pg_current_wal_lsn() END) l (log_end)
-		LEFT JOIN pg_replication_slots ON NOT replica AND slot_name = `+slotName).
+		LEFT JOIN pg_replication_slots ON NOT replica AND slot_name = `+store.SlotName).
 		Scan(&s.Replica, &s.Slot, &s.Running, &s.Position, &asOf, &now, &s.LagBytes, &s.RetainedBytes, &s.Unlimited)
 	if err != nil {
 		return s, err
@@ -138,7 +139,7 @@ func (c *Client) status(ctx context.Context, version int) (s Status, err error) 
 		SELECT name, format('%I.%I', schema_name, table_name), call, counts, group_by, max_groups, window_micros * 1000,
 			CASE WHEN $1 THEN s.state ELSE v.state END, CASE WHEN $1 THEN s.message ELSE v.message END,
 			(SELECT count(*) FROM freqsql.groups WHERE summary_id = s.id),
-			(to_jsonb(v) ->> 'complete_since')::timestamptz, coalesce((to_jsonb(v) ->> 'skipped')::int8, 0), `+laterDefinition+`
+			(to_jsonb(v) ->> 'complete_since')::timestamptz, coalesce((to_jsonb(v) ->> 'skipped')::int8, 0), `+store.LaterDefinition+`
 		FROM freqsql.summaries s JOIN freqsql.status v ON summary = name ORDER BY name`, ignoresView) // the rows carry the error
 	s.Summaries, err = pgx.CollectRows(rows, func(row pgx.CollectableRow) (r SummaryStatus, err error) {
 		var completeSince pgtype.Timestamptz
@@ -160,14 +161,14 @@ type Group struct {
 
 // Results returns a summary's rows of freqsql.results, by key. [Client.Status] says whether they are current.
 func (c *Client) Results(ctx context.Context, name string) (groups []Group, err error) {
-	err = c.readSummary(ctx, name, func(stored record, _ int) (err error) {
-		groups, err = c.results(ctx, stored, allGroups)
+	err = c.readSummary(ctx, name, func(stored store.Record, _ int) (err error) {
+		groups, err = c.results(ctx, stored, store.AllGroups)
 		return err
 	})
 	return groups, err
 }
 
-func (c *Client) results(ctx context.Context, stored record, only groupFilter) ([]Group, error) {
+func (c *Client) results(ctx context.Context, stored store.Record, only store.GroupFilter) ([]Group, error) {
 	name := stored.Name
 	if r, err := plan.Parse(stored.Definition); err != nil {
 		return nil, err
@@ -177,7 +178,7 @@ func (c *Client) results(ctx context.Context, stored record, only groupFilter) (
 	rows, _ := c.conn.Query(ctx, `
 		SELECT group_key, pos, item, count::text, low::text, high::text, certain::int, residual::text, rate
 		FROM freqsql.results WHERE summary = $1 AND (NOT $2 OR group_key IS NOT DISTINCT FROM $3)
-		ORDER BY group_key NULLS FIRST, pos`, name, only.isSet, only.key) // the rows carry the error
+		ORDER BY group_key NULLS FIRST, pos`, name, only.IsSet, only.Key) // the rows carry the error
 	var (
 		groups                 []Group
 		key, residual          pgtype.Text
@@ -188,7 +189,7 @@ func (c *Client) results(ctx context.Context, stored record, only groupFilter) (
 	)
 	_, err := pgx.ForEachRow(rows, []any{&key, &pos, &item, &count, &low, &high, &certain, &residual, &rate}, func() error {
 		if pos == 1 || len(groups) == 0 {
-			groups = append(groups, Group{Key: textItem(key)})
+			groups = append(groups, Group{Key: store.TextItem(key)})
 		}
 		row := udf.Row{Item: core.Text(item), Count: plan.ParseNumber(count), Low: plan.ParseNumber(low), High: plan.ParseNumber(high)}
 		if certain.Valid {

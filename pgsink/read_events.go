@@ -9,6 +9,7 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // An Event is a row of freqsql.events: an item entered or left an answer.
@@ -26,7 +27,7 @@ type Event struct {
 func (c *Client) Events(ctx context.Context, limit int) (events []Event, err error) {
 	err = c.read(ctx, func(version int) (err error) {
 		if version > 0 {
-			events, err = c.events(ctx, "", allGroups, limit)
+			events, err = c.events(ctx, "", store.AllGroups, limit)
 		}
 		return err
 	})
@@ -35,25 +36,25 @@ func (c *Client) Events(ctx context.Context, limit int) (events []Event, err err
 
 // GroupEvents is [Client.Events] for one group of one summary.
 func (c *Client) GroupEvents(ctx context.Context, name string, key core.Item, limit int) (events []Event, err error) {
-	err = c.readSummary(ctx, name, func(record, int) (err error) {
-		events, err = c.events(ctx, name, onlyGroup(key), limit)
+	err = c.readSummary(ctx, name, func(store.Record, int) (err error) {
+		events, err = c.events(ctx, name, store.OnlyGroup(key), limit)
 		return err
 	})
 	return events, err
 }
 
-func (c *Client) events(ctx context.Context, name string, only groupFilter, limit int) ([]Event, error) {
+func (c *Client) events(ctx context.Context, name string, only store.GroupFilter, limit int) ([]Event, error) {
 	if limit < 1 {
 		return nil, plan.Invalid("the limit on events is %d; want 1 or more", limit)
 	}
 	rows, _ := c.conn.Query(ctx, `
 		SELECT id, time, summary, group_key, item, change FROM freqsql.events
 		WHERE NOT $2 OR summary = $1 AND group_key IS NOT DISTINCT FROM $3 ORDER BY id DESC LIMIT $4`,
-		name, only.isSet, only.key, limit) // the rows carry the error
+		name, only.IsSet, only.Key, limit) // the rows carry the error
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (e Event, err error) {
 		var key pgtype.Text
 		err = row.Scan(&e.ID, &e.Time, &e.Summary, &key, &e.Item, &e.Change)
-		e.Key = textItem(key)
+		e.Key = store.TextItem(key)
 		return e, err
 	})
 }

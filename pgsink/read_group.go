@@ -7,18 +7,19 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 	"github.com/freqsql/freqsql/udf"
 )
 
 // GroupResults returns one group's rows of freqsql.results, and the keys of all the groups that have an answer,
 // now or in a bucket. A summary of the kind [Estimates] has keys and no rows.
 func (c *Client) GroupResults(ctx context.Context, name string, key core.Item) (rows []udf.Row, keys []core.Item, err error) {
-	err = c.readSummary(ctx, name, func(stored record, _ int) (err error) {
+	err = c.readSummary(ctx, name, func(stored store.Record, _ int) (err error) {
 		keys, err = c.groupKeys(ctx, stored)
 		if err != nil || kindOf(stored.Definition) == Estimates {
 			return err
 		}
-		groups, err := c.results(ctx, stored, onlyGroup(key))
+		groups, err := c.results(ctx, stored, store.OnlyGroup(key))
 		if len(groups) > 0 {
 			rows = groups[0].Rows
 		}
@@ -27,11 +28,11 @@ func (c *Client) GroupResults(ctx context.Context, name string, key core.Item) (
 	return rows, keys, err
 }
 
-func (c *Client) groupKeys(ctx context.Context, stored record) ([]core.Item, error) {
+func (c *Client) groupKeys(ctx context.Context, stored store.Record) ([]core.Item, error) {
 	var texts []pgtype.Text
 	var err error
 	switch {
-	case stored.state == stateFailed:
+	case stored.State == store.StateFailed:
 	case stored.Bucket != 0:
 		texts, err = pgdb.QueryAll[pgtype.Text](ctx, c.conn,
 			"SELECT key FROM freqsql.groups WHERE summary_id = $1 AND missed_pane = 0 ORDER BY 1 NULLS FIRST", stored.ID)
@@ -44,7 +45,7 @@ func (c *Client) groupKeys(ctx context.Context, stored record) ([]core.Item, err
 	}
 	keys := make([]core.Item, len(texts))
 	for i, text := range texts {
-		keys[i] = textItem(text)
+		keys[i] = store.TextItem(text)
 	}
 	return keys, err
 }

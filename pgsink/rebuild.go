@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgerrcode"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // rebuild is the one way to have a summary's table counted afresh. It gives up a backfill that is under way,
@@ -27,25 +28,25 @@ func (s *summary) improve(reason string, now time.Time, leastGap time.Duration) 
 		return
 	}
 	s.rebuild(reason, time.Time{})
-	s.errorRebuiltAt = &now
-	s.message = "rebuilding, " + reason
+	s.ErrorRebuiltAt = &now
+	s.Message = "rebuilding, " + reason
 }
 
 // nextErrorRebuild spaces rebuilds by leastGap, and by ten times as long as the last scan took.
 func (s *summary) nextErrorRebuild(leastGap time.Duration) time.Time {
-	if s.errorRebuiltAt == nil {
+	if s.ErrorRebuiltAt == nil {
 		return time.Time{}
 	}
-	return s.errorRebuiltAt.Add(max(leastGap, 10*s.scanTook))
+	return s.ErrorRebuiltAt.Add(max(leastGap, 10*s.scanTook))
 }
 
 func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
 	if s.backfill == nil {
-		s.rebuild(cmp.Or(s.message, "it was added or rebuilt by a command"), time.Time{})
+		s.rebuild(cmp.Or(s.Message, "it was added or rebuilt by a command"), time.Time{})
 	}
 	b := s.backfill
-	if s.state == stateLive && s.message == "" {
-		s.message = "rebuilding"
+	if s.State == store.StateLive && s.Message == "" {
+		s.Message = "rebuilding"
 	}
 	if b.isScanning() {
 		if b.isDone() && (b.err != nil || f.position >= b.end) {
@@ -63,11 +64,11 @@ func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
 	}
 	if writers > 0 {
 		if !first { // most writers end at once, which is not worth a message
-			s.awaitsWriters = true
+			s.AwaitsWriters = true
 		}
 		return f.reportWriters(ctx, s)
 	}
-	s.awaitsWriters = false
+	s.AwaitsWriters = false
 	if err := b.begin(ctx, f.conn, s.plan, f.sink.config, f.sink.options.Jobs); err != nil {
 		s.retryBackfill(err)
 	} else if b.isScanning() {
@@ -88,7 +89,7 @@ func (f *follower) finishBackfill(s *summary) {
 		s.scanTook = time.Since(s.backfill.began)
 		s.serve(counts)
 		f.advanceClock(counts.Now()) // the stream has passed the snapshot, and a restart must not move the panes back
-		s.completeSince, s.gapReason = nil, ""
+		s.CompleteSince, s.GapReason = nil, ""
 		f.sink.options.OnBackfill()
 	}
 }
@@ -103,6 +104,6 @@ func (s *summary) retryBackfill(cause error) {
 		}
 	}
 	s.log.Warn("backfill will start again", "reason", cause)
-	s.message = "the backfill will start again: " + cause.Error()
+	s.Message = "the backfill will start again: " + cause.Error()
 	s.rebuild(s.backfill.reason, time.Now().Add(500*time.Millisecond<<s.failures))
 }

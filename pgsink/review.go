@@ -12,10 +12,11 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // reconcile makes the summaries in memory those that are defined.
-func (f *follower) reconcile(ctx context.Context, records []record) error {
+func (f *follower) reconcile(ctx context.Context, records []store.Record) error {
 	known := map[int64]*summary{}
 	for _, s := range f.summaries {
 		known[s.ID] = s
@@ -26,26 +27,26 @@ func (f *follower) reconcile(ctx context.Context, records []record) error {
 		delete(known, r.ID)
 		switch {
 		case s == nil:
-			s = &summary{record: r, stored: r.progress, log: f.log.With("summary", r.Name), leaves: map[uint32]pgstream.LSN{}}
-			for _, oid := range r.shape.Leaves {
+			s = &summary{Record: r, stored: r.Progress, log: f.log.With("summary", r.Name), leaves: map[uint32]pgstream.LSN{}}
+			for _, oid := range r.Shape.Leaves {
 				s.leaves[oid] = stillALeaf
 			}
 			var err error
-			s.writer, err = openWriter(ctx, f.conn, &r, s.log)
+			s.writer, err = store.OpenWriter(ctx, f.conn, &r, s.log)
 			if err != nil {
 				return err
 			}
-		case s.requested != r.requested:
+		case s.Requested != r.Requested:
 			s.backfill.stop()
 			s.backfill = nil
 			s.budget = budget{}
-			s.stored, s.requested = r.progress, r.requested
+			s.stored, s.Requested = r.Progress, r.Requested
 			if s.counts == nil || s.plan == nil || s.plan.StartsEmpty() {
 				s.discard()
-				if r.state == stateLive && s.state != stateLive {
-					r.state = stateStale // it stopped being live after the last store
+				if r.State == store.StateLive && s.State != store.StateLive {
+					r.State = store.StateStale // it stopped being live after the last store
 				}
-				s.record, s.plan, s.spec = r, nil, nil
+				s.Record, s.plan, s.spec = r, nil, nil
 			}
 		}
 		defined[i] = s
@@ -60,18 +61,18 @@ func (f *follower) reconcile(ctx context.Context, records []record) error {
 // review checks a summary's table, and moves its rebuild along if it needs one.
 // It returns only errors of the connection. A problem with the summary changes its state.
 func (f *follower) review(ctx context.Context, s *summary) error {
-	if s.state == stateFailed && !s.retries {
+	if s.State == store.StateFailed && !s.Retries {
 		return nil
 	}
 	p, err := f.replan(ctx, s)
 	_, refused := errors.AsType[*plan.RefusalError](err)
-	unpublished := isDDLConflict(err)
+	unpublished := store.IsDDLConflict(err)
 	switch {
 	case refused || errors.Is(err, core.ErrInvalid) || pgdb.HasCode(err, pgerrcode.InsufficientPrivilege):
 		s.suspend(err)
 		return nil
-	case unpublished && s.keepsHistory():
-		if s.state == stateFailed || p == nil {
+	case unpublished && s.KeepsHistory():
+		if s.State == store.StateFailed || p == nil {
 			return nil
 		}
 		// What is published already goes on being counted.
@@ -85,23 +86,23 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 	}
 	isNew, current := s.plan == nil, p.Shape()
 	s.plan = p
-	if s.keepsHistory() {
+	if s.KeepsHistory() {
 		if err := f.reviewHistory(ctx, s, current); err != nil {
 			return err
 		}
-	} else if s.state == stateFailed {
+	} else if s.State == store.StateFailed {
 		s.invalidate("its table had failed a check")
-	} else if change := current.ChangeFrom(s.shape); change != "" {
+	} else if change := current.ChangeFrom(s.Shape); change != "" {
 		s.invalidate(change)
 	}
 	if err := s.trackLeaves(ctx, f.conn, f.position); err != nil {
 		return err
 	}
-	s.shape, s.shape.Leaves = current, slices.Sorted(maps.Keys(s.leaves))
+	s.Shape, s.Shape.Leaves = current, slices.Sorted(maps.Keys(s.leaves))
 
-	if isNew && s.counts == nil && s.state == stateLive && (s.built == s.requested || !p.StartsEmpty()) {
+	if isNew && s.counts == nil && s.State == store.StateLive && (s.Built == s.Requested || !p.StartsEmpty()) {
 		if !p.StartsEmpty() {
-			s.message = "" // clears the message of a rebuild that the last session did not finish
+			s.Message = "" // clears the message of a rebuild that the last session did not finish
 		}
 		err := s.load(ctx, f.conn)
 		if errors.Is(err, core.ErrCorrupt) || errors.Is(err, core.ErrMismatch) {
@@ -111,7 +112,7 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 		}
 	}
 	switch {
-	case s.counts != nil && s.built == s.requested && s.backfill == nil:
+	case s.counts != nil && s.Built == s.Requested && s.backfill == nil:
 		return nil
 	case p.StartsEmpty():
 		f.startEmpty(s)
@@ -132,17 +133,17 @@ func (f *follower) replan(ctx context.Context, s *summary) (p *plan.Plan, err er
 		}
 		s.spec = &r
 	}
-	t, err := f.catalog.Table(ctx, f.conn, s.tableName)
+	t, err := f.catalog.Table(ctx, f.conn, s.TableName)
 	if err != nil {
 		return nil, err
 	}
-	p, err = t.CheckedPlan(ctx, f.conn, *s.spec, s.tableName)
+	p, err = t.CheckedPlan(ctx, f.conn, *s.spec, s.TableName)
 	if err != nil || len(p.Additions()) == 0 {
 		return p, err
 	}
-	f.catalog.Forget(s.tableName)
+	f.catalog.Forget(s.TableName)
 	var published *plan.Plan
-	err = pgdb.Transact(ctx, f.conn, shortLockWait, func() (err error) {
+	err = pgdb.Transact(ctx, f.conn, store.ShortLockWait, func() (err error) {
 		published, err = p.Publish(ctx, f.conn)
 		return err
 	})
@@ -154,10 +155,10 @@ func (f *follower) replan(ctx context.Context, s *summary) (p *plan.Plan, err er
 
 func (f *follower) startEmpty(s *summary) {
 	if s.restarts {
-		s.start = f.now.lsn
+		s.Start = f.now.lsn
 	}
-	if s.message != "" {
-		s.missChanges("it started again: "+s.message, f.now.time)
+	if s.Message != "" {
+		s.missChanges("it started again: "+s.Message, f.now.time)
 	}
 	s.serve(s.plan.NewCounter())
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // SeriesOptions choose what [Client.Series] returns.
@@ -45,14 +46,14 @@ func (c *Client) Series(ctx context.Context, name string, key core.Item, o Serie
 	if err := checkSpan(o.From, o.To); err != nil {
 		return Series{}, err
 	}
-	err = c.readSummary(ctx, name, func(stored record, _ int) (err error) {
-		series, err = c.series(ctx, stored, onlyGroup(key).key, o)
+	err = c.readSummary(ctx, name, func(stored store.Record, _ int) (err error) {
+		series, err = c.series(ctx, stored, store.OnlyGroup(key).Key, o)
 		return err
 	})
 	return series, err
 }
 
-func (c *Client) series(ctx context.Context, stored record, key pgtype.Text, o SeriesOptions) (Series, error) {
+func (c *Client) series(ctx context.Context, stored store.Record, key pgtype.Text, o SeriesOptions) (Series, error) {
 	r, err := parseBucketed(stored)
 	if err != nil {
 		return Series{}, err

@@ -13,6 +13,7 @@ import (
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 const defaultJobs, mostJobs = 2, 64
@@ -75,7 +76,7 @@ func New(dsn string, o Options) (*Sink, error) {
 	}
 	o.Jobs = cmp.Or(o.Jobs, defaultJobs)
 	o.RebuildEvery = cmp.Or(o.RebuildEvery, time.Second)
-	o.saveEvery = cmp.Or(o.saveEvery, defaultSaveEvery)
+	o.saveEvery = cmp.Or(o.saveEvery, store.DefaultSaveEvery)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
 	return &Sink{config: pgdb.OnlyPrimary(config.Dedicated()), options: o, stats: Stats{Phase: Connecting}}, nil
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // A snapshotScan counts the rows of one snapshot, on several connections.
@@ -112,7 +113,7 @@ func mergeParts(whole *plan.Counter, parts []*plan.Counter) (*plan.Counter, erro
 
 func (s *snapshotScan) checkNotBlocking(ctx context.Context) error {
 	blocking, err := pgdb.QueryOne[bool](ctx, s.leader, `
-		SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND mode = 'AccessExclusiveLock' AND relation = ANY ($1) AND database = `+databaseOID+`)`,
+		SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND mode = 'AccessExclusiveLock' AND relation = ANY ($1) AND database = `+store.DatabaseOID+`)`,
 		s.plan.LeafOIDs())
 	if blocking {
 		return errBlocksDDL

@@ -13,6 +13,7 @@ import (
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/times"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // A Span is the answer for several buckets together.
@@ -29,19 +30,19 @@ type Span struct {
 // A zero time leaves that end open. The bounds hold for all the rows of those buckets together.
 // [Client.Status] says whether they are current, and whether changes were missed.
 func (c *Client) History(ctx context.Context, name string, from, to time.Time) (Span, error) {
-	return c.readSpan(ctx, name, allGroups, from, to)
+	return c.readSpan(ctx, name, store.AllGroups, from, to)
 }
 
 // GroupHistory is [Client.History] for the one group with that key.
 func (c *Client) GroupHistory(ctx context.Context, name string, key core.Item, from, to time.Time) (Span, error) {
-	return c.readSpan(ctx, name, onlyGroup(key), from, to)
+	return c.readSpan(ctx, name, store.OnlyGroup(key), from, to)
 }
 
-func (c *Client) readSpan(ctx context.Context, name string, only groupFilter, from, to time.Time) (span Span, err error) {
+func (c *Client) readSpan(ctx context.Context, name string, only store.GroupFilter, from, to time.Time) (span Span, err error) {
 	if err := checkSpan(from, to); err != nil {
 		return Span{}, err
 	}
-	err = c.readSummary(ctx, name, func(stored record, _ int) (err error) {
+	err = c.readSummary(ctx, name, func(stored store.Record, _ int) (err error) {
 		span, err = c.history(ctx, stored, only, from, to)
 		return err
 	})
@@ -63,7 +64,7 @@ func checkSpan(from, to time.Time) error {
 }
 
 // parseBucketed refuses a summary that cannot list items for a span.
-func parseBucketed(stored record) (plan.Spec, error) {
+func parseBucketed(stored store.Record) (plan.Spec, error) {
 	name := plan.Quoted(stored.Name)
 	r, err := plan.Parse(stored.Definition)
 	switch {
@@ -73,30 +74,30 @@ func parseBucketed(stored record) (plan.Spec, error) {
 		return r, fault.New(core.ErrMismatch, "the summary %s has no buckets, so it cannot answer for a span of time; add one with --bucket and --keep", name)
 	case !r.ListsItems():
 		return r, fault.New(core.ErrMismatch, "the summary %s keeps no items to list; ask it about one with estimate", name)
-	case stored.state == stateFailed:
-		return r, fmt.Errorf("the summary %s has failed: %s", name, stored.message)
+	case stored.State == store.StateFailed:
+		return r, fmt.Errorf("the summary %s has failed: %s", name, stored.Message)
 	}
 	return r, nil
 }
 
 // history runs in a transaction that only reads, perhaps on a replica, and on any version of the schema.
-func (c *Client) history(ctx context.Context, stored record, only groupFilter, from, to time.Time) (Span, error) {
+func (c *Client) history(ctx context.Context, stored store.Record, only store.GroupFilter, from, to time.Time) (Span, error) {
 	r, err := parseBucketed(stored)
 	if err != nil {
 		return Span{}, err
 	}
-	asOf, err := readAsOf(ctx, c.conn)
+	asOf, err := store.ReadAsOf(ctx, c.conn)
 	if err != nil {
 		return Span{}, err
 	}
 	span, first, last := widen(from, to, r.Bucket)
 	oldest := r.Periods().OldestPane(asOf)
 	span.KeptFrom = r.Periods().PaneStart(oldest)
-	p, err := plan.NewUnchecked(ctx, c.conn, r, stored.tableName)
+	p, err := plan.NewUnchecked(ctx, c.conn, r, stored.TableName)
 	if err != nil {
 		return Span{}, err
 	}
-	buckets := bucketSpan{SummaryID: stored.ID, Only: only, First: max(first, oldest), Last: last}
+	buckets := store.BucketSpan{SummaryID: stored.ID, Only: only, First: max(first, oldest), Last: last}
 	span.Groups, err = mergeBuckets(ctx, c.conn, p, buckets)
 	if err != nil {
 		return Span{}, fmt.Errorf("merging the buckets of %s: %w", plan.Quoted(stored.Name), err)
@@ -105,7 +106,7 @@ func (c *Client) history(ctx context.Context, stored record, only groupFilter, f
 }
 
 // mergeBuckets holds the counts of one group at a time.
-func mergeBuckets(ctx context.Context, conn *pgx.Conn, p *plan.Plan, buckets bucketSpan) (groups []Group, err error) {
+func mergeBuckets(ctx context.Context, conn *pgx.Conn, p *plan.Plan, buckets store.BucketSpan) (groups []Group, err error) {
 	var merger *stateMerger
 	var mergedKey core.Item
 	finishGroup := func() error {
@@ -123,7 +124,7 @@ func mergeBuckets(ctx context.Context, conn *pgx.Conn, p *plan.Plan, buckets buc
 		}
 		return err
 	}
-	err = readBucketStates(ctx, conn, p, buckets, func(key core.Item, state []byte) error {
+	err = store.ReadBucketStates(ctx, conn, p, buckets, func(key core.Item, state []byte) error {
 		if key != mergedKey {
 			if err := finishGroup(); err != nil {
 				return err

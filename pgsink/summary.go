@@ -14,19 +14,20 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // A summary is a record as the running sink keeps it.
 type summary struct {
-	record
-	stored progress
+	store.Record
+	stored store.Progress
 	log    *slog.Logger
 
 	spec     *plan.Spec    // nil until it is parsed; it outlasts a failure, so that its expressions are not checked again and again
 	plan     *plan.Plan    // nil while the table has not passed its checks
 	counts   *plan.Counter // nil unless the state is Live, or it is suspended
 	backfill *backfill
-	writer   *writer
+	writer   *store.Writer
 	pending  *pendingRows // nil unless rows wait for the plan's program
 	budget   budget
 	// leaves has, for each, the position after which it may no longer be the table's.
@@ -41,67 +42,67 @@ type summary struct {
 const stillALeaf = ^pgstream.LSN(0)
 
 // isDirty reports whether its progress differs from what is stored.
-func (s *summary) isDirty() bool { return !reflect.DeepEqual(s.progress, s.stored) }
+func (s *summary) isDirty() bool { return !reflect.DeepEqual(s.Progress, s.stored) }
 
 // hasUnstoredState reports a change of state that readers have yet to see.
-func (s *summary) hasUnstoredState() bool { return s.state != s.stored.state }
+func (s *summary) hasUnstoredState() bool { return s.State != s.stored.State }
 
 func (s *summary) discard() {
 	s.backfill.stop()
-	s.awaitsWriters = false
+	s.AwaitsWriters = false
 	s.counts, s.backfill, s.restarts = nil, nil, false
 	s.budget = budget{}
 }
 
 // fail stops keeping the summary. With retries, its table is checked again and again.
 func (s *summary) fail(cause error, retries bool) {
-	if s.state != stateFailed || s.message != cause.Error() {
+	if s.State != store.StateFailed || s.Message != cause.Error() {
 		s.log.Error("summary failed", "reason", cause)
 	}
 	s.discard()
-	s.plan, s.state, s.message, s.retries = nil, stateFailed, cause.Error(), retries
+	s.plan, s.State, s.Message, s.Retries = nil, store.StateFailed, cause.Error(), retries
 }
 
 // invalidate gives up counts that no longer hold, and has the summary built again.
 func (s *summary) invalidate(reason string) {
 	s.log.Warn("summary must be rebuilt", "reason", reason)
 	s.discard()
-	s.state, s.message, s.retries, s.restarts = stateStale, reason, false, true
-	if s.built == 0 {
-		s.state = stateBackfilling
+	s.State, s.Message, s.Retries, s.restarts = store.StateStale, reason, false, true
+	if s.Built == 0 {
+		s.State = store.StateBackfilling
 	}
 }
 
 // missChanges records that changes committed up to a time may not have been counted.
 // Rows can be counted again, but a summary that keeps history goes on from what it has.
 func (s *summary) missChanges(reason string, until time.Time) {
-	if !s.keepsHistory() {
+	if !s.KeepsHistory() {
 		s.invalidate(reason)
 		return
 	}
-	if reason != s.gapReason || s.completeSince == nil || until.Sub(*s.completeSince) > time.Minute { // not for each row of one gap
+	if reason != s.GapReason || s.CompleteSince == nil || until.Sub(*s.CompleteSince) > time.Minute { // not for each row of one gap
 		s.log.Warn("summary has a gap", "reason", reason)
 	}
 	if s.backfill != nil { // a new snapshot will have the rows that were missed
 		s.rebuild(reason, time.Time{})
 	}
-	if s.completeSince == nil || until.After(*s.completeSince) {
-		s.completeSince = &until
-		s.gapReason = reason
+	if s.CompleteSince == nil || until.After(*s.CompleteSince) {
+		s.CompleteSince = &until
+		s.GapReason = reason
 	}
 }
 
 // serve makes a counter the live one.
 func (s *summary) serve(counts *plan.Counter) {
 	s.log.Info("summary is live")
-	s.awaitsWriters = false
+	s.AwaitsWriters = false
 	s.counts, s.backfill, s.restarts, s.failures = counts, nil, false, 0
-	s.state, s.message, s.built, s.hasSubtracted, s.errorExceeded = stateLive, "", s.requested, false, false
+	s.State, s.Message, s.Built, s.HasSubtracted, s.errorExceeded = store.StateLive, "", s.Requested, false, false
 }
 
 // reject handles an error from counting or answering with the live counter.
 func (s *summary) reject(cause error, now time.Time, o consumerOptions) {
-	isImpreciseFromDeletes := errors.Is(cause, core.ErrImprecise) && s.hasSubtracted && s.backfill == nil
+	isImpreciseFromDeletes := errors.Is(cause, core.ErrImprecise) && s.HasSubtracted && s.backfill == nil
 	switch {
 	case isImpreciseFromDeletes || errors.Is(cause, live.ErrNeedsRecount):
 		due := s.nextErrorRebuild(o.RebuildEvery)
@@ -111,13 +112,13 @@ func (s *summary) reject(cause error, now time.Time, o consumerOptions) {
 			now = due
 		}
 		s.invalidate("deletes have made it too imprecise: " + cause.Error())
-		s.rebuild(s.message, notBefore)
-		s.errorRebuiltAt = &now
-	case errors.Is(cause, errBucketQuery): // no fault of the summary's; the session is about to end
-	case errors.Is(cause, live.ErrUnreadableBucket) && !s.keepsHistory():
+		s.rebuild(s.Message, notBefore)
+		s.ErrorRebuiltAt = &now
+	case errors.Is(cause, store.ErrBucketQuery): // no fault of the summary's; the session is about to end
+	case errors.Is(cause, live.ErrUnreadableBucket) && !s.KeepsHistory():
 		s.invalidate(cause.Error())
 	case s.backfill != nil: // the bad row may be gone by the time of the rebuild
-		s.counts, s.state, s.message = nil, stateStale, cause.Error()
+		s.counts, s.State, s.Message = nil, store.StateStale, cause.Error()
 	default:
 		s.fail(cause, false)
 	}
@@ -150,8 +151,8 @@ func (s *summary) trackLeaves(ctx context.Context, conn *pgx.Conn, position pgst
 
 // load makes the stored counts the live ones.
 func (s *summary) load(ctx context.Context, conn *pgx.Conn) (err error) {
-	s.counts, err = loadCounter(ctx, conn, &s.record, s.plan)
-	if err != nil || !s.hasSubtracted || s.errorExceeded {
+	s.counts, err = store.LoadCounter(ctx, conn, &s.Record, s.plan)
+	if err != nil || !s.HasSubtracted || s.errorExceeded {
 		return err
 	}
 	s.errorExceeded, err = s.counts.ErrorExceeded()
@@ -161,13 +162,13 @@ func (s *summary) load(ctx context.Context, conn *pgx.Conn) (err error) {
 // recordOmissions copies what the live counter has skipped or left unanswered into the progress that is stored.
 func (s *summary) recordOmissions() {
 	const mostBytes = 400
-	s.skips = s.counts.Skips()
-	if len(s.skips.Reason) > mostBytes {
-		s.skips.Reason = s.skips.Reason[:mostBytes] + "..."
+	s.Skips = s.counts.Skips()
+	if len(s.Skips.Reason) > mostBytes {
+		s.Skips.Reason = s.Skips.Reason[:mostBytes] + "..."
 	}
-	s.skips.Reason = s.counts.Plan().StorableMessage(s.skips.Reason)
-	s.unanswered = ""
+	s.Skips.Reason = s.counts.Plan().StorableMessage(s.Skips.Reason)
+	s.Unanswered = ""
 	if cause := s.counts.Unanswered(); cause != nil {
-		s.unanswered = "an answer is left out, because " + cause.Error()
+		s.Unanswered = "an answer is left out, because " + cause.Error()
 	}
 }

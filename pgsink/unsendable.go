@@ -13,6 +13,7 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // Some changes end the stream on every try, such as a value whose text would be over 1 GB, or a byte with no
@@ -65,7 +66,7 @@ func (f *follower) skipTransaction(ctx context.Context, gap error) error {
 	}
 	for _, s := range f.summaries {
 		mayBeTouched := len(touches) == 0 || slices.ContainsFunc(touches, s.follows)
-		if mayBeTouched && s.state != stateFailed && f.open.lsn >= s.start {
+		if mayBeTouched && s.State != store.StateFailed && f.open.lsn >= s.Start {
 			s.missChanges(gap.Error(), f.open.committed)
 		}
 	}
@@ -90,16 +91,16 @@ func (s *summary) follows(touch pgstream.Touch) bool {
 
 func (f *follower) readTouches(ctx context.Context) (touches []pgstream.Touch, err error) {
 	const tries, wait = 50, 100 * time.Millisecond // the server lets go of the slot just after it sends its error
-	s, err := readSlot(ctx, f.conn)
+	s, err := store.ReadSlot(ctx, f.conn)
 	if err != nil {
 		return nil, err
 	}
 	for range tries {
-		err = pgdb.Transact(ctx, f.conn, longLockWait, func() (err error) {
+		err = pgdb.Transact(ctx, f.conn, store.LongLockWait, func() (err error) {
 			if _, err := f.conn.Exec(ctx, "SET LOCAL statement_timeout = '2min'"); err != nil {
 				return err
 			}
-			touches, err = pgstream.Touches(ctx, f.conn, s.name, plan.Publications, f.open.xid, f.open.lsn)
+			touches, err = pgstream.Touches(ctx, f.conn, s.Name, plan.Publications, f.open.xid, f.open.lsn)
 			return err
 		})
 		if !pgdb.HasCode(err, pgerrcode.ObjectInUse) {
@@ -121,5 +122,5 @@ func (f *follower) skipBacklog(ctx context.Context, gap error) error {
 		f.urgent = true
 		_ = f.checkpoint(ctx) // if it fails, the changes since the last store are part of the gap
 	}
-	return withSetupLock(ctx, f.conn, func() error { return giveUpPosition(ctx, f.conn, gap.Error()) })
+	return store.WithSetupLock(ctx, f.conn, func() error { return store.GiveUpPosition(ctx, f.conn, gap.Error()) })
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // An unstorable is the server's refusal of a value in one summary's answer, such as a character
@@ -34,12 +35,12 @@ func (s *summary) attributeErrors(queries []*pgx.QueuedQuery) {
 // startAgain has the summary escape its items, or fails it if it already does. It ends the session,
 // since the other summaries have marked their changes as stored, and the store was rolled back.
 func (u unstorable) startAgain(ctx context.Context, conn *pgx.Conn) (err error) {
-	if u.summary.escapesItems {
+	if u.summary.EscapesItems {
 		u.summary.fail(u.error, false)
-		err = markFailed(ctx, conn, u.summary.ID, u.Error())
+		err = store.MarkFailed(ctx, conn, u.summary.ID, u.Error())
 	} else {
 		u.summary.log.Warn("its items will be stored in ASCII", "reason", u.error)
-		err = markEscapesItems(ctx, conn, u.summary.ID)
+		err = store.MarkEscapesItems(ctx, conn, u.summary.ID)
 	}
 	if err != nil {
 		return err

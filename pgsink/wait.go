@@ -46,7 +46,7 @@ func (f *follower) reportWriters(ctx context.Context, s *summary) error {
 	b := s.backfill
 	if b.writersWait.began.IsZero() {
 		b.writersWait.began = time.Now()
-		s.awaitedWriters = ""
+		s.AwaitedWriters = ""
 	}
 	if time.Since(b.writersWait.began) < pgdb.ReportAfter || time.Since(b.writersWait.reportedAt) < pgdb.RemindEvery {
 		return nil
@@ -65,7 +65,7 @@ func (f *follower) reportWriters(ctx context.Context, s *summary) error {
 		return fmt.Errorf("the backfill of %s has waited %v for %s", plan.Quoted(s.Name), transactionWait, writers)
 	}
 	b.writersWait.reportedAt = time.Now()
-	s.awaitedWriters = writers
+	s.AwaitedWriters = writers
 	s.log.Warn("the backfill is waiting", "for", writers)
 	return nil
 }

@@ -1,4 +1,4 @@
-package pgsink
+package store
 
 import (
 	"context"
@@ -15,24 +15,24 @@ import (
 	"github.com/freqsql/freqsql/udf"
 )
 
-// defaultSaveEvery leaves five seconds, of the 30 that a state may be old, for the sink's lag.
-const defaultSaveEvery = 25 * time.Second
+// DefaultSaveEvery leaves five seconds, of the 30 that a state may be old, for the sink's lag.
+const DefaultSaveEvery = 25 * time.Second
 
-// A writer stores one summary's counts. It remembers the stored answers, so as to write only what differs.
-type writer struct {
+// A Writer stores one summary's counts. It remembers the stored answers, so as to write only what differs.
+type Writer struct {
 	summaryID int64
 	name      string
 	log       *slog.Logger
 	shown     map[string][]udf.Row // by the group's id
 }
 
-// openWriter reads which items the stored answers list.
-func openWriter(ctx context.Context, conn *pgx.Conn, r *record, log *slog.Logger) (*writer, error) {
+// OpenWriter reads which items the stored answers list.
+func OpenWriter(ctx context.Context, conn *pgx.Conn, r *Record, log *slog.Logger) (*Writer, error) {
 	rows, _ := conn.Query(ctx, `
 		SELECT id, ARRAY(
 			SELECT item FROM freqsql.answers WHERE (summary_id, group_id) = (g.summary_id, g.id) ORDER BY pos)
 		FROM freqsql.groups g WHERE summary_id = $1`, r.ID) // the rows carry the error
-	w := &writer{summaryID: r.ID, name: r.Name, log: log, shown: map[string][]udf.Row{}}
+	w := &Writer{summaryID: r.ID, name: r.Name, log: log, shown: map[string][]udf.Row{}}
 	var id []byte
 	var items []string
 	_, err := pgx.ForEachRow(rows, []any{&id, &items}, func() error {
@@ -47,8 +47,8 @@ func openWriter(ctx context.Context, conn *pgx.Conn, r *record, log *slog.Logger
 	return w, err
 }
 
-// writeOptions are the parts of [live.StoreOptions] that the sink decides, and two of Postgres's own.
-type writeOptions struct {
+// WriteOptions are the parts of [live.StoreOptions] that the sink decides, and two of Postgres's own.
+type WriteOptions struct {
 	Now                time.Time
 	SaveEvery          time.Duration
 	SaveAll, WithDecay bool
@@ -57,9 +57,9 @@ type writeOptions struct {
 	EscapesItems bool
 }
 
-// queueChanges takes the counter's changes for stored at once, since if the batch fails, the whole session starts
+// QueueChanges takes the counter's changes for stored at once, since if the batch fails, the whole session starts
 // again. It reports whether some answer's error has passed its bound. After an error it has queued nothing.
-func (w *writer) queueChanges(batch *pgx.Batch, counts *plan.Counter, o writeOptions) (errorExceeded bool, err error) {
+func (w *Writer) QueueChanges(batch *pgx.Batch, counts *plan.Counter, o WriteOptions) (errorExceeded bool, err error) {
 	p := counts.Plan()
 	closed := map[bucketID]packedAnswers{}
 	changes, err := counts.TakeChanges(live.StoreOptions{
@@ -89,7 +89,7 @@ func (w *writer) queueChanges(batch *pgx.Batch, counts *plan.Counter, o writeOpt
 	return errorExceeded, nil
 }
 
-func (w *writer) queueGroups(batch *pgx.Batch, counts *plan.Counter, groups []live.GroupChange) {
+func (w *Writer) queueGroups(batch *pgx.Batch, counts *plan.Counter, groups []live.GroupChange) {
 	answers := answerWriter{batch: batch, summary: w}
 	var gone [][]byte
 	for id, shown := range w.shown {
@@ -120,7 +120,7 @@ func (w *writer) queueGroups(batch *pgx.Batch, counts *plan.Counter, groups []li
 	}
 }
 
-func (w *writer) queueSave(batch *pgx.Batch, g live.GroupChange) {
+func (w *Writer) queueSave(batch *pgx.Batch, g live.GroupChange) {
 	decays := g.Answer.Tau != 0
 	countedAt := pgtype.Timestamptz{Time: g.Answer.At, Valid: decays}
 	tau := pgtype.Float8{Float64: g.Answer.Tau, Valid: decays}
@@ -135,7 +135,7 @@ func (w *writer) queueSave(batch *pgx.Batch, g live.GroupChange) {
 		g.Save.MissedPane, g.Save.SavedThrough, g.Save.OpenBucket)
 }
 
-func (w *writer) queuePanes(batch *pgx.Batch, groupID []byte, save *live.Save) {
+func (w *Writer) queuePanes(batch *pgx.Batch, groupID []byte, save *live.Save) {
 	batch.Queue("DELETE FROM freqsql.panes WHERE (summary_id, group_id) = ($1, $2) AND pane <> ALL ($3)",
 		w.summaryID, groupID, save.Panes)
 	var numbers, rows []int64
@@ -151,7 +151,7 @@ func (w *writer) queuePanes(batch *pgx.Batch, groupID []byte, save *live.Save) {
 		SET (state, row_count) = (excluded.state, excluded.row_count)`, w.summaryID, groupID, numbers, states, rows)
 }
 
-func (w *writer) queueJournal(batch *pgx.Batch, change live.JournalChange, since time.Time) {
+func (w *Writer) queueJournal(batch *pgx.Batch, change live.JournalChange, since time.Time) {
 	if change.Trims {
 		batch.Queue("DELETE FROM freqsql.journal WHERE summary_id = $1 AND entry NOT BETWEEN $2 AND $3",
 			w.summaryID, change.KeepFrom, change.KeepThrough)
@@ -169,7 +169,7 @@ func nullableText(value core.Item) pgtype.Text {
 	return pgtype.Text{String: value.String(), Valid: true}
 }
 
-func textItem(text pgtype.Text) core.Item {
+func TextItem(text pgtype.Text) core.Item {
 	if !text.Valid {
 		return core.Item{}
 	}

@@ -1,4 +1,4 @@
-package pgsink
+package store
 
 import (
 	"context"
@@ -11,8 +11,8 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
-// errBucketQuery marks a failure of the connection, which is no fault of the summary's.
-var errBucketQuery = errors.New("reading a bucket")
+// ErrBucketQuery marks a failure of the connection, which is no fault of the summary's.
+var ErrBucketQuery = errors.New("reading a bucket")
 
 // A bucketReader is a [live.BucketReader].
 type bucketReader struct {
@@ -21,14 +21,14 @@ type bucketReader struct {
 	scanRow func(query string, args []any, targets ...any) error
 }
 
-// newBucketReader tells onError of a query's error, which must end the session before anything more is stored.
-func newBucketReader(ctx context.Context, conn *pgx.Conn, summaryID int64, onError func(error)) live.BucketReader {
+// NewBucketReader tells onError of a query's error, which must end the session before anything more is stored.
+func NewBucketReader(ctx context.Context, conn *pgx.Conn, summaryID int64, onError func(error)) live.BucketReader {
 	return &bucketReader{summaryID, func(query string, args []any, targets ...any) error {
 		err := conn.QueryRow(ctx, query, args...).Scan(targets...)
 		if err == nil || errors.Is(err, pgx.ErrNoRows) {
 			return nil
 		}
-		err = fmt.Errorf("%w: %w", errBucketQuery, err)
+		err = fmt.Errorf("%w: %w", ErrBucketQuery, err)
 		onError(err)
 		return err
 	}}
@@ -48,23 +48,23 @@ func (r *bucketReader) NewestBucket(groupID string, except []int64) (bucket int6
 	return bucket, err
 }
 
-// A bucketSpan chooses a summary's buckets from one number to another, both included.
-type bucketSpan struct {
+// A BucketSpan chooses a summary's buckets from one number to another, both included.
+type BucketSpan struct {
 	SummaryID   int64
-	Only        groupFilter
+	Only        GroupFilter
 	First, Last int64
 }
 
-// readBucketStates visits the states of some buckets as of the last store, in the order of the groups' keys
+// ReadBucketStates visits the states of some buckets as of the last store, in the order of the groups' keys
 // and then of time. Hidden groups are left out.
-func readBucketStates(ctx context.Context, conn *pgx.Conn, p *plan.Plan, span bucketSpan, visit stateVisitor) error {
+func ReadBucketStates(ctx context.Context, conn *pgx.Conn, p *plan.Plan, span BucketSpan, visit stateVisitor) error {
 	const query = `
 		SELECT NULL::int8 AS entry, id, key, rows, saved_through, missed_pane, open_pane, 0,
 			pane, coalesce(row_count, 0), p.state
 		FROM freqsql.groups g JOIN freqsql.panes p ON (p.summary_id, group_id) = (g.summary_id, id)
 		WHERE g.summary_id = $1 AND missed_pane = 0 AND pane BETWEEN $2 AND $3
 			AND (NOT $4 OR key IS NOT DISTINCT FROM $5)` + thenJournal
-	args := []any{span.SummaryID, span.First, span.Last, span.Only.isSet, span.Only.key}
+	args := []any{span.SummaryID, span.First, span.Last, span.Only.IsSet, span.Only.Key}
 	return readPanes(ctx, conn, query, args, func(g live.StoredGroup, journal *live.Journal) error {
 		state, err := p.Live.BucketState(g, journal)
 		if err != nil {

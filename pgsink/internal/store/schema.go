@@ -1,4 +1,4 @@
-package pgsink
+package store
 
 import (
 	"context"
@@ -13,8 +13,8 @@ import (
 	schema "github.com/freqsql/freqsql/sql"
 )
 
-// schemaVersion returns 0 where nothing is installed, and refuses a schema from a later release.
-func schemaVersion(ctx context.Context, conn *pgx.Conn) (int, error) {
+// SchemaVersion returns 0 where nothing is installed, and refuses a schema from a later release.
+func SchemaVersion(ctx context.Context, conn *pgx.Conn) (int, error) {
 	installed, err := pgdb.QueryOne[bool](ctx, conn, `SELECT EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('freqsql', 'migrations'))`)
 	if err != nil || !installed {
 		return 0, err
@@ -26,9 +26,9 @@ func schemaVersion(ctx context.Context, conn *pgx.Conn) (int, error) {
 	return version, err
 }
 
-// migrate installs the schema or brings it up to date. The caller holds the setup lock, in a transaction.
-func migrate(ctx context.Context, conn *pgx.Conn) error {
-	version, err := schemaVersion(ctx, conn)
+// Migrate installs the schema or brings it up to date. The caller holds the setup lock, in a transaction.
+func Migrate(ctx context.Context, conn *pgx.Conn) error {
+	version, err := SchemaVersion(ctx, conn)
 	if err != nil {
 		return err
 	}
@@ -47,28 +47,28 @@ func migrate(ctx context.Context, conn *pgx.Conn) error {
 	return nil
 }
 
-var errOlderSink = plan.Refuse("a sink of an earlier release is running, and the schema freqsql cannot be upgraded under it; stop that sink first")
+var ErrOlderSink = plan.Refuse("a sink of an earlier release is running, and the schema freqsql cannot be upgraded under it; stop that sink first")
 
-// upgrade migrates a schema that is installed, and reports whether one is. A sink reads
+// Upgrade migrates a schema that is installed, and reports whether one is. A sink reads
 // the version only before it takes the sink lock, so nothing is migrated while one holds that.
-func upgrade(ctx context.Context, conn *pgx.Conn) (installed bool, err error) {
-	version, err := schemaVersion(ctx, conn)
+func Upgrade(ctx context.Context, conn *pgx.Conn) (installed bool, err error) {
+	version, err := SchemaVersion(ctx, conn)
 	if err != nil || version == 0 || version == len(schema.Migrations()) {
 		return version > 0, err
 	}
-	return true, withSetupLock(ctx, conn, func() error {
-		version, err := schemaVersion(ctx, conn)
+	return true, WithSetupLock(ctx, conn, func() error {
+		version, err := SchemaVersion(ctx, conn)
 		if err != nil || version == 0 || version == len(schema.Migrations()) {
 			return err
 		}
 		const sinkWait = 500 * time.Millisecond // a sink that was just stopped takes a moment to let go
 		isAlone := false
-		err = pgdb.WithLock(ctx, conn, sinkLock, sinkWait, func() error {
+		err = pgdb.WithLock(ctx, conn, SinkLock, sinkWait, func() error {
 			isAlone = true
 			return migrateAlone(ctx, conn)
 		})
 		if !isAlone && pgdb.HasCode(err, pgerrcode.LockNotAvailable) {
-			return errOlderSink
+			return ErrOlderSink
 		}
 		return err
 	})
@@ -77,17 +77,17 @@ func upgrade(ctx context.Context, conn *pgx.Conn) (installed bool, err error) {
 // migrateAlone keeps out an older sink that is idle or waiting. Such a sink reads the version, and then tries
 // for the sink lock in a query of freqsql.summaries. The caller holds the sink lock and the setup lock.
 func migrateAlone(ctx context.Context, conn *pgx.Conn) error {
-	err := pgdb.Transact(ctx, conn, longLockWait, func() error {
+	err := pgdb.Transact(ctx, conn, LongLockWait, func() error {
 		if _, err := conn.Exec(ctx, "LOCK freqsql.migrations"); err != nil {
 			return err
 		}
-		return migrate(ctx, conn)
+		return Migrate(ctx, conn)
 	})
 	if err != nil {
 		return fmt.Errorf("upgrading the schema freqsql: %w", err)
 	}
 	// A query that queued behind the migration must end while the sink lock is still ours.
-	return pgdb.Transact(ctx, conn, longLockWait, func() error {
+	return pgdb.Transact(ctx, conn, LongLockWait, func() error {
 		_, err := conn.Exec(ctx, "LOCK freqsql.summaries")
 		return err
 	})
@@ -114,7 +114,7 @@ DO $$ DECLARE grantee text; BEGIN
 END $$;`
 
 // With no CASCADE, a user's view on ours is an error and is not lost.
-const dropSchema = `
+const DropSchema = `
 DROP VIEW IF EXISTS freqsql.results, freqsql.states, freqsql.status, freqsql.history;
 DROP TABLE IF EXISTS freqsql.bucket_answers, freqsql.journal, freqsql.events, freqsql.answers, freqsql.panes, freqsql.groups, freqsql.summaries, freqsql.sink, freqsql.migrations;
 DROP SCHEMA freqsql;`

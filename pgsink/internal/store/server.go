@@ -1,4 +1,4 @@
-package pgsink
+package store
 
 import (
 	"context"
@@ -8,8 +8,8 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
-// checkServer refuses a server or a role with which no sink could run, or with which one would do harm.
-func checkServer(ctx context.Context, conn *pgx.Conn) error {
+// CheckServer refuses a server or a role with which no sink could run, or with which one would do harm.
+func CheckServer(ctx context.Context, conn *pgx.Conn) error {
 	var (
 		version, slots, slotsUsed, senders               int
 		walLevel, role, database                         string
@@ -18,7 +18,7 @@ func checkServer(ctx context.Context, conn *pgx.Conn) error {
 	err := conn.QueryRow(ctx, `
 		SELECT current_setting('server_version_num')::int, current_setting('wal_level'), pg_is_in_recovery(),
 			current_setting('max_replication_slots')::int, current_setting('max_wal_senders')::int,
-			(SELECT count(*) FROM pg_replication_slots WHERE slot_name <> `+slotName+`),
+			(SELECT count(*) FROM pg_replication_slots WHERE slot_name <> `+SlotName+`),
 			quote_ident(current_user), quote_ident(current_database()),
 			EXISTS (SELECT FROM pg_roles WHERE rolname = current_user AND (rolsuper OR rolreplication)
 				OR rolname = 'rds_replication' AND pg_has_role(oid, 'USAGE')),

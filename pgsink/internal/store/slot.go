@@ -1,4 +1,4 @@
-package pgsink
+package store
 
 import (
 	"context"
@@ -16,20 +16,20 @@ import (
 
 // Two pieces of SQL. Slots belong to the whole cluster, so the name holds the database's oid.
 const (
-	databaseOID = `(SELECT oid FROM pg_database WHERE datname = current_database())`
-	slotName    = `(SELECT 'freqsql_' || ` + databaseOID + `)`
+	DatabaseOID = `(SELECT oid FROM pg_database WHERE datname = current_database())`
+	SlotName    = `(SELECT 'freqsql_' || ` + DatabaseOID + `)`
 )
 
 // A slotStatus is the replication slot, as the server and the stored position have it.
 type slotStatus struct {
-	name     string
-	position pgstream.LSN // 0 if none is stored
-	fault    string       // why the stream cannot go on from there
-	// lacksFailover says that the server has failover slots, and that this is not one.
-	lacksFailover bool
+	Name     string
+	Position pgstream.LSN // 0 if none is stored
+	Fault    string       // why the stream cannot go on from there
+	// LacksFailover says that the server has failover slots, and that this is not one.
+	LacksFailover bool
 }
 
-func readSlot(ctx context.Context, conn *pgx.Conn) (s slotStatus, err error) {
+func ReadSlot(ctx context.Context, conn *pgx.Conn) (s slotStatus, err error) {
 	err = conn.QueryRow(ctx, `
 		SELECT n.name, coalesce(position, '0/0'), CASE
 			WHEN position IS NULL THEN ''
@@ -39,60 +39,60 @@ func readSlot(ctx context.Context, conn *pgx.Conn) (s slotStatus, err error) {
 			WHEN position > pg_current_wal_insert_lsn() THEN 'the server is behind the stored position, as after a restore'
 			WHEN publications <> `+publicationsQuery+` THEN 'the publications were dropped or altered'
 			ELSE '' END, coalesce(to_jsonb(r) ->> 'failover' = 'false', false)
-		FROM freqsql.sink CROSS JOIN `+slotName+` n (name) LEFT JOIN pg_replication_slots r ON slot_name = n.name`).
-		Scan(&s.name, &s.position, &s.fault, &s.lacksFailover)
+		FROM freqsql.sink CROSS JOIN `+SlotName+` n (name) LEFT JOIN pg_replication_slots r ON slot_name = n.name`).
+		Scan(&s.Name, &s.Position, &s.Fault, &s.LacksFailover)
 	return s, err
 }
 
-func (s slotStatus) isUsable() bool { return s.position != 0 && s.fault == "" }
+func (s slotStatus) IsUsable() bool { return s.Position != 0 && s.Fault == "" }
 
-// ensureSlot returns a slot that goes on from the stored position. Where there was a gap, it is first
+// EnsureSlot returns a slot that goes on from the stored position. Where there was a gap, it is first
 // recorded for every summary. A new slot must wait for every open transaction that has written, in any
 // database. It waits at most limit for each, and without the setup lock, so that other commands go on.
-func ensureSlot(ctx context.Context, conn *pgx.Conn, limit time.Duration) (s slotStatus, err error) {
-	err = pgdb.WithLock(ctx, conn, slotLock, limit, func() error {
+func EnsureSlot(ctx context.Context, conn *pgx.Conn, limit time.Duration) (s slotStatus, err error) {
+	err = pgdb.WithLock(ctx, conn, SlotLock, limit, func() error {
 		var published string
-		err := withSetupLock(ctx, conn, func() (err error) {
+		err := WithSetupLock(ctx, conn, func() (err error) {
 			s, err = clearUnusableSlot(ctx, conn)
 			if err == nil {
 				published, err = pgdb.QueryOne[string](ctx, conn, "SELECT "+publicationsQuery)
 			}
 			return err
 		})
-		if err != nil || s.isUsable() {
+		if err != nil || s.IsUsable() {
 			return err
 		}
-		s.lacksFailover = false
+		s.LacksFailover = false
 		err = pgdb.Transact(ctx, conn, limit, func() (err error) {
-			s.position, err = createSlot(ctx, conn, s.name)
+			s.Position, err = createSlot(ctx, conn, s.Name)
 			return err
 		})
 		if err != nil {
 			return fmt.Errorf("creating the replication slot: %w", err)
 		}
-		return withSetupLock(ctx, conn, func() error { return adoptSlot(ctx, conn, s, published) })
+		return WithSetupLock(ctx, conn, func() error { return adoptSlot(ctx, conn, s, published) })
 	})
 	return s, err
 }
 
 // clearUnusableSlot returns the slot as it found it. The caller holds the setup lock.
 func clearUnusableSlot(ctx context.Context, conn *pgx.Conn) (slotStatus, error) {
-	s, err := readSlot(ctx, conn)
+	s, err := ReadSlot(ctx, conn)
 	if err != nil {
 		return s, err
 	}
-	if s.isUsable() { // after pg_upgrade, the publications may lack an option
-		return s, createPublications(ctx, conn)
+	if s.IsUsable() { // after pg_upgrade, the publications may lack an option
+		return s, CreatePublications(ctx, conn)
 	}
-	err = pgdb.Transact(ctx, conn, longLockWait, func() error {
-		if err := giveUpPosition(ctx, conn, s.fault); err != nil {
+	err = pgdb.Transact(ctx, conn, LongLockWait, func() error {
+		if err := GiveUpPosition(ctx, conn, s.Fault); err != nil {
 			return err
 		}
 		// pgoutput fails for good on a change that is older than its publications.
-		return createPublications(ctx, conn)
+		return CreatePublications(ctx, conn)
 	})
 	if err == nil {
-		err = dropSlot(ctx, conn)
+		err = DropSlot(ctx, conn)
 	}
 	return s, err
 }
@@ -102,15 +102,15 @@ func adoptSlot(ctx context.Context, conn *pgx.Conn, s slotStatus, published stri
 	// A gap lasts until the new slot starts, which may be long after it was found.
 	_, err := conn.Exec(ctx, `
 		WITH gaps AS (UPDATE freqsql.summaries SET complete_since = clock_timestamp() WHERE complete_since IS NOT NULL)
-		UPDATE freqsql.sink SET slot = $1, position = $2, as_of = now(), publications = $3`, s.name, s.position, published)
+		UPDATE freqsql.sink SET slot = $1, position = $2, as_of = now(), publications = $3`, s.Name, s.Position, published)
 	if err != nil {
 		return err
 	}
-	return dropIdleSlot(ctx, conn) // the last summary may have been dropped meanwhile
+	return DropIdleSlot(ctx, conn) // the last summary may have been dropped meanwhile
 }
 
-// recordLateStart gives a gap to a summary that should count from its definition, but has no slot yet.
-func recordLateStart(ctx context.Context, conn *pgx.Conn, name string) error {
+// RecordLateStart gives a gap to a summary that should count from its definition, but has no slot yet.
+func RecordLateStart(ctx context.Context, conn *pgx.Conn, name string) error {
 	_, err := conn.Exec(ctx, `
 		UPDATE freqsql.summaries SET complete_since = now(), gap_reason = 'the replication slot could not be made at once'
 		WHERE name = $1`, name)
@@ -130,9 +130,9 @@ func createSlot(ctx context.Context, conn *pgx.Conn, name string) (pgstream.LSN,
 	return pgdb.QueryOne[pgstream.LSN](ctx, conn, query, name)
 }
 
-// giveUpPosition makes way for a new slot. With a reason it records a gap, after which
+// GiveUpPosition makes way for a new slot. With a reason it records a gap, after which
 // summaries of rows are rebuilt, and the others go on from what they hold.
-func giveUpPosition(ctx context.Context, conn *pgx.Conn, reason string) error {
+func GiveUpPosition(ctx context.Context, conn *pgx.Conn, reason string) error {
 	_, err := conn.Exec(ctx, `
 		WITH forgotten AS (UPDATE freqsql.sink SET position = NULL, as_of = NULL),
 		kept AS (
@@ -143,19 +143,19 @@ func giveUpPosition(ctx context.Context, conn *pgx.Conn, reason string) error {
 	return err
 }
 
-func dropSlot(ctx context.Context, conn *pgx.Conn) error {
-	_, err := conn.Exec(ctx, "SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots WHERE slot_name = "+slotName)
+func DropSlot(ctx context.Context, conn *pgx.Conn) error {
+	_, err := conn.Exec(ctx, "SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots WHERE slot_name = "+SlotName)
 	return err
 }
 
-// dropIdleSlot drops the slot if no summary is left, since it would only retain
+// DropIdleSlot drops the slot if no summary is left, since it would only retain
 // WAL. A sink that still holds it does so itself. The caller holds the setup lock.
-func dropIdleSlot(ctx context.Context, conn *pgx.Conn) error {
+func DropIdleSlot(ctx context.Context, conn *pgx.Conn) error {
 	needed, err := pgdb.QueryOne[bool](ctx, conn, "SELECT EXISTS (SELECT FROM freqsql.summaries)")
 	if err != nil || needed {
 		return err
 	}
-	if err := dropSlot(ctx, conn); err != nil {
+	if err := DropSlot(ctx, conn); err != nil {
 		if pgdb.HasCode(err, pgerrcode.ObjectInUse) {
 			return cancelSlotCreation(ctx, conn)
 		}
@@ -167,22 +167,22 @@ func dropIdleSlot(ctx context.Context, conn *pgx.Conn) error {
 
 // cancelSlotCreation interrupts whoever still waits for a slot that nothing needs, if our role may.
 func cancelSlotCreation(ctx context.Context, conn *pgx.Conn) error {
-	_, err := conn.Exec(ctx, "SELECT pg_cancel_backend(active_pid) FROM pg_replication_slots WHERE confirmed_flush_lsn IS NULL AND slot_name = "+slotName)
+	_, err := conn.Exec(ctx, "SELECT pg_cancel_backend(active_pid) FROM pg_replication_slots WHERE confirmed_flush_lsn IS NULL AND slot_name = "+SlotName)
 	if pgdb.HasCode(err, pgerrcode.InsufficientPrivilege) {
 		return nil
 	}
 	return err
 }
 
-const notePrefix = "freqsql"
+const NotePrefix = "freqsql"
 
-// emitNote puts a mark in the stream, at which the sink reads the definitions and stores. It returns its position.
-func emitNote(ctx context.Context, conn *pgx.Conn) (pgstream.LSN, error) {
-	return pgdb.QueryOne[pgstream.LSN](ctx, conn, "SELECT pg_logical_emit_message(true, $1::text, ''::text)", notePrefix)
+// EmitNote puts a mark in the stream, at which the sink reads the definitions and stores. It returns its position.
+func EmitNote(ctx context.Context, conn *pgx.Conn) (pgstream.LSN, error) {
+	return pgdb.QueryOne[pgstream.LSN](ctx, conn, "SELECT pg_logical_emit_message(true, $1::text, ''::text)", NotePrefix)
 }
 
-// queuePosition moves the stored position, and fails the batch unless that is still where the sink left it.
-func queuePosition(batch *pgx.Batch, from, to pgstream.LSN, asOf time.Time) {
+// QueuePosition moves the stored position, and fails the batch unless that is still where the sink left it.
+func QueuePosition(batch *pgx.Batch, from, to pgstream.LSN, asOf time.Time) {
 	const update = "UPDATE freqsql.sink SET position = $1, as_of = $2, stored_at = now() WHERE position = $3"
 	batch.Queue(update, to, asOf, from).Exec(func(tag pgconn.CommandTag) error {
 		if tag.RowsAffected() != 1 {

@@ -1,4 +1,4 @@
-package pgsink
+package store
 
 import (
 	"context"
@@ -16,21 +16,21 @@ import (
 const (
 	// setupLock is held while the schema, the definitions, the publications or the slot are read together or changed.
 	setupLock int64 = 0x66726571_00000001
-	// sinkLock is held by the one sink at work.
-	sinkLock int64 = 0x66726571_00000002
-	// slotLock is held while the slot is made, which can take as long as any open transaction. It is taken before setupLock.
-	slotLock int64 = 0x66726571_00000003
+	// SinkLock is held by the one sink at work.
+	SinkLock int64 = 0x66726571_00000002
+	// SlotLock is held while the slot is made, which can take as long as any open transaction. It is taken before setupLock.
+	SlotLock int64 = 0x66726571_00000003
 )
 
 // setupWait is longer than the holder of the setup lock waits for any other lock.
 const setupWait = time.Minute
 
-func withSetupLock(ctx context.Context, conn *pgx.Conn, work func() error) error {
+func WithSetupLock(ctx context.Context, conn *pgx.Conn, work func() error) error {
 	return pgdb.WithLock(ctx, conn, setupLock, setupWait, work)
 }
 
-// explainPooler turns the error of a pooled connection into a refusal.
-func explainPooler(err error) error {
+// ExplainPooler turns the error of a pooled connection into a refusal.
+func ExplainPooler(err error) error {
 	if !errors.Is(err, pgdb.ErrPooled) {
 		return err
 	}
@@ -38,7 +38,7 @@ func explainPooler(err error) error {
 		"or add %s=on to the DSN if this is a proxy that never shares a session", pgdb.DirectSetting)
 }
 
-// isDDLConflict reports whether DDL holds a lock that we need, or has just changed the table.
-func isDDLConflict(err error) bool {
+// IsDDLConflict reports whether DDL holds a lock that we need, or has just changed the table.
+func IsDDLConflict(err error) bool {
 	return pgdb.HasCode(err, pgerrcode.LockNotAvailable) || pgdb.InClass(err, pgerrcode.SyntaxErrorOrAccessRuleViolation, pgerrcode.TransactionRollback)
 }

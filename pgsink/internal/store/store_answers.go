@@ -1,4 +1,4 @@
-package pgsink
+package store
 
 import (
 	"github.com/jackc/pgx/v5"
@@ -19,7 +19,7 @@ const (
 // An answerWriter queues one summary's answers and events. A group's row must be queued before them.
 type answerWriter struct {
 	batch   *pgx.Batch
-	summary *writer
+	summary *Writer
 
 	rows struct {
 		groups  [][]byte

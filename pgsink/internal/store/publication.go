@@ -1,4 +1,4 @@
-package pgsink
+package store
 
 import (
 	"context"
@@ -12,8 +12,8 @@ import (
 
 // How long to wait for a table's lock. It blocks no reads or writes, but a vacuum holds it.
 const (
-	longLockWait  = 10 * time.Second
-	shortLockWait = 200 * time.Millisecond
+	LongLockWait  = 10 * time.Second
+	ShortLockWait = 200 * time.Millisecond
 )
 
 // publicationsQuery describes what the stream depends on. Any change in it means that changes may have been missed.
@@ -21,8 +21,8 @@ const publicationsQuery = `(
 	SELECT coalesce(string_agg(concat_ws(' ', oid, pubinsert, pubupdate, pubdelete, pubtruncate, pubviaroot), ', ' ORDER BY pubname), '')
 	FROM pg_publication WHERE pubname IN ('freqsql_inserts', 'freqsql_changes'))`
 
-// createPublications makes those that are missing, and puts back the options of one that was altered.
-func createPublications(ctx context.Context, conn *pgx.Conn) error {
+// CreatePublications makes those that are missing, and puts back the options of one that was altered.
+func CreatePublications(ctx context.Context, conn *pgx.Conn) error {
 	statements, err := pgdb.QueryAll[string](ctx, conn, `
 		SELECT format(CASE WHEN oid IS NULL THEN 'CREATE PUBLICATION %s WITH' ELSE 'ALTER PUBLICATION %s SET' END
 			|| ' (publish = %L, publish_via_partition_root = false%s)', name, publish,
@@ -38,8 +38,8 @@ func createPublications(ctx context.Context, conn *pgx.Conn) error {
 	return pgdb.ExecEach(ctx, conn, statements)
 }
 
-// prune stops publishing what no working summary reads, so that its owner is free to change it.
-func prune(ctx context.Context, conn *pgx.Conn) error {
+// Prune stops publishing what no working summary reads, so that its owner is free to change it.
+func Prune(ctx context.Context, conn *pgx.Conn) error {
 	statements, err := pgdb.QueryAll[string](ctx, conn, `
 		WITH RECURSIVE tree AS (
 			SELECT c.oid, counts FROM freqsql.summaries JOIN pg_namespace n ON nspname = schema_name

@@ -1,4 +1,4 @@
-package pgsink
+package store
 
 import (
 	"context"
@@ -13,13 +13,13 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
-// loadCounter gives [core.ErrCorrupt] or [core.ErrMismatch] for a state that cannot be loaded.
-func loadCounter(ctx context.Context, conn *pgx.Conn, r *record, p *plan.Plan) (*plan.Counter, error) {
-	counts := live.ResumeCounter(p.Live, r.skips)
+// LoadCounter gives [core.ErrCorrupt] or [core.ErrMismatch] for a state that cannot be loaded.
+func LoadCounter(ctx context.Context, conn *pgx.Conn, r *Record, p *plan.Plan) (*plan.Counter, error) {
+	counts := live.ResumeCounter(p.Live, r.Skips)
 	if err := readGroups(ctx, conn, groupsQuery(p), []any{r.ID}, counts.Restore); err != nil {
 		return nil, err
 	}
-	if r.unanswered != "" {
+	if r.Unanswered != "" {
 		counts.AnswerAllAgain()
 	}
 	return p.Reading(counts), nil
@@ -28,9 +28,9 @@ func loadCounter(ctx context.Context, conn *pgx.Conn, r *record, p *plan.Plan) (
 // A stateVisitor is given a group's key and a state, which is nil if no row counted.
 type stateVisitor func(key core.Item, state []byte) error
 
-// readCurrentStates visits the state, as of the last store, of each group that is not hidden, in the order of the keys.
-func readCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan.Plan, visit stateVisitor) error {
-	version, err := schemaVersion(ctx, conn)
+// ReadCurrentStates visits the state, as of the last store, of each group that is not hidden, in the order of the keys.
+func ReadCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan.Plan, visit stateVisitor) error {
+	version, err := SchemaVersion(ctx, conn)
 	if err != nil {
 		return err
 	}
@@ -40,7 +40,7 @@ func readCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *
 	}
 	var asOf time.Time
 	if p.Live.IsDated {
-		asOf, err = readAsOf(ctx, conn)
+		asOf, err = ReadAsOf(ctx, conn)
 		if err != nil {
 			return err
 		}
@@ -57,8 +57,8 @@ func readCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *
 	})
 }
 
-// readAsOf returns the server's time at the stored position.
-func readAsOf(ctx context.Context, conn *pgx.Conn) (time.Time, error) {
+// ReadAsOf returns the server's time at the stored position.
+func ReadAsOf(ctx context.Context, conn *pgx.Conn) (time.Time, error) {
 	return pgdb.QueryOne[time.Time](ctx, conn, "SELECT coalesce(as_of, now()) FROM freqsql.sink")
 }
 
@@ -144,7 +144,7 @@ func readPanes(ctx context.Context, conn *pgx.Conn, query string, args []any, vi
 			return journal.Add(entry.Int64, data)
 		}
 		g.ID = string(id)
-		g.Key = textItem(key)
+		g.Key = TextItem(key)
 		g.Panes = nil
 		if pane.Valid {
 			g.Panes = []live.StoredPane{{Number: pane.Int64, Rows: paneRows, State: data}}

@@ -1,4 +1,4 @@
-package pgsink
+package store
 
 import (
 	"strings"
@@ -43,7 +43,7 @@ func packAnswer(rows []udf.Row) packedAnswers {
 func (p *packedAnswers) array(column int) string { return "{" + string(p.columns[column][1:]) + "}" }
 
 // queueBuckets follows queueGroups. The open bucket has no answer among the closed, since that is the group's.
-func (w *writer) queueBuckets(batch *pgx.Batch, changes live.Changes, closed map[bucketID]packedAnswers) {
+func (w *Writer) queueBuckets(batch *pgx.Batch, changes live.Changes, closed map[bucketID]packedAnswers) {
 	var replaced [][]byte
 	for _, g := range changes.Groups {
 		if g.Buckets.DeleteAll {

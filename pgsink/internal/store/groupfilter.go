@@ -1,0 +1,19 @@
+package store
+
+import (
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/freqsql/freqsql/core"
+)
+
+// A GroupFilter limits a read to one group, if it is set.
+type GroupFilter struct {
+	IsSet bool
+	Key   pgtype.Text
+}
+
+var AllGroups = GroupFilter{}
+
+func OnlyGroup(key core.Item) GroupFilter {
+	return GroupFilter{IsSet: true, Key: nullableText(key)}
+}

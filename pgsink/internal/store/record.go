@@ -1,0 +1,143 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/freqsql/freqsql/internal/live"
+	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
+)
+
+// summaryState is how far a summary can be trusted.
+type summaryState string
+
+// The states. Package follow says how a summary moves between them.
+const (
+	StateBackfilling summaryState = "backfilling"
+	StateLive        summaryState = "live"
+	StateStale       summaryState = "stale"
+	StateFailed      summaryState = "failed"
+)
+
+// A Record is a row of freqsql.summaries.
+type Record struct {
+	ID int64
+	plan.Definition
+	TableName plan.TableName
+	Requested int
+	Progress
+}
+
+// KeepsHistory reports whether it counts events, which the table's rows cannot tell again.
+func (r *Record) KeepsHistory() bool { return r.Count != plan.CountRows }
+
+// Progress is the part of a record that the sink writes.
+type Progress struct {
+	Built          int
+	Start          pgstream.LSN
+	State          summaryState
+	Message        string
+	Retries        bool
+	Shape          plan.Shape
+	HasSubtracted  bool // since it was built
+	ErrorRebuiltAt *time.Time
+
+	CompleteSince *time.Time // nil if no change was ever missed
+	GapReason     string
+
+	Skips live.Skips
+	// EscapesItems says that the server has refused an item, so answers are stored in ASCII.
+	EscapesItems bool
+	// Unanswered is why a group lists nothing, or empty.
+	Unanswered string
+
+	// AwaitsWriters says that the backfill is held up by the table's writers.
+	AwaitsWriters bool
+	// AwaitedWriters names them, once they have taken a while.
+	AwaitedWriters string
+}
+
+// The schema has no column for awaitsWriters, so it is stored as this message when there is no other.
+const awaitingWritersMessage = "waiting for transactions that have written to the table to end"
+
+func (p *Progress) encodeMessage() string {
+	if p.AwaitsWriters && p.AwaitedWriters != "" {
+		return cmp.Or(p.Message, awaitingWritersMessage+": "+p.AwaitedWriters)
+	}
+	if p.AwaitsWriters {
+		return cmp.Or(p.Message, awaitingWritersMessage)
+	}
+	return p.Message
+}
+
+func (p *Progress) decodeMessage(stored string) {
+	p.AwaitsWriters = strings.HasPrefix(stored, awaitingWritersMessage)
+	if !p.AwaitsWriters {
+		p.Message = stored
+	}
+}
+
+func ReadRecords(ctx context.Context, conn *pgx.Conn) ([]Record, error) {
+	rows, _ := conn.Query(ctx, `
+		SELECT id, name, schema_name, table_name, format('%I.%I', schema_name, table_name), call, counts, group_by, max_groups,
+			window_micros * 1000, requested, built, start_lsn, state, message, retries, shape, churned, churn_built_at,
+			complete_since, gap_reason, skipped, skip_reason, was_full, refused, escapes_items, unanswered,
+			search_path, filter, time_column, bucket_micros * 1000, keep_micros * 1000, dated_skips
+		FROM freqsql.summaries ORDER BY name`) // the rows carry the error
+	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (r Record, err error) {
+		var message string
+		err = row.Scan(&r.ID, &r.Name, &r.TableName.Schema, &r.TableName.Name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups,
+			(*int64)(&r.Window), &r.Requested, &r.Built, &r.Start, &r.State, &message, &r.Retries, &r.Shape, &r.HasSubtracted, &r.ErrorRebuiltAt,
+			&r.CompleteSince, &r.GapReason, &r.Skips.Rows, &r.Skips.Reason, &r.Skips.WasFull, (*[]int64)(&r.Skips.Refused), &r.EscapesItems,
+			&r.Unanswered, &r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep), &r.Skips.Dated)
+		r.decodeMessage(message)
+		return r, err
+	})
+}
+
+func (r *Record) QueueProgress(batch *pgx.Batch) {
+	batch.Queue(`
+		UPDATE freqsql.summaries SET (built, start_lsn, state, message, retries, shape, churned, churn_built_at,
+			complete_since, gap_reason, skipped, skip_reason, was_full, refused, unanswered, dated_skips) =
+			($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)
+		WHERE id = $1`, r.ID, r.Built, r.Start, r.State, r.encodeMessage(), r.Retries, r.Shape, r.HasSubtracted, r.ErrorRebuiltAt,
+		r.CompleteSince, r.GapReason, r.Skips.Rows, r.Skips.Reason, r.Skips.WasFull, []int64(r.Skips.Refused), r.Unanswered, r.Skips.Dated)
+}
+
+// LaterDefinition selects the SearchPath, Where, Time, Bucket and Keep of freqsql.summaries s,
+// also in a schema that predates them.
+const LaterDefinition = `
+	coalesce(to_jsonb(s) ->> 'search_path', ''), coalesce(to_jsonb(s) ->> 'filter', ''),
+	coalesce(to_jsonb(s) ->> 'time_column', ''), coalesce((to_jsonb(s) ->> 'bucket_micros')::int8 * 1000, 0),
+	coalesce((to_jsonb(s) ->> 'keep_micros')::int8 * 1000, 0)`
+
+// ReadDefinitions suits every version of the schema. Of its progress, a record has only the state and the message.
+func ReadDefinitions(ctx context.Context, conn *pgx.Conn) ([]Record, error) {
+	rows, _ := conn.Query(ctx, `
+		SELECT id, name, schema_name, table_name, format('%I.%I', schema_name, table_name), call, counts,
+			group_by, max_groups, window_micros * 1000, state, message, `+LaterDefinition+`
+		FROM freqsql.summaries s`) // the rows carry the error
+	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (r Record, err error) {
+		err = row.Scan(&r.ID, &r.Name, &r.TableName.Schema, &r.TableName.Name, &r.Table, &r.Call, &r.Count,
+			&r.GroupBy, &r.MaxGroups, (*int64)(&r.Window), &r.State, &r.Message,
+			&r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep))
+		return r, err
+	})
+}
+
+// MarkFailed and markEscapesItems change a summary outside a store, when one was rolled back.
+func MarkFailed(ctx context.Context, conn *pgx.Conn, summaryID int64, message string) error {
+	_, err := conn.Exec(ctx,
+		"UPDATE freqsql.summaries SET state = 'failed', message = $2, retries = false WHERE id = $1", summaryID, message)
+	return err
+}
+
+func MarkEscapesItems(ctx context.Context, conn *pgx.Conn, summaryID int64) error {
+	_, err := conn.Exec(ctx, "UPDATE freqsql.summaries SET escapes_items = true WHERE id = $1", summaryID)
+	return err
+}
