@@ -65,8 +65,8 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 		if m.Kind != pgstream.Insert && in.Count == plan.CountInserts || f.open.lsn > in.until {
 			continue
 		}
-		in.backfill.recordStreamed(f.open.xid)
-		live, later := in.counts != nil && f.open.lsn >= in.Start, in.backfill.wants(f.open.xid)
+		in.backfill.RecordStreamed(f.open.xid)
+		live, later := in.counts != nil && f.open.lsn >= in.Start, in.backfill.Wants(f.open.xid)
 		if !live && !later {
 			continue
 		}
@@ -83,7 +83,7 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 			continue
 		}
 		if later {
-			if err := f.move(in.backfill.later, added, removed); err != nil {
+			if err := f.move(in.backfill.Later, added, removed); err != nil {
 				in.retryBackfill(err)
 			}
 		}
@@ -160,8 +160,8 @@ func (f *follower) truncate(oids []uint32) {
 		if emptied == 0 || s.Count != plan.CountRows || s.plan == nil {
 			continue
 		}
-		s.backfill.recordStreamed(f.open.xid)
-		if s.backfill.wants(f.open.xid) {
+		s.backfill.RecordStreamed(f.open.xid)
+		if s.backfill.Wants(f.open.xid) {
 			s.rebuild("the table was truncated", time.Time{})
 		}
 		switch {

@@ -68,8 +68,8 @@ func (f *follower) isCheckpointDue() bool {
 
 // needsCheckpoint reports whether the summary has a new state to store, or a backfill that can take its next step.
 func (s *summary) needsCheckpoint() bool {
-	scanIsDone := s.backfill.isScanning() && s.backfill.isDone()
-	return s.hasUnstoredState() || scanIsDone || s.backfill.isAwaitingWriters()
+	scanIsDone := s.backfill.IsScanning() && s.backfill.IsDone()
+	return s.hasUnstoredState() || scanIsDone || s.backfill.IsAwaitingWriters()
 }
 
 // checkpoint runs between transactions. It reads the catalog after the changes
@@ -142,8 +142,8 @@ func (f *follower) advancePanes(ctx context.Context, s *summary) {
 			s.improve("to count the rows that were too far in the future", f.now.time, 0)
 		}
 	}
-	if s.backfill.isScanning() && s.Time != "" {
-		s.backfill.later.Expire(f.asOf)
+	if s.backfill.IsScanning() && s.Time != "" {
+		s.backfill.Later.Expire(f.asOf)
 	}
 	if s.counts != nil && s.Bucket != 0 {
 		s.counts.ReadBucketsFrom(store.NewBucketReader(ctx, f.conn, s.ID, func(err error) { f.readErr = err }))

@@ -58,7 +58,7 @@ func (f *follower) run(ctx context.Context) error {
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(5*time.Second, stop) })()
 	defer func() {
 		for _, s := range f.summaries {
-			s.backfill.stop()
+			s.backfill.Stop()
 		}
 	}()
 	f.urgent = true

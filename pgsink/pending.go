@@ -44,7 +44,7 @@ func (p *pendingRows) append(c pendingChange, old, row [][]byte) {
 		p.live = p.summary.counts
 	}
 	if c.later {
-		p.later = p.summary.backfill.later
+		p.later = p.summary.backfill.Later
 	}
 	p.changes = append(p.changes, c)
 }
@@ -59,7 +59,7 @@ func (p *pendingRows) isForLive() bool { return p.live != nil && p.live == p.sum
 
 func (p *pendingRows) isForLater() bool {
 	b := p.summary.backfill
-	return b.isScanning() && p.later == b.later
+	return b.IsScanning() && p.later == b.Later
 }
 
 func (p *pendingRows) isWanted() bool { return p.isForLive() || p.isForLater() }

@@ -11,14 +11,15 @@ import (
 	"github.com/jackc/pgerrcode"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/scan"
 	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
 // rebuild is the one way to have a summary's table counted afresh. It gives up a backfill that is under way,
 // so that a new snapshot is taken, though not before a time. The live counts, if any, are served meanwhile.
 func (s *summary) rebuild(reason string, notBefore time.Time) {
-	s.backfill.stop()
-	s.backfill = &backfill{reason: reason, notBefore: notBefore}
+	s.backfill.Stop()
+	s.backfill = &scan.Backfill{Reason: reason, NotBefore: notBefore}
 }
 
 // improve rebuilds a summary whose counts still hold, unless the last such rebuild was too recent.
@@ -48,17 +49,17 @@ func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
 	if s.State == store.StateLive && s.Message == "" {
 		s.Message = "rebuilding"
 	}
-	if b.isScanning() {
-		if b.isDone() && (b.err != nil || f.position >= b.end) {
+	if b.IsScanning() {
+		if b.IsDone() && (b.Err != nil || f.position >= b.End) {
 			f.finishBackfill(s)
 		}
 		return nil
 	}
-	if time.Now().Before(b.notBefore) || slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.backfill.isScanning() }) {
+	if time.Now().Before(b.NotBefore) || slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.backfill.IsScanning() }) {
 		return nil
 	}
-	first := b.writers == nil
-	writers, err := b.awaitWriters(ctx, f.conn, s.plan)
+	first := b.Writers == nil
+	writers, err := b.AwaitWriters(ctx, f.conn, s.plan)
 	if err != nil {
 		return err
 	}
@@ -69,10 +70,10 @@ func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
 		return f.reportWriters(ctx, s)
 	}
 	s.AwaitsWriters = false
-	if err := b.begin(ctx, f.conn, s.plan, f.sink.config, f.sink.options.Jobs); err != nil {
+	if err := b.Begin(ctx, f.conn, s.plan, f.sink.config, f.sink.options.Jobs); err != nil {
 		s.retryBackfill(err)
-	} else if b.isScanning() {
-		s.log.Info("backfill started", "reason", b.reason)
+	} else if b.IsScanning() {
+		s.log.Info("backfill started", "reason", b.Reason)
 	} else {
 		return f.reportWriters(ctx, s)
 	}
@@ -80,13 +81,13 @@ func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
 }
 
 func (f *follower) finishBackfill(s *summary) {
-	counts, err := s.backfill.result()
-	if pgdb.InClass(err, pgerrcode.DataException) || errors.Is(err, errRowTooSlow) {
+	counts, err := s.backfill.Result()
+	if pgdb.InClass(err, pgerrcode.DataException) || errors.Is(err, scan.ErrRowTooSlow) {
 		s.fail(err, false)
 	} else if err != nil {
 		s.retryBackfill(err)
 	} else {
-		s.scanTook = time.Since(s.backfill.began)
+		s.scanTook = time.Since(s.backfill.Began)
 		s.serve(counts)
 		f.advanceClock(counts.Now()) // the stream has passed the snapshot, and a restart must not move the panes back
 		s.CompleteSince, s.GapReason = nil, ""
@@ -96,7 +97,7 @@ func (f *follower) finishBackfill(s *summary) {
 
 func (s *summary) retryBackfill(cause error) {
 	const mostFailures = 8
-	if !errors.Is(cause, errBlocksDDL) && !pgdb.HasCode(cause, pgerrcode.LockNotAvailable) {
+	if !errors.Is(cause, scan.ErrBlocksDDL) && !pgdb.HasCode(cause, pgerrcode.LockNotAvailable) {
 		s.failures++
 		if s.failures == mostFailures {
 			s.fail(fmt.Errorf("the backfill failed %d times: %w", s.failures, cause), false)
@@ -105,5 +106,5 @@ func (s *summary) retryBackfill(cause error) {
 	}
 	s.log.Warn("backfill will start again", "reason", cause)
 	s.Message = "the backfill will start again: " + cause.Error()
-	s.rebuild(s.backfill.reason, time.Now().Add(500*time.Millisecond<<s.failures))
+	s.rebuild(s.backfill.Reason, time.Now().Add(500*time.Millisecond<<s.failures))
 }

@@ -37,7 +37,7 @@ func (f *follower) reconcile(ctx context.Context, records []store.Record) error 
 				return err
 			}
 		case s.Requested != r.Requested:
-			s.backfill.stop()
+			s.backfill.Stop()
 			s.backfill = nil
 			s.budget = budget{}
 			s.stored, s.Requested = r.Progress, r.Requested

@@ -7,6 +7,7 @@ import (
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/scan"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -54,7 +55,7 @@ func Scan(ctx context.Context, dsn, table, call string, options ScanOptions) (sc
 		return scanned, plan.Invalid("jobs is %d; want 1 to %d", options.Jobs, mostJobs)
 	}
 	options.Jobs = cmp.Or(options.Jobs, defaultJobs)
-	result, err := runOneOff(ctx, dsn, table, call, oneOffOptions(options))
+	result, err := scan.RunOneOff(ctx, dsn, table, call, scan.OneOffOptions(options))
 	scanned = ScanResult{
 		Type: result.Type, Skipped: result.Skipped, SkipReason: result.SkipReason,
 		PastGroupLimit: result.PastGroupLimit, Connections: result.Connections,

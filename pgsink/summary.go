@@ -14,6 +14,7 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/scan"
 	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
@@ -26,7 +27,7 @@ type summary struct {
 	spec     *plan.Spec    // nil until it is parsed; it outlasts a failure, so that its expressions are not checked again and again
 	plan     *plan.Plan    // nil while the table has not passed its checks
 	counts   *plan.Counter // nil unless the state is Live, or it is suspended
-	backfill *backfill
+	backfill *scan.Backfill
 	writer   *store.Writer
 	pending  *pendingRows // nil unless rows wait for the plan's program
 	budget   budget
@@ -48,7 +49,7 @@ func (s *summary) isDirty() bool { return !reflect.DeepEqual(s.Progress, s.store
 func (s *summary) hasUnstoredState() bool { return s.State != s.stored.State }
 
 func (s *summary) discard() {
-	s.backfill.stop()
+	s.backfill.Stop()
 	s.AwaitsWriters = false
 	s.counts, s.backfill, s.restarts = nil, nil, false
 	s.budget = budget{}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
+	"github.com/freqsql/freqsql/pgsink/internal/scan"
 )
 
 // The limits on waits. A wait for a lock is reported by a [pgdb.LockWatcher], and the others here.
@@ -23,8 +24,8 @@ func (f *follower) awaitVisible(ctx context.Context) error {
 	began := time.Now()
 	reported := false
 	for {
-		now, err := readSnapshot(ctx, f.conn)
-		if err != nil || now.sees(f.open.xid) {
+		now, err := scan.ReadSnapshot(ctx, f.conn)
+		if err != nil || now.Sees(f.open.xid) {
 			return err
 		}
 		if time.Since(began) > visibilityWait {
@@ -44,27 +45,27 @@ func (f *follower) awaitVisible(ctx context.Context) error {
 // no other summary, so only a sink that runs once gives up.
 func (f *follower) reportWriters(ctx context.Context, s *summary) error {
 	b := s.backfill
-	if b.writersWait.began.IsZero() {
-		b.writersWait.began = time.Now()
+	if b.WritersWait.Began.IsZero() {
+		b.WritersWait.Began = time.Now()
 		s.AwaitedWriters = ""
 	}
-	if time.Since(b.writersWait.began) < pgdb.ReportAfter || time.Since(b.writersWait.reportedAt) < pgdb.RemindEvery {
+	if time.Since(b.WritersWait.Began) < pgdb.ReportAfter || time.Since(b.WritersWait.ReportedAt) < pgdb.RemindEvery {
 		return nil
 	}
-	writers, err := pgdb.DescribeTransactions(ctx, f.conn, b.writers)
+	writers, err := pgdb.DescribeTransactions(ctx, f.conn, b.Writers)
 	if err != nil {
 		return err
 	}
-	if writers == "" && len(b.streamed) > 0 {
-		writers = fmt.Sprintf("transaction %d, which has committed but is not visible", b.streamed[0])
+	if writers == "" && len(b.Streamed) > 0 {
+		writers = fmt.Sprintf("transaction %d, which has committed but is not visible", b.Streamed[0])
 	}
 	if writers == "" {
 		return nil
 	}
-	if f.sink.options.Once && time.Since(b.writersWait.began) > transactionWait {
+	if f.sink.options.Once && time.Since(b.WritersWait.Began) > transactionWait {
 		return fmt.Errorf("the backfill of %s has waited %v for %s", plan.Quoted(s.Name), transactionWait, writers)
 	}
-	b.writersWait.reportedAt = time.Now()
+	b.WritersWait.ReportedAt = time.Now()
 	s.AwaitedWriters = writers
 	s.log.Warn("the backfill is waiting", "for", writers)
 	return nil

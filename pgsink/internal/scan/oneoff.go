@@ -1,4 +1,4 @@
-package pgsink
+package scan
 
 import (
 	"cmp"
@@ -16,8 +16,8 @@ import (
 	"github.com/freqsql/freqsql/udf"
 )
 
-// oneOffOptions are pgsink.ScanOptions, which describes them. Jobs is at least 1.
-type oneOffOptions struct {
+// OneOffOptions are pgsink.ScanOptions, which describes them. Jobs is at least 1.
+type OneOffOptions struct {
 	Where, GroupBy string
 	MaxGroups      int
 	Jobs           int
@@ -40,9 +40,9 @@ type oneOffGroup struct {
 	Value core.Item
 }
 
-// runOneOff runs a call over one snapshot of a table or view, as the user's own query would, and stores nothing.
-func runOneOff(ctx context.Context, dsn, table, call string, options oneOffOptions) (result oneOffResult, err error) {
-	o := &oneOff{oneOffOptions: options}
+// RunOneOff runs a call over one snapshot of a table or view, as the user's own query would, and stores nothing.
+func RunOneOff(ctx context.Context, dsn, table, call string, options OneOffOptions) (result oneOffResult, err error) {
+	o := &oneOff{OneOffOptions: options}
 	o.spec, err = plan.ParseOneOff(table, call, options.Where, options.GroupBy, options.MaxGroups)
 	if err != nil {
 		return result, err
@@ -71,7 +71,7 @@ func runOneOff(ctx context.Context, dsn, table, call string, options oneOffOptio
 
 // A oneOff is a scan for one answer.
 type oneOff struct {
-	oneOffOptions
+	OneOffOptions
 	spec   plan.Spec
 	config pgdb.Config
 	// leader holds the snapshot and the locks, and reads rows too.

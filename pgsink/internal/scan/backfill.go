@@ -1,4 +1,4 @@
-package pgsink
+package scan
 
 import (
 	"context"
@@ -20,18 +20,18 @@ type snapshot struct {
 	running []uint32
 }
 
-func readSnapshot(ctx context.Context, conn *pgx.Conn) (s snapshot, err error) {
+func ReadSnapshot(ctx context.Context, conn *pgx.Conn) (s snapshot, err error) {
 	err = conn.QueryRow(ctx, `
 		SELECT pg_snapshot_xmax(s)::xid::text::int8, ARRAY(SELECT pg_snapshot_xip(s)::xid::text::int8) FROM pg_current_snapshot() s`).
 		Scan(&s.next, &s.running)
 	return s, err
 }
 
-func (s snapshot) sees(xid uint32) bool {
+func (s snapshot) Sees(xid uint32) bool {
 	return int32(xid-s.next) < 0 && !slices.Contains(s.running, xid)
 }
 
-// A backfill counts a table afresh. It scans the rows of a snapshot, separately
+// A Backfill counts a table afresh. It scans the rows of a snapshot, separately
 // counts the streamed transactions that the snapshot does not see, and merges the two.
 //
 // The snapshot is taken only when two kinds of transaction are visible:
@@ -39,28 +39,28 @@ func (s snapshot) sees(xid uint32) bool {
 //     published is not in the stream.
 //   - Those streamed during that wait. A commit can be streamed before it is
 //     visible, as while it waits for a standby, and is not streamed again.
-type backfill struct {
-	reason      string
-	notBefore   time.Time
-	writers     []string // nil until they have been listed
-	streamed    []uint32
-	writersWait writersWait
+type Backfill struct {
+	Reason      string
+	NotBefore   time.Time
+	Writers     []string // nil until they have been listed
+	Streamed    []uint32
+	WritersWait writersWait
 
 	snapshot snapshot
-	later    *plan.Counter // nil until the snapshot is taken
-	end      pgstream.LSN  // no transaction that the snapshot sees ends after this
-	began    time.Time
+	Later    *plan.Counter // nil until the snapshot is taken
+	End      pgstream.LSN  // no transaction that the snapshot sees ends after this
+	Began    time.Time
 	cancel   context.CancelFunc
 	done     chan struct{}
 	scanned  *plan.Counter // with err, once done is closed
-	err      error
+	Err      error
 }
 
-func (b *backfill) isScanning() bool { return b != nil && b.later != nil }
+func (b *Backfill) IsScanning() bool { return b != nil && b.Later != nil }
 
-func (b *backfill) isAwaitingWriters() bool { return b != nil && b.later == nil && b.writers != nil }
+func (b *Backfill) IsAwaitingWriters() bool { return b != nil && b.Later == nil && b.Writers != nil }
 
-func (b *backfill) isDone() bool {
+func (b *Backfill) IsDone() bool {
 	select {
 	case <-b.done:
 		return true
@@ -69,41 +69,41 @@ func (b *backfill) isDone() bool {
 	}
 }
 
-func (b *backfill) stop() {
-	if b.isScanning() {
+func (b *Backfill) Stop() {
+	if b.IsScanning() {
 		b.cancel()
 		<-b.done
 	}
 }
 
-// recordStreamed remembers a transaction that arrives while the backfill waits
+// RecordStreamed remembers a transaction that arrives while the backfill waits
 // for writers, so that the scan starts only once that transaction is visible.
-func (b *backfill) recordStreamed(xid uint32) {
-	if !b.isAwaitingWriters() {
+func (b *Backfill) RecordStreamed(xid uint32) {
+	if !b.IsAwaitingWriters() {
 		return
 	}
-	if len(b.streamed) == 0 || b.streamed[len(b.streamed)-1] != xid {
-		b.streamed = append(b.streamed, xid)
+	if len(b.Streamed) == 0 || b.Streamed[len(b.Streamed)-1] != xid {
+		b.Streamed = append(b.Streamed, xid)
 	}
 }
 
-// wants reports whether the backfill must count a streamed transaction.
-func (b *backfill) wants(xid uint32) bool { return b.isScanning() && !b.snapshot.sees(xid) }
+// Wants reports whether the backfill must count a streamed transaction.
+func (b *Backfill) Wants(xid uint32) bool { return b.IsScanning() && !b.snapshot.Sees(xid) }
 
-// awaitWriters returns how many of the writers listed by the first call are still running.
-func (b *backfill) awaitWriters(ctx context.Context, conn *pgx.Conn, p *plan.Plan) (int, error) {
+// AwaitWriters returns how many of the writers listed by the first call are still running.
+func (b *Backfill) AwaitWriters(ctx context.Context, conn *pgx.Conn, p *plan.Plan) (int, error) {
 	// Preparing a transaction changes its virtual id, so every prepared one is waited for.
 	writers, err := pgdb.QueryAll[string](ctx, conn, `
 		SELECT DISTINCT virtualtransaction FROM pg_locks
 		WHERE granted AND relation = ANY ($1) AND database = `+store.DatabaseOID+`
 			AND mode IN ('RowExclusiveLock', 'ShareRowExclusiveLock', 'ExclusiveLock', 'AccessExclusiveLock')
-			AND ($2::text[] IS NULL OR virtualtransaction = ANY ($2) OR pid IS NULL)`, p.LeafOIDs(), b.writers)
+			AND ($2::text[] IS NULL OR virtualtransaction = ANY ($2) OR pid IS NULL)`, p.LeafOIDs(), b.Writers)
 	if err != nil {
 		return 0, err
 	}
-	b.writers = append([]string{}, writers...)
-	now, err := readSnapshot(ctx, conn)
-	b.streamed = slices.DeleteFunc(b.streamed, now.sees)
+	b.Writers = append([]string{}, writers...)
+	now, err := ReadSnapshot(ctx, conn)
+	b.Streamed = slices.DeleteFunc(b.Streamed, now.Sees)
 	return len(writers), err
 }
 
@@ -115,8 +115,8 @@ DO $$ BEGIN
 EXCEPTION WHEN insufficient_privilege THEN NULL;
 END $$`
 
-// begin starts the scan, unless a streamed transaction is still not visible.
-func (b *backfill) begin(ctx context.Context, conn *pgx.Conn, p *plan.Plan, config *pgx.ConnConfig, jobs int) error {
+// Begin starts the scan, unless a streamed transaction is still not visible.
+func (b *Backfill) Begin(ctx context.Context, conn *pgx.Conn, p *plan.Plan, config *pgx.ConnConfig, jobs int) error {
 	if _, err := conn.Exec(ctx, refreshPublication); err != nil {
 		return err
 	}
@@ -124,35 +124,35 @@ func (b *backfill) begin(ctx context.Context, conn *pgx.Conn, p *plan.Plan, conf
 	if err != nil {
 		return err
 	}
-	b.streamed = slices.DeleteFunc(b.streamed, s.snapshot.sees)
-	if len(b.streamed) == 0 {
-		b.end, err = store.EmitNote(ctx, conn)
+	b.Streamed = slices.DeleteFunc(b.Streamed, s.snapshot.Sees)
+	if len(b.Streamed) == 0 {
+		b.End, err = store.EmitNote(ctx, conn)
 	}
-	if err != nil || len(b.streamed) > 0 {
+	if err != nil || len(b.Streamed) > 0 {
 		pgdb.Disconnect(s.leader)
 		return err
 	}
 	b.snapshot = s.snapshot
-	b.began = time.Now()
+	b.Began = time.Now()
 	b.done = make(chan struct{})
-	b.later = s.newPart()
-	b.later.Expire(s.taken) // the scan leaves out the panes that are too old by then
+	b.Later = s.newPart()
+	b.Later.Expire(s.taken) // the scan leaves out the panes that are too old by then
 	ctx, b.cancel = context.WithCancel(ctx)
 	go func() {
 		defer close(b.done)
-		defer fault.Recover(&b.err)
-		b.scanned, b.err = s.run(ctx, jobs)
+		defer fault.Recover(&b.Err)
+		b.scanned, b.Err = s.run(ctx, jobs)
 	}()
 	return nil
 }
 
-// result is the whole counter, once the scan is done and the stream has passed end.
-func (b *backfill) result() (*plan.Counter, error) {
+// Result is the whole counter, once the scan is done and the stream has passed end.
+func (b *Backfill) Result() (*plan.Counter, error) {
 	b.cancel()
-	if b.err != nil {
-		return nil, b.err
+	if b.Err != nil {
+		return nil, b.Err
 	}
-	if err := b.scanned.Merge(b.later.Counter); err != nil {
+	if err := b.scanned.Merge(b.Later.Counter); err != nil {
 		return nil, err // the next snapshot will have the rows that did not fit, and its scan will skip them
 	}
 	b.scanned.EndBackfill()
@@ -160,4 +160,4 @@ func (b *backfill) result() (*plan.Counter, error) {
 }
 
 // A writersWait is a backfill's wait for the transactions that its snapshot must see.
-type writersWait struct{ began, reportedAt time.Time }
+type writersWait struct{ Began, ReportedAt time.Time }

@@ -1,4 +1,4 @@
-package pgsink
+package scan
 
 import (
 	"context"

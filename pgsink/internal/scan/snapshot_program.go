@@ -1,4 +1,4 @@
-package pgsink
+package scan
 
 import (
 	"context"
@@ -18,7 +18,7 @@ import (
 // scanTimeLimit is how long one query of a backfill may evaluate expressions. The next goes on from where it got to.
 const scanTimeLimit = 10 * time.Second
 
-var errRowTooSlow = fmt.Errorf("its expressions took over %v on one row", scanTimeLimit)
+var ErrRowTooSlow = fmt.Errorf("its expressions took over %v on one row", scanTimeLimit)
 
 // prepareForProgram has a scan's rows come in the order of their ctids, so that it can go on after an error.
 func prepareForProgram(ctx context.Context, conn *pgx.Conn, program *pgexpr.Program) error {
@@ -61,7 +61,7 @@ func (s *snapshotScan) evaluatePages(ctx context.Context, conn *pgx.Conn, pages 
 				return err
 			}
 		case before == string(r.last): // to skip it would leave a wrong count if its delete were quicker
-			return errRowTooSlow
+			return ErrRowTooSlow
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package pgsink
+package scan
 
 import (
 	"context"
@@ -31,8 +31,8 @@ type snapshotScan struct {
 	parts *live.Backfill
 }
 
-// errBlocksDDL ends a scan whose lock would hold up DDL, and with it every write queued behind that.
-var errBlocksDDL = errors.New("it gave way to a statement that needs the table to itself")
+// ErrBlocksDDL ends a scan whose lock would hold up DDL, and with it every write queued behind that.
+var ErrBlocksDDL = errors.New("it gave way to a statement that needs the table to itself")
 
 // errPartsDiffer says that the workers' counts cannot be merged, as when their weights overflow together.
 var errPartsDiffer = errors.New("the parts of the table cannot be merged")
@@ -49,7 +49,7 @@ func openSnapshotScan(ctx context.Context, config *pgx.ConnConfig, p *plan.Plan)
 		err = leader.QueryRow(ctx, "SELECT pg_export_snapshot(), clock_timestamp()").Scan(&s.exported, &s.taken)
 	}
 	if err == nil {
-		s.snapshot, err = readSnapshot(ctx, leader)
+		s.snapshot, err = ReadSnapshot(ctx, leader)
 	}
 	if err != nil {
 		pgdb.Disconnect(leader)
@@ -116,7 +116,7 @@ func (s *snapshotScan) checkNotBlocking(ctx context.Context) error {
 		SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND mode = 'AccessExclusiveLock' AND relation = ANY ($1) AND database = `+store.DatabaseOID+`)`,
 		s.plan.LeafOIDs())
 	if blocking {
-		return errBlocksDDL
+		return ErrBlocksDDL
 	}
 	return err
 }
