@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 
+	"github.com/freqsql/freqsql/pgsink/internal/follow"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/pgsink/internal/store"
@@ -110,10 +111,10 @@ func (s *Sink) enter(phase Phase, message string) {
 // Call it from one goroutine at a time.
 func (s *Sink) Run(ctx context.Context) error {
 	const shortest, longest = 50 * time.Millisecond, 5 * time.Second
-	consumer := newConsumer(s.config, s.consumerOptions())
+	consumer := follow.NewConsumer(s.config, s.consumerOptions())
 	for wait := shortest; ; wait = min(2*wait, longest) {
 		began := time.Now()
-		err := publicError(consumer.session(ctx))
+		err := publicError(consumer.Session(ctx))
 		_, refused := errors.AsType[*RefusalError](err)
 		// A killed sink's slot takes a moment to come free.
 		slotMayComeFree := pgdb.HasCode(err, pgerrcode.ObjectInUse) && wait < longest
@@ -122,7 +123,7 @@ func (s *Sink) Run(ctx context.Context) error {
 			return nil
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case mayStartAgainAtOnce(err):
+		case follow.MayStartAgainAtOnce(err):
 			continue
 		case s.options.Once && !slotMayComeFree:
 			return err
@@ -143,9 +144,9 @@ func (s *Sink) Run(ctx context.Context) error {
 	}
 }
 
-func (s *Sink) consumerOptions() consumerOptions {
+func (s *Sink) consumerOptions() follow.ConsumerOptions {
 	o := s.options
-	return consumerOptions{
+	return follow.ConsumerOptions{
 		Once: o.Once, Jobs: o.Jobs, RebuildEvery: o.RebuildEvery, SaveEvery: o.saveEvery, Logger: o.Logger,
 		OnWaiting:   func(message string) { s.enter(Waiting, message) },
 		OnIdle:      func(message string) { s.enter(Idle, message) },

@@ -1,4 +1,4 @@
-package pgsink
+package follow
 
 import (
 	"context"

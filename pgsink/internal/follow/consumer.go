@@ -1,4 +1,4 @@
-package pgsink
+package follow
 
 import (
 	"cmp"
@@ -19,14 +19,14 @@ import (
 // A consumer follows the slot of one database, in one session after another.
 type consumer struct {
 	config  *pgx.ConnConfig
-	options consumerOptions
+	options ConsumerOptions
 	target  pgstream.LSN // where a run with Once ends
 	// failedAt is where the stream last ended with an internal error of the server.
 	failedAt pgstream.LSN
 }
 
-// consumerOptions are pgsink.Options with the defaults filled in, and what to tell of the work. All must be set.
-type consumerOptions struct {
+// ConsumerOptions are pgsink.Options with the defaults filled in, and what to tell of the work. All must be set.
+type ConsumerOptions struct {
 	Once                    bool
 	Jobs                    int
 	RebuildEvery, SaveEvery time.Duration
@@ -38,19 +38,19 @@ type consumerOptions struct {
 	OnBackfill                     func()
 }
 
-// newConsumer returns a consumer for one run of a sink. It does not yet connect.
-func newConsumer(config *pgx.ConnConfig, options consumerOptions) *consumer {
+// NewConsumer returns a consumer for one run of a sink. It does not yet connect.
+func NewConsumer(config *pgx.ConnConfig, options ConsumerOptions) *consumer {
 	return &consumer{config: config, options: options}
 }
 
-// mayStartAgainAtOnce reports whether a session ended on purpose, and not by a failure.
-func mayStartAgainAtOnce(err error) bool {
+// MayStartAgainAtOnce reports whether a session ended on purpose, and not by a failure.
+func MayStartAgainAtOnce(err error) bool {
 	return errors.Is(err, errUnsendable) || errors.Is(err, errNoSummaries) || errors.Is(err, errStartAgain)
 }
 
-// session connects, and works from the stored position until ctx ends or something fails.
+// Session connects, and works from the stored position until ctx ends or something fails.
 // It returns nil only with Once, when everything is in the results.
-func (s *consumer) session(ctx context.Context) (err error) {
+func (s *consumer) Session(ctx context.Context) (err error) {
 	defer fault.Recover(&err)
 	watcher := pgdb.NewLockWatcher(s.config, func(blockers string) { s.options.Logger.Warn("waiting", "for", blockers) })
 	watched := s.config.Copy()

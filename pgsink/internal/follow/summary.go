@@ -1,4 +1,4 @@
-package pgsink
+package follow
 
 import (
 	"context"
@@ -102,7 +102,7 @@ func (s *summary) serve(counts *plan.Counter) {
 }
 
 // reject handles an error from counting or answering with the live counter.
-func (s *summary) reject(cause error, now time.Time, o consumerOptions) {
+func (s *summary) reject(cause error, now time.Time, o ConsumerOptions) {
 	isImpreciseFromDeletes := errors.Is(cause, core.ErrImprecise) && s.HasSubtracted && s.backfill == nil
 	switch {
 	case isImpreciseFromDeletes || errors.Is(cause, live.ErrNeedsRecount):
