@@ -57,7 +57,7 @@ type Definition struct {
 
 func (d Definition) toPlan() plan.Definition {
 	return plan.Definition{
-		Name: d.Name, Table: d.Table, Call: d.Call, Count: plan.Counting(d.Count), GroupBy: d.GroupBy, MaxGroups: d.MaxGroups,
+		Name: d.Name, Table: d.Table, Call: d.Call, Count: plan.Count(d.Count), GroupBy: d.GroupBy, MaxGroups: d.MaxGroups,
 		Window: d.Window, Where: d.Where, SearchPath: d.SearchPath, Time: d.Time, Bucket: d.Bucket, Keep: d.Keep,
 	}
 }

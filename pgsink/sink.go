@@ -144,9 +144,9 @@ func (s *Sink) Run(ctx context.Context) error {
 	}
 }
 
-func (s *Sink) consumerOptions() follow.ConsumerOptions {
+func (s *Sink) consumerOptions() follow.Options {
 	o := s.options
-	return follow.ConsumerOptions{
+	return follow.Options{
 		Once: o.Once, Jobs: o.Jobs, RebuildEvery: o.RebuildEvery, SaveEvery: o.saveEvery, Logger: o.Logger,
 		OnWaiting:   func(message string) { s.enter(Waiting, message) },
 		OnIdle:      func(message string) { s.enter(Idle, message) },

@@ -62,7 +62,7 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 	f.changes++
 	for i := range r.readers {
 		in := &r.readers[i]
-		if m.Kind != pgstream.Insert && in.Count == plan.CountInserts || f.open.lsn > in.until {
+		if m.Kind != pgstream.Insert && in.Count == plan.Inserts || f.open.lsn > in.until {
 			continue
 		}
 		in.backfill.RecordStreamed(f.open.xid)
@@ -104,7 +104,7 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 		return false, false, in.rowErr
 	case in.oldRowErr != nil && m.Kind != pgstream.Insert:
 		return false, false, in.oldRowErr
-	case m.Kind == pgstream.Update && len(m.Old) == 0 && in.Count == plan.CountRows: // the identity covers our columns, and is unchanged
+	case m.Kind == pgstream.Update && len(m.Old) == 0 && in.Count == plan.Rows: // the identity covers our columns, and is unchanged
 		return false, false, nil
 	}
 	current := m.New
@@ -129,7 +129,7 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 		f.row = append(f.row, value.Text)
 	}
 	switch {
-	case m.Kind == pgstream.Insert || in.Count == plan.CountChanges:
+	case m.Kind == pgstream.Insert || in.Count == plan.Changes:
 		return true, false, nil
 	case m.Kind == pgstream.Delete:
 		return false, true, nil
@@ -157,7 +157,7 @@ func (f *follower) truncate(oids []uint32) {
 				emptied++
 			}
 		}
-		if emptied == 0 || s.Count != plan.CountRows || s.plan == nil {
+		if emptied == 0 || s.Count != plan.Rows || s.plan == nil {
 			continue
 		}
 		s.backfill.RecordStreamed(f.open.xid)

@@ -16,17 +16,17 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
-// A consumer follows the slot of one database, in one session after another.
-type consumer struct {
+// A Consumer follows the slot of one database, in one session after another.
+type Consumer struct {
 	config  *pgx.ConnConfig
-	options ConsumerOptions
+	options Options
 	target  pgstream.LSN // where a run with Once ends
 	// failedAt is where the stream last ended with an internal error of the server.
 	failedAt pgstream.LSN
 }
 
-// ConsumerOptions are pgsink.Options with the defaults filled in, and what to tell of the work. All must be set.
-type ConsumerOptions struct {
+// Options are pgsink.Options with the defaults filled in, and what to tell of the work. All must be set.
+type Options struct {
 	Once                    bool
 	Jobs                    int
 	RebuildEvery, SaveEvery time.Duration
@@ -39,8 +39,8 @@ type ConsumerOptions struct {
 }
 
 // NewConsumer returns a consumer for one run of a sink. It does not yet connect.
-func NewConsumer(config *pgx.ConnConfig, options ConsumerOptions) *consumer {
-	return &consumer{config: config, options: options}
+func NewConsumer(config *pgx.ConnConfig, options Options) *Consumer {
+	return &Consumer{config: config, options: options}
 }
 
 // MayStartAgainAtOnce reports whether a session ended on purpose, and not by a failure.
@@ -50,7 +50,7 @@ func MayStartAgainAtOnce(err error) bool {
 
 // Session connects, and works from the stored position until ctx ends or something fails.
 // It returns nil only with Once, when everything is in the results.
-func (s *consumer) Session(ctx context.Context) (err error) {
+func (s *Consumer) Session(ctx context.Context) (err error) {
 	defer fault.Recover(&err)
 	watcher := pgdb.NewLockWatcher(s.config, func(blockers string) { s.options.Logger.Warn("waiting", "for", blockers) })
 	watched := s.config.Copy()
@@ -66,7 +66,7 @@ func (s *consumer) Session(ctx context.Context) (err error) {
 	return watcher.Explain(s.follow(ctx, conn))
 }
 
-func (s *consumer) follow(ctx context.Context, conn *pgx.Conn) error {
+func (s *Consumer) follow(ctx context.Context, conn *pgx.Conn) error {
 	if err := store.CheckServer(ctx, conn); err != nil {
 		return err
 	}
@@ -106,7 +106,7 @@ func (s *consumer) follow(ctx context.Context, conn *pgx.Conn) error {
 }
 
 // awaitTurn returns when there are summaries and this is the one sink. With Once it may find that nothing is left to do.
-func (s *consumer) awaitTurn(ctx context.Context, conn *pgx.Conn) (done bool, err error) {
+func (s *Consumer) awaitTurn(ctx context.Context, conn *pgx.Conn) (done bool, err error) {
 	for {
 		installed, err := store.Upgrade(ctx, conn)
 		var defined, ours, applied, slotIsFree bool

@@ -16,7 +16,7 @@ import (
 
 // A follower is one session of a sink: from the stored position until a connection fails.
 type follower struct {
-	sink   *consumer
+	sink   *Consumer
 	log    *slog.Logger
 	conn   *pgx.Conn
 	stream *pgstream.Stream
@@ -170,7 +170,7 @@ func (f *follower) addNewPartition(ctx context.Context, oid uint32) error {
 			continue
 		}
 		s.leaves[oid] = stillALeaf
-		if s.Count == plan.CountRows { // it may be gone again, with its rows, before the catalog is next read
+		if s.Count == plan.Rows { // it may be gone again, with its rows, before the catalog is next read
 			s.invalidate("the set of partitions has changed")
 		}
 	}

@@ -102,7 +102,7 @@ func (s *summary) serve(counts *plan.Counter) {
 }
 
 // reject handles an error from counting or answering with the live counter.
-func (s *summary) reject(cause error, now time.Time, o ConsumerOptions) {
+func (s *summary) reject(cause error, now time.Time, o Options) {
 	isImpreciseFromDeletes := errors.Is(cause, core.ErrImprecise) && s.HasSubtracted && s.backfill == nil
 	switch {
 	case isImpreciseFromDeletes || errors.Is(cause, live.ErrNeedsRecount):

@@ -84,9 +84,9 @@ func (s *summary) follows(touch pgstream.Touch) bool {
 	case s.leaves[touch.Relation] == 0:
 		return false
 	case touch.Kind == pgstream.Truncate:
-		return s.Count == plan.CountRows
+		return s.Count == plan.Rows
 	}
-	return touch.Kind == pgstream.Insert || s.Count != plan.CountInserts
+	return touch.Kind == pgstream.Insert || s.Count != plan.Inserts
 }
 
 func (f *follower) readTouches(ctx context.Context) (touches []pgstream.Touch, err error) {

@@ -15,7 +15,7 @@ import (
 func (p *Plan) liveSpec() *live.Spec {
 	s := &live.Spec{
 		Call: p.Aggregate, Bound: p.Bound, Periods: p.Periods(), IsDated: p.time != nil,
-		FollowsDeletes: p.Count == CountRows, MaxGroups: p.MaxGroups, GroupName: p.groupBy,
+		FollowsDeletes: p.Count == Rows, MaxGroups: p.MaxGroups, GroupName: p.groupBy,
 	}
 	for _, arg := range p.Aggregate.Args {
 		s.ArgumentNames = append(s.ArgumentNames, p.describeTerm(arg.Column))

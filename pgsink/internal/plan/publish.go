@@ -24,7 +24,7 @@ func (t table) Needed(r Spec, m member) (names []string) {
 	if m.OID == t.OID || !m.Partition {
 		names = append(names, InsertsPublication)
 	}
-	if m.isLeaf() && r.Count != CountInserts {
+	if m.isLeaf() && r.Count != Inserts {
 		names = append(names, ChangesPublication)
 	}
 	return names

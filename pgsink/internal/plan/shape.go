@@ -52,7 +52,7 @@ func (p *Plan) Shape() Shape {
 		for _, name := range p.Relation.Needed(p.Spec, m) {
 			s.Facts[placeFactPrefix+m.Name+" in the publication "+name] = m.Published[name]
 		}
-		if p.Count == CountRows && m.Attachment != "" { // inserts are not published while it is detached
+		if p.Count == Rows && m.Attachment != "" { // inserts are not published while it is detached
 			s.Facts["the attachment of "+m.Name] = m.Attachment
 		}
 		if m.isLeaf() {
@@ -60,7 +60,7 @@ func (p *Plan) Shape() Shape {
 		}
 	}
 	s.Files = files.String()
-	if p.Count == CountRows { // attaching or dropping one adds or removes rows unseen
+	if p.Count == Rows { // attaching or dropping one adds or removes rows unseen
 		s.Facts["the set of partitions"] = fmt.Sprint(s.Leaves)
 	}
 	s.Types = map[string]string{}

@@ -16,14 +16,14 @@ import (
 	"github.com/freqsql/freqsql/udf"
 )
 
-// Counting says which changes a summary counts.
-type Counting string
+// Count says which changes a summary counts.
+type Count string
 
 // The ways to count. pgsink.Count describes them.
 const (
-	CountRows    Counting = "rows"
-	CountInserts Counting = "inserts"
-	CountChanges Counting = "changes"
+	Rows    Count = "rows"
+	Inserts Count = "inserts"
+	Changes Count = "changes"
 )
 
 const (
@@ -36,7 +36,7 @@ const (
 // A Definition is a summary as its user wrote it. pgsink.Definition describes the fields.
 type Definition struct {
 	Name, Table, Call    string
-	Count                Counting
+	Count                Count
 	GroupBy              string
 	MaxGroups            int
 	Where, SearchPath    string
@@ -81,14 +81,14 @@ func Parse(d Definition) (Spec, error) {
 	return r, r.check()
 }
 
-func (r Spec) defaultCount() Counting {
+func (r Spec) defaultCount() Count {
 	if r.needsCommitTime() || r.Aggregate.Takes(udf.Time) {
-		return CountInserts
+		return Inserts
 	}
 	if bound, err := r.Aggregate.Bind(udf.Env{}); err == nil && r.Time != "" && !bound.CanSubtract() {
-		return CountInserts
+		return Inserts
 	}
-	return CountRows
+	return Rows
 }
 
 func (r Spec) check() error {
@@ -101,7 +101,7 @@ func (r Spec) check() error {
 		return err
 	case r.Aggregate.Function.Result == udf.Number:
 		return Invalid("%s answers for one item only; add cm_state(x), and ask it about any item with estimate", r.Aggregate.Function.Name)
-	case r.Count != CountRows && r.Count != CountInserts && r.Count != CountChanges:
+	case r.Count != Rows && r.Count != Inserts && r.Count != Changes:
 		return Invalid("count is %s; want rows, inserts or changes", Quoted(string(r.Count)))
 	case r.checkMaxGroups() != nil:
 		return r.checkMaxGroups()
@@ -109,9 +109,9 @@ func (r Spec) check() error {
 		return Invalid("the time column %s has nothing to follow it; give a window or buckets too", Quoted(r.Time))
 	case r.Window != 0 && r.Window < time.Second:
 		return Invalid("the window is %v; want a second or more", r.Window)
-	case r.Count == CountRows && r.needsCommitTime():
+	case r.Count == Rows && r.needsCommitTime():
 		return Invalid("a stored row has no commit time, so a window, a bucket or %s cannot count rows; count inserts or changes, or follow a time column", commitTime)
-	case r.Count == CountRows && !bound.CanSubtract():
+	case r.Count == Rows && !bound.CanSubtract():
 		return Invalid("%s cannot subtract, so it cannot follow deletes; count inserts or changes", Quoted(r.Call))
 	}
 	return nil
@@ -138,13 +138,13 @@ func (r Spec) needsCommitTime() bool {
 }
 
 // StartsEmpty reports whether the table's existing rows say nothing about what the summary counts.
-func (r Spec) StartsEmpty() bool { return r.Count == CountChanges || r.needsCommitTime() }
+func (r Spec) StartsEmpty() bool { return r.Count == Changes || r.needsCommitTime() }
 
 // ParseOneOff is parse for a call that is run once: it need not subtract, or depend on the row alone.
 func ParseOneOff(table, call, where, groupBy string, maxGroups int) (Spec, error) {
 	r := Spec{parser: pgexpr.Parser{AllowsSubqueries: true}}
 	r.Definition = Definition{
-		Table: table, Call: call, Count: CountInserts, Where: where, GroupBy: groupBy,
+		Table: table, Call: call, Count: Inserts, Where: where, GroupBy: groupBy,
 		MaxGroups: cmp.Or(maxGroups, defaultMaxGroups),
 	}
 	if err := r.parseTerms(); err != nil {

@@ -119,7 +119,7 @@ func (t table) check(r Spec, columns []string) error {
 			return Refuse("%s belongs to Postgres or to the sink itself, and cannot be counted", m.Name)
 		case m.Kind != "r" && m.Kind != "p":
 			return Refuse("%s is not an ordinary table, so its changes are not in the log", m.Name)
-		case m.Virtual && r.Count != CountInserts:
+		case m.Virtual && r.Count != Inserts:
 			return Refuse("%s has a virtual generated column in its replica identity, so publishing it would make its updates fail; count inserts", m.Name)
 		}
 	}
@@ -150,13 +150,13 @@ func (t table) check(r Spec, columns []string) error {
 	need(" has row-level security, which would hide rows from the backfill", func(m member) bool { return scanned(m) && m.Filtered },
 		func(member) string { return "ALTER ROLE " + t.Role + " BYPASSRLS" })
 	need(" does not log the old values of "+t.describeUnlogged(columns)+", which only counting inserts can do without",
-		func(m member) bool { return m.isLeaf() && r.Count != CountInserts && !m.logsOld(columns) },
+		func(m member) bool { return m.isLeaf() && r.Count != Inserts && !m.logsOld(columns) },
 		func(m member) string { return "ALTER TABLE " + m.Name + " REPLICA IDENTITY FULL" })
 	if len(reasons) == 0 {
 		return nil
 	}
 	all.Reason = strings.Join(reasons, "; ")
-	if r.Count != CountInserts {
+	if r.Count != Inserts {
 		all.Advice, all.Alternative = t.identityAdvice(columns)
 	}
 	return all

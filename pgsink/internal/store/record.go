@@ -34,7 +34,7 @@ type Record struct {
 }
 
 // KeepsHistory reports whether it counts events, which the table's rows cannot tell again.
-func (r *Record) KeepsHistory() bool { return r.Count != plan.CountRows }
+func (r *Record) KeepsHistory() bool { return r.Count != plan.Rows }
 
 // Progress is the part of a record that the sink writes.
 type Progress struct {
