@@ -98,7 +98,9 @@ func (a *aggregate) prepare(ctx *sql.Context) {
 			a.varying = append(a.varying, arg)
 		}
 	}
-	if first := a.perRow[0]; len(a.perRow) == 1 && len(a.varying) == 0 && first.position == 0 && first.isText {
+	first := a.perRow[0]
+	othersAreLiterals := len(a.perRow) == 1 && len(a.varying) == 0
+	if othersAreLiterals && first.position == 0 && first.isText {
 		a.loneText, _ = first.expr.(*expression.GetField)
 	}
 }
@@ -136,7 +138,8 @@ func (b *binding) checkConstant(arg *argument, value core.Item) error {
 	if value == bound {
 		return nil
 	}
-	if arg.like != nil && arg.like.collation != nil && value.Kind() == core.KindText && bound.Kind() == core.KindText {
+	isCollated := arg.like != nil && arg.like.collation != nil
+	if isCollated && value.Kind() == core.KindText && bound.Kind() == core.KindText {
 		if c := arg.like.collation; slices.Equal(c.appendKey(nil, value.Text()), c.appendKey(nil, bound.Text())) {
 			return nil
 		}

@@ -106,7 +106,9 @@ func (a *argument) probe(ctx *sql.Context, item core.Item) core.Item {
 		return item
 	}
 	var value any = item.Text()
-	if t := a.typ; types.IsTime(t) || types.IsTimespan(t) || types.IsEnum(t) || types.IsSet(t) || types.IsJSON(t) {
+	t := a.typ
+	hasNormalForm := types.IsTime(t) || types.IsTimespan(t) || types.IsEnum(t) || types.IsSet(t) || types.IsJSON(t)
+	if hasNormalForm {
 		var err error
 		value, _, err = t.Convert(ctx, value)
 		if err != nil {

@@ -44,7 +44,8 @@ func collationOf(t sql.Type) *collation {
 }
 
 func collationByID(id sql.CollationID) *collation {
-	if id == sql.Collation_Unspecified || id == sql.Collation_binary || strings.HasSuffix(id.Name(), "_bin") || id.Sorter() == nil {
+	isBinary := id == sql.Collation_Unspecified || id == sql.Collation_binary || strings.HasSuffix(id.Name(), "_bin")
+	if isBinary || id.Sorter() == nil {
 		return nil
 	}
 	if known, ok := collations.Load(id.Name()); ok {

@@ -74,7 +74,8 @@ func exactNumber(text string) any {
 		return n
 	}
 	f, err := strconv.ParseFloat(text, 64)
-	if err == nil && (strings.Contains(text, "e") || strconv.FormatFloat(f, 'f', -1, 64) == strings.TrimSuffix(text, ".0")) {
+	isFloat := strings.Contains(text, "e") || strconv.FormatFloat(f, 'f', -1, 64) == strings.TrimSuffix(text, ".0")
+	if err == nil && isFloat {
 		return f
 	}
 	if d, _, err := apd.NewFromString(text); err == nil {

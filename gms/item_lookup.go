@@ -70,7 +70,8 @@ func numberOrBlobOf(shown core.Item) (core.Item, bool) {
 	}
 	var item core.Item
 	err := item.UnmarshalJSON([]byte(shown.Text()))
-	if err == nil && item.Kind() != core.KindText && item.Kind() != core.KindNull && string(item.AppendJSON(nil)) == shown.Text() {
+	isNumberOrBlob := err == nil && item.Kind() != core.KindText && item.Kind() != core.KindNull
+	if isNumberOrBlob && string(item.AppendJSON(nil)) == shown.Text() {
 		return item, true
 	}
 	return shown, false
@@ -79,7 +80,9 @@ func numberOrBlobOf(shown core.Item) (core.Item, bool) {
 // listedProbe returns the item among the counted argument's values that a listed item stands for.
 func (a *argument) listedProbe(ctx *sql.Context, shown core.Item) core.Item {
 	item, found := numberOrBlobOf(shown)
-	if found && (types.IsNumber(a.typ) || types.IsBit(a.typ) || types.IsYear(a.typ) || types.IsBinaryType(a.typ) && !types.IsJSON(a.typ)) {
+	countsNumbers := types.IsNumber(a.typ) || types.IsBit(a.typ) || types.IsYear(a.typ)
+	countsBlobs := types.IsBinaryType(a.typ) && !types.IsJSON(a.typ)
+	if found && (countsNumbers || countsBlobs) {
 		return item
 	}
 	return a.probe(ctx, shown)

@@ -179,8 +179,8 @@ func (a *Accumulator) add(columns []core.Column, negated bool) (err error) {
 			return a.addStates(&columns[i])
 		}
 	}
-	if w := in.weights; w != nil && w.Len() > 0 && w.Kinds[0] == core.KindText && bytes.ContainsRune(w.BytesAt(0), '=') {
-		_, err := weights.At(w, 0) // options were given in the weight's place; report that before any other error
+	if looksLikeOptions(in.weights) {
+		_, err := weights.At(in.weights, 0) // options were given in the weight's place; report that before any other error
 		return err
 	}
 	if negated {
@@ -193,6 +193,10 @@ func (a *Accumulator) add(columns []core.Column, negated bool) (err error) {
 		return err
 	}
 	return a.summary.add(in)
+}
+
+func looksLikeOptions(c *core.Column) bool {
+	return c != nil && c.Len() > 0 && c.Kinds[0] == core.KindText && bytes.ContainsRune(c.BytesAt(0), '=')
 }
 
 func (a *Accumulator) addStates(states *core.Column) error {

@@ -70,9 +70,9 @@ func (t *table) addAlong(a arithmetic, e entry, from, to int) {
 	}
 }
 
-// addByHeat adds entries of distinct items. It updates the counter once for
+// addHotOrCold adds entries of distinct items. It updates the counter once for
 // them all, as Agarwal et al. merge two, so most entries never touch it.
-func (t *table) addByHeat(a arithmetic, entries []entry) {
+func (t *table) addHotOrCold(a arithmetic, entries []entry) {
 	coldRows := t.coldRows()
 	if t.subtracted {
 		for _, e := range entries {
@@ -147,18 +147,18 @@ func (t *table) trimHot(a arithmetic) {
 	for ; t.hot[kept].lead > cut; kept++ {
 		t.hot[kept].lead = a.Sub(t.hot[kept].lead, cut)
 	}
-	t.coolFrom(a, kept)
+	t.dropHotFrom(a, kept)
 }
 
-// coolFrom writes back what the hot items from a place on have withheld, and drops them.
-func (t *table) coolFrom(a arithmetic, first int) {
+// dropHotFrom writes back what the hot items from a place on have withheld, and drops them.
+func (t *table) dropHotFrom(a arithmetic, first int) {
 	for _, h := range t.hot[first:] {
 		t.addAlong(a, entry{h.hash, h.withheld}, t.hotRows(), t.coldRows())
 	}
 	t.hot = t.hot[:first]
 }
 
-func (t *table) lowestByHeat(a arithmetic, hash uint64) count {
+func (t *table) lowestHotOrCold(a arithmetic, hash uint64) count {
 	var withheld count
 	if h := t.findHot(hash); h != nil {
 		withheld = h.withheld

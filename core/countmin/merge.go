@@ -136,7 +136,8 @@ func Join(parts ...*Summary) (*Summary, error) {
 	joined := &Summary{config: parts[0].config}
 	for i, part := range parts {
 		totals, err := joined.totals.Merged(part.totals)
-		if err = cmp.Or(checkSameConfig(joined.config, part.config), err, part.checkPart(i, len(parts))); err != nil {
+		err = cmp.Or(checkSameConfig(joined.config, part.config), err, part.checkPart(i, len(parts)))
+		if err != nil {
 			return nil, err
 		}
 		joined.commitMerge(totals, part)

@@ -271,7 +271,8 @@ func (r stateReader) list(room int) (l list) {
 	l.entries = make([]entry, n)
 	for i := range l.entries {
 		e := entry{r.Word(), r.count(true)}
-		if !r.Check(!e.isZero() && (i == 0 || l.entries[i-1].hash < e.hash), "its items are out of order or have no weight") {
+		isInOrder := i == 0 || l.entries[i-1].hash < e.hash
+		if !r.Check(isInOrder && !e.isZero(), "its items are out of order or have no weight") {
 			return list{}
 		}
 		l.entries[i] = e

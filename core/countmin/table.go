@@ -113,7 +113,7 @@ func (t *table) add(a arithmetic, entries []entry) {
 	switch t.method {
 	case FCM:
 		t.zero.addAll(a, entries)
-		t.addByHeat(a, entries)
+		t.addHotOrCold(a, entries)
 	case Augmented:
 		t.compact.addAll(a, entries)
 	case Plain:
@@ -128,7 +128,7 @@ func (t *table) add(a arithmetic, entries []entry) {
 func (t *table) estimate(a arithmetic, hash uint64) count {
 	switch {
 	case t.method == FCM:
-		return least(t.zero.lowest(hash), t.lowestByHeat(a, hash))
+		return least(t.zero.lowest(hash), t.lowestHotOrCold(a, hash))
 	case t.inherited != nil:
 		return t.lowestWithInherited(a, hash)
 	case t.method == Augmented:
@@ -168,7 +168,7 @@ func (t *table) merge(a arithmetic, other *table) {
 
 func (t *table) markSubtracted(a arithmetic) {
 	t.subtracted = true
-	t.coolFrom(a, 0)
+	t.dropHotFrom(a, 0)
 }
 
 func (t *table) makeReal() {

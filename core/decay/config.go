@@ -62,7 +62,8 @@ func (c Config) resolved() (Config, error) {
 	if len(c.Collation) > core.MaxItemBytes {
 		return c, fault.New(core.ErrLimit, "the collation's name is over %d bytes", core.MaxItemBytes)
 	}
-	if c.Milliseconds && c.Microseconds || c.Nanoseconds && (c.Milliseconds || c.Microseconds) {
+	hasSeveralUnits := c.Milliseconds && c.Microseconds || c.Nanoseconds && (c.Milliseconds || c.Microseconds)
+	if hasSeveralUnits {
 		return c, fault.New(core.ErrInvalid, "several of Milliseconds, Microseconds and Nanoseconds are set; want at most one")
 	}
 	c.Capacity = cmp.Or(c.Capacity, max(20*c.K, 2048))

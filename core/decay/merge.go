@@ -94,7 +94,8 @@ func (s *Summary) keepsLandmark(other *Summary, theirLargest float64) bool {
 	)
 	taus := s.tausTo(other.landmark)
 	isMuchLarger := s.storedCounts() > fewCounts+2*other.storedCounts()
-	return isMuchLarger && taus <= headroom && max(s.total+s.inherited+s.stages.floor, float64(theirLargest*exp(taus))) <= mostScaled
+	ourLargest := s.total + s.inherited + s.stages.floor
+	return isMuchLarger && taus <= headroom && max(ourLargest, float64(theirLargest*exp(taus))) <= mostScaled
 }
 
 func (s *Summary) mergeCounts(other *Summary, theirLargest float64) {

@@ -128,7 +128,8 @@ func (s *Summary) readCounts(r *wire.Reader) {
 	}
 	s.set.keys.Index()
 	hasStages := r.Bool()
-	if hasStages && r.Check(s.stages.floor > 0, "it has stages but no threshold") && r.Has(8*s.config.Width*s.config.Depth) {
+	r.Check(!hasStages || s.stages.floor > 0, "it has stages but no threshold")
+	if hasStages && r.Has(8*s.config.Width*s.config.Depth) {
 		s.stages.build()
 		for i := range s.stages.cells {
 			s.stages.cells[i] = readCount(r, s.stages.floor)

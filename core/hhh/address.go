@@ -53,7 +53,9 @@ func parseAddress(it core.Item) (netip.Addr, bool) {
 // Without brackets, the last group of an IPv6 address cannot be told from a port.
 func withoutPort(text string) string {
 	host := text
-	if colon := strings.LastIndexByte(text, ':'); colon > 0 && (text[colon-1] == ']' || strings.IndexByte(text, ':') == colon) {
+	colon := strings.LastIndexByte(text, ':')
+	hasPort := colon > 0 && (text[colon-1] == ']' || strings.IndexByte(text, ':') == colon)
+	if hasPort {
 		if _, err := strconv.ParseUint(text[colon+1:], 10, 16); err != nil {
 			return text
 		}

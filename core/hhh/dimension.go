@@ -130,7 +130,9 @@ func (d dimension) partAt(bytes string, at level) part {
 // depthOf returns the number of levels above a part, or false if no value has that part.
 func (d dimension) depthOf(p part) (int, bool) {
 	r := d.reachOf(p.bytes)
-	if d.hierarchy == IP && len(p.bytes) != 4 && len(p.bytes) != 16 || d.hierarchy != IP && r > MaxDepth {
+	isBadAddress := d.hierarchy == IP && len(p.bytes) != 4 && len(p.bytes) != 16
+	isTooDeep := d.hierarchy != IP && r > MaxDepth
+	if isBadAddress || isTooDeep {
 		return 0, false
 	}
 	for i := range d.levelCount(r) {

@@ -11,8 +11,8 @@ import (
 	"github.com/freqsql/freqsql/internal/weights"
 )
 
-// A cohort is the leaves of a run that have one shape and one sign.
-type cohort struct {
+// A leafGroup is the leaves of a run that have one shape and one sign.
+type leafGroup struct {
 	shape    shape
 	negative bool
 	sizes    []weights.Amount
@@ -22,7 +22,7 @@ type cohort struct {
 
 // fanOut is the working memory of a flush.
 type fanOut struct {
-	cohorts []cohort
+	leafGroups []leafGroup
 	stages  [2]packedRows // by column
 	recent  [recentSlots]uint16
 	keys    core.Column
@@ -30,15 +30,15 @@ type fanOut struct {
 
 var fanOuts = sync.Pool{New: func() any { return new(fanOut) }}
 
-func (f *fanOut) cohortOf(s shape, negative bool) *cohort {
-	for i := range f.cohorts {
-		if c := &f.cohorts[i]; c.shape == s && c.negative == negative {
+func (f *fanOut) leafGroupOf(s shape, negative bool) *leafGroup {
+	for i := range f.leafGroups {
+		if c := &f.leafGroups[i]; c.shape == s && c.negative == negative {
 			return c
 		}
 	}
-	f.cohorts = slices.Grow(f.cohorts, 1)[:len(f.cohorts)+1]
-	c := &f.cohorts[len(f.cohorts)-1]
-	*c = cohort{s, negative, c.sizes[:0], c.words[:0], c.leaves[:0]}
+	f.leafGroups = slices.Grow(f.leafGroups, 1)[:len(f.leafGroups)+1]
+	c := &f.leafGroups[len(f.leafGroups)-1]
+	*c = leafGroup{s, negative, c.sizes[:0], c.words[:0], c.leaves[:0]}
 	return c
 }
 
@@ -49,9 +49,9 @@ func (s *Summary) flush() {
 	}
 	f := fanOuts.Get().(*fanOut)
 	defer fanOuts.Put(f)
-	s.sortIntoCohorts(f)
-	for i := range f.cohorts {
-		c := &f.cohorts[i]
+	s.sortIntoLeafGroups(f)
+	for i := range f.leafGroups {
+		c := &f.leafGroups[i]
 		if len(c.words) > 0 {
 			s.addPacked(f, c, packedRows{c.words, c.sizes}, node{ipv4Bits, ipv4Bits}, len(s.lattice)-1)
 			continue
@@ -66,20 +66,20 @@ func (s *Summary) flush() {
 	s.pending.reset()
 }
 
-func (s *Summary) sortIntoCohorts(f *fanOut) {
-	f.cohorts = f.cohorts[:0]
+func (s *Summary) sortIntoLeafGroups(f *fanOut) {
+	f.leafGroups = f.leafGroups[:0]
 	packed := s.lattice.smallestShape()
 	put := func(id keyset.ID, weight core.Number) {
 		size, negative := s.totals.Split(weight)
 		switch v := s.pending.leaves.Value(id); {
 		case size == 0:
 		case v.Kind() == core.KindInt:
-			c := f.cohortOf(packed, negative)
+			c := f.leafGroupOf(packed, negative)
 			c.sizes = append(c.sizes, size)
 			c.words = append(c.words, v.Lo)
 		default:
 			leaf, _ := s.lattice.partsOf(node{}, v.Item())
-			c := f.cohortOf(s.lattice.shapeOf(leaf), negative)
+			c := f.leafGroupOf(s.lattice.shapeOf(leaf), negative)
 			c.sizes = append(c.sizes, size)
 			c.leaves = append(c.leaves, leaf)
 		}
@@ -102,7 +102,7 @@ type packedRows struct {
 
 // addPacked adds rows to the nodes at and above n in the columns up to the given
 // one. Each level is summed from the one below it, so higher levels have fewer rows to add.
-func (s *Summary) addPacked(f *fanOut, c *cohort, rows packedRows, n node, column int) {
+func (s *Summary) addPacked(f *fanOut, c *leafGroup, rows packedRows, n node, column int) {
 	if column < 0 {
 		clear(n[len(s.lattice):])
 		s.changeNode(n, func(at *counters.Counters) { at.AddRun(rows.words, rows.sizes, c.negative) })

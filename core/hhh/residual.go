@@ -172,7 +172,12 @@ func overlaps(members []*candidate, onlyNeighbours bool, visit func(prefix) bool
 				if other == m {
 					break // the later ones will pair with m
 				}
-				if shared, ok := m.meet(other.prefix); ok && (!onlyNeighbours || !hasThird(shared, first)) && !visit(shared) {
+				shared, ok := m.meet(other.prefix)
+				if !ok || onlyNeighbours && hasThird(shared, first) {
+					continue
+				}
+				wantsMore := visit(shared)
+				if !wantsMore {
 					return
 				}
 			}
@@ -232,7 +237,11 @@ func (h *search) exactResiduals() func(*candidate) core.Number {
 
 func (l lattice) holdsLeaves(n node) bool {
 	for i, d := range l {
-		if d.hierarchy == IP && n[i] != ipv4Bits && n[i] != ipv6Root+ipv6Bits || d.hierarchy != IP && n[i] != wholeText {
+		isWhole := n[i] == wholeText
+		if d.hierarchy == IP {
+			isWhole = n[i] == ipv4Bits || n[i] == ipv6Root+ipv6Bits
+		}
+		if !isWhole {
 			return false
 		}
 	}

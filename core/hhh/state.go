@@ -87,7 +87,8 @@ func decode(state []byte, allocate func() *counters.Counters) (*Summary, error) 
 	config.Step = r.Size(ipv6Bits)
 	config.Separator = r.String()
 	s, err := New(config)
-	if r.Check(err == nil && config.Capacity > 0 && len(config.Columns) > 0, "its parameters are out of range") {
+	isInRange := err == nil && config.Capacity > 0 && len(config.Columns) > 0
+	if r.Check(isInRange, "its parameters are out of range") {
 		s.rows = r.RowCount()
 		s.skipped = r.RowCount()
 		s.totals.Real = r.Bool()
@@ -115,9 +116,11 @@ func (s *Summary) readNodes(r *wire.Reader, allocate func() *counters.Counters) 
 		c.Read(r)
 		t := c.Totals()
 		// Real sums were rounded in another order, and cannot wrap.
-		r.Check(t.Real == s.totals.Real && (t.Real || t.Added <= s.totals.Added && t.Subtracted <= s.totals.Subtracted), "a node outweighs its total")
+		isWithinTotal := t.Real || t.Added <= s.totals.Added && t.Subtracted <= s.totals.Subtracted
+		r.Check(t.Real == s.totals.Real && isWithinTotal, "a node outweighs its total")
 		r.Check(i == 0 || compareNodes(last, n) < 0, "its nodes are out of order")
-		if !r.OK() || !r.Check(s.lattice.holds(n, c.Items()) && s.lattice.holds(n, c.OnlySubtracted()), "a prefix is malformed") {
+		isWellFormed := r.OK() && s.lattice.holds(n, c.Items()) && s.lattice.holds(n, c.OnlySubtracted())
+		if !r.Check(isWellFormed, "a prefix is malformed") {
 			return
 		}
 		s.nodes[n], last = c, n

@@ -7,8 +7,8 @@ import (
 	"github.com/freqsql/freqsql/internal/keyset"
 )
 
-// ask runs visit while nothing else uses the summary.
-func (p *Pipeline) ask(visit func(*Summary)) {
+// withSummary runs visit while nothing else uses the summary.
+func (p *Pipeline) withSummary(visit func(*Summary)) {
 	p.open.RLock()
 	if !p.closed {
 		defer p.open.RUnlock()
@@ -27,7 +27,7 @@ var copies = sync.Pool{New: func() any { return new(Summary) }}
 func (p *Pipeline) query(answer func(*Summary)) {
 	copied := copies.Get().(*Summary)
 	defer copies.Put(copied)
-	p.ask(func(s *Summary) { s.copyTo(copied) })
+	p.withSummary(func(s *Summary) { s.copyTo(copied) })
 	copied.counters().Trim()
 	answer(copied)
 }
@@ -43,7 +43,7 @@ func (p *Pipeline) Top(k int) []core.Entry {
 	defer copies.Put(copied)
 	var rest core.Number
 	var onlyLeaders bool
-	p.ask(func(s *Summary) { // sorting and allocating are left to the calling goroutine
+	p.withSummary(func(s *Summary) { // sorting and allocating are left to the calling goroutine
 		var few [128]keyset.ID
 		var ids []keyset.ID
 		ids, rest, onlyLeaders = s.counters().Leaders(few[:0], k)
@@ -74,6 +74,6 @@ func (p *Pipeline) Estimate(item core.Item) (bounds core.Bounds) {
 // Snapshot returns a summary of the rows so far, which shares nothing with p.
 // Use it to store or merge them, or to ask several questions of one moment.
 func (p *Pipeline) Snapshot() (snapshot *Summary) {
-	p.ask(func(s *Summary) { snapshot = s.Clone() })
+	p.withSummary(func(s *Summary) { snapshot = s.Clone() })
 	return snapshot
 }

@@ -43,8 +43,8 @@ var filterIsOff bool
 // UseFilter lets a benchmark show what the filter contributes. Nothing may be counting meanwhile.
 func UseFilter(on bool) { filterIsOff = !on }
 
-// worthwhile reports whether hits is a large enough share of rows for the filter to save time.
-func worthwhile(hits, rows int) bool {
+// filterSavesTime reports whether hits is a large enough share of rows for the filter to save time.
+func filterSavesTime(hits, rows int) bool {
 	if accel.Active() == accel.Generic {
 		return hits*10 >= rows*8
 	}
@@ -72,7 +72,7 @@ func (f *Filter) Apply(b *Batch, caught *Caught) {
 	} else {
 		b.rows = accel.FilterWide(b.lo[:rows], b.hi[:], b.meta[:], &f.hot, &caught.Counts)
 	}
-	if !worthwhile(rows-b.rows, rows) {
+	if !filterSavesTime(rows-b.rows, rows) {
 		f.on = false
 		f.wait = min(f.wait, 2)
 	}
@@ -115,7 +115,7 @@ func (f *Filter) sample(b *Batch) {
 		f.hot[0][i], f.hot[1][i], f.hot[2][i] = k.Lo, k.Hi, k.Meta
 		hits += int(winner.lead)
 	}
-	f.on = worthwhile(hits, rows)
+	f.on = filterSavesTime(hits, rows)
 	f.onInts = b.ints != nil
 	f.wait = batchesOff
 	if f.on {

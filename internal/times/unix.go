@@ -59,7 +59,8 @@ func fromNumber(value core.Item, n core.Number, unit Unit) Instant {
 	case !(math.Abs(f) < pastEveryUnit):
 		return outOfRange
 	case unit <= Microsecond && value.Kind() != core.KindReal: // it has more digits than a float holds
-		if exact, _, err := big.ParseFloat(strings.TrimSpace(value.Text()), 10, precision, big.ToNearestEven); err == nil && math.Abs(f) >= 1 {
+		exact, _, err := big.ParseFloat(strings.TrimSpace(value.Text()), 10, precision, big.ToNearestEven)
+		if err == nil && math.Abs(f) >= 1 {
 			return fromBig(exact, unit)
 		}
 	}

@@ -43,7 +43,8 @@ func step(tls *libc.TLS, ctx uintptr, argc int32, argv uintptr) {
 func addRow(tls *libc.TLS, a *sqlitehost.Aggregate, argc int32, argv uintptr) error {
 	if argc == 2 {
 		pair := at[[2]uintptr](argv)
-		if lib.Xsqlite3_value_type(tls, pair[1]) == lib.SQLITE_INTEGER && a.HasItemAnd(lib.Xsqlite3_value_int64(tls, pair[1])) {
+		endsInInteger := lib.Xsqlite3_value_type(tls, pair[1]) == lib.SQLITE_INTEGER
+		if endsInInteger && a.HasItemAnd(lib.Xsqlite3_value_int64(tls, pair[1])) {
 			var item sqlitehost.Value
 			if !readValue(tls, pair[0], &item) {
 				return errNoMemory

@@ -133,7 +133,8 @@ func arePlainRows(items, weightColumn *core.Column, from, to int) bool {
 	}
 	kind := items.Kinds[from]
 	// A real item is NULL if it is not a number.
-	return signs>>63 == 0 && kind != core.KindNull && kind != core.KindReal && keyset.AllOfKind(items.Kinds[from:to], kind)
+	mayBeNull := kind == core.KindNull || kind == core.KindReal
+	return signs>>63 == 0 && !mayBeNull && keyset.AllOfKind(items.Kinds[from:to], kind)
 }
 
 func (c *Counters) addWeighted(items, weightColumn *core.Column) {

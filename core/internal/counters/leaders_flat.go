@@ -24,7 +24,9 @@ var pickers = sync.Pool{New: func() any { return new(picker) }}
 func (c *Counters) FlatLeaders(dst []keyset.ID, k int) (ids []keyset.ID, rest, floor core.Number, ok bool) {
 	c.flushSieve()
 	t, m := &c.added, c.totals.Mode
-	if c.subtracted != nil || m.Real || k < 1 || k > c.capacity || !c.isOver(c.capacity) {
+	onlyAddsIntegers := c.subtracted == nil && !m.Real
+	isValidK := k >= 1 && k <= c.capacity
+	if !onlyAddsIntegers || !isValidK || !c.isOver(c.capacity) {
 		return nil, rest, floor, false
 	}
 	p := pickers.Get().(*picker)

@@ -86,14 +86,14 @@ func readCounts(entries []Entry, data []byte, total int64) error {
 	return nil
 }
 
-func misfit(itemType string) error {
+func wrongItemType(itemType string) error {
 	return fault.New(core.ErrCorrupt,
 		"the sketch's items do not read as '%s': they are of another type, or it was cut short or changed", itemType)
 }
 
 func readLongs(entries []Entry, data []byte) error {
 	if len(data) != len(entries)*wordBytes {
-		return misfit("long")
+		return wrongItemType("long")
 	}
 	for i := range entries {
 		entries[i].Item = core.Int(int64(le.Uint64(data[i*wordBytes:])))
@@ -104,13 +104,13 @@ func readLongs(entries []Entry, data []byte) error {
 func readStrings(entries []Entry, data []byte) error {
 	for i := range entries {
 		if len(data) < lengthBytes || int64(le.Uint32(data)) > int64(len(data)-lengthBytes) {
-			return misfit("string")
+			return wrongItemType("string")
 		}
 		end := lengthBytes + int(le.Uint32(data))
 		entries[i].Item, data = core.Text(string(data[lengthBytes:end])), data[end:]
 	}
 	if len(data) > 0 {
-		return misfit("string")
+		return wrongItemType("string")
 	}
 	return nil
 }

@@ -40,6 +40,21 @@ func (b *Barrier) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	return value, err
 }
 
+// hideInFilters puts a barrier before each part of a filter's condition that the planner must not recognize.
+func hideInFilters(ctx *sql.Context, root sql.Node, mustHide func(sql.Expression) bool) (sql.Node, transform.TreeIdentity, error) {
+	return planwalk.RewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		if _, isFilter := n.(*plan.Filter); !isFilter {
+			return n, transform.SameTree, nil
+		}
+		return planwalk.Replace(ctx, n, func(e sql.Expression) sql.Expression {
+			if mustHide(e) {
+				return newBarrier(e)
+			}
+			return nil
+		})
+	})
+}
+
 // copyBeforeRounding keeps FLOOR and CEIL from rounding a decimal in the row, or the table, that holds it.
 func copyBeforeRounding(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	return planwalk.RewriteExpressions(ctx, root, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
@@ -54,16 +69,9 @@ func copyBeforeRounding(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tr
 // keepAggregatesNested stops the planner from merging an EXISTS or a correlated IN with the outer
 // query where it aggregates without GROUP BY. That gives a row even over no rows, and a join does not.
 func keepAggregatesNested(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	return planwalk.RewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if _, isFilter := n.(*plan.Filter); !isFilter {
-			return n, transform.SameTree, nil
-		}
-		return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
-			if subquery := mergeableSubquery(e); subquery != nil && aggregatesAllRows(ctx, subquery.Query) {
-				return newBarrier(e), transform.NewTree, nil
-			}
-			return e, transform.SameTree, nil
-		})
+	return hideInFilters(ctx, root, func(e sql.Expression) bool {
+		subquery := mergeableSubquery(e)
+		return subquery != nil && aggregatesAllRows(ctx, subquery.Query)
 	})
 }
 

@@ -4,24 +4,14 @@ import (
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
-
-	"github.com/freqsql/freqsql/gms/internal/planwalk"
 )
 
 // keepDerivedTablesCorrelated stops the planner from turning an EXISTS into a join where a derived
 // table or UNION in it reads the outer row, often through a condition that the planner itself moved there.
 func keepDerivedTablesCorrelated(ctx *sql.Context, root sql.Node, unnest boundRule) (sql.Node, transform.TreeIdentity, error) {
-	kept, sameKept, err := planwalk.RewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if _, isFilter := n.(*plan.Filter); !isFilter {
-			return n, transform.SameTree, nil
-		}
-		return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
-			exists, ok := e.(*plan.ExistsSubquery)
-			if !ok || !hasCorrelatedDerivedTable(ctx, exists.Query) {
-				return e, transform.SameTree, nil
-			}
-			return newBarrier(e), transform.NewTree, nil
-		})
+	kept, sameKept, err := hideInFilters(ctx, root, func(e sql.Expression) bool {
+		exists, ok := e.(*plan.ExistsSubquery)
+		return ok && hasCorrelatedDerivedTable(ctx, exists.Query)
 	})
 	if err != nil {
 		return nil, transform.SameTree, err

@@ -18,13 +18,13 @@ func keepExistsNested(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tree
 		if _, isFilter := n.(*plan.Filter); !isFilter {
 			return n, transform.SameTree, nil
 		}
-		return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+		return planwalk.Replace(ctx, n, func(e sql.Expression) sql.Expression {
 			exists, ok := e.(*plan.ExistsSubquery)
 			if !ok || !callsWithOuterRow(ctx, exists.Query) {
-				return e, transform.SameTree, nil
+				return nil
 			}
 			nested := plan.NewOffset(expression.NewLiteral(int64(0), types.Int64), exists.Query.Query)
-			return plan.NewExistsSubquery(exists.Query.WithQuery(nested)), transform.NewTree, nil
+			return plan.NewExistsSubquery(exists.Query.WithQuery(nested))
 		})
 	})
 }

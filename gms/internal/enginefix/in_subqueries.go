@@ -23,16 +23,8 @@ func keepInNested(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIden
 	for _, name := range derivedTableNames(ctx, root) {
 		uses[name]++
 	}
-	return planwalk.RewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		if _, isFilter := n.(*plan.Filter); !isFilter {
-			return n, transform.SameTree, nil
-		}
-		return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
-			if mayMeetNull(ctx, e) || readsSharedTable(ctx, e, uses) {
-				return newBarrier(e), transform.NewTree, nil
-			}
-			return e, transform.SameTree, nil
-		})
+	return hideInFilters(ctx, root, func(e sql.Expression) bool {
+		return mayMeetNull(ctx, e) || readsSharedTable(ctx, e, uses)
 	})
 }
 

@@ -24,15 +24,15 @@ func restoreNullable(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeI
 			nullable.UnionWith(nullableColumns(ctx, n))
 			return n, transform.SameTree, nil
 		case *plan.Project, *plan.GroupBy, *plan.Window:
-			return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+			return planwalk.Replace(ctx, n, func(e sql.Expression) sql.Expression {
 				if f, ok := e.(*expression.GetField); ok && !f.IsNullable(ctx) && nullable.Contains(f.Id()) {
 					field := expression.NewGetFieldWithTable(f.Index(), int(f.TableId()), f.Type(ctx), f.Database(), f.Table(), f.Name(), true)
-					return field.WithId(f.Id()), transform.NewTree, nil
+					return field.WithId(f.Id())
 				}
 				if named, ok := e.(sql.IdExpression); ok && named.Id() != 0 && e.IsNullable(ctx) {
 					nullable.Add(named.Id())
 				}
-				return e, transform.SameTree, nil
+				return nil
 			})
 		}
 		return n, transform.SameTree, nil

@@ -56,7 +56,8 @@ func (g *groups) open(ctx *sql.Context, key uint64) (partials []Partial, err err
 			return nil, err
 		}
 	}
-	g.byHash[key], g.order = partials, append(g.order, key)
+	g.byHash[key] = partials
+	g.order = append(g.order, key)
 	return partials, nil
 }
 
@@ -116,7 +117,8 @@ func (g *groups) absorb(ctx *sql.Context, later *groups) error {
 		theirs := later.byHash[key]
 		ours, ok := g.byHash[key]
 		if !ok {
-			g.byHash[key], g.order = theirs, append(g.order, key)
+			g.byHash[key] = theirs
+			g.order = append(g.order, key)
 		}
 		for i, p := range ours {
 			if err := p.Absorb(ctx, theirs[i]); err != nil {

@@ -77,6 +77,19 @@ func RewriteExpressions(ctx *sql.Context, root sql.Node, f transform.ExprFunc) (
 	})
 }
 
+// Replace applies f to one node's own expressions, from the leaves up. Where f gives nil, the expression stays.
+func Replace(
+	ctx *sql.Context, n sql.Node, f func(sql.Expression) sql.Expression,
+) (sql.Node, transform.TreeIdentity, error) {
+	replace := func(_ *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+		if replacement := f(e); replacement != nil {
+			return replacement, transform.NewTree, nil
+		}
+		return e, transform.SameTree, nil
+	}
+	return transform.OneNodeExpressions(ctx, n, replace)
+}
+
 // WithChild replaces one operand.
 func WithChild(ctx *sql.Context, e sql.Expression, position int, child sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 	children := slices.Clone(e.Children())

@@ -86,8 +86,8 @@ func (g *group) stepBatch(c *C.fq_group, batches []*C.fq_batch, args []C.fq_valu
 	return g.Add(columns, rows)
 }
 
-// catchUp marks the call as a window function, and counts the rows that C still holds.
-func (g *group) catchUp(c *C.fq_group) error {
+// countBuffered marks the call as a window function, and counts the rows that C still holds.
+func (g *group) countBuffered(c *C.fq_group) error {
 	columns, err := g.take(c)
 	if err != nil {
 		return err
@@ -128,7 +128,7 @@ func freqsqlStepBatch(ctx *C.sqlite3_context, c *C.fq_group, batches **C.fq_batc
 //export freqsqlValue
 func freqsqlValue(ctx *C.sqlite3_context, c *C.fq_group) {
 	g, result := groupOf(c), core.Item{}
-	err := g.catchUp(c)
+	err := g.countBuffered(c)
 	if err == nil {
 		result, err = g.Result()
 	}
@@ -141,7 +141,7 @@ func freqsqlValue(ctx *C.sqlite3_context, c *C.fq_group) {
 //export freqsqlDrop
 func freqsqlDrop(ctx *C.sqlite3_context, c *C.fq_group) bool {
 	g := groupOf(c)
-	err := g.catchUp(c)
+	err := g.countBuffered(c)
 	failGroup(ctx, c, err)
 	return err != nil || g.DropOldest()
 }

@@ -48,7 +48,9 @@ var signatures = sync.OnceValue(func() *C.fq_signature {
 		case f.IsAggregate():
 			s.form = C.FQ_AGGREGATE
 		case f.Result == udf.Rows:
-			s.form, s.schema, s.columns = C.FQ_TABLE, C.CString(sqlitehost.Schema(f)), C.int(len(udf.Columns()))
+			s.form = C.FQ_TABLE
+			s.schema = C.CString(sqlitehost.Schema(f))
+			s.columns = C.int(len(udf.Columns()))
 		}
 	}
 	return first

@@ -81,7 +81,8 @@ type Aggregate struct {
 func (a *Aggregate) Step(args []Value) error {
 	for rest := a.constantArgs; rest != 0; rest &= rest - 1 {
 		i := bits.TrailingZeros(rest)
-		if v, c := &args[i], &a.constants[i]; v.Kind != c.Kind || v.Word != c.Word || string(v.Bytes) != string(c.Bytes) {
+		v, c := &args[i], &a.constants[i]
+		if v.Kind != c.Kind || v.Word != c.Word || string(v.Bytes) != string(c.Bytes) {
 			a.changeConstant(c, v)
 		}
 	}
@@ -103,7 +104,8 @@ func (a *Aggregate) Step(args []Value) error {
 // HasItemAnd reports whether the arguments are an item and a constant that is this integer, as in topk(x, 100).
 // For that commonest of calls, [Aggregate.StepItem] does the work of Step without its loops.
 func (a *Aggregate) HasItemAnd(integer int64) bool {
-	return a.rowArgs == 0b01 && a.constantArgs == 0b10 && a.constants[1].Kind == core.KindInt && a.constants[1].Word == uint64(integer)
+	return a.rowArgs == 0b01 && a.constantArgs == 0b10 &&
+		a.constants[1].Kind == core.KindInt && a.constants[1].Word == uint64(integer)
 }
 
 // StepItem adds a row for which [Aggregate.HasItemAnd] is true.
@@ -181,13 +183,13 @@ func (a *Aggregate) flush() error {
 	}
 	a.batches++
 	if a.batches == longBatches && !a.pool.OneCore {
-		a.makeLong()
+		a.useLargeBatches()
 	}
 	return nil
 }
 
-// makeLong switches to large batches, in two sets of columns: SQLite fills one while the other is counted.
-func (a *Aggregate) makeLong() {
+// useLargeBatches switches to large batches, in two sets of columns: SQLite fills one while the other is counted.
+func (a *Aggregate) useLargeBatches() {
 	a.mostRows *= longBatches
 	a.mostBytes *= longBatches
 	a.columns, a.handedOver = a.longColumns(), a.longColumns()
@@ -213,8 +215,8 @@ func (a *Aggregate) dropRows() {
 	}
 }
 
-// catchUp counts the gathered rows of a window.
-func (a *Aggregate) catchUp() error {
+// countBuffered counts the gathered rows of a window.
+func (a *Aggregate) countBuffered() error {
 	if err := a.readyGroup(); err != nil {
 		return err
 	}
@@ -228,7 +230,7 @@ func (a *Aggregate) Value() (result core.Item, err error) {
 		return a.pool.function.Empty(), a.err
 	}
 	err = a.try(func() (err error) {
-		if err := a.catchUp(); err != nil {
+		if err := a.countBuffered(); err != nil {
 			return err
 		}
 		result, err = a.group.Result()
@@ -240,7 +242,7 @@ func (a *Aggregate) Value() (result core.Item, err error) {
 // Inverse takes the oldest row out of a window's frame.
 func (a *Aggregate) Inverse(args []Value) error {
 	return a.try(func() error {
-		if err := a.catchUp(); err != nil || a.group.DropOldest() {
+		if err := a.countBuffered(); err != nil || a.group.DropOldest() {
 			return err
 		}
 		return a.group.Subtract(args)

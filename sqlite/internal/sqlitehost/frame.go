@@ -73,7 +73,11 @@ func bytesIn(columns []core.Column) (sum int) {
 
 // compact frees the rows that have left, once they are half of those kept, or sooner if memory is short.
 func (f *frame) compact() {
-	if f.left > 0 && (f.left >= f.rows || bytesIn(f.kept) > windowBytes*3/4 && f.left >= f.rows/8) {
+	if f.left == 0 {
+		return
+	}
+	isShortOfMemory := bytesIn(f.kept) > windowBytes*3/4
+	if f.left >= f.rows || isShortOfMemory && f.left >= f.rows/8 {
 		live := f.live()
 		f.kept, f.left = nil, 0
 		f.keep(live)
@@ -112,7 +116,8 @@ func (f *frame) refresh() error {
 
 func (f *frame) stopKeeping() error {
 	err := f.refresh()
-	f.kept, f.left, f.tooLong = nil, 0, true
+	f.kept, f.left = nil, 0
+	f.tooLong = true
 	return err
 }
 
@@ -163,5 +168,7 @@ func (f *frame) finish(columns []core.Column) (core.Item, error) {
 
 func (f *frame) empty() {
 	f.accumulator.Reset()
-	f.rows, f.kept, f.left, f.stale, f.tooLong = 0, nil, 0, false, false
+	f.rows = 0
+	f.kept, f.left = nil, 0
+	f.stale, f.tooLong = false, false
 }

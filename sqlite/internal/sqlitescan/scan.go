@@ -39,10 +39,10 @@ type Answer struct {
 type scan struct {
 	Request
 	aggregator *aggregator
-	meter      meter
+	progress      progress
 }
 
-// A file is what survey learned about one database.
+// A file is what inspectFiles learned about one database.
 type file struct {
 	path       string
 	bytes      float64
@@ -57,7 +57,7 @@ func Run(ctx context.Context, request Request) ([]Answer, error) {
 		return nil, err
 	}
 	s := &scan{Request: request, aggregator: newAggregator(bound, request.Jobs, request.ByHash)}
-	s.meter.report = request.Progress
+	s.progress.report = request.Progress
 	if err := s.readAll(ctx); ctx.Err() != nil {
 		return nil, ctx.Err()
 	} else if err != nil {
@@ -67,7 +67,7 @@ func Run(ctx context.Context, request Request) ([]Answer, error) {
 }
 
 func (s *scan) readAll(ctx context.Context) error {
-	files, err := s.survey(ctx)
+	files, err := s.inspectFiles(ctx)
 	if err != nil {
 		return err
 	}
@@ -77,13 +77,13 @@ func (s *scan) readAll(ctx context.Context) error {
 		}
 	}
 	for _, f := range files {
-		s.meter.total += f.bytes
+		s.progress.total += f.bytes
 	}
 	// A file is shared out only if giving it to one job could leave the others idle for long.
 	const filesPerJob = 8
 	var whole []file
 	for _, f := range files {
-		if !f.splittable || f.bytes*filesPerJob*float64(s.Jobs) <= s.meter.total {
+		if !f.splittable || f.bytes*filesPerJob*float64(s.Jobs) <= s.progress.total {
 			whole = append(whole, f)
 		} else if err := s.readShared(ctx, f); err != nil {
 			return inFile(f.path, err)
@@ -119,8 +119,8 @@ func (s *scan) checkCollation(found collation) error {
 	return nil
 }
 
-// survey looks at every file first, so that a fault in the last does not cost a long scan.
-func (s *scan) survey(ctx context.Context) ([]file, error) {
+// inspectFiles opens every file first, so that a fault in the last does not cost a long scan.
+func (s *scan) inspectFiles(ctx context.Context) ([]file, error) {
 	files := make([]file, len(s.Paths))
 	running, ctx := errgroup.WithContext(ctx)
 	running.SetLimit(s.Jobs)
@@ -153,7 +153,7 @@ func (s *scan) withTable(ctx context.Context, path string, most int, use func(*t
 	if err != nil {
 		return err
 	}
-	if s.aggregator.groups != nil { // the table may have been replaced since the survey
+	if s.aggregator.groups != nil { // the table may have been replaced since inspectFiles
 		if err := s.checkCollation(t.order.collation); err != nil {
 			return err
 		}
@@ -166,8 +166,8 @@ func (s *scan) withTable(ctx context.Context, path string, most int, use func(*t
 
 func (s *scan) readWhole(ctx context.Context, f file, take sink) error {
 	return s.withTable(ctx, f.path, 1, func(t *table, readers []reader) error {
-		defer s.meter.add(0, f.bytes)
-		return t.readAll(ctx, readers[0], s.meter.counting(take))
+		defer s.progress.add(0, f.bytes)
+		return t.readAll(ctx, readers[0], s.progress.counting(take))
 	})
 }
 
@@ -179,13 +179,13 @@ func (s *scan) readShared(ctx context.Context, f file) error {
 			}
 			return s.readSpans(ctx, t, readers, f.bytes)
 		}
-		// The table has been replaced since the survey.
+		// The table has been replaced since inspectFiles.
 		return s.aggregator.pass(ctx, func(ctx context.Context, job int, take sink) error {
 			if job > 0 {
 				return nil
 			}
-			defer s.meter.add(0, f.bytes)
-			return t.readAll(ctx, readers[0], s.meter.counting(take))
+			defer s.progress.add(0, f.bytes)
+			return t.readAll(ctx, readers[0], s.progress.counting(take))
 		})
 	})
 }
@@ -209,13 +209,13 @@ func (s *scan) readSpans(ctx context.Context, t *table, readers []reader, bytes 
 				return nil
 			}
 			for _, sp := range assigned[job] {
-				rest, err := t.readSpan(ctx, readers[job], sp, limit, s.meter.counting(take))
+				rest, err := t.readSpan(ctx, readers[job], sp, limit, s.progress.counting(take))
 				if err != nil {
 					return err
 				}
 				rests[job] = append(rests[job], rest...)
 				if rest == nil {
-					s.meter.add(0, unreported*sp.rows/rows)
+					s.progress.add(0, unreported*sp.rows/rows)
 				}
 			}
 			return nil
@@ -225,7 +225,7 @@ func (s *scan) readSpans(ctx context.Context, t *table, readers []reader, bytes 
 		}
 		left = slices.Concat(rests...)
 		if len(spans) == 0 {
-			s.meter.add(0, unreported)
+			s.progress.add(0, unreported)
 		} else {
 			unreported *= rowsIn(left) / rows
 		}

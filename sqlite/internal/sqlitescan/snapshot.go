@@ -69,7 +69,8 @@ func (db *database) beginWithWritersPaused(ctx context.Context) bool {
 
 // begin starts a transaction, and reads so that it has a snapshot.
 func begin(ctx context.Context, r reader) (version int64, err error) {
-	if _, err = r.ExecContext(ctx, "BEGIN"); err == nil {
+	_, err = r.ExecContext(ctx, "BEGIN")
+	if err == nil {
 		version, err = dataVersion(ctx, r)
 	}
 	if err != nil {
