@@ -47,7 +47,8 @@ func TryCombine(s beam.Scope, call string, elements beam.PCollection) (beam.PCol
 		return beam.PCollection{}, err
 	}
 	if typex.IsKV(elements.Type()) {
-		return beam.PCollection{}, invalid("the elements are %v; use CombinePerKey, or beam.DropKey first", elements.Type())
+		return beam.PCollection{}, invalid("the elements are %v; use CombinePerKey, or beam.DropKey first",
+			elements.Type())
 	}
 	fn, empty, err := newCombiner(call, elements.Type().Type())
 	if err != nil {
@@ -67,7 +68,8 @@ func TryCombinePerKey(s beam.Scope, call string, pairs beam.PCollection) (beam.P
 		return beam.PCollection{}, err
 	}
 	if !typex.IsKV(pairs.Type()) {
-		return beam.PCollection{}, invalid("the elements are %v; want pairs of key and value, or use Combine", pairs.Type())
+		return beam.PCollection{}, invalid("the elements are %v; want pairs of key and value, or use Combine",
+			pairs.Type())
 	}
 	fn, _, err := newCombiner(call, pairs.Type().Components()[1].Type())
 	if err != nil {

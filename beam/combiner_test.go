@@ -51,7 +51,8 @@ func TestBadCallsFailWhenBuilt(t *testing.T) {
 		{TryCombinePerKey, "topk(x, 0)", pairs, "k is 0"},
 		{TryCombinePerKey, "topk(x, 1)", beam.GroupByKey(s, pairs), "already grouped"},
 	} {
-		if _, err := c.try(s, c.call, c.input); !errors.Is(err, core.ErrInvalid) || !strings.Contains(err.Error(), c.want) {
+		_, err := c.try(s, c.call, c.input)
+		if !errors.Is(err, core.ErrInvalid) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", c.call, err, c.want)
 		}
 	}
@@ -103,7 +104,8 @@ func TestAccumulatorsMergeEncodedOrNot(t *testing.T) {
 			}
 			return a
 		}
-		a, err := c.MergeAccumulators(ship(fill(c.CreateAccumulator(), 700), 0), ship(fill(c.CreateAccumulator(), 30), 1))
+		a, err := c.MergeAccumulators(ship(fill(c.CreateAccumulator(), 700), 0),
+			ship(fill(c.CreateAccumulator(), 30), 1))
 		must(t, err)
 		a, err = c.MergeAccumulators(a, ship(c.CreateAccumulator(), 0))
 		must(t, err)

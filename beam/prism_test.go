@@ -114,14 +114,16 @@ var keys = []string{"", "site0", "site1", "site2"}
 func twin(call string) string { return strings.Replace(call, "(", "_state(", 1) }
 
 func TestEveryAggregateHoldsItsBounds(t *testing.T) {
-	const estimate, realEstimate, table = "cm_estimate(url, '/1/1', bytes)", "cm_estimate(url, '/1/1', share)", "cm_state(url, bytes)"
+	const estimate, realEstimate = "cm_estimate(url, '/1/1', bytes)", "cm_estimate(url, '/1/1', share)"
+	const table = "cm_state(url, bytes)"
 	const merge = "summary_merge(state)"
 	calls := []string{estimate, realEstimate, table}
 	for _, c := range checks {
 		calls = append(calls, c.call, twin(c.call))
 	}
 	for _, f := range udf.Catalog() {
-		if f.IsAggregate() && !slices.ContainsFunc(append(calls, merge), func(c string) bool { return strings.HasPrefix(c, f.Name+"(") }) {
+		callsIt := func(c string) bool { return strings.HasPrefix(c, f.Name+"(") }
+		if f.IsAggregate() && !slices.ContainsFunc(append(calls, merge), callsIt) {
 			t.Errorf("no call of %s", f.Name)
 		}
 	}
@@ -152,7 +154,8 @@ func TestEveryAggregateHoldsItsBounds(t *testing.T) {
 		var stored, total float64
 		must(t, db.QueryRow("SELECT summary_estimate(?, '/1/1'), summary_info(?) ->> 'total'",
 			collected(t, place{table, key, -1}), collected(t, at)).Scan(&stored, &total))
-		if want := (check{weight: func(r request, _ []string) float64 { return float64(r.Bytes) }}).truth(at); total != want {
+		want := (check{weight: func(r request, _ []string) float64 { return float64(r.Bytes) }}).truth(at)
+		if total != want {
 			t.Errorf("%v: the total is %v, want %v", at, total, want)
 		}
 		bytes := checks[0].truth(at, "/1/1")
@@ -196,7 +199,8 @@ func TestPlainValuesAndEmptyInput(t *testing.T) {
 		collect(s, name, results)
 		want[name] = result
 	}
-	expect("numbers", Combine(s, "topk(n, 1)", beam.Create(s, 7, 8, 7)), `[{"item":7,"count":2,"low":2,"high":2,"certain":true}]`)
+	expect("numbers", Combine(s, "topk(n, 1)", beam.Create(s, 7, 8, 7)),
+		`[{"item":7,"count":2,"low":2,"high":2,"certain":true}]`)
 	expect("no list", Combine(s, "topk(x, 1)", none), "[]")
 	expect("no estimate", Combine(s, "cm_estimate(x, 'a')", none), int64(0))
 	expect("no state", noState, []byte{})

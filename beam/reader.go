@@ -65,7 +65,8 @@ func newReaders(c call.Call, element reflect.Type) ([]reader, error) {
 		} else if plainName == "" {
 			plainName = arg.Column
 		} else if !strings.EqualFold(plainName, arg.Column) {
-			return nil, invalid("%s: the call names the columns %q and %q, but an element is one %v; want structs with those fields",
+			return nil, invalid(
+				"%s: the call names the columns %q and %q, but an element is one %v; want structs with those fields",
 				c.Function.Name, plainName, arg.Column, element)
 		}
 		r.convert = newConverter(column, param.Role)

@@ -99,7 +99,8 @@ func parseItem(data []byte) (Item, error) {
 }
 
 func notAnItem(data []byte) error {
-	return fault.New(ErrInvalid, `%s is not an item; want a number, a string or {"hex":"00ff"}`, Text(string(data)).Quoted())
+	return fault.New(ErrInvalid, `%s is not an item; want a number, a string or {"hex":"00ff"}`,
+		Text(string(data)).Quoted())
 }
 
 // parseNumber gives NULL for text that is no number. An exponent or ".0" marks a real.

@@ -51,7 +51,8 @@ func (r *Row) UnmarshalJSON(data []byte) error {
 		return fault.New(ErrInvalid, "%s is not a row of a result: %v", Text(string(data)).Quoted(), err)
 	}
 	if !j.IsComplete() {
-		return fault.New(ErrInvalid, "%s is not a row of a result; want item, count, low and high", Text(string(data)).Quoted())
+		return fault.New(ErrInvalid, "%s is not a row of a result; want item, count, low and high",
+			Text(string(data)).Quoted())
 	}
 	item, parts, err := parseItemOrParts(j.Item)
 	if err != nil {

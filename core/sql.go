@@ -14,7 +14,8 @@ func (r *Result) Scan(column any) error {
 		return nilTarget("Result")
 	}
 	rows := Result{}
-	if err := scanJSON(column, &rows, "[", "the JSON array of a function such as topk, or of summary_result(state)"); err != nil {
+	err := scanJSON(column, &rows, "[", "the JSON array of a function such as topk, or of summary_result(state)")
+	if err != nil {
 		return err
 	}
 	*r = rows

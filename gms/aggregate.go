@@ -43,7 +43,9 @@ func newAggregate(c call, id sql.ColumnId) *aggregate { return &aggregate{call: 
 
 func (a *aggregate) Id() sql.ColumnId { return a.id } //nolint:revive // the engine's name
 
-func (a *aggregate) WithId(id sql.ColumnId) sql.IdExpression { return newAggregate(a.call, id) } //nolint:revive // the engine's name
+func (a *aggregate) WithId(id sql.ColumnId) sql.IdExpression { //nolint:revive // the engine's name
+	return newAggregate(a.call, id)
+}
 
 func (a *aggregate) WithChildren(_ *sql.Context, args ...sql.Expression) (sql.Expression, error) {
 	c, err := a.withArgs(args)
@@ -57,7 +59,8 @@ func (a *aggregate) WithWindow(*sql.Context, *sql.WindowDefinition) sql.WindowAd
 }
 
 func (a *aggregate) NewWindowFunction(*sql.Context) (sql.WindowFunction, error) {
-	return nil, fmt.Errorf("%s: OVER is not supported; join each row to the rows of its frame, and use GROUP BY", a.function.Name)
+	return nil, fmt.Errorf("%s: OVER is not supported; join each row to the rows of its frame, and use GROUP BY",
+		a.function.Name)
 }
 
 func (a *aggregate) Eval(*sql.Context, sql.Row) (any, error) {

@@ -23,7 +23,8 @@ func TestAnErrorUnderGroupByDoesNotHang(t *testing.T) {
 		"summary_merge(i)": "summary_merge: state is 0",
 		"topk(JSON_EXTRACT(CONCAT('{', i), '$'), 1)": "JSON",
 	} {
-		if _, err := sqlscript.Query(db, "SELECT "+call+" FROM n GROUP BY i % 2"); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := sqlscript.Query(db, "SELECT "+call+" FROM n GROUP BY i % 2")
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gave %v; want %s", call, err, want)
 		}
 	}
@@ -36,12 +37,15 @@ func TestBoundParameters(t *testing.T) {
 	answer(t, db, "INSERT INTO t VALUES ('a', x'ff'), ('a', x'ff'), ('A', x'fe')")
 	expect(t, db, `["a"=2]`, "SELECT topk(x, ?) FROM t", 1)
 	expect(t, db, `["a"=1, "A"=0.5]`, "SELECT topk(x, ?, ?, ?) FROM t", 2, 0.5, "capacity=8")
-	expect(t, db, "2 | 1 | 2", "SELECT cm_estimate(x, ?), cm_estimate(x, ?), cm_estimate(b, ?) FROM t", "a", "A", []byte{0xff})
+	expect(t, db, "2 | 1 | 2", "SELECT cm_estimate(x, ?), cm_estimate(x, ?), cm_estimate(b, ?) FROM t",
+		"a", "A", []byte{0xff})
 	state := []byte(answer(t, db, "SELECT topk_state(x, 2) FROM t"))
 	expect(t, db, `["a"=2] | 1`, "SELECT summary_result(?, ?), summary_estimate(?, ?)", state, "k=1", state, "A")
 	expect(t, db, "a | 2\nA | 1", "SELECT item, count FROM summary_rows(?)", state)
 	for length := range state {
-		for _, use := range []string{"SELECT summary_result(?)", "SELECT summary_merge(?)", "SELECT * FROM summary_rows(?)"} {
+		for _, use := range []string{
+			"SELECT summary_result(?)", "SELECT summary_merge(?)", "SELECT * FROM summary_rows(?)",
+		} {
 			if got, err := sqlscript.Query(db, use, state[:length]); err == nil {
 				t.Errorf("%s on %d of %d bytes gave %q", use, length, len(state), got)
 			}
@@ -53,7 +57,8 @@ func TestBoundParameters(t *testing.T) {
 func topOf(t *testing.T, columnType sql.Type, k int64) sql.Aggregation {
 	ctx := sql.NewEmptyContext()
 	f, _ := registered(t).Analyzer.Catalog.Function(ctx, "", "topk")
-	e, err := f.NewInstance(ctx, []sql.Expression{expression.NewGetField(0, columnType, "x", true), expression.NewLiteral(k, types.Int64)})
+	e, err := f.NewInstance(ctx,
+		[]sql.Expression{expression.NewGetField(0, columnType, "x", true), expression.NewLiteral(k, types.Int64)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -78,10 +83,12 @@ func TestRowsDoNotAllocate(t *testing.T) {
 	const rows = 100_000
 	ctx := sql.NewEmptyContext()
 	for columnType, value := range map[sql.Type]any{
-		types.Int32: int32(1000), types.Text: "Some text", types.CreateText(sql.Collation_utf8mb4_0900_ai_ci): "Some téxt",
+		types.Int32: int32(1000), types.Text: "Some text",
+		types.CreateText(sql.Collation_utf8mb4_0900_ai_ci): "Some téxt",
 	} {
 		top := topOf(t, columnType, 10)
-		if allocations := testing.AllocsPerRun(1, func() { filled(t, ctx, top, sql.Row{value}, rows) }); allocations > rows/100 {
+		allocations := testing.AllocsPerRun(1, func() { filled(t, ctx, top, sql.Row{value}, rows) })
+		if allocations > rows/100 {
 			t.Errorf("%d rows of %s made %v allocations", rows, columnType, allocations)
 		}
 	}
@@ -107,12 +114,14 @@ func TestLongGroupsKeepItemsAndWeightsTogether(t *testing.T) {
 	db := connect(t)
 	fillNumbers(t, db)
 	answer(t, db, "CREATE TABLE t (g INT, x VARCHAR(9), w INT)")
-	answer(t, db, "INSERT INTO t SELECT i % 2, IF(i % 101 = 0, NULL, CONCAT('k', i % 7)), IF(i % 13 = 0, NULL, i) FROM n")
+	answer(t, db,
+		"INSERT INTO t SELECT i % 2, IF(i % 101 = 0, NULL, CONCAT('k', i % 7)), IF(i % 13 = 0, NULL, i) FROM n")
 	expect(t, db, answer(t, db, "SELECT x, count(*) FROM t WHERE x IS NOT NULL GROUP BY x ORDER BY x"),
 		"SELECT item, count FROM summary_rows((SELECT topk(x, 9) FROM t)) ORDER BY item")
 	want := answer(t, db, "SELECT g, x, CAST(sum(w) AS SIGNED) FROM t WHERE x IS NOT NULL GROUP BY g, x ORDER BY g, x")
 	for _, weight := range []string{"w", "CAST(w AS CHAR)"} {
-		expect(t, db, want, "SELECT g, item, count FROM (SELECT g, topk(x, 9, "+weight+") AS top FROM t GROUP BY g) s, LATERAL (SELECT * FROM summary_rows(s.top)) r ORDER BY g, item")
+		expect(t, db, want, "SELECT g, item, count FROM (SELECT g, topk(x, 9, "+
+			weight+") AS top FROM t GROUP BY g) s, LATERAL (SELECT * FROM summary_rows(s.top)) r ORDER BY g, item")
 	}
 }
 
@@ -120,7 +129,8 @@ func TestLongGroupsKeepTextOfEveryLength(t *testing.T) {
 	db := connect(t)
 	fillNumbers(t, db)
 	answer(t, db, "CREATE TABLE t (x VARCHAR(30))")
-	answer(t, db, "INSERT INTO t SELECT IF(i % 997 = 0, NULL, SUBSTRING('abcdefghijklmnopqrstuvwxyz', 1 + i % 3, i % 22)) FROM n")
+	answer(t, db,
+		"INSERT INTO t SELECT IF(i % 997 = 0, NULL, SUBSTRING('abcdefghijklmnopqrstuvwxyz', 1 + i % 3, i % 22)) FROM n")
 	expect(t, db, answer(t, db, "SELECT x, count(*) FROM t WHERE x IS NOT NULL GROUP BY x ORDER BY x"),
 		"SELECT item, count FROM summary_rows((SELECT topk(x, 99) FROM t)) ORDER BY item")
 }

@@ -33,7 +33,8 @@ func (c call) withArgs(args []sql.Expression) (call, error) {
 	for _, arg := range args {
 		// The engine would keep one set of seen values for all the groups.
 		if _, distinct := arg.(*expression.DistinctExpression); distinct {
-			return call{}, fmt.Errorf("%s: DISTINCT is not supported; select from a subquery with SELECT DISTINCT", f.Name)
+			return call{}, fmt.Errorf("%s: DISTINCT is not supported; select from a subquery with SELECT DISTINCT",
+				f.Name)
 		}
 	}
 	return call{f, slices.Clone(args), c.identity}, f.CheckArity(len(args))

@@ -89,7 +89,8 @@ func (g generator) tables() []string {
 		values := make([]string, count)
 		for i := range values {
 			values[i] = fmt.Sprintf("(%d, %s, %s, %s, %d)", i, g.pick("1", "1", "2", "2", "3", "4", "NULL"),
-				g.pick("'a'", "'a'", "'a'", "'b'", "'b'", "'A'", "'c'", "NULL"), g.pick("1", "1", "2", "3", "10", "NULL"), 1+g.IntN(4))
+				g.pick("'a'", "'a'", "'a'", "'b'", "'b'", "'A'", "'c'",
+					"NULL"), g.pick("1", "1", "2", "3", "10", "NULL"), 1+g.IntN(4))
 		}
 		return strings.Join(values, ", ")
 	}

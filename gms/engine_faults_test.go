@@ -23,7 +23,8 @@ func TestEngineStillNeedsCallsCorrected(t *testing.T) {
 		},
 	} {
 		run := func(e embedded, query string) string {
-			if _, err := e.rows("CREATE TABLE t AS SELECT 'a' AS x UNION ALL SELECT 'a' UNION ALL SELECT 'A'"); err != nil {
+			_, err := e.rows("CREATE TABLE t AS SELECT 'a' AS x UNION ALL SELECT 'a' UNION ALL SELECT 'A'")
+			if err != nil {
 				t.Fatal(err)
 			}
 			rows, err := e.rows(query)

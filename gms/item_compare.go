@@ -21,7 +21,7 @@ func compareItemsByType(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tr
 	if items.ids.Empty() {
 		return root, transform.SameTree, nil
 	}
-	return planwalk.RewriteExpressions(ctx, root, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+	rewriteExpression := func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 		switch e := e.(type) {
 		case *plan.InSubquery:
 			return items.convertIn(ctx, e)
@@ -33,7 +33,8 @@ func compareItemsByType(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tr
 			return items.convertAmong(ctx, e, []sql.Expression{e.Lower, e.Upper})
 		case *expression.NullSafeEquals: // it ignores collations
 			if t := cmp.Or(items.target(ctx, e.Left(), e.Right()), items.target(ctx, e.Right(), e.Left())); t != nil {
-				return expression.NewNullSafeEquals(newItemKey(e.Left(), t), newItemKey(e.Right(), t)), transform.NewTree, nil
+				left, right := newItemKey(e.Left(), t), newItemKey(e.Right(), t)
+				return expression.NewNullSafeEquals(left, right), transform.NewTree, nil
 			}
 		case *expression.Equals, *expression.LessThan, *expression.LessThanOrEqual,
 			*expression.GreaterThan, *expression.GreaterThanOrEqual:
@@ -45,7 +46,8 @@ func compareItemsByType(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tr
 			}
 		}
 		return e, transform.SameTree, nil
-	})
+	}
+	return planwalk.RewriteExpressions(ctx, root, rewriteExpression)
 }
 
 // target returns the type to give an operand, or nil if it is no item or compares rightly as it is.
@@ -72,7 +74,9 @@ func typeToMatch(ctx *sql.Context, other sql.Expression) sql.Type {
 }
 
 // convertAmong converts the first operand of e, if all the others call for one type.
-func (c *itemColumns) convertAmong(ctx *sql.Context, e sql.Expression, others []sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+func (c *itemColumns) convertAmong(
+	ctx *sql.Context, e sql.Expression, others []sql.Expression,
+) (sql.Expression, transform.TreeIdentity, error) {
 	operand := e.Children()[0]
 	var common sql.Type
 	for _, other := range others {
@@ -136,8 +140,9 @@ func convertOutput(ctx *sql.Context, query sql.Node, position int, t sql.Type) (
 		if alias, ok := value.(*expression.Alias); ok {
 			value = alias.Child
 		}
+		name := project.Schema(ctx)[position].Name
 		// The planner makes no join of a subquery with such an alias; a join would read the column unconverted.
-		projections[position] = expression.NewAlias(ctx, project.Schema(ctx)[position].Name, newItemKey(value, t)).AsUnreferencable()
+		projections[position] = expression.NewAlias(ctx, name, newItemKey(value, t)).AsUnreferencable()
 		return project.WithExpressions(ctx, projections...)
 	}
 	children := slices.Clone(query.Children())
@@ -156,7 +161,8 @@ func fieldsOf(ctx *sql.Context, table plan.TableIdNode) []sql.Expression {
 	schema := table.Schema(ctx)
 	table.Columns().ForEach(func(id sql.ColumnId) {
 		column := schema[len(fields)]
-		fields = append(fields, expression.NewGetFieldWithTable(int(id), int(table.Id()), column.Type, column.DatabaseSource, column.Source, column.Name, column.Nullable))
+		fields = append(fields, expression.NewGetFieldWithTable(
+			int(id), int(table.Id()), column.Type, column.DatabaseSource, column.Source, column.Name, column.Nullable))
 	})
 	return fields
 }

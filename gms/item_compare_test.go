@@ -58,7 +58,8 @@ func TestAnItemEqualsTheValuesThatItCounted(t *testing.T) {
 			answer(t, db, "CREATE TABLE copied AS SELECT * FROM t WHERE one = 0")
 			answer(t, db, "INSERT INTO copied SELECT * FROM t WHERE x IN (SELECT item FROM "+rows+")")
 			expect(t, db, "2", "SELECT COUNT(*) FROM copied")
-			answer(t, db, "DELETE FROM t WHERE x IN (SELECT item FROM "+strings.Replace(rows, "FROM t", "FROM copied", 1)+")")
+			answer(t, db,
+				"DELETE FROM t WHERE x IN (SELECT item FROM "+strings.Replace(rows, "FROM t", "FROM copied", 1)+")")
 			expect(t, db, "1", "SELECT COUNT(*) FROM t")
 		})
 	}
@@ -67,7 +68,9 @@ func TestAnItemEqualsTheValuesThatItCounted(t *testing.T) {
 func TestAnItemAgainstConstants(t *testing.T) {
 	db := connect(t)
 	answer(t, db, "CREATE TABLE t (x VARCHAR(30))")
-	answer(t, db, "INSERT INTO t VALUES ('1234567890123456789'), ('1234567890123456788'), ('007'), ('1.5'), ('1e300'), ('fig'), ('Fig')")
+	answer(t, db,
+		"INSERT INTO t VALUES ('1234567890123456789'), ('1234567890123456788'), ('007'), ('1.5'), "+
+			"('1e300'), ('fig'), ('Fig')")
 	for condition, want := range map[string]string{
 		"item = 1234567890123456789":                                 "1234567890123456789",
 		"item IN (1234567890123456789, 2)":                           "1234567890123456789",

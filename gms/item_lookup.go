@@ -20,7 +20,7 @@ func lookUpListedItems(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tre
 	if items.ids.Empty() {
 		return root, transform.SameTree, nil
 	}
-	return planwalk.RewriteExpressions(ctx, root, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+	rewriteExpression := func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 		var c call
 		switch e := e.(type) {
 		case *aggregate:
@@ -34,8 +34,10 @@ func lookUpListedItems(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tre
 		if position < 0 || !items.isItem(ctx, c.args[position]) {
 			return e, transform.SameTree, nil
 		}
-		return planwalk.WithChild(ctx, e, position, &listedItem{expression.UnaryExpressionStub{Child: c.args[position]}})
-	})
+		return planwalk.WithChild(ctx, e, position,
+			&listedItem{expression.UnaryExpressionStub{Child: c.args[position]}})
+	}
+	return planwalk.RewriteExpressions(ctx, root, rewriteExpression)
 }
 
 // probePosition is -1 for a call that looks nothing up.

@@ -68,7 +68,7 @@ func Register(engine *sqle.Engine) error {
 type declared struct{ sql.FunctionN }
 
 func declare(f *udf.Function) declared {
-	return declared{sql.FunctionN{Name: f.Name, Fn: func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
+	build := func(ctx *sql.Context, args ...sql.Expression) (sql.Expression, error) {
 		if f.IsAggregate() {
 			anyValueOf(ctx).SetInArguments(false)
 			var err error
@@ -87,5 +87,6 @@ func declare(f *udf.Function) declared {
 			return &tableFunction{c, enginefix.NewScopeGauge(ctx, args)}, nil
 		}
 		return &scalar{c}, nil
-	}}}
+	}
+	return declared{sql.FunctionN{Name: f.Name, Fn: build}}
 }

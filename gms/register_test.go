@@ -46,8 +46,10 @@ func TestAnEngineThatDidNotAskIsUnaffected(t *testing.T) {
 		t.Errorf("an unknown function gave %v", err)
 	}
 	identity := func(_ *sql.Context, e sql.Expression) sql.Expression { return e }
-	other.Analyzer.Catalog.RegisterFunction(sql.NewEmptyContext(), sql.Function1{Name: "cm_state", Fn: identity}, sql.Function1{Name: "summary_rows", Fn: identity})
-	if err := gms.Register(other.Engine); err == nil || !strings.Contains(err.Error(), "already has a function named cm_state") {
+	other.Analyzer.Catalog.RegisterFunction(sql.NewEmptyContext(),
+		sql.Function1{Name: "cm_state", Fn: identity}, sql.Function1{Name: "summary_rows", Fn: identity})
+	err := gms.Register(other.Engine)
+	if err == nil || !strings.Contains(err.Error(), "already has a function named cm_state") {
 		t.Errorf("a clash of names gave %v", err)
 	}
 	if _, err := other.rows("SELECT topk(7, 1)"); !sql.ErrFunctionNotFound.Is(err) {
@@ -111,7 +113,9 @@ func TestProceduresAndTriggersMayAggregate(t *testing.T) {
 	answer(t, db, "CREATE TABLE t (x INT)")
 	answer(t, db, "CREATE TABLE total (state LONGBLOB)")
 	answer(t, db, "INSERT INTO total VALUES (NULL)")
-	answer(t, db, "CREATE TRIGGER counting AFTER INSERT ON t FOR EACH ROW UPDATE total SET state = summary_union(state, (SELECT topk_state(NEW.x + 0, 2)))")
+	answer(t, db,
+		"CREATE TRIGGER counting AFTER INSERT ON t FOR EACH ROW UPDATE total SET state = summary_union(state, "+
+			"(SELECT topk_state(NEW.x + 0, 2)))")
 	answer(t, db, "CREATE PROCEDURE top(k INT) SELECT topk(x, k) FROM t")
 	answer(t, db, "INSERT INTO t VALUES (1), (2), (2)")
 	expect(t, db, "[2=2, 1=1]", "SELECT summary_result(state) FROM total")
@@ -120,7 +124,8 @@ func TestProceduresAndTriggersMayAggregate(t *testing.T) {
 }
 
 func TestOtherPackagesLinkNeitherTheEngineNorICU(t *testing.T) {
-	out, err := exec.Command("go", "list", "-deps", "-f", "{{.ImportPath}} {{.CgoLDFLAGS}} {{.CgoPkgConfig}}", "../core/...", "../udf", "../sqlite/...", "../cmd/freqsql").Output()
+	out, err := exec.Command("go", "list", "-deps", "-f", "{{.ImportPath}} {{.CgoLDFLAGS}} {{.CgoPkgConfig}}",
+		"../core/...", "../udf", "../sqlite/...", "../cmd/freqsql").Output()
 	if err != nil || !strings.Contains(string(out), "mattn/go-sqlite3") {
 		t.Fatal(fmt.Errorf("go list gave %s: %w", out, err))
 	}

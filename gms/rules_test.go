@@ -20,9 +20,11 @@ func TestOtherStatementsKeepTheirPlans(t *testing.T) {
 func TestCorrectionsHoldWhenPrepared(t *testing.T) {
 	db := connectToStates(t)
 	for range 2 {
-		expect(t, db, "2 | 1", "SELECT cm_estimate(url, ?), (SELECT cm_estimate(url, ?) FROM requests WHERE g = ?) FROM requests", "b", "b", 404)
+		expect(t, db, "2 | 1", "SELECT cm_estimate(url, ?), (SELECT cm_estimate(url, ?) "+
+			"FROM requests WHERE g = ?) FROM requests", "b", "b", 404)
 		expect(t, db, "2", "SELECT cm_estimate(ANY_VALUE(url), ?) FROM requests", "a")
-		expect(t, db, "3", "SELECT COUNT(*) FROM d LEFT JOIN LATERAL (SELECT * FROM summary_rows(d.st) WHERE pos = ?) r ON ?", 2, true)
+		expect(t, db, "3",
+			"SELECT COUNT(*) FROM d LEFT JOIN LATERAL (SELECT * FROM summary_rows(d.st) WHERE pos = ?) r ON ?", 2, true)
 		expect(t, db, "3", "SELECT count FROM summary_rows((SELECT topk(g, 3) FROM requests)) WHERE item = ?", 200)
 	}
 }

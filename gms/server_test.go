@@ -56,7 +56,8 @@ func (e embedded) client(tb testing.TB) *dbsql.DB {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	s, err := server.NewServer(server.Config{Listener: listener}, e.Engine, sql.NewContext, memory.NewSessionBuilder(e.provider), nil)
+	s, err := server.NewServer(server.Config{Listener: listener}, e.Engine,
+		sql.NewContext, memory.NewSessionBuilder(e.provider), nil)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -98,7 +99,8 @@ func fillNumbers(tb testing.TB, db *dbsql.DB) {
 	answer(tb, db, "CREATE TABLE digits (d INT)")
 	answer(tb, db, "INSERT INTO digits VALUES (0), (1), (2), (3), (4), (5), (6), (7), (8), (9)")
 	answer(tb, db, "CREATE TABLE n (i BIGINT)")
-	answer(tb, db, "INSERT INTO n SELECT a.d + 10 * b.d + 100 * c.d + 1000 * e.d AS i FROM digits a, digits b, digits c, digits e ORDER BY i")
+	answer(tb, db, "INSERT INTO n SELECT a.d + 10 * b.d + 100 * c.d + 1000 * e.d AS i "+
+		"FROM digits a, digits b, digits c, digits e ORDER BY i")
 }
 
 func TestEngineNeutralScripts(t *testing.T) { sqlscript.Run(t, "../testdata/sql/*.sql", connect) }

@@ -34,9 +34,11 @@ func TestStatesCrossBetweenEngines(t *testing.T) {
 			('10.0.0.1', 7, 1.5, x'ff', '2024-03-01 10:00:00'), ('10.0.0.2', -1, 2, x'00', '2024-03-01 10:00:00')`)
 	}
 	for call, item := range map[string]string{
-		"topk_state(x, 2)": "'10.0.0.1'", "topk_state(d, 2)": "1.5", "topk_state(b, 2)": "x'ff'", "topk_state(seen, 1, n > 0)": "'2024-03-01 10:00:00'",
-		"heavy_hitters_state(n, 0.5)": "7", "cm_state(x)": "'10.0.0.1'", "decayed_freq_state(x, seen, 2, 60)": "'10.0.0.1'",
-		"hhh_prefix_state(x, 0.5)": "'10.0.0.1'", "hhh_prefix2_state(x, x, 0.5)": `'["10.0.0.1","10.0.0.1"]'`,
+		"topk_state(x, 2)": "'10.0.0.1'", "topk_state(d, 2)": "1.5",
+		"topk_state(b, 2)": "x'ff'", "topk_state(seen, 1, n > 0)": "'2024-03-01 10:00:00'",
+		"heavy_hitters_state(n, 0.5)": "7", "cm_state(x)": "'10.0.0.1'",
+		"decayed_freq_state(x, seen, 2, 60)": "'10.0.0.1'",
+		"hhh_prefix_state(x, 0.5)":           "'10.0.0.1'", "hhh_prefix2_state(x, x, 0.5)": `'["10.0.0.1","10.0.0.1"]'`,
 		"hhh_prefix3_state(x, x, x, 0.5)": `'["10.0.0.1","10.0.0.1","10.0.0.1"]'`,
 	} {
 		for _, pair := range [][2]*dbsql.DB{{here, there}, {there, here}} {
@@ -47,7 +49,8 @@ func TestStatesCrossBetweenEngines(t *testing.T) {
 
 	folded := []byte(answer(t, here, "SELECT topk_state('Ab' COLLATE utf8mb4_0900_ai_ci, 1)"))
 	expect(t, there, `["Ab"=2]`, "SELECT summary_result(summary_union(?, ?))", folded, folded)
-	if _, err := sqlscript.Query(there, "SELECT summary_estimate(?, 'ab')", folded); err == nil || !strings.Contains(err.Error(), "utf8mb4_0900_ai_ci") {
+	_, err := sqlscript.Query(there, "SELECT summary_estimate(?, 'ab')", folded)
+	if err == nil || !strings.Contains(err.Error(), "utf8mb4_0900_ai_ci") {
 		t.Errorf("SQLite, asked to fold, gave %v", err)
 	}
 }

@@ -42,7 +42,8 @@ func (t *tableFunction) WithChildren(_ *sql.Context, args ...sql.Expression) (sq
 func (t *tableFunction) OutParametersSchema() sql.Schema {
 	var schema sql.Schema
 	for _, name := range udf.Columns() {
-		schema = append(schema, &sql.Column{Name: name, Type: columnType(name), Nullable: true, Source: t.function.Name})
+		schema = append(schema,
+			&sql.Column{Name: name, Type: columnType(name), Nullable: true, Source: t.function.Name})
 	}
 	return schema
 }

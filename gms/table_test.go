@@ -57,11 +57,14 @@ func TestSummaryRowsActsAsATable(t *testing.T) {
 		"SELECT id, (SELECT pos FROM $T r WHERE item = url) FROM requests",
 		"SELECT g, (SELECT COUNT(*) FROM requests q JOIN $T r ON url = item WHERE q.g = d.g) FROM d",
 		"SELECT id, x.pos FROM requests, LATERAL (SELECT pos FROM $T r WHERE item = url) x",
-		"WITH c AS (SELECT id, item FROM requests JOIN $T r ON url = item) SELECT * FROM c a JOIN c b ON a.item = b.item",
-		"CREATE OR REPLACE VIEW v AS SELECT id, item FROM requests LEFT JOIN $T r ON url = item; SELECT * FROM d JOIN v ON d.g > id * 100",
+		"WITH c AS (SELECT id, item FROM requests JOIN $T r ON url = item) SELECT * FROM c a " +
+			"JOIN c b ON a.item = b.item",
+		"CREATE OR REPLACE VIEW v AS SELECT id, item FROM requests LEFT JOIN $T r ON url = item; " +
+			"SELECT * FROM d JOIN v ON d.g > id * 100",
 		"SELECT item FROM $T r UNION ALL SELECT url FROM requests JOIN $T s ON url = item",
 		"SELECT id, item FROM requests LEFT JOIN $T r ON url = item WHERE id > ?",
-		"DELETE FROM scratch; INSERT INTO scratch SELECT item FROM requests JOIN $T r ON url = item; SELECT * FROM scratch",
+		"DELETE FROM scratch; " +
+			"INSERT INTO scratch SELECT item FROM requests JOIN $T r ON url = item; SELECT * FROM scratch",
 		refill + "UPDATE scratch SET url = 'z' WHERE url IN (SELECT item FROM $T r); SELECT * FROM scratch",
 		"UPDATE keyed SET n = 0; UPDATE keyed JOIN $T r ON url = item SET n = pos; SELECT * FROM keyed",
 		refill + "DELETE FROM scratch WHERE url NOT IN (SELECT item FROM $T r); SELECT * FROM scratch",
@@ -80,7 +83,12 @@ func TestSummaryRowsActsAsATable(t *testing.T) {
 			t.Errorf("%s: %v", shape, err)
 			continue
 		}
-		for _, arg := range []string{literal, "@st", "(SELECT st FROM d WHERE g = 200)", "(SELECT topk_state(url, 5) FROM requests WHERE g = 200)"} {
+		for _, arg := range []string{
+			literal,
+			"@st",
+			"(SELECT st FROM d WHERE g = 200)",
+			"(SELECT topk_state(url, 5) FROM requests WHERE g = 200)",
+		} {
 			if got, err := sortedAnswer(db, shape, "summary_rows("+arg+")"); err != nil || got != want {
 				t.Errorf("%s with %.20s\n got: %.150q (error: %.150v)\nwant: %.150q", shape, arg, got, err, want)
 			}
@@ -99,7 +107,10 @@ func TestSummaryRowsOfAnOuterColumn(t *testing.T) {
 		{"SELECT g FROM d WHERE NOT EXISTS (SELECT 1 FROM $T r WHERE item = 'b')", "500"},
 		{"SELECT g FROM d WHERE EXISTS (SELECT 1 FROM $T r WHERE pos * 202 = d.g)", "404"},
 		{"SELECT g, item FROM d, LATERAL (SELECT item FROM $T r WHERE pos = 2) x", "200 | b; 404 | c"},
-		{"SELECT g, n FROM d, LATERAL (SELECT COUNT(*) n FROM requests JOIN $T r ON url = item) x", "200 | 4; 404 | 3; 500 | 1"},
+		{
+			"SELECT g, n FROM d, LATERAL (SELECT COUNT(*) n FROM requests JOIN $T r ON url = item) x",
+			"200 | 4; 404 | 3; 500 | 1",
+		},
 	} {
 		for _, arg := range []string{"d.st", "(SELECT st FROM d e WHERE e.g = d.g)"} {
 			if got, err := sortedAnswer(db, c[0], "summary_rows("+arg+")"); err != nil || got != c[1] {
@@ -111,13 +122,19 @@ func TestSummaryRowsOfAnOuterColumn(t *testing.T) {
 
 func TestCreateTableFromSummaryRows(t *testing.T) {
 	db := connectToStates(t)
-	for _, query := range []string{"SELECT * FROM $T", "SELECT * FROM (SELECT * FROM $T) q", "SELECT item, residual AS residual FROM $T ORDER BY pos"} {
-		got, err := sortedAnswer(db, "DROP TABLE IF EXISTS c; CREATE TABLE c AS "+query+"; SELECT item FROM c WHERE residual IS NULL", "summary_rows((SELECT topk(url, 2) FROM requests))")
+	for _, query := range []string{
+		"SELECT * FROM $T",
+		"SELECT * FROM (SELECT * FROM $T) q",
+		"SELECT item, residual AS residual FROM $T ORDER BY pos",
+	} {
+		got, err := sortedAnswer(db, "DROP TABLE IF EXISTS c; CREATE TABLE c AS "+
+			query+"; SELECT item FROM c WHERE residual IS NULL", "summary_rows((SELECT topk(url, 2) FROM requests))")
 		if err != nil || got != "a; b" {
 			t.Errorf("%s gave %s (error: %v)", query, got, err)
 		}
 	}
-	_, err := sqlscript.Query(db, "CREATE TABLE declared (residual DOUBLE NOT NULL) AS SELECT residual FROM summary_rows((SELECT topk(url, 2) FROM requests))")
+	_, err := sqlscript.Query(db, "CREATE TABLE declared (residual DOUBLE NOT NULL) AS "+
+		"SELECT residual FROM summary_rows((SELECT topk(url, 2) FROM requests))")
 	if err == nil || !strings.Contains(err.Error(), "non-nullable") {
 		t.Errorf("a declared NOT NULL gave %v", err)
 	}
@@ -126,7 +143,8 @@ func TestCreateTableFromSummaryRows(t *testing.T) {
 func TestShapesThatTheDocsCallErrors(t *testing.T) {
 	db := connectToStates(t)
 	for _, query := range []string{
-		"INSERT INTO d SELECT g, topk_state(url, 5) FROM requests GROUP BY g ON DUPLICATE KEY UPDATE st = summary_union(st, VALUES(st))",
+		"INSERT INTO d SELECT g, topk_state(url, 5) FROM requests " +
+			"GROUP BY g ON DUPLICATE KEY UPDATE st = summary_union(st, VALUES(st))",
 		"SELECT * FROM JSON_TABLE((SELECT topk(url, 1) FROM requests), '$[*]' COLUMNS (url TEXT PATH '$.item')) r",
 		"SELECT g, topk(url, 1), RANK() OVER (ORDER BY g) FROM requests GROUP BY g",
 	} {
@@ -138,7 +156,9 @@ func TestShapesThatTheDocsCallErrors(t *testing.T) {
 
 func TestAnAggregateInFromIsRefused(t *testing.T) {
 	db := connectToStates(t)
-	for _, query := range []string{"SELECT * FROM summary_rows(topk(1, 1))", "SELECT (SELECT item FROM summary_rows(topk(1, 1))) FROM requests"} {
+	for _, query := range []string{
+		"SELECT * FROM summary_rows(topk(1, 1))", "SELECT (SELECT item FROM summary_rows(topk(1, 1))) FROM requests",
+	} {
 		if _, err := sqlscript.Query(db, query); err == nil || !strings.Contains(err.Error(), "use a subquery") {
 			t.Errorf("%s gave %v", query, err)
 		}

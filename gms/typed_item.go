@@ -96,7 +96,8 @@ func reducedDecimal(ctx *sql.Context, value any) (*apd.Decimal, error) {
 	if err != nil {
 		return nil, err
 	}
-	if number.NumDigits()+int64(number.Exponent) > exactDigits { // the engine would refuse it; this equals no integer either
+	// the engine would refuse it; this equals no integer either
+	if number.NumDigits()+int64(number.Exponent) > exactDigits {
 		sign := number.Negative
 		number, _, err = apd.NewFromString(strings.Repeat("9", exactDigits-1) + ".5")
 		number.Negative = sign

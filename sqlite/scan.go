@@ -61,7 +61,9 @@ func Scan(ctx context.Context, table, call string, paths []string, options ScanO
 }
 
 // runScan checks the call and the options, and completes the request with them.
-func runScan(ctx context.Context, request sqlitescan.Request, call string, options ScanOptions) ([]sqlitescan.Answer, error) {
+func runScan(
+	ctx context.Context, request sqlitescan.Request, call string, options ScanOptions,
+) ([]sqlitescan.Answer, error) {
 	parsed, err := calls.Parse(call)
 	switch {
 	case err != nil:
@@ -70,7 +72,8 @@ func runScan(ctx context.Context, request sqlitescan.Request, call string, optio
 	case options.Jobs < 0 || options.Jobs > MaxJobs:
 		err = fault.New(core.ErrInvalid, "jobs is %d; want 1 to %d, or 0 for one on each core", options.Jobs, MaxJobs)
 	case options.Partition != "" && options.Partition != Block && options.Partition != Hash:
-		err = fault.New(core.ErrInvalid, "partition is %s; want block or hash", core.Text(string(options.Partition)).Quoted())
+		err = fault.New(core.ErrInvalid, "partition is %s; want block or hash",
+			core.Text(string(options.Partition)).Quoted())
 	default:
 		err = cmp.Or(checkFiles(request.Paths), Register())
 	}

@@ -23,11 +23,13 @@ func ExampleScan() {
 		log.Fatal(err)
 	}
 	defer db.Close()
-	if _, err := db.Exec(`CREATE TABLE requests (url); INSERT INTO requests VALUES ('/'), ('/about'), ('/')`); err != nil {
+	_, err = db.Exec(`CREATE TABLE requests (url); INSERT INTO requests VALUES ('/'), ('/about'), ('/')`)
+	if err != nil {
 		log.Fatal(err)
 	}
 
-	result, err := sqlite.Scan(context.Background(), "requests", "topk(url, 1)", []string{path}, sqlite.ScanOptions{Jobs: 2})
+	result, err := sqlite.Scan(context.Background(), "requests",
+		"topk(url, 1)", []string{path}, sqlite.ScanOptions{Jobs: 2})
 	if err != nil {
 		log.Fatal(err)
 	}

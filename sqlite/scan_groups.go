@@ -34,14 +34,19 @@ type Group struct {
 // ScanGroups is [Scan] with a summary for each value of the column groupBy. The
 // groups and their order are those of SQLite's GROUP BY, under the column's
 // collation, but the rows are not sorted. Each job keeps a summary for each group.
-func ScanGroups(ctx context.Context, table, call, groupBy string, paths []string, options GroupOptions) ([]Group, error) {
+func ScanGroups(
+	ctx context.Context, table, call, groupBy string, paths []string, options GroupOptions,
+) ([]Group, error) {
 	if groupBy == "" {
 		return nil, fault.New(core.ErrInvalid, "groupBy is empty; want the name of a column")
 	}
 	if options.MaxGroups < 0 {
-		return nil, fault.New(core.ErrInvalid, "MaxGroups is %d; want 1 or more, or 0 for %d", options.MaxGroups, DefaultMaxGroups)
+		return nil, fault.New(core.ErrInvalid, "MaxGroups is %d; want 1 or more, or 0 for %d",
+			options.MaxGroups, DefaultMaxGroups)
 	}
-	request := sqlitescan.Request{Table: table, Paths: paths, GroupBy: groupBy, MaxGroups: cmp.Or(options.MaxGroups, DefaultMaxGroups)}
+	request := sqlitescan.Request{
+		Table: table, Paths: paths, GroupBy: groupBy, MaxGroups: cmp.Or(options.MaxGroups, DefaultMaxGroups),
+	}
 	answers, err := runScan(ctx, request, call, options.ScanOptions)
 	if err != nil {
 		return nil, err

@@ -20,7 +20,9 @@ type plan struct {
 
 // withTwin declares an aggregate that lists items, and its _state twin. The
 // required arguments are followed by a weight and options.
-func withTwin(name, doc string, required []Param, configure func(arguments) (start func() (summary, error), err error)) []*Function {
+func withTwin(
+	name, doc string, required []Param, configure func(arguments) (start func() (summary, error), err error),
+) []*Function {
 	declare := func(name, doc string, result Type, finish func(summary) (core.Item, error)) *Function {
 		return &Function{
 			Name: name, Doc: doc, Result: result,
@@ -95,7 +97,8 @@ func (c *Call) TimeUnit() time.Duration { return c.timeUnit }
 func (c *Call) CheckConstants(args []core.Item) error {
 	for i, bound := range c.args[:min(len(c.args), len(args))] {
 		if p := c.function.Params[i]; p.Role.IsConstant() && !sameValue(bound, args[i]) {
-			return fault.New(core.ErrInvalid, "%s: %s must be constant within a group, but is %s in one row and %s in another",
+			return fault.New(core.ErrInvalid,
+				"%s: %s must be constant within a group, but is %s in one row and %s in another",
 				c.function.Name, p.Name, bound.Quoted(), args[i].Quoted())
 		}
 	}
@@ -150,7 +153,8 @@ func (a *Accumulator) SubtractExactly(row []core.Item) error {
 			return fault.New(core.ErrInvalid, "%s: a decayed count cannot be subtracted", f.Name)
 		case Weight:
 			if weight, _ := weights.Parse(value); weight.IsFloat() { // Subtract reports a weight that is no number
-				return fault.New(core.ErrInvalid, "%s: the weight %s cannot be subtracted exactly; want an integer", f.Name, value.Quoted())
+				return fault.New(core.ErrInvalid, "%s: the weight %s cannot be subtracted exactly; want an integer",
+					f.Name, value.Quoted())
 			}
 		}
 	}
@@ -180,7 +184,8 @@ func (a *Accumulator) add(columns []core.Column, negated bool) (err error) {
 		}
 	}
 	if looksLikeOptions(in.weights) {
-		_, err := weights.At(in.weights, 0) // options were given in the weight's place; report that before any other error
+		// options were given in the weight's place; report that before any other error
+		_, err := weights.At(in.weights, 0)
 		return err
 	}
 	if negated {

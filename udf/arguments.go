@@ -33,7 +33,8 @@ func (e Env) key(collation string, item core.Item) (core.Item, error) {
 		}
 	}
 	return item, fault.New(core.ErrMismatch,
-		"the state compares text by the collation %s, which this engine lacks; look the item up in summary_rows, or in the engine that made the state",
+		"the state compares text by the collation %s, which this engine lacks; "+
+			"look the item up in summary_rows, or in the engine that made the state",
 		core.Text(collation).Quoted())
 }
 
@@ -83,5 +84,6 @@ func share(name string, value core.Item) (float64, error) {
 	if n, ok := number(value); ok && n > 0 && n <= 1 {
 		return n, nil
 	}
-	return 0, fault.New(core.ErrInvalid, "%s is %s; want a share above 0 and at most 1, such as 0.01", name, value.Quoted())
+	return 0, fault.New(core.ErrInvalid, "%s is %s; want a share above 0 and at most 1, such as 0.01",
+		name, value.Quoted())
 }

@@ -34,7 +34,8 @@ func planCountMin(args arguments, finish func(summary) (core.Item, error)) (plan
 	method := countmin.Augmented
 	if len(o.values) > 0 { // options without a method describe an fcm table, which must merge with stored ones
 		method = countmin.Method(o.choice("method",
-			countmin.FCM.String(), countmin.Plain.String(), countmin.Conservative.String(), countmin.Augmented.String()))
+			countmin.FCM.String(), countmin.Plain.String(),
+			countmin.Conservative.String(), countmin.Augmented.String()))
 	}
 	config := countmin.Config{
 		Method:    method,
@@ -87,7 +88,8 @@ func (s countMinSummary) joinParts(parts []summary) (summary, error) {
 }
 
 func (s countMinSummary) answer(core.Item) ([]Row, error) {
-	return nil, fault.New(core.ErrMismatch, "a cm state keeps no items to list; ask it about one with summary_estimate(state, item)")
+	return nil, fault.New(core.ErrMismatch,
+		"a cm state keeps no items to list; ask it about one with summary_estimate(state, item)")
 }
 
 func (s countMinSummary) estimate(item core.Item, env Env) (core.Number, error) {

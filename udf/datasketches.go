@@ -11,12 +11,16 @@ import (
 
 var dataSketchesFunctions = []*Function{
 	{
-		Name: "summary_from_datasketches", Doc: "The state of an Apache DataSketches frequent-items sketch.", Result: State,
+		Name:   "summary_from_datasketches",
+		Doc:    "The state of an Apache DataSketches frequent-items sketch.",
+		Result: State,
 		Params: []Param{{"blob", Stored}, {"type", Constant}}, Required: 2,
 		eval: fromDataSketches,
 	},
 	{
-		Name: "summary_to_datasketches", Doc: "A topk or heavy_hitters state as an Apache DataSketches frequent-items sketch.", Result: State,
+		Name:   "summary_to_datasketches",
+		Doc:    "A topk or heavy_hitters state as an Apache DataSketches frequent-items sketch.",
+		Result: State,
 		Params: []Param{stateParam}, Required: 1,
 		eval: toDataSketches,
 	},
@@ -33,9 +37,11 @@ func fromDataSketches(args arguments) (core.Item, error) {
 	case blob.Kind() == core.KindNull:
 		return core.Item{}, nil
 	case blob.Kind() != core.KindBlob && blob.Kind() != core.KindText: // some drivers bind a BLOB as text
-		return core.Item{}, fault.New(core.ErrCorrupt, "blob is %s; want the bytes of a frequent-items sketch", blob.Quoted())
+		return core.Item{}, fault.New(core.ErrCorrupt, "blob is %s; want the bytes of a frequent-items sketch",
+			blob.Quoted())
 	case wire.HasMagic(bytesOf(blob)):
-		return core.Item{}, fault.New(core.ErrCorrupt, "blob is a state already; want the bytes of a frequent-items sketch")
+		return core.Item{}, fault.New(core.ErrCorrupt,
+			"blob is a state already; want the bytes of a frequent-items sketch")
 	}
 	s, err := asTopK(topk.FromDataSketches(bytesOf(blob), kind))
 	if err != nil {
@@ -51,7 +57,8 @@ func toDataSketches(args arguments) (core.Item, error) {
 	}
 	top, ok := s.(topkSummary)
 	if !ok {
-		return core.Item{}, fault.New(core.ErrMismatch, "state is of the kind %v; a sketch holds only that of topk_state or heavy_hitters_state", s.kind())
+		return core.Item{}, fault.New(core.ErrMismatch,
+			"state is of the kind %v; a sketch holds only that of topk_state or heavy_hitters_state", s.kind())
 	}
 	sketch, err := top.ToDataSketches()
 	if err != nil {

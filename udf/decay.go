@@ -28,9 +28,12 @@ func configureDecayed(args arguments) (func() (summary, error), error) {
 	unit := o.unit()
 	config := decay.Config{
 		K: k, Tau: tau, At: o.at(unit), MinRate: option(o, "min_rate", rate),
-		Milliseconds: unit == times.Millisecond, Microseconds: unit == times.Microsecond, Nanoseconds: unit == times.Nanosecond,
-		Width: o.wholeNumber("width", decay.MaxWidth), Depth: o.wholeNumber("depth", decay.MaxDepth),
-		Serial: o.choice("filter", "parallel", "serial") == 1, Collation: args.env.Collation,
+		Milliseconds: unit == times.Millisecond,
+		Microseconds: unit == times.Microsecond,
+		Nanoseconds:  unit == times.Nanosecond,
+		Width:        o.wholeNumber("width", decay.MaxWidth),
+		Depth:        o.wholeNumber("depth", decay.MaxDepth),
+		Serial:       o.choice("filter", "parallel", "serial") == 1, Collation: args.env.Collation,
 	}
 	return func() (summary, error) { return asDecayed(decay.New(config)) }, o.err
 }
@@ -51,7 +54,8 @@ func rate(name string, value core.Item) (float64, error) {
 	if n, ok := number(value); ok && n >= 0 {
 		return n, nil
 	}
-	return 0, fault.New(core.ErrInvalid, "%s is %s; want a weight per second of 0 or more, such as 0.5", name, value.Quoted())
+	return 0, fault.New(core.ErrInvalid, "%s is %s; want a weight per second of 0 or more, such as 0.5",
+		name, value.Quoted())
 }
 
 func decodeDecayed(state []byte) (summary, error) { return asDecayed(decay.Decode(state)) }
@@ -92,7 +96,14 @@ func (s decayedSummary) answer(options core.Item) ([]Row, error) {
 	entries, err := reading.Above(config.MinRate, config.K)
 	rows := make([]Row, len(entries))
 	for i, e := range entries {
-		rows[i] = Row{Item: e.Item, Count: e.Count, Low: e.Low, High: e.High, Certain: boolItem(e.Certain), Rate: core.Real(e.Rate)}
+		rows[i] = Row{
+			Item:    e.Item,
+			Count:   e.Count,
+			Low:     e.Low,
+			High:    e.High,
+			Certain: boolItem(e.Certain),
+			Rate:    core.Real(e.Rate),
+		}
 	}
 	return rows, err
 }

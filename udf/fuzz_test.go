@@ -16,7 +16,8 @@ import (
 // succeeded fails on an error that guard made of a panic, or that does not name its function.
 func succeeded(t *testing.T, f *Function, err error) bool {
 	t.Helper()
-	if err != nil && (!strings.HasPrefix(err.Error(), f.Name+": ") || strings.HasPrefix(err.Error(), f.Name+": internal error")) {
+	if err != nil && (!strings.HasPrefix(err.Error(), f.Name+": ") ||
+		strings.HasPrefix(err.Error(), f.Name+": internal error")) {
 		t.Fatalf("%s gives %v", f.Name, err)
 	}
 	return err == nil
@@ -110,7 +111,8 @@ func FuzzOptions(f *testing.F) {
 	f.Fuzz(func(t *testing.T, options string) {
 		values := map[string]core.Item{
 			"x": address, "a": address, "b": address, "c": address, "item": address, "weight": core.Int(1),
-			"k": core.Int(2), "phi": core.Real(0.25), "time": core.Int(1000), "tau": core.Int(60), "options": core.Text(options),
+			"k": core.Int(2), "phi": core.Real(0.25), "time": core.Int(1000),
+			"tau": core.Int(60), "options": core.Text(options),
 		}
 		for _, function := range catalog {
 			if !takesState(function) {
@@ -166,7 +168,8 @@ func FuzzState(f *testing.F) {
 		sealed := binary.LittleEndian.AppendUint32(slices.Clone(body), crc32.Checksum(body, castagnoli))
 		for _, state := range []core.Item{core.Blob(body), core.Blob(sealed)} {
 			values := map[string]core.Item{
-				"state": state, "a": state, "b": state, "blob": state, "type": core.Text("string"), "item": core.Text("10.0.0.0/8"),
+				"state": state, "a": state, "b": state, "blob": state,
+				"type": core.Text("string"), "item": core.Text("10.0.0.0/8"),
 			}
 			for _, function := range catalog {
 				if takesState(function) {
@@ -179,7 +182,8 @@ func FuzzState(f *testing.F) {
 		}
 		if _, err := decode(sealed); err == nil {
 			for _, other := range states {
-				exercise(t, Lookup("summary_union"), map[string]core.Item{"a": core.Blob(other), "b": core.Blob(sealed)})
+				exercise(t, Lookup("summary_union"),
+					map[string]core.Item{"a": core.Blob(other), "b": core.Blob(sealed)})
 			}
 		}
 	})

@@ -12,7 +12,8 @@ import (
 )
 
 var hierarchyFamily = family{wire.Hierarchy, decodeHierarchy, slices.Concat(
-	hierarchyFunctions("hhh_prefix", "The prefixes with at least the share phi of the weight, less their listed descendants.", "x"),
+	hierarchyFunctions("hhh_prefix",
+		"The prefixes with at least the share phi of the weight, less their listed descendants.", "x"),
 	hierarchyFunctions("hhh_prefix2", "The heavy prefixes of two columns together.", "a", "b"),
 	hierarchyFunctions("hhh_prefix3", "The heavy prefixes of three columns together.", "a", "b", "c"),
 )}
@@ -22,7 +23,8 @@ func hierarchyFunctions(name, doc string, columns ...string) []*Function {
 	for _, column := range columns {
 		required = append(required, Param{column, Counted})
 	}
-	functions := withTwin(name, doc, append(required, Param{"phi", Constant}), func(args arguments) (func() (summary, error), error) {
+	required = append(required, Param{"phi", Constant})
+	functions := withTwin(name, doc, required, func(args arguments) (func() (summary, error), error) {
 		config, err := configureHierarchy(args, len(columns))
 		return func() (summary, error) { return asHierarchy(hhh.New(config)) }, err
 	})
@@ -44,7 +46,8 @@ func configureHierarchy(args arguments, columns int) (config hhh.Config, err err
 	config.SkipInvalid = o.choice("invalid", "error", "skip") == 1 && !args.env.SkipsRows
 	config.Columns = make([]hhh.Hierarchy, columns)
 	if o.has("hierarchy") && !parseHierarchies(config.Columns, o.text("hierarchy")) {
-		o.fail(fault.New(core.ErrInvalid, "hierarchy is %s; want ip, path or domain, either once or for each column, as in ip+path",
+		o.fail(fault.New(core.ErrInvalid,
+			"hierarchy is %s; want ip, path or domain, either once or for each column, as in ip+path",
 			core.Text(o.text("hierarchy")).Quoted()))
 	}
 	return config, o.err
@@ -54,7 +57,9 @@ func parseHierarchies(columns []hhh.Hierarchy, text string) bool {
 	known := []hhh.Hierarchy{hhh.IP, hhh.Path, hhh.Domain}
 	names := strings.Split(strings.ToLower(text), "+")
 	for i := range columns {
-		at := slices.IndexFunc(known, func(h hhh.Hierarchy) bool { return h.String() == strings.TrimSpace(names[i%len(names)]) })
+		at := slices.IndexFunc(known, func(h hhh.Hierarchy) bool {
+			return h.String() == strings.TrimSpace(names[i%len(names)])
+		})
 		if at < 0 {
 			return false
 		}
@@ -93,7 +98,9 @@ func (s hierarchySummary) answer(options core.Item) ([]Row, error) {
 	entries, err := s.HeavyHitters(phi)
 	rows := make([]Row, len(entries))
 	for i, e := range entries {
-		rows[i] = Row{Item: core.Text(e.Prefix[0]), Count: e.Count, Low: e.Low, High: e.High, Residual: e.Residual.Item()}
+		rows[i] = Row{
+			Item: core.Text(e.Prefix[0]), Count: e.Count, Low: e.Low, High: e.High, Residual: e.Residual.Item(),
+		}
 		if len(e.Prefix) > 1 {
 			parts := make([]core.Item, len(e.Prefix))
 			for column, text := range e.Prefix {
@@ -114,7 +121,9 @@ func (s hierarchySummary) estimate(item core.Item, _ Env) (core.Number, error) {
 		}
 		prefix = tupleParts(item)
 		if len(prefix) != columns {
-			return core.Number{}, fault.New(core.ErrInvalid, `item is %s; want a JSON array of %d prefixes, as in '["10.0.0.0/8","10.1.2.3"]'`, item.Quoted(), columns)
+			return core.Number{}, fault.New(core.ErrInvalid,
+				`item is %s; want a JSON array of %d prefixes, as in '["10.0.0.0/8","10.1.2.3"]'`,
+				item.Quoted(), columns)
 		}
 	}
 	bounds, err := s.Estimate(prefix...)

@@ -36,7 +36,8 @@ func TestLongItemsPassTheMemoryLimit(t *testing.T) {
 			}
 		}
 		if rows < 170 || !errors.Is(err, core.ErrLimit) || !strings.Contains(err.Error(), c.option) {
-			t.Errorf("%s: after %d rows got %v; want ErrLimit that names %q, after 170 or more", name, rows, err, c.option)
+			t.Errorf("%s: after %d rows got %v; want ErrLimit that names %q, after 170 or more",
+				name, rows, err, c.option)
 		}
 	}
 }

@@ -21,7 +21,9 @@ func parseOptions(arg core.Item, known []string) *options {
 		return o
 	}
 	malformed := func() *options {
-		o.fail(fault.New(core.ErrInvalid, "options is %s; want text such as 'name=value, name=value', with no comma in a value that is not quoted", arg.Quoted()))
+		o.fail(fault.New(core.ErrInvalid,
+			"options is %s; want text such as 'name=value, name=value', with no comma in a value that is not quoted",
+			arg.Quoted()))
 		return o
 	}
 	if arg.Kind() != core.KindText {

@@ -14,7 +14,8 @@ import (
 func (c *Call) Route(columns []core.Column, parts [][]core.Column) (err error) {
 	defer c.function.guard(&err)
 	if len(columns) != len(c.args) || len(parts) == 0 {
-		return fault.New(core.ErrInvalid, "%d columns for %d arguments, in %d parts", len(columns), len(c.args), len(parts))
+		return fault.New(core.ErrInvalid, "%d columns for %d arguments, in %d parts",
+			len(columns), len(c.args), len(parts))
 	}
 	var buffer [512]uint64
 	for from, rows := 0, columns[0].Len(); from < rows; from += len(buffer) {

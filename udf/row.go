@@ -25,7 +25,9 @@ func Columns() []string {
 
 // Values returns the row's value for each of the [Columns], given its place in the answer from 1.
 func (r Row) Values(pos int) []core.Item {
-	return []core.Item{core.Int(int64(pos)), r.Item, r.Count.Item(), r.Low.Item(), r.High.Item(), r.Certain, r.Residual, r.Rate}
+	return []core.Item{
+		core.Int(int64(pos)), r.Item, r.Count.Item(), r.Low.Item(), r.High.Item(), r.Certain, r.Residual, r.Rate,
+	}
 }
 
 func boolItem(b bool) core.Item {
@@ -61,7 +63,8 @@ func resultJSON(rows []Row) (core.Item, error) {
 		rows[i].copyTo(&row)
 		text = row.Append(text)
 		if len(text) > maxResultBytes {
-			return core.Item{}, fault.New(core.ErrLimit, "the answer of %d items is over the limit of %d MiB of JSON; lower k or raise phi, or read a state with summary_rows",
+			return core.Item{}, fault.New(core.ErrLimit, "the answer of %d items is over the limit of %d MiB of JSON; "+
+				"lower k or raise phi, or read a state with summary_rows",
 				len(rows), maxResultBytes>>20)
 		}
 	}

@@ -78,7 +78,8 @@ func summaryRows(args arguments) ([]Row, error) {
 		return stateRows(args)
 	}
 	if options := args.get("options"); options.Kind() != core.KindNull && options != core.Text("") {
-		return nil, fault.New(core.ErrInvalid, "options is %s, but a result cannot answer another question; give a state", options.Quoted())
+		return nil, fault.New(core.ErrInvalid,
+			"options is %s, but a result cannot answer another question; give a state", options.Quoted())
 	}
 	return ParseResult(source)
 }

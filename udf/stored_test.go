@@ -16,7 +16,9 @@ const rowTime = 1_700_000_000
 var address = core.Text("10.1.2.3")
 
 // counted binds an aggregate and adds one row, which it also returns.
-func counted(t *testing.T, f *udf.Function, weight core.Item, options string) (*udf.Call, *udf.Accumulator, []core.Item) {
+func counted(
+	t *testing.T, f *udf.Function, weight core.Item, options string,
+) (*udf.Call, *udf.Accumulator, []core.Item) {
 	t.Helper()
 	values := map[string]core.Item{
 		"k": core.Int(3), "phi": core.Real(0.1), "tau": core.Int(60), "time": core.Int(rowTime),

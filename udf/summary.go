@@ -59,7 +59,8 @@ func decode(state []byte) (summary, error) {
 			return f.decode(state)
 		}
 	}
-	return nil, fault.New(core.ErrCorrupt, "the state is of an unknown %v: it is corrupt, or needs a newer freqsql", kind)
+	return nil, fault.New(core.ErrCorrupt, "the state is of an unknown %v: it is corrupt, or needs a newer freqsql",
+		kind)
 }
 
 // bytesOf views an item's bytes, which must not be changed.
@@ -72,9 +73,11 @@ func stateBytes(name string, it core.Item) ([]byte, error) {
 	case it.Kind() == core.KindBlob || wire.HasMagic(state):
 		return state, nil
 	case strings.HasPrefix(it.Text(), "["):
-		return nil, fault.New(core.ErrCorrupt, "%s is a result, not a state; use the aggregate's _state twin, such as topk_state", name)
+		return nil, fault.New(core.ErrCorrupt,
+			"%s is a result, not a state; use the aggregate's _state twin, such as topk_state", name)
 	}
-	return nil, fault.New(core.ErrCorrupt, "%s is %s; want a BLOB from a _state function such as topk_state", name, it.Quoted())
+	return nil, fault.New(core.ErrCorrupt, "%s is %s; want a BLOB from a _state function such as topk_state",
+		name, it.Quoted())
 }
 
 // decodeItem gives nil for NULL.

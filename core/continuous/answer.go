@@ -47,11 +47,15 @@ func (s *Summary) entries(n int, certain func(low int64) bool) []core.Entry {
 		bounds := s.bounds(id)
 		entries[place] = core.Entry{Item: s.counters[id].item, Bounds: bounds, Certain: certain(bounds.Low.Int())}
 	}
-	slices.SortFunc(entries, func(a, b core.Entry) int { return cmp.Or(b.Count.Compare(a.Count), a.Item.Compare(b.Item)) })
+	slices.SortFunc(entries, func(a, b core.Entry) int {
+		return cmp.Or(b.Count.Compare(a.Count), a.Item.Compare(b.Item))
+	})
 	return entries
 }
 
 func (s *Summary) bounds(id keyset.ID) core.Bounds {
 	high := s.high(id)
-	return core.Bounds{Count: core.Integer(high), Low: core.Integer(high - s.counters[id].inherited), High: core.Integer(high)}
+	return core.Bounds{
+		Count: core.Integer(high), Low: core.Integer(high - s.counters[id].inherited), High: core.Integer(high),
+	}
 }

@@ -69,7 +69,8 @@ func New(config Config) (*Summary, error) {
 		return nil, err
 	}
 	if config.Phi != 0 && 1/float64(capacity) >= config.Phi {
-		return nil, fault.New(core.ErrInvalid, "capacity is %d, which could miss a frequent item at phi = %v; want more than %v", capacity, config.Phi, 1/config.Phi)
+		return nil, fault.New(core.ErrInvalid, "capacity is %d, which could miss a frequent item at phi = %v; "+
+			"want more than %v", capacity, config.Phi, 1/config.Phi)
 	}
 	config.Capacity = capacity
 	return &Summary{config: config, ranking: newRanking(), threshold: 1}, nil

@@ -127,7 +127,8 @@ func (s *Summary) AddColumn(items, rowWeights *core.Column) error {
 
 // allOnes detects a constant weight of 1, which a query passes when it only wants to give options.
 func allOnes(c *core.Column) bool {
-	return keyset.AllOfKind(c.Kinds, core.KindInt) && !slices.ContainsFunc(c.Words, func(w uint64) bool { return w != 1 })
+	isNotOne := func(w uint64) bool { return w != 1 }
+	return keyset.AllOfKind(c.Kinds, core.KindInt) && !slices.ContainsFunc(c.Words, isNotOne)
 }
 
 func (s *Summary) addWeightedColumn(items, rowWeights *core.Column) error {
@@ -156,7 +157,8 @@ func (s *Summary) refuses(totals weights.Totals) bool {
 }
 
 func cannotSubtract(weight core.Number) error {
-	return fault.New(core.ErrInvalid, "weight is %v, but method=conservative cannot subtract; want 0 or more, or method=augmented, fcm or cm", weight)
+	return fault.New(core.ErrInvalid,
+		"weight is %v, but method=conservative cannot subtract; want 0 or more, or method=augmented, fcm or cm", weight)
 }
 
 func (s *Summary) addWeighted(hash uint64, weight core.Number) {

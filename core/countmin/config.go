@@ -72,15 +72,18 @@ type Config struct {
 func (c Config) resolved() (Config, error) {
 	switch {
 	case c.Method > Augmented:
-		return c, fault.New(core.ErrInvalid, "method is %d; want FCM, Plain, Conservative or Augmented", uint8(c.Method))
+		return c, fault.New(core.ErrInvalid, "method is %d; want FCM, Plain, Conservative or Augmented",
+			uint8(c.Method))
 	case c.Width != 0 && c.Epsilon != 0:
 		return c, fault.New(core.ErrInvalid, "width and epsilon both set the width; give one of them")
 	case c.Depth != 0 && c.Delta != 0:
 		return c, fault.New(core.ErrInvalid, "depth and delta both set the depth; give one of them")
 	case !(c.Epsilon >= 0 && c.Epsilon <= 1):
-		return c, fault.New(core.ErrInvalid, "epsilon is %v; want a share above 0 and at most 1, such as 0.001", c.Epsilon)
+		return c, fault.New(core.ErrInvalid, "epsilon is %v; want a share above 0 and at most 1, such as 0.001",
+			c.Epsilon)
 	case !(c.Delta >= 0 && c.Delta <= 1):
-		return c, fault.New(core.ErrInvalid, "delta is %v; want a probability above 0 and at most 1, such as 0.001", c.Delta)
+		return c, fault.New(core.ErrInvalid, "delta is %v; want a probability above 0 and at most 1, such as 0.001",
+			c.Delta)
 	case c.Width < 0:
 		return c, fault.New(core.ErrInvalid, "width is %d; want a whole number from 1 to %d", c.Width, MaxCells)
 	case c.Depth < 0:
@@ -104,11 +107,13 @@ func (c Config) resolved() (Config, error) {
 	}
 	switch {
 	case depth > MaxDepth && c.Depth == 0:
-		return c, fault.New(core.ErrLimit, "delta is %v, which needs a depth over the limit of %d; want 1e-27 or more", c.Delta, MaxDepth)
+		return c, fault.New(core.ErrLimit, "delta is %v, which needs a depth over the limit of %d; want 1e-27 or more",
+			c.Delta, MaxDepth)
 	case depth > MaxDepth:
 		return c, fault.New(core.ErrLimit, "depth is %d; want a whole number from 1 to %d", depth, MaxDepth)
 	case width*float64(depth) > MaxCells:
-		return c, fault.New(core.ErrLimit, "a width of %.10g by a depth of %d is over the limit of %d cells; raise epsilon or delta, or lower width or depth",
+		return c, fault.New(core.ErrLimit, "a width of %.10g by a depth of %d is over the limit of %d cells; "+
+			"raise epsilon or delta, or lower width or depth",
 			width, depth, MaxCells)
 	}
 	return Config{Method: c.Method, Width: int(width), Depth: depth, Collation: c.Collation}, nil

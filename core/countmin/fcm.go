@@ -48,7 +48,11 @@ func (t *table) coldRows() int { return max(t.depth()*4/5, 1) }
 
 func walkOf(hash uint64, depth int) walk {
 	steps := gaps[depth]
-	return walk{itemhash.Part(hash*multipliers[offsetUse], depth), int(steps[itemhash.Part(hash*multipliers[gapUse], len(steps))]), depth}
+	return walk{
+		itemhash.Part(hash*multipliers[offsetUse], depth),
+		int(steps[itemhash.Part(hash*multipliers[gapUse], len(steps))]),
+		depth,
+	}
 }
 
 func (w walk) next() walk {
@@ -142,7 +146,9 @@ func (t *table) trimHot(a arithmetic) {
 	if len(t.hot) <= hotItems {
 		return
 	}
-	slices.SortFunc(t.hot, func(x, y hotItem) int { return cmp.Or(cmp.Compare(y.lead, x.lead), cmp.Compare(x.hash, y.hash)) })
+	slices.SortFunc(t.hot, func(x, y hotItem) int {
+		return cmp.Or(cmp.Compare(y.lead, x.lead), cmp.Compare(x.hash, y.hash))
+	})
 	cut, kept := t.hot[hotItems].lead, 0
 	for ; t.hot[kept].lead > cut; kept++ {
 		t.hot[kept].lead = a.Sub(t.hot[kept].lead, cut)

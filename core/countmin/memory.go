@@ -42,7 +42,8 @@ func checkMemory(c *Config, shards int, summaries ...*Summary) error {
 	if sum <= core.MaxSummaryBytes {
 		return nil
 	}
-	return fault.New(core.ErrLimit, "%d shards with a width of %d and a depth of %d take %d MiB, over the limit of %d MiB; lower width or depth, raise epsilon or delta, or use fewer shards",
+	return fault.New(core.ErrLimit, "%d shards with a width of %d and a depth of %d take %d MiB, "+
+		"over the limit of %d MiB; lower width or depth, raise epsilon or delta, or use fewer shards",
 		shards, c.Width, c.Depth, sum>>20, core.MaxSummaryBytes>>20)
 }
 

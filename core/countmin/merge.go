@@ -162,7 +162,8 @@ func Join(parts ...*Summary) (*Summary, error) {
 func (s *Summary) checkPart(part, parts int) error {
 	for i := range s.shards {
 		if !s.shards[i].belongsTo(part, parts) {
-			return fault.New(core.ErrMismatch, "part %d of %d has an item of another part; route each item by Partition, or merge the parts", part, parts)
+			return fault.New(core.ErrMismatch, "part %d of %d has an item of another part; "+
+				"route each item by Partition, or merge the parts", part, parts)
 		}
 	}
 	return nil

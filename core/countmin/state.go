@@ -59,7 +59,10 @@ func (w stateWriter) counts(signed bool, counts ...count) {
 	for _, c := range counts {
 		if !w.totals.Real {
 			w.Int(min(max(int64(c), -int64(least)), int64(most)))
-		} else if f := min(max(math.Float64frombits(c), -2*math.Float64frombits(least)), 2*math.Float64frombits(most)); f != 0 {
+			continue
+		}
+		f := min(max(math.Float64frombits(c), -2*math.Float64frombits(least)), 2*math.Float64frombits(most))
+		if f != 0 {
 			w.Float(f)
 		} else {
 			w.Float(0) // never −0
@@ -80,7 +83,8 @@ func (w stateWriter) table(t *table) {
 	}
 	w.counts(t.subtracted, t.zero.cells...)
 	w.Size(len(t.hot))
-	for _, h := range slices.SortedFunc(slices.Values(t.hot), func(x, y hotItem) int { return cmp.Compare(x.hash, y.hash) }) {
+	byHash := func(x, y hotItem) int { return cmp.Compare(x.hash, y.hash) }
+	for _, h := range slices.SortedFunc(slices.Values(t.hot), byHash) {
 		w.Word(h.hash)
 		w.counts(false, h.lead, h.withheld)
 	}
@@ -114,7 +118,9 @@ func (w stateWriter) augmentedCells(t *table) {
 
 // listWithPriors keeps the items of no weight, since their priors still lower their estimates.
 func (w stateWriter) listWithPriors(a arithmetic, sh *shard) {
-	entries := slices.SortedFunc(slices.Values(sh.list.entries), func(x, y entry) int { return cmp.Compare(x.hash, y.hash) })
+	entries := slices.SortedFunc(slices.Values(sh.list.entries), func(x, y entry) int {
+		return cmp.Compare(x.hash, y.hash)
+	})
 	w.Size(len(entries))
 	for _, e := range entries {
 		place, _ := sh.list.placeOf(e.hash)
@@ -131,7 +137,9 @@ func Decode(state []byte) (*Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	config := Config{Method: Method(r.Size(int(Augmented))), Width: r.Size(MaxCells), Depth: r.Size(MaxDepth), Collation: r.String()}
+	config := Config{
+		Method: Method(r.Size(int(Augmented))), Width: r.Size(MaxCells), Depth: r.Size(MaxDepth), Collation: r.String(),
+	}
 	s, err := New(config)
 	if r.Check(err == nil && config.Width > 0 && config.Depth > 0, "its parameters are out of range") {
 		stateReader{r, s}.body()
@@ -196,8 +204,9 @@ func (r stateReader) count(signed bool) count {
 		return count(n)
 	}
 	f := r.Float()
-	r.Check(f <= 2*math.Float64frombits(totals.Added) && f >= -2*math.Float64frombits(totals.Subtracted) && (f < 0) == math.Signbit(f),
-		"a count is out of range")
+	isWithinTotals := f <= 2*math.Float64frombits(totals.Added) && f >= -2*math.Float64frombits(totals.Subtracted)
+	isNegativeZero := f == 0 && math.Signbit(f)
+	r.Check(isWithinTotals && !isNegativeZero, "a count is out of range")
 	return math.Float64bits(f)
 }
 
@@ -241,7 +250,8 @@ func (r stateReader) augmentedCells(c *Config, t *table) {
 	}
 	fcm := defaultFCM(c.Collation)
 	t.inherited = r.table(&fcm)
-	r.Check(t.subtracted || t.inherited == nil || !t.inherited.subtracted, "an inherited table has subtracted and its heir has not")
+	r.Check(t.subtracted || t.inherited == nil || !t.inherited.subtracted,
+		"an inherited table has subtracted and its heir has not")
 }
 
 func (r stateReader) listWithPriors(room int) (l list, priors []count) {

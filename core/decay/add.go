@@ -27,7 +27,9 @@ func (s *Summary) AddWeight(item core.Item, t time.Time, weight float64) error {
 	}
 	instant, err := times.Of("time", t)
 	events := []event{{time: instant, weight: weight}}
-	if err := cmp.Or(err, checkWeight(core.Float(weight)), keyset.CheckLength(len(item.Text())), s.checkTimes(events), s.checkMemory(0)); err != nil {
+	err = cmp.Or(err, checkWeight(core.Float(weight)), keyset.CheckLength(len(item.Text())),
+		s.checkTimes(events), s.checkMemory(0))
+	if err != nil {
 		return err
 	}
 	v, spelling := keyset.ValueOf(item)

@@ -107,7 +107,8 @@ func (r Reading) Above(minRate float64, k int) ([]Entry, error) {
 	isFull := k <= 0 || len(entries) == k && entries[k-1].Low.Float() >= floor
 	if minRate > 0 && r.rate(floor) >= minRate && !isFull {
 		return nil, fault.New(core.ErrImprecise,
-			"an item that is not tracked may have a rate of %v, which reaches min_rate = %v; raise min_rate, or raise k in the aggregate so that it tracks more than %d items",
+			"an item that is not tracked may have a rate of %v, which reaches min_rate = %v; "+
+				"raise min_rate, or raise k in the aggregate so that it tracks more than %d items",
 			r.rate(floor), minRate, r.summary.config.Capacity)
 	}
 	return entries, nil

@@ -64,7 +64,8 @@ func (c Config) resolved() (Config, error) {
 	}
 	hasSeveralUnits := c.Milliseconds && c.Microseconds || c.Nanoseconds && (c.Milliseconds || c.Microseconds)
 	if hasSeveralUnits {
-		return c, fault.New(core.ErrInvalid, "several of Milliseconds, Microseconds and Nanoseconds are set; want at most one")
+		return c, fault.New(core.ErrInvalid,
+			"several of Milliseconds, Microseconds and Nanoseconds are set; want at most one")
 	}
 	c.Capacity = cmp.Or(c.Capacity, max(20*c.K, 2048))
 	c.Width = cmp.Or(c.Width, 4096)

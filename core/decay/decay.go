@@ -49,13 +49,17 @@ func New(config Config) (*Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Summary{config: config, stages: stages{width: config.Width, depth: config.Depth, serial: config.Serial}}, nil
+	return &Summary{
+		config: config, stages: stages{width: config.Width, depth: config.Depth, serial: config.Serial},
+	}, nil
 }
 
 // Clone returns a copy that shares nothing with s.
 func (s *Summary) Clone() *Summary {
 	c := *s
-	c.set = frequentSet{s.set.keys.Clone(), slices.Clone(s.set.counters), slices.Clone(s.set.members), maps.Clone(s.set.spellings)}
+	c.set = frequentSet{
+		s.set.keys.Clone(), slices.Clone(s.set.counters), slices.Clone(s.set.members), maps.Clone(s.set.spellings),
+	}
 	c.stages.cells = slices.Clone(s.stages.cells)
 	return &c
 }

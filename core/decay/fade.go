@@ -64,7 +64,8 @@ func rounded(x float64) float64 {
 		return 0
 	}
 	var buffer [24]byte
-	x, _ = strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], x, 'e', 11, 64)), 64) // a formatted float always parses
+	// a formatted float always parses
+	x, _ = strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], x, 'e', 11, 64)), 64)
 	return x
 }
 

@@ -22,6 +22,7 @@ func (s *Summary) checkMemory(more int64) error {
 	if s.MemoryBytes()+more <= core.MaxSummaryBytes {
 		return nil
 	}
-	return counters.OverMemory("the summary", "lower k (%d), width (%d) or depth (%d), or count a prefix or a hash of long items",
+	return counters.OverMemory("the summary",
+		"lower k (%d), width (%d) or depth (%d), or count a prefix or a hash of long items",
 		s.config.K, s.config.Width, s.config.Depth)
 }

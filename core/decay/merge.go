@@ -29,7 +29,8 @@ func (s *Summary) Merge(other *Summary) error {
 	}
 	theirLargest := other.largest()
 	if s.wouldOverflow(theirLargest) {
-		return fault.New(core.ErrOverflow, "overflow: the merged counts are too large for a float; scale the weights down")
+		return fault.New(core.ErrOverflow,
+			"overflow: the merged counts are too large for a float; scale the weights down")
 	}
 	if err := s.checkMemory(other.MemoryBytes()); err != nil {
 		return err

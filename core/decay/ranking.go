@@ -124,7 +124,9 @@ func (r Reading) list(minRate float64, k int) []Entry {
 	entries := make([]Entry, len(kept))
 	for i, e := range kept {
 		high := r.count(set.counters[e.id].high())
-		entries[i] = Entry{core.Entry{Item: set.shown(e.id), Bounds: bounds(e.low, high), Certain: e.low >= rival}, r.rate(e.low)}
+		entries[i] = Entry{
+			core.Entry{Item: set.shown(e.id), Bounds: bounds(e.low, high), Certain: e.low >= rival}, r.rate(e.low),
+		}
 	}
 	return entries
 }

@@ -79,7 +79,8 @@ func checkWeight(weight core.Number) error {
 	case math.IsNaN(w) || math.IsInf(w, 0):
 		return fault.New(core.ErrInvalid, "weight is %v; want a finite number", w)
 	case w < 0:
-		return fault.New(core.ErrInvalid, "weight is %v; want 0 or more, since a decayed count cannot subtract: leave such rows out", weight)
+		return fault.New(core.ErrInvalid,
+			"weight is %v; want 0 or more, since a decayed count cannot subtract: leave such rows out", weight)
 	}
 	return fault.New(core.ErrLimit, "weight is %v; want at most %v: scale the weights down", weight, MaxWeight)
 }
@@ -90,5 +91,6 @@ func checkAt(at, row times.Instant) error {
 	if row.Since(at) < 1e-6 {
 		return nil
 	}
-	return fault.New(core.ErrInvalid, "at is %v, before a row at %v; want no earlier than the newest row, which may be later still, or leave the later rows out", at, row)
+	return fault.New(core.ErrInvalid, "at is %v, before a row at %v; "+
+		"want no earlier than the newest row, which may be later still, or leave the later rows out", at, row)
 }

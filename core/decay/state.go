@@ -104,7 +104,8 @@ func Decode(state []byte) (*Summary, error) {
 // proof of where a state came from.
 func (s *Summary) readCounts(r *wire.Reader) {
 	s.landmark, s.newest = readInstant(r), readInstant(r)
-	r.Check(!s.landmark.After(s.newest) && (s.config.At.IsZero() || checkAt(s.config.at(), s.newest) == nil), "its times are out of order")
+	isValidAt := s.config.At.IsZero() || checkAt(s.config.at(), s.newest) == nil
+	r.Check(!s.landmark.After(s.newest) && isValidAt, "its times are out of order")
 	s.total, s.stages.floor = readCount(r, mostStored), readCount(r, mostStored)
 	const minEntryBytes = 10
 	n := r.Length(minEntryBytes)

@@ -38,7 +38,8 @@ func (s *Summary) HeavyHitters(phi float64) ([]Entry, error) {
 	}
 	if !h.gather(isHeavy) {
 		return nil, fault.New(core.ErrImprecise,
-			"a prefix that is not tracked may weigh %v, which reaches phi = %v of the total %v; raise capacity above %d, or raise phi",
+			"a prefix that is not tracked may weigh %v, which reaches phi = %v of the total %v; "+
+				"raise capacity above %d, or raise phi",
 			s.largest((*counters.Counters).Floor), phi, total, s.config.Capacity)
 	}
 	residualOf := h.boundResidual
@@ -93,7 +94,9 @@ func (s *Summary) entriesOf(listed []*candidate) []Entry {
 }
 
 func compareParts(a, b parts) int {
-	return slices.CompareFunc(a[:], b[:], func(x, y part) int { return cmp.Or(cmp.Compare(x.level, y.level), cmp.Compare(x.bytes, y.bytes)) })
+	return slices.CompareFunc(a[:], b[:], func(x, y part) int {
+		return cmp.Or(cmp.Compare(x.level, y.level), cmp.Compare(x.bytes, y.bytes))
+	})
 }
 
 func (s *Summary) show(p prefix) []string {
@@ -121,7 +124,8 @@ func (s *Summary) Estimate(prefix ...core.Item) (_ core.Bounds, err error) {
 		return core.Bounds{}, nil
 	}
 	if len(prefix) != len(s.lattice) {
-		return core.Bounds{}, fault.New(core.ErrInvalid, "the prefix has %d columns and the hierarchy is %s; want %d", len(prefix), s.config.hierarchy(), len(s.lattice))
+		return core.Bounds{}, fault.New(core.ErrInvalid, "the prefix has %d columns and the hierarchy is %s; want %d",
+			len(prefix), s.config.hierarchy(), len(s.lattice))
 	}
 	var p parts
 	length := 0

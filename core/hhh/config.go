@@ -74,12 +74,15 @@ func (c Config) resolved() (Config, error) {
 	case c.Step < 0 || c.Step > ipv6Bits:
 		return c, fault.New(core.ErrInvalid, "step is %d; want a number of bits from 1 to %d", c.Step, ipv6Bits)
 	case c.Step != 0 && !slices.Contains(c.Columns, IP):
-		return c, fault.New(core.ErrInvalid, "step is %d, but the hierarchy %s has no address; leave it out", c.Step, c.hierarchy())
+		return c, fault.New(core.ErrInvalid, "step is %d, but the hierarchy %s has no address; leave it out",
+			c.Step, c.hierarchy())
 	case c.Separator != "" && last == IP:
-		return c, fault.New(core.ErrInvalid, "separator is %s, but the hierarchy is %s; add hierarchy=path or hierarchy=domain",
+		return c, fault.New(core.ErrInvalid,
+			"separator is %s, but the hierarchy is %s; add hierarchy=path or hierarchy=domain",
 			core.Text(c.Separator).Quoted(), c.hierarchy())
 	case len(c.Separator) > maxSeparatorBytes:
-		return c, fault.New(core.ErrLimit, "separator is %s; want at most %d bytes", core.Text(c.Separator).Quoted(), maxSeparatorBytes)
+		return c, fault.New(core.ErrLimit, "separator is %s; want at most %d bytes",
+			core.Text(c.Separator).Quoted(), maxSeparatorBytes)
 	}
 	if err := counters.CheckPhi(c.Phi); err != nil {
 		return c, err

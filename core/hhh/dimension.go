@@ -149,7 +149,8 @@ func (d dimension) leafOf(it core.Item) (part, error) {
 		address, ok := parseAddress(it)
 		if !ok {
 			return part{}, fault.New(core.ErrInvalid,
-				"%s is not an IP address; want one such as '10.1.2.3' or '2001:db8::1', or set hierarchy=path, hierarchy=domain or invalid=skip in the options", it.Quoted())
+				"%s is not an IP address; want one such as '10.1.2.3' or '2001:db8::1', "+
+					"or set hierarchy=path, hierarchy=domain or invalid=skip in the options", it.Quoted())
 		}
 		return addressPart(address, address.BitLen()), nil
 	}
@@ -158,7 +159,8 @@ func (d dimension) leafOf(it core.Item) (part, error) {
 		text = it.String()
 	}
 	if d.reachOf(text) > MaxDepth {
-		return part{}, fault.New(core.ErrLimit, "%s is over the limit of %d levels; shorten it, or set invalid=skip in the options", it.Quoted(), MaxDepth)
+		return part{}, fault.New(core.ErrLimit,
+			"%s is over the limit of %d levels; shorten it, or set invalid=skip in the options", it.Quoted(), MaxDepth)
 	}
 	return part{wholeText, text}, nil
 }
@@ -194,7 +196,8 @@ func (d dimension) read(it core.Item) (part, error) {
 		p := addressPart(prefix.Masked().Addr(), prefix.Bits())
 		if _, ok := d.depthOf(p); !ok {
 			_, step := d.bitLevels(d.reachOf(p.bytes))
-			return p, fault.New(core.ErrInvalid, "%s is at no level of the summary; want a length that is a multiple of its step, %d", it.Quoted(), step)
+			return p, fault.New(core.ErrInvalid,
+				"%s is at no level of the summary; want a length that is a multiple of its step, %d", it.Quoted(), step)
 		}
 		return p, nil
 	}

@@ -23,9 +23,9 @@ type leafGroup struct {
 // fanOut is the working memory of a flush.
 type fanOut struct {
 	leafGroups []leafGroup
-	stages  [2]packedRows // by column
-	recent  [recentSlots]uint16
-	keys    core.Column
+	stages     [2]packedRows // by column
+	recent     [recentSlots]uint16
+	keys       core.Column
 }
 
 var fanOuts = sync.Pool{New: func() any { return new(fanOut) }}
@@ -58,7 +58,9 @@ func (s *Summary) flush() {
 		}
 		for n := range s.lattice.nodesOf(c.shape) {
 			s.changeNode(n, func(at *counters.Counters) {
-				at.AddSizes(c.sizes, c.negative, func(b *keyset.Batch, from, to int) { f.fillFields(b, c.leaves[from:to], s.lattice, n) })
+				at.AddSizes(c.sizes, c.negative, func(b *keyset.Batch, from, to int) {
+					f.fillFields(b, c.leaves[from:to], s.lattice, n)
+				})
 			})
 		}
 		clear(c.leaves)

@@ -81,7 +81,8 @@ func (s *Summary) AddColumns(columns []*core.Column, weightColumn *core.Column) 
 		return statecolumn.ErrZero
 	}
 	if len(columns) != len(s.lattice) {
-		return fault.New(core.ErrInvalid, "%d columns for the hierarchy %s; want %d", len(columns), s.config.hierarchy(), len(s.lattice))
+		return fault.New(core.ErrInvalid, "%d columns for the hierarchy %s; want %d",
+			len(columns), s.config.hierarchy(), len(s.lattice))
 	}
 	if s.failure != nil {
 		return s.failure

@@ -59,7 +59,8 @@ func (l lattice) fanOut(s shape) int {
 
 func (l lattice) checkFanOut(s shape) error {
 	if count := l.fanOut(s); count > MaxFanOut {
-		return fault.New(core.ErrLimit, "a row has %d prefixes, over the limit of %d; raise step, or count fewer columns or shorter paths", count, MaxFanOut)
+		return fault.New(core.ErrLimit, "a row has %d prefixes, over the limit of %d; "+
+			"raise step, or count fewer columns or shorter paths", count, MaxFanOut)
 	}
 	return nil
 }
@@ -156,7 +157,9 @@ var leafColumns = sync.Pool{New: func() any { return new(core.Column) }}
 
 // encodeRows sets leaves to the key of each row, or NULL for one that is
 // skipped. It returns the number of the others, and of those skipped as invalid.
-func (l lattice) encodeRows(leaves *core.Column, columns []*core.Column, weightColumn *core.Column, skipInvalid bool) (counted, invalid int, err error) {
+func (l lattice) encodeRows(
+	leaves *core.Column, columns []*core.Column, weightColumn *core.Column, skipInvalid bool,
+) (counted, invalid int, err error) {
 	leaves.Reset()
 	mayPack := l.packs(node{})
 	for row := range columns[0].Len() {

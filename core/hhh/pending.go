@@ -33,7 +33,14 @@ func (p *pending) reset() {
 }
 
 func (p *pending) clone() pending {
-	return pending{p.leaves.Clone(), slices.Clone(p.nets), slices.Clone(p.seen), slices.Clone(p.order), p.rows, slices.Clone(p.subtracted)}
+	return pending{
+		p.leaves.Clone(),
+		slices.Clone(p.nets),
+		slices.Clone(p.seen),
+		slices.Clone(p.order),
+		p.rows,
+		slices.Clone(p.subtracted),
+	}
 }
 
 func (p *pending) addReal(id keyset.ID, weight float64) {

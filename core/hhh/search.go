@@ -62,7 +62,12 @@ func (s *Summary) nextSearch() *search {
 	s.flush()
 	signed := s.totals.Subtracted != 0
 	if h == nil || signed || h.isMostlyStale() {
-		h = &search{forest: forest{lattice: s.lattice}, candidates: map[prefix]*candidate{}, readers: map[node]*nodeReader{}, signed: signed}
+		h = &search{
+			forest:     forest{lattice: s.lattice},
+			candidates: map[prefix]*candidate{},
+			readers:    map[node]*nodeReader{},
+			signed:     signed,
+		}
 	}
 	if hasNewRows && !signed {
 		s.lastSearch = h

@@ -110,14 +110,17 @@ func (s *Summary) HeavyHitters(phi float64) ([]core.Entry, error) {
 	all, items, ok := watch.Heavy(few[:0], s.counters(), isHeavy)
 	if !ok {
 		return nil, fault.New(core.ErrImprecise,
-			"an item that is not tracked may weigh %v, which reaches phi = %v of the total %v; raise capacity above %d, or raise phi",
+			"an item that is not tracked may weigh %v, which reaches phi = %v of the total %v; "+
+				"raise capacity above %d, or raise phi",
 			s.counters().Trimmed().Floor(), phi, total, s.config.Capacity)
 	}
 	if err := checkAnswer(items, len(all), phi); err != nil {
 		return nil, err
 	}
 	order := byRank(items)
-	slices.SortFunc(all, func(a, b counters.Hitter) int { return order(ranked{a.ID, a.Bounds}, ranked{b.ID, b.Bounds}) })
+	slices.SortFunc(all, func(a, b counters.Hitter) int {
+		return order(ranked{a.ID, a.Bounds}, ranked{b.ID, b.Bounds})
+	})
 	entries := make([]core.Entry, len(all))
 	for i, r := range all {
 		entries[i] = core.Entry{Item: items.Shown(r.ID), Bounds: r.Bounds, Certain: counters.Reaches(r.Low, phi, total)}

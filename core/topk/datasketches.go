@@ -41,7 +41,8 @@ func (s *Summary) ToDataSketches() ([]byte, error) {
 		return nil, statecolumn.ErrZero
 	}
 	if s.config.Collation != "" {
-		return nil, fault.New(core.ErrInvalid, "the state compares text by the collation %s; a sketch compares bytes, so count with a binary collation",
+		return nil, fault.New(core.ErrInvalid,
+			"the state compares text by the collation %s; a sketch compares bytes, so count with a binary collation",
 			core.Text(s.config.Collation).Quoted())
 	}
 	sketch, err := s.counters().Sketch()

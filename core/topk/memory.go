@@ -16,7 +16,8 @@ func (s *Summary) checkMemory(more int64) error {
 	if s.MemoryBytes()+more <= core.MaxSummaryBytes {
 		return nil
 	}
-	return counters.OverMemory("the summary", "set capacity below %d, or count a prefix or a hash of long items", s.config.Capacity)
+	return counters.OverMemory("the summary", "set capacity below %d, or count a prefix or a hash of long items",
+		s.config.Capacity)
 }
 
 // checkAnswer refuses to list more heavy items than memory allows.

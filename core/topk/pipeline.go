@@ -131,7 +131,9 @@ func (p *Pipeline) AddColumn(items, weightColumn *core.Column) error {
 	if !weights.AllOnes(weightColumn) {
 		return p.addWeighted(items, weightColumn)
 	}
-	return p.addOnes(items.Len(), counters.NotNull(items), func(b *keyset.Batch, from, to int) { b.SetColumn(items, from, to) })
+	return p.addOnes(items.Len(), counters.NotNull(items), func(b *keyset.Batch, from, to int) {
+		b.SetColumn(items, from, to)
+	})
 }
 
 func errClosed() error {

@@ -35,7 +35,8 @@ func Parse(text string) (Call, error) {
 	name := p.word()
 	opened := p.accept("(")
 	if name == "" || !opened {
-		return Call{}, invalid("the call is %s; want an aggregate over columns, such as topk(url, 100)", core.Text(text).Quoted())
+		return Call{}, invalid("the call is %s; want an aggregate over columns, such as topk(url, 100)",
+			core.Text(text).Quoted())
 	}
 	f := udf.Lookup(name)
 	if f == nil || !f.IsAggregate() {

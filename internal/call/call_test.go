@@ -15,9 +15,12 @@ import (
 var accepted = map[string][]call.Arg{
 	" TopK ( Url,100 ) ": {{Column: "Url"}, {Value: core.Int(100)}},
 	`hhh_prefix2("src ""ip""", größe, .01, -1, 'separator=''')`: {
-		{Column: `src "ip"`, Quoted: true}, {Column: "größe"}, {Value: core.Real(0.01)}, {Value: core.Int(-1)}, {Value: core.Text("separator='")},
+		{Column: `src "ip"`, Quoted: true}, {Column: "größe"}, {Value: core.Real(0.01)},
+		{Value: core.Int(-1)}, {Value: core.Text("separator='")},
 	},
-	"cm_estimate(x, X'00ff', 2e3, NULL)":       {{Column: "x"}, {Value: core.Blob([]byte{0, 255})}, {Value: core.Real(2000)}, {}},
+	"cm_estimate(x, X'00ff', 2e3, NULL)": {
+		{Column: "x"}, {Value: core.Blob([]byte{0, 255})}, {Value: core.Real(2000)}, {},
+	},
 	"cm_estimate(`null`, 9223372036854775808)": {{Column: "null", Quoted: true}, {Value: core.Real(1 << 63)}},
 }
 

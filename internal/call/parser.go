@@ -52,7 +52,8 @@ func (p *parser) arguments() (args []Arg, err error) {
 		if len(args) > 0 {
 			separated := p.accept(",")
 			if !separated {
-				return nil, p.unexpected("a comma or a closing bracket, since each argument is a plain column or a literal, and no expression")
+				return nil, p.unexpected("a comma or a closing bracket, " +
+					"since each argument is a plain column or a literal, and no expression")
 			}
 		}
 		arg, err := p.argument()

@@ -28,7 +28,9 @@ func randomColumn(random *rand.Rand) (c core.Column) {
 	isSpelled := random.IntN(2) == 0
 	for range random.IntN(12) {
 		n := random.IntN(30)
-		items := []core.Item{{}, core.Int(int64(n)), core.Real(0.5), core.Text(strings.Repeat("a", n)), core.Blob([]byte{byte(n)})}
+		items := []core.Item{
+			{}, core.Int(int64(n)), core.Real(0.5), core.Text(strings.Repeat("a", n)), core.Blob([]byte{byte(n)}),
+		}
 		item := items[random.IntN(len(items))]
 		if isSpelled && n%2 == 0 {
 			c.AppendSpelled(item, core.Int(int64(n)))

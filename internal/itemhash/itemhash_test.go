@@ -31,7 +31,8 @@ func TestTheHashIsFixed(t *testing.T) {
 		var inColumn uint64
 		allocations := testing.AllocsPerRun(10, func() { inColumn = itemhash.At(column, 1) })
 		if got := itemhash.Of(item); got != want || inColumn != want || allocations != 0 {
-			t.Errorf("%s: %#x, and %#x in a column with %v allocations; want %#x", item.Quoted(), got, inColumn, allocations, want)
+			t.Errorf("%s: %#x, and %#x in a column with %v allocations; want %#x",
+				item.Quoted(), got, inColumn, allocations, want)
 		}
 	}
 }

@@ -31,7 +31,8 @@ type textCache struct {
 // returns an id for each row, with 0 for those in b. They are good until b is looked up.
 func (s *Set) TakeCached(b *Batch, c *core.Column, from, to int) []ID {
 	kinds, cache := c.Kinds[from:to], s.cache
-	isUsable := cache != nil && cache.texts != nil && cache.wait == 0 && len(c.Spellings) == 0 && AllOfKind(kinds, cache.kind)
+	isUsable := cache != nil && cache.texts != nil && cache.wait == 0 &&
+		len(c.Spellings) == 0 && AllOfKind(kinds, cache.kind)
 	if !isUsable {
 		b.SetColumn(c, from, to)
 		return nil

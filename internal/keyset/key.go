@@ -74,7 +74,8 @@ func load32(s string) uint64   { return uint64(binary.LittleEndian.Uint32(bytesO
 // CheckLength refuses an item over the limit.
 func CheckLength(n int) error {
 	if n > core.MaxItemBytes {
-		return fault.New(core.ErrLimit, "an item of %d bytes is over the limit of %d; count a prefix or a hash of it", n, core.MaxItemBytes)
+		return fault.New(core.ErrLimit, "an item of %d bytes is over the limit of %d; count a prefix or a hash of it",
+			n, core.MaxItemBytes)
 	}
 	return nil
 }

@@ -229,5 +229,7 @@ func (s *Set) Reset() {
 
 // Clone returns a copy that shares nothing with s.
 func (s *Set) Clone() Set {
-	return Set{slices.Clone(s.keys), slices.Clone(s.bytes), slices.Clone(s.spellings), slices.Clone(s.buckets), s.idMask, nil}
+	return Set{
+		slices.Clone(s.keys), slices.Clone(s.bytes), slices.Clone(s.spellings), slices.Clone(s.buckets), s.idMask, nil,
+	}
 }

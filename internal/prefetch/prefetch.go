@@ -34,6 +34,7 @@ func Elements[T any, I uint32 | uint64](table []T, indexes []I, mask uint32) {
 func Spans(data []byte, spans []uint64) {
 	if len(data) > 0 && len(spans) > 0 {
 		const offsetAt = 4 // in a little-endian word
-		elements(unsafe.Pointer(&data[0]), 1, unsafe.Add(unsafe.Pointer(&spans[0]), offsetAt), 8, len(spans), math.MaxUint32)
+		elements(unsafe.Pointer(&data[0]), 1, unsafe.Add(unsafe.Pointer(&spans[0]), offsetAt),
+			8, len(spans), math.MaxUint32)
 	}
 }

@@ -21,7 +21,8 @@ func (c Count) Note(subject string) string {
 
 // Note is [Count.Note] with any words for the rows.
 func Note(subject, rows string) string {
-	return fmt.Sprintf("note: %s skipped %s for a bad address or a value past a limit; leave out invalid=skip to see one", subject, rows)
+	return fmt.Sprintf("note: %s skipped %s for a bad address or a value past a limit; "+
+		"leave out invalid=skip to see one", subject, rows)
 }
 
 // A Tally has a count for each function.

@@ -23,7 +23,8 @@ func ParseDuration(name string, value core.Item) (float64, error) {
 		return seconds, nil
 	}
 	return 0, fault.New(core.ErrInvalid,
-		"%s is %s; want seconds above 0, or text such as '10m' or '7d' in the units ms, s, m, h, d and w", name, value.Quoted())
+		"%s is %s; want seconds above 0, or text such as '10m' or '7d' in the units ms, s, m, h, d and w",
+		name, value.Quoted())
 }
 
 // sumOfParts gives 0 for text that is no duration. Units are lower case, since 1M may mean a month.

@@ -86,7 +86,8 @@ func Parse(name string, value core.Item, unit Unit) (Instant, error) {
 			wayOut = ": convert it, or make it NULL to skip it"
 		}
 		return Instant{}, fault.New(core.ErrInvalid,
-			"%s is %s; want Unix %s or ISO 8601 text such as '2024-03-01 10:00:00', or a log's '01/Mar/2024:10:00:00 +0000'%s",
+			"%s is %s; want Unix %s or ISO 8601 text such as '2024-03-01 10:00:00', "+
+				"or a log's '01/Mar/2024:10:00:00 +0000'%s",
 			name, value.Quoted(), unitNames[unit].plural, wayOut)
 	}
 	if i := fromNumber(value, n, unit); i.Valid() {

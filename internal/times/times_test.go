@@ -48,12 +48,25 @@ func TestParse(t *testing.T) {
 }
 
 func TestParseRefuses(t *testing.T) {
-	bad := []core.Item{{}, core.Blob([]byte("2024-03-01")), core.Real(math.Inf(1)), core.Real(1e30), core.Int(math.MinInt64), core.Int(1709287200001)}
-	for text := range strings.SplitSeq("|now|[|[]|10/Oc|30/Feb/2024:00:00:00|10/Okt/2000:13:55:36|[10/Oct/2000:13:55:36|10/Oct/2000:13:55:36 -0700]|10/Oct/2000|03/01/2024|2023-02-29|2024-00-10|2024-13-01|2024-03-00|0000-01-01|2024-03-01T|2024-03-01 24:00|2024-03-01 10:00:00.|2024-03-01 10:00 CET|2024-03-01 10:00+1", "|") {
+	bad := []core.Item{
+		{},
+		core.Blob([]byte("2024-03-01")),
+		core.Real(math.Inf(1)),
+		core.Real(1e30),
+		core.Int(math.MinInt64),
+		core.Int(1709287200001),
+	}
+	for text := range strings.SplitSeq(
+		"|now|[|[]|10/Oc|30/Feb/2024:00:00:00|10/Okt/2000:13:55:36|[10/Oct/2000:13:55:36|10/Oct/2000:13:55:36 "+
+			"-0700]|10/Oct/2000|03/01/2024|2023-02-29|2024-00-10|2024-13-01|"+
+			"2024-03-00|0000-01-01|2024-03-01T|2024-03-01 "+
+			"24:00|2024-03-01 10:00:00.|2024-03-01 10:00 CET|2024-03-01 10:00+1",
+		"|") {
 		bad = append(bad, core.Text(text))
 	}
 	for _, value := range bad {
-		if got, err := times.Parse("time", value, times.Second); !errors.Is(err, core.ErrInvalid) || !strings.Contains(err.Error(), "time is "+value.Quoted()) {
+		got, err := times.Parse("time", value, times.Second)
+		if !errors.Is(err, core.ErrInvalid) || !strings.Contains(err.Error(), "time is "+value.Quoted()) {
 			t.Errorf("%s gives %v, %v", value.Quoted(), got, err)
 		}
 	}
@@ -61,7 +74,8 @@ func TestParseRefuses(t *testing.T) {
 
 var durations = map[string]float64{ // 0 for an error
 	"90": 90, "0.5": 0.5, "250ms": 0.25, "10m": 600, "1.5 h": 5400, "1h30m": 5400, "7d": 604800, "2w": 1209600,
-	"": 0, "0": 0, "0s": 0, "-1": 0, "-1h": 0, "1M": 0, "1y": 0, "h": 0, "1h30": 0, "1 month": 0, "1.2.3s": 0, "1e999": 0,
+	"": 0, "0": 0, "0s": 0, "-1": 0, "-1h": 0, "1M": 0, "1y": 0, "h": 0, "1h30": 0,
+	"1 month": 0, "1.2.3s": 0, "1e999": 0,
 }
 
 func TestParseDuration(t *testing.T) {
@@ -99,7 +113,8 @@ func FuzzParseDuration(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if want, err := time.ParseDuration(text); !(got > 0) || math.IsInf(got, 0) || err == nil && math.Abs(got-want.Seconds()) > 1e-6*(1+got) {
+		want, err := time.ParseDuration(text)
+		if !(got > 0) || math.IsInf(got, 0) || err == nil && math.Abs(got-want.Seconds()) > 1e-6*(1+got) {
 			t.Errorf("%q gives %v, and %v in package time", text, got, want)
 		}
 	})

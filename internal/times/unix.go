@@ -98,5 +98,6 @@ func rangeError(name string, value core.Item, n core.Number, unit Unit) error {
 			break
 		}
 	}
-	return fault.New(core.ErrInvalid, "%s is %s, which as Unix %s is outside the years 1 to 9999; %s", name, value.Quoted(), unitNames[unit].plural, advice)
+	return fault.New(core.ErrInvalid, "%s is %s, which as Unix %s is outside the years 1 to 9999; %s",
+		name, value.Quoted(), unitNames[unit].plural, advice)
 }

@@ -148,7 +148,8 @@ func (t Totals) check() error {
 	case t.Real:
 		return fault.New(core.ErrOverflow, "overflow: the weights sum to more than 1e300; scale them down")
 	}
-	return fault.New(core.ErrOverflow, "integer overflow: the weights sum to more than %d; cast weight to a real", int64(math.MaxInt64))
+	return fault.New(core.ErrOverflow, "integer overflow: the weights sum to more than %d; cast weight to a real",
+		int64(math.MaxInt64))
 }
 
 // PlusColumn returns the totals with the weights of the rows in which neither

@@ -29,14 +29,17 @@ func Parse(it core.Item) (core.Number, error) {
 			return core.Integer(n), nil
 		}
 		if errors.Is(err, strconv.ErrRange) && !strings.ContainsAny(text, ".eE") {
-			return core.Number{}, fault.New(core.ErrOverflow, "weight %s overflows a 64-bit integer; cast it to a real", it.Quoted())
+			return core.Number{}, fault.New(core.ErrOverflow, "weight %s overflows a 64-bit integer; cast it to a real",
+				it.Quoted())
 		}
 		if f, err := strconv.ParseFloat(text, 64); err == nil {
 			return core.Float(f), nil
 		}
 	}
 	if strings.Contains(it.Text(), "=") {
-		return core.Number{}, fault.New(core.ErrInvalid, "weight is %s; want a number. Options come after the weight, so give a weight of 1 before them", it.Quoted())
+		return core.Number{}, fault.New(core.ErrInvalid,
+			"weight is %s; want a number. Options come after the weight, so give a weight of 1 before them",
+			it.Quoted())
 	}
 	return core.Number{}, fault.New(core.ErrInvalid, "weight is %s; want a finite number", it.Quoted())
 }

@@ -57,11 +57,15 @@ func KindOf(state []byte) (Kind, error) {
 	case len(state) > core.MaxStateBytes:
 		return 0, tooLarge(len(state))
 	case !HasMagic(state):
-		return 0, fault.New(core.ErrCorrupt, "not a state: it does not start with %q; make one with a _state function such as topk_state", magic)
+		return 0, fault.New(core.ErrCorrupt,
+			"not a state: it does not start with %q; make one with a _state function such as topk_state", magic)
 	case len(state) < headerBytes+trailerBytes:
 		return 0, fault.New(core.ErrCorrupt, "corrupt state: cut short at %d bytes", len(state))
 	case state[len(magic)] != Version:
-		return 0, fault.New(core.ErrCorrupt, "the state has format version %d and this release reads version %d: it is corrupt, or needs a newer freqsql", state[len(magic)], Version)
+		return 0, fault.New(core.ErrCorrupt,
+			"the state has format version %d and this release reads version %d: it is corrupt, "+
+				"or needs a newer freqsql",
+			state[len(magic)], Version)
 	}
 	return Kind(state[len(magic)+1]), nil
 }
@@ -74,7 +78,8 @@ func Open(state []byte, want Kind) (*Reader, error) {
 	}
 	end := len(state) - trailerBytes
 	if crc32.Checksum(state[:end], castagnoli) != binary.LittleEndian.Uint32(state[end:]) {
-		return nil, fault.New(core.ErrCorrupt, "corrupt state: its %d bytes do not match their checksum, so it was cut short or changed", len(state))
+		return nil, fault.New(core.ErrCorrupt,
+			"corrupt state: its %d bytes do not match their checksum, so it was cut short or changed", len(state))
 	}
 	if kind != want {
 		return nil, Mismatch("kind", want, kind)
@@ -97,12 +102,14 @@ func (w *Writer) Seal() ([]byte, error) {
 }
 
 func tooLarge(size int) error {
-	return fault.New(core.ErrLimit, "a state of %d bytes is over the limit of %d; lower its capacity or width", size, core.MaxStateBytes)
+	return fault.New(core.ErrLimit, "a state of %d bytes is over the limit of %d; lower its capacity or width",
+		size, core.MaxStateBytes)
 }
 
 // Mismatch is the error for two states that differ in what must be equal.
 func Mismatch[T any](what string, a, b T) error {
-	return fault.New(core.ErrMismatch, "states differ in %s: %v and %v; only states with the same %s merge", what, a, b, what)
+	return fault.New(core.ErrMismatch, "states differ in %s: %v and %v; only states with the same %s merge",
+		what, a, b, what)
 }
 
 // SameCollation returns the error for two collations that differ.

@@ -28,7 +28,9 @@ func TestLoadsInTheShellAndInPython(t *testing.T) {
 SELECT item, count FROM summary_rows((SELECT topk(url, 1) FROM requests));
 SELECT cm_estimate(value % 2, 1) OVER (ORDER BY value ROWS 2 PRECEDING) FROM generate_series(1, 4);
 `
-	if got, want := run(t, strings.Repeat(session, 5), "sqlite3", "-bail"), strings.Repeat("/images/logo.png|432\n1\n1\n2\n1\n", 5); got != want {
+	got, want := run(t, strings.Repeat(session, 5), "sqlite3",
+		"-bail"), strings.Repeat("/images/logo.png|432\n1\n1\n2\n1\n", 5)
+	if got != want {
 		t.Errorf("the shell printed\n%s\nwant\n%s", got, want)
 	}
 	// Other builds of Python may lack load_extension.
@@ -37,7 +39,8 @@ SELECT cm_estimate(value % 2, 1) OVER (ORDER BY value ROWS 2 PRECEDING) FROM gen
 		"file_limit.py": "100\n",
 		"fork.py":       "child: 0 parent: [1, 1, 1, 1, 9]\n",
 	} {
-		if got := run(t, "", "/usr/bin/python3", "-W", "ignore::DeprecationWarning", "testdata/"+script, extension); got != want {
+		got := run(t, "", "/usr/bin/python3", "-W", "ignore::DeprecationWarning", "testdata/"+script, extension)
+		if got != want {
 			t.Errorf("%s printed %s; want %s", script, got, want)
 		}
 	}

@@ -15,7 +15,8 @@ func TestDriver(t *testing.T) {
 }
 
 func TestLinksNoOtherDriverAndNoC(t *testing.T) {
-	list := exec.Command("go", "list", "-deps", "-f", "{{if not .Standard}}{{.ImportPath}}{{if .CgoFiles}} (cgo){{end}}{{end}}", ".")
+	list := exec.Command("go", "list", "-deps", "-f",
+		"{{if not .Standard}}{{.ImportPath}}{{if .CgoFiles}} (cgo){{end}}{{end}}", ".")
 	list.Env = append(os.Environ(), "CGO_ENABLED=1") // or the list would leave C out
 	output, err := list.Output()
 	if err != nil || !strings.Contains(string(output), "modernc.org/sqlite\n") {

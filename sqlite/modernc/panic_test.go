@@ -33,7 +33,8 @@ func TestAPanicFailsTheQueryAlone(t *testing.T) {
 
 	lib.Xsqlite3_create_function_v2(tls, db, text("broken"), 1, lib.SQLITE_UTF8, 0, callback(callScalar), 0, 0, 0)
 	code := lib.Xsqlite3_exec(tls, db, text("SELECT broken(1)"), 0, 0, 0)
-	if message := libc.GoString(lib.Xsqlite3_errmsg(tls, db)); code != lib.SQLITE_ERROR || !strings.Contains(message, "internal error") {
+	message := libc.GoString(lib.Xsqlite3_errmsg(tls, db))
+	if code != lib.SQLITE_ERROR || !strings.Contains(message, "internal error") {
 		t.Errorf("got error %d: %s", code, message)
 	}
 	if code := lib.Xsqlite3_exec(tls, db, text("SELECT 1"), 0, 0, 0); code != lib.SQLITE_OK {

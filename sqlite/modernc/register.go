@@ -43,7 +43,8 @@ func Register() error {
 func installAll(tls *libc.TLS, db, errorMessage, _ uintptr) int32 {
 	for _, f := range catalog {
 		if code := install(tls, db, f); code != lib.SQLITE_OK {
-			*at[uintptr](errorMessage) = copyString(tls, fmt.Sprintf("freqsql cannot add the function %s (SQLite error %d)", f.Name, code))
+			*at[uintptr](errorMessage) = copyString(tls,
+				fmt.Sprintf("freqsql cannot add the function %s (SQLite error %d)", f.Name, code))
 			return code
 		}
 	}
@@ -70,7 +71,8 @@ func install(tls *libc.TLS, db uintptr, f *udf.Function) int32 {
 			code = lib.Xsqlite3_create_window_function(tls, db, name, int32(args), flags, pool,
 				callback(step), callback(final), callback(value), callback(inverse), callback(release))
 		} else {
-			code = lib.Xsqlite3_create_function_v2(tls, db, name, int32(args), flags, addressOf(f), callback(callScalar), 0, 0, 0)
+			code = lib.Xsqlite3_create_function_v2(tls, db, name, int32(args),
+				flags, addressOf(f), callback(callScalar), 0, 0, 0)
 		}
 	}
 	return code

@@ -77,7 +77,9 @@ func bestIndex(_ *libc.TLS, t, indexInfo uintptr) int32 {
 	info := at[lib.Tsqlite3_index_info](indexInfo)
 	constraints := make([]sqlitehost.Constraint, info.FnConstraint)
 	for i, c := range array[lib.Tsqlite3_index_constraint](info.FaConstraint, len(constraints)) {
-		constraints[i] = sqlitehost.Constraint{Column: int(c.FiColumn), IsEquality: c.Fop == lib.SQLITE_INDEX_CONSTRAINT_EQ, IsUsable: c.Fusable != 0}
+		constraints[i] = sqlitehost.Constraint{
+			Column: int(c.FiColumn), IsEquality: c.Fop == lib.SQLITE_INDEX_CONSTRAINT_EQ, IsUsable: c.Fusable != 0,
+		}
 	}
 	plan, ok := sqlitehost.PlanCall(at[udf.Function](at[table](t).function), constraints)
 	if !ok {

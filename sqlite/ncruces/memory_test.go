@@ -28,8 +28,9 @@ func fits(t *testing.T, conn *sql.Conn, query string) bool {
 	if err != nil && !strings.Contains(err.Error(), "WithMaxMemory") {
 		t.Fatalf("%s: %v; want an error that names WithMaxMemory", query, err)
 	}
-	if err := conn.QueryRowContext(t.Context(), "SELECT cm_estimate('a', 'a')").Scan(&answer); err != nil || answer.String != "1" {
-		t.Fatalf("after %s the connection answers %q, %v; want 1", query, answer.String, err)
+	laterErr := conn.QueryRowContext(t.Context(), "SELECT cm_estimate('a', 'a')").Scan(&answer)
+	if laterErr != nil || answer.String != "1" {
+		t.Fatalf("after %s the connection answers %q, %v; want 1", query, answer.String, laterErr)
 	}
 	return err == nil
 }
@@ -53,7 +54,8 @@ func TestResultsAroundTheMemoryCap(t *testing.T) {
 				outcomes = append(outcomes, fits(t, conn, table+shape))
 			}
 			if !outcomes[0] || outcomes[len(outcomes)-1] {
-				t.Errorf("by size, the queries fitted as %v; want the smallest to fit, and the largest not to", outcomes)
+				t.Errorf("by size, the queries fitted as %v; want the smallest to fit, and the largest not to",
+					outcomes)
 			}
 		})
 	}

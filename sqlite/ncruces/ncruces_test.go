@@ -24,7 +24,8 @@ func open(t *testing.T) *sql.DB {
 }
 
 func TestDriver(t *testing.T) {
-	drivertest.Run(t, drivertest.Driver{Name: "sqlite3", Register: ncruces.Register, Root: "../..", CopiesResults: true})
+	drivertest.Run(t,
+		drivertest.Driver{Name: "sqlite3", Register: ncruces.Register, Root: "../..", CopiesResults: true})
 }
 
 func TestLinksNoOtherDriver(t *testing.T) {

@@ -18,13 +18,16 @@ func installTable(conn *sqlite3.Conn, f *udf.Function) error {
 		}
 		return table{f}, conn.VTabConfig(sqlite3.VTAB_INNOCUOUS)
 	}
-	return sqlite3.CreateModule(conn, f.Name, nil, connect) //nolint:staticcheck // the method that replaces it needs Go 1.27
+	//nolint:staticcheck // the method that replaces it needs Go 1.27
+	return sqlite3.CreateModule(conn, f.Name, nil, connect)
 }
 
 func (t table) BestIndex(info *sqlite3.IndexInfo) error {
 	constraints := make([]sqlitehost.Constraint, len(info.Constraint))
 	for i, c := range info.Constraint {
-		constraints[i] = sqlitehost.Constraint{Column: c.Column, IsEquality: c.Op == sqlite3.INDEX_CONSTRAINT_EQ, IsUsable: c.Usable}
+		constraints[i] = sqlitehost.Constraint{
+			Column: c.Column, IsEquality: c.Op == sqlite3.INDEX_CONSTRAINT_EQ, IsUsable: c.Usable,
+		}
 	}
 	plan, isPossible := sqlitehost.PlanCall(t.function, constraints)
 	if !isPossible {

@@ -41,7 +41,9 @@ func (c *Counters) CanAddOnes(rows int) bool {
 // AddInts counts each integer once.
 func (c *Counters) AddInts(items []int64) error {
 	words := keyset.Words(items)
-	return c.addOnes(len(items), len(items), takeNone(func(b *keyset.Batch, from, to int) { b.SetInts(words[from:to]) }))
+	return c.addOnes(len(items), len(items), takeNone(func(b *keyset.Batch, from, to int) {
+		b.SetInts(words[from:to])
+	}))
 }
 
 // AddStrings counts each text once.
@@ -49,7 +51,9 @@ func (c *Counters) AddStrings(items []string) error {
 	if err := CheckStrings(items); err != nil {
 		return err
 	}
-	return c.addOnes(len(items), len(items), takeNone(func(b *keyset.Batch, from, to int) { b.SetStrings(items[from:to]) }))
+	return c.addOnes(len(items), len(items), takeNone(func(b *keyset.Batch, from, to int) {
+		b.SetStrings(items[from:to])
+	}))
 }
 
 // AddColumn counts each item with its weight, or once if weightColumn is nil.
@@ -113,7 +117,9 @@ func (c *Counters) addPart(items, weightColumn *core.Column, from, to int) error
 	return err
 }
 
-func rowAt(items, weightColumn *core.Column, row int) (v keyset.Value, spelling core.Item, weight core.Number, ok bool) {
+func rowAt(
+	items, weightColumn *core.Column, row int,
+) (v keyset.Value, spelling core.Item, weight core.Number, ok bool) {
 	v, spelling = keyset.ValueAt(items, row)
 	if v.Kind() == core.KindNull || weights.IsNull(weightColumn, row) {
 		return v, spelling, weight, false

@@ -167,7 +167,9 @@ func (c *Counters) Trimmed() *Counters {
 // Clone returns a copy that shares nothing with c.
 func (c *Counters) Clone() Counters {
 	c.flushSieve()
-	clone := Counters{added: c.added.clone(), totals: c.totals, slack: c.slack, capacity: c.capacity, keep: c.keep, rows: c.rows}
+	clone := Counters{
+		added: c.added.clone(), totals: c.totals, slack: c.slack, capacity: c.capacity, keep: c.keep, rows: c.rows,
+	}
 	if c.subtracted != nil {
 		subtracted := c.subtracted.clone()
 		clone.subtracted = &subtracted

@@ -41,7 +41,9 @@ func takeNone(fill Fill) take {
 // addColumnOnes counts each row of a column once. So many of them are not NULL.
 func (c *Counters) addColumnOnes(items *core.Column, counted int) error {
 	if c.totals.Real {
-		return c.addOnes(items.Len(), counted, takeNone(func(b *keyset.Batch, from, to int) { b.SetColumn(items, from, to) }))
+		return c.addOnes(items.Len(), counted, takeNone(func(b *keyset.Batch, from, to int) {
+			b.SetColumn(items, from, to)
+		}))
 	}
 	return c.addOnes(items.Len(), counted, func(b *keyset.Batch, from, to int) int {
 		ids := c.added.keys.TakeCached(b, items, from, to)
@@ -106,7 +108,8 @@ func (c *Counters) addFiltered(misses *keyset.Batch, caught *keyset.Caught, rows
 			}
 		}
 	}
-	// Among long items, a short one that the cache lacks costs more than one that it has, even if the filter catches it.
+	// Among long items, a short one that the cache lacks costs more than one that it has,
+	// even if the filter catches it.
 	t.keys.OfferToCache(caughtIDs[:], t.low)
 	if fast.sieve != nil {
 		fast.sieve.Hold(misses)

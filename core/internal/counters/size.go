@@ -38,21 +38,25 @@ func rangeFault(overLimit bool) error {
 func Capacity(k int, phi float64, capacity int, epsilon float64) (int, error) {
 	switch {
 	case capacity != 0 && epsilon != 0:
-		return 0, fault.New(core.ErrInvalid, "capacity is %d and epsilon is %v; give one of them, since each sets the other", capacity, epsilon)
+		return 0, fault.New(core.ErrInvalid,
+			"capacity is %d and epsilon is %v; give one of them, since each sets the other", capacity, epsilon)
 	case capacity != 0:
 		if least := max(k, 1); capacity < least || capacity > core.MaxCapacity {
-			return 0, fault.New(rangeFault(capacity > core.MaxCapacity), "capacity is %d; want a whole number from %d to %d", capacity, least, core.MaxCapacity)
+			return 0, fault.New(rangeFault(capacity > core.MaxCapacity),
+				"capacity is %d; want a whole number from %d to %d", capacity, least, core.MaxCapacity)
 		}
 		return capacity, nil
 	case epsilon != 0:
 		if least := 1.0 / core.MaxCapacity; !(epsilon >= least && epsilon < 1) {
-			return 0, fault.New(rangeFault(epsilon > 0 && epsilon < least), "epsilon is %v; want at least %v and under 1", epsilon, least)
+			return 0, fault.New(rangeFault(epsilon > 0 && epsilon < least),
+				"epsilon is %v; want at least %v and under 1", epsilon, least)
 		}
 		return min(max(int(math.Ceil(1/epsilon)), k), core.MaxCapacity), nil
 	case phi == 0:
 		return max(10*k, leastDefaultCapacity), nil
 	case phi < 10.0/core.MaxCapacity:
-		return 0, fault.New(core.ErrLimit, "phi is %v, which needs more than the limit of %d counters; want at least %v, or set capacity", phi, core.MaxCapacity, 10.0/core.MaxCapacity)
+		return 0, fault.New(core.ErrLimit, "phi is %v, which needs more than the limit of %d counters; "+
+			"want at least %v, or set capacity", phi, core.MaxCapacity, 10.0/core.MaxCapacity)
 	}
 	return min(max(10*k, int(math.Ceil(10/phi)), leastDefaultCapacity), core.MaxCapacity), nil
 }

@@ -64,7 +64,8 @@ func (c *Counters) Sketch() (datasketches.Sketch, error) {
 	// its offset when they merge or store it. Any true entry prevents that.
 	if seen.Kind() == core.KindNull {
 		return datasketches.Sketch{}, fault.New(core.ErrImprecise,
-			"the state has a total of %d but tracks no item, and DataSketches would take that for empty; raise capacity above %d, or merge it with another state first",
+			"the state has a total of %d but tracks no item, and DataSketches would take that for empty; "+
+				"raise capacity above %d, or merge it with another state first",
 			s.Total, c.capacity)
 	}
 	s.Entries = []datasketches.Entry{{Item: seen, Count: 1}}
@@ -76,11 +77,13 @@ func (c *Counters) checkWholeAndNotNegative() error {
 	const reason = "a sketch holds no weight below 0"
 	switch {
 	case c.totals.Real:
-		return fault.New(core.ErrInvalid, "the state has real weights; a sketch holds only integer ones, so scale and CAST them before counting")
+		return fault.New(core.ErrInvalid,
+			"the state has real weights; a sketch holds only integer ones, so scale and CAST them before counting")
 	case c.subtracted == nil:
 		return nil
 	case c.subtracted.floor > 0:
-		return fault.New(core.ErrInvalid, "after subtraction an item that is not tracked may weigh %d, and %s; raise capacity above %d",
+		return fault.New(core.ErrInvalid,
+			"after subtraction an item that is not tracked may weigh %d, and %s; raise capacity above %d",
 			-int64(c.subtracted.floor), reason, c.capacity)
 	case c.totals.Net().Int() < 0:
 		return fault.New(core.ErrInvalid, "after subtraction the total is %v, and %s", c.totals.Net(), reason)
@@ -88,7 +91,8 @@ func (c *Counters) checkWholeAndNotNegative() error {
 	for _, id := range c.subtracted.keys.Sorted() {
 		v := c.subtracted.keys.Value(id)
 		if low := c.Estimate(v).Low; low.Int() < 0 {
-			return fault.New(core.ErrInvalid, "after subtraction the item %s may weigh %v, and %s", v.Item().Quoted(), low, reason)
+			return fault.New(core.ErrInvalid, "after subtraction the item %s may weigh %v, and %s",
+				v.Item().Quoted(), low, reason)
 		}
 	}
 	return nil

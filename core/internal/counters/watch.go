@@ -49,7 +49,9 @@ func (w *Watch) follow(c *Counters) {
 // Heavy appends the items whose high is heavy, and returns the set that their ids
 // are in. If the floor is heavy too, so that items may be missing, ok is false.
 // Any number above a heavy one must be heavy.
-func (w *Watch) Heavy(dst []Hitter, c *Counters, isHeavy func(core.Number) bool) (hitters []Hitter, items *keyset.Set, ok bool) {
+func (w *Watch) Heavy(
+	dst []Hitter, c *Counters, isHeavy func(core.Number) bool,
+) (hitters []Hitter, items *keyset.Set, ok bool) {
 	w.follow(c)
 	switch {
 	case c.subtracted != nil:

@@ -64,7 +64,8 @@ func checkHeader(data []byte) (isEmpty bool, err error) {
 	case int(data[0]) != words:
 		err = corrupt("its header has %d words; want %d with its flags", data[0], words)
 	case logNow < leastLogSize || logNow > logMost || logMost > mostLogSize:
-		err = corrupt("its map has 2^%d of at most 2^%d slots; want 2^%d to 2^%d", logNow, logMost, leastLogSize, mostLogSize)
+		err = corrupt("its map has 2^%d of at most 2^%d slots; want 2^%d to 2^%d",
+			logNow, logMost, leastLogSize, mostLogSize)
 	case len(data) < words*wordBytes || isEmpty && len(data) > wordBytes:
 		err = corrupt("it has %d bytes where its header calls for %d", len(data), words*wordBytes)
 	}

@@ -11,11 +11,14 @@ import (
 func CheckItem(item, first core.Item) error {
 	switch {
 	case item.Kind() != core.KindInt && item.Kind() != core.KindText:
-		return fault.New(core.ErrInvalid, "the state has the item %s; a sketch holds only 64-bit integers or text, so CAST the items before counting", item.Quoted())
+		return fault.New(core.ErrInvalid, "the state has the item %s; "+
+			"a sketch holds only 64-bit integers or text, so CAST the items before counting", item.Quoted())
 	case item.Kind() != first.Kind():
-		return fault.New(core.ErrInvalid, "the state has the items %s and %s; a sketch holds integers or text, not both, so CAST the items before counting", first.Quoted(), item.Quoted())
+		return fault.New(core.ErrInvalid, "the state has the items %s and %s; a sketch holds integers or text, "+
+			"not both, so CAST the items before counting", first.Quoted(), item.Quoted())
 	case !utf8.ValidString(item.Text()):
-		return fault.New(core.ErrInvalid, "the state has the item %s; a sketch holds only text that is UTF-8", item.Quoted())
+		return fault.New(core.ErrInvalid, "the state has the item %s; a sketch holds only text that is UTF-8",
+			item.Quoted())
 	}
 	return nil
 }
@@ -30,7 +33,8 @@ func (s Sketch) Encode() ([]byte, error) {
 	}
 	size := s.size()
 	if size > core.MaxStateBytes {
-		return nil, fault.New(core.ErrLimit, "the sketch would have %d bytes; want at most %d, so lower capacity", size, core.MaxStateBytes)
+		return nil, fault.New(core.ErrLimit, "the sketch would have %d bytes; want at most %d, so lower capacity",
+			size, core.MaxStateBytes)
 	}
 	data := append(make([]byte, 0, size), headerWords, version, family, logMost, logNow, 0, 0, 0)
 	data = le.AppendUint64(data, uint64(len(s.Entries)))

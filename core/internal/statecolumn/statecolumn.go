@@ -20,7 +20,8 @@ type summary[S any] interface {
 }
 
 // ErrZero is the error for counting in, or encoding, a zero summary.
-var ErrZero = fault.New(core.ErrInvalid, "the summary has no config; make it with New, or give it a state with Scan or Merge")
+var ErrZero = fault.New(core.ErrInvalid,
+	"the summary has no config; make it with New, or give it a state with Scan or Merge")
 
 // Scan replaces s with the state in a column, or empties it for NULL.
 func Scan[S any, P summary[S]](s P, kind wire.Kind, column any) error {
@@ -40,7 +41,8 @@ func Scan[S any, P summary[S]](s P, kind wire.Kind, column any) error {
 		return fault.New(core.ErrCorrupt, "the column is of type %T; want a BLOB from %v_state", column, kind)
 	}
 	if bytes.HasPrefix(state, []byte("[")) {
-		return fault.New(core.ErrCorrupt, "the column is a result, not a state; scan it into a core.Result, or use %v_state", kind)
+		return fault.New(core.ErrCorrupt,
+			"the column is a result, not a state; scan it into a core.Result, or use %v_state", kind)
 	}
 	found, err := wire.KindOf(state)
 	if err != nil {
@@ -50,7 +52,8 @@ func Scan[S any, P summary[S]](s P, kind wire.Kind, column any) error {
 		if _, err := wire.Open(state, found); err != nil { // the kind may differ only through damage
 			return err
 		}
-		return fault.New(core.ErrMismatch, "the column holds a %v state, and a %T takes that of %v_state", found, s, kind)
+		return fault.New(core.ErrMismatch, "the column holds a %v state, and a %T takes that of %v_state",
+			found, s, kind)
 	}
 	return s.UnmarshalBinary(state)
 }

@@ -32,12 +32,13 @@ func WithoutAnyValue(ctx *sql.Context, args []sql.Expression) ([]sql.Expression,
 	plain := make([]sql.Expression, len(args))
 	for i, arg := range args {
 		var err error
-		plain[i], _, err = transform.Expr(ctx, arg, func(_ *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+		rewriteExpression := func(_ *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 			if anyValue, ok := e.(*aggregation.AnyValue); ok {
 				return anyValue.Child, transform.NewTree, nil
 			}
 			return e, transform.SameTree, nil
-		})
+		}
+		plain[i], _, err = transform.Expr(ctx, arg, rewriteExpression)
 		if err != nil {
 			return nil, err
 		}

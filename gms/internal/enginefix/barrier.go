@@ -41,8 +41,10 @@ func (b *Barrier) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 }
 
 // hideInFilters puts a barrier before each part of a filter's condition that the planner must not recognize.
-func hideInFilters(ctx *sql.Context, root sql.Node, mustHide func(sql.Expression) bool) (sql.Node, transform.TreeIdentity, error) {
-	return planwalk.RewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+func hideInFilters(
+	ctx *sql.Context, root sql.Node, mustHide func(sql.Expression) bool,
+) (sql.Node, transform.TreeIdentity, error) {
+	rewriteNode := func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if _, isFilter := n.(*plan.Filter); !isFilter {
 			return n, transform.SameTree, nil
 		}
@@ -52,18 +54,20 @@ func hideInFilters(ctx *sql.Context, root sql.Node, mustHide func(sql.Expression
 			}
 			return nil
 		})
-	})
+	}
+	return planwalk.RewriteNodes(ctx, root, rewriteNode)
 }
 
 // copyBeforeRounding keeps FLOOR and CEIL from rounding a decimal in the row, or the table, that holds it.
 func copyBeforeRounding(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	return planwalk.RewriteExpressions(ctx, root, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+	rewriteExpression := func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 		switch e.(type) {
 		case *function.Floor, *function.Ceil:
 			return planwalk.WithChild(ctx, e, 0, newBarrier(e.Children()[0]))
 		}
 		return e, transform.SameTree, nil
-	})
+	}
+	return planwalk.RewriteExpressions(ctx, root, rewriteExpression)
 }
 
 // keepAggregatesNested stops the planner from merging an EXISTS or a correlated IN with the outer

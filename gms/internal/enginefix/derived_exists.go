@@ -8,7 +8,9 @@ import (
 
 // keepDerivedTablesCorrelated stops the planner from turning an EXISTS into a join where a derived
 // table or UNION in it reads the outer row, often through a condition that the planner itself moved there.
-func keepDerivedTablesCorrelated(ctx *sql.Context, root sql.Node, unnest boundRule) (sql.Node, transform.TreeIdentity, error) {
+func keepDerivedTablesCorrelated(
+	ctx *sql.Context, root sql.Node, unnest boundRule,
+) (sql.Node, transform.TreeIdentity, error) {
 	kept, sameKept, err := hideInFilters(ctx, root, func(e sql.Expression) bool {
 		exists, ok := e.(*plan.ExistsSubquery)
 		return ok && hasCorrelatedDerivedTable(ctx, exists.Query)

@@ -14,7 +14,7 @@ import (
 // table function in it reads the outer row, which a join would hide from it.
 // The planner leaves a subquery with an OFFSET as it is.
 func keepExistsNested(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	rewriteNode := func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if _, isFilter := n.(*plan.Filter); !isFilter {
 			return n, transform.SameTree, nil
 		}
@@ -26,7 +26,8 @@ func keepExistsNested(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tree
 			nested := plan.NewOffset(expression.NewLiteral(int64(0), types.Int64), exists.Query.Query)
 			return plan.NewExistsSubquery(exists.Query.WithQuery(nested))
 		})
-	})
+	}
+	return transform.NodeWithOpaque(ctx, root, rewriteNode)
 }
 
 func callsWithOuterRow(ctx *sql.Context, subquery *plan.Subquery) bool {

@@ -85,12 +85,14 @@ var ruleFaults = map[string][]fault{
 		want:   "[[3]]",
 	}},
 	"pushAsForLeftJoins for pushFilters": {{
-		script: "SELECT g, n FROM k LEFT JOIN LATERAL (SELECT * FROM our_rows(k.g)) r ON k.x = 'a' AND r.n + k.g > 0 ORDER BY g",
-		want:   "[[1 1] [2 <nil>] [3 <nil>]]",
+		script: "SELECT g, n FROM k LEFT JOIN LATERAL (SELECT * " +
+			"FROM our_rows(k.g)) r ON k.x = 'a' AND r.n + k.g > 0 ORDER BY g",
+		want: "[[1 1] [2 <nil>] [3 <nil>]]",
 	}},
 	"isolateLateralJoins for assignExecIndexes": {{
-		script: "SELECT t.g, k.g FROM k JOIN LATERAL (SELECT * FROM our_rows(k.g + 1)) r RIGHT JOIN t ON t.g = r.n ORDER BY t.g",
-		want:   "[[1 <nil>] [2 1] [2 1]]",
+		script: "SELECT t.g, k.g FROM k JOIN LATERAL (SELECT * FROM our_rows(k.g + 1)) r RIGHT " +
+			"JOIN t ON t.g = r.n ORDER BY t.g",
+		want: "[[1 <nil>] [2 1] [2 1]]",
 	}},
 }
 
@@ -99,8 +101,9 @@ func (f fault) check(t *testing.T, correct func(*testEngine), toDelete string) {
 	t.Helper()
 	alone := newTestEngine(t).run(f.script)
 	if alone == f.want {
-		t.Errorf("The engine alone now answers this rightly:\n%s\nDelete this case. If it is the last of its correction, "+
-			"delete %s too, with the helpers that only it uses, and run the tests of gms.", f.script, toDelete)
+		t.Errorf(
+			"The engine alone now answers this rightly:\n%s\nDelete this case. If it is the last of its correction, "+
+				"delete %s too, with the helpers that only it uses, and run the tests of gms.", f.script, toDelete)
 		return
 	}
 	e := newTestEngine(t)

@@ -12,7 +12,9 @@ import (
 // allowSubqueriesBesideGroups corrects the check of ONLY_FULL_GROUP_BY. It takes for an ungrouped
 // column any subquery, an aggregate with a subquery in it, and a column of an enclosing query. A plan
 // that it refuses is checked again, with stand-ins for those.
-func allowSubqueriesBesideGroups(ctx *sql.Context, root sql.Node, validate boundRule) (sql.Node, transform.TreeIdentity, error) {
+func allowSubqueriesBesideGroups(
+	ctx *sql.Context, root sql.Node, validate boundRule,
+) (sql.Node, transform.TreeIdentity, error) {
 	_, _, refusal := validate.apply(root)
 	if refusal == nil {
 		return root, transform.SameTree, nil
@@ -21,7 +23,7 @@ func allowSubqueriesBesideGroups(ctx *sql.Context, root sql.Node, validate bound
 	for id := range aggregatesIn(ctx, root) {
 		constant.Add(id)
 	}
-	simplified, _, err := transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	rewriteNode := func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		holder, ok := n.(sql.Expressioner)
 		if !ok {
 			return n, transform.SameTree, nil
@@ -32,7 +34,8 @@ func allowSubqueriesBesideGroups(ctx *sql.Context, root sql.Node, validate bound
 		}
 		n, err = holder.WithExpressions(ctx, standIns...)
 		return n, transform.NewTree, err
-	})
+	}
+	simplified, _, err := transform.NodeWithOpaque(ctx, root, rewriteNode)
 	if err != nil { // a node that takes no stand-in
 		return nil, transform.SameTree, refusal
 	}

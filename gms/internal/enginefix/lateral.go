@@ -16,7 +16,7 @@ import (
 // It moves conditions into either side, and it makes a cross join of one that has no condition left.
 // So the join's own condition, and those above it that read its right side, must stay where they are.
 func keepUnmatchedRows(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
-	return planwalk.RewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	rewriteNode := func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		switch n := n.(type) {
 		case *plan.JoinNode:
 			if n.Filter == nil {
@@ -34,7 +34,8 @@ func keepUnmatchedRows(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tre
 			}
 		}
 		return n, transform.SameTree, nil
-	})
+	}
+	return planwalk.RewriteNodes(ctx, root, rewriteNode)
 }
 
 // keepLateralJoinsLeft stops the planner from moving a lateral join to the right of another join,
@@ -75,7 +76,9 @@ func optionalColumns(ctx *sql.Context, n sql.Node) sql.ColSet {
 }
 
 // pinReaders pins the terms of an AND that read one of the columns.
-func pinReaders(ctx *sql.Context, condition sql.Expression, columns sql.ColSet) (sql.Expression, transform.TreeIdentity) {
+func pinReaders(
+	ctx *sql.Context, condition sql.Expression, columns sql.ColSet,
+) (sql.Expression, transform.TreeIdentity) {
 	terms, same := expression.SplitConjunction(ctx, condition), transform.SameTree
 	for i, term := range terms {
 		planwalk.VisitParts(term, func(e sql.Expression) {
@@ -98,7 +101,8 @@ func pin(ctx *sql.Context, condition sql.Expression) sql.Expression {
 	if _, already := condition.(*pinned); already {
 		return condition
 	}
-	one := plan.NewProject(ctx, []sql.Expression{expression.NewLiteral(int8(1), types.Int8)}, plan.NewResolvedDualTable())
+	literal := expression.NewLiteral(int8(1), types.Int8)
+	one := plan.NewProject(ctx, []sql.Expression{literal}, plan.NewResolvedDualTable())
 	return &pinned{expression.BinaryExpressionStub{LeftChild: condition, RightChild: plan.NewSubquery(one, "select 1")}}
 }
 

@@ -13,17 +13,20 @@ import (
 // isolateLateralJoins corrects a lateral join that ends up on the right of another join. The
 // planner numbers its columns as if it stood alone, but it is run with the other join's left
 // row before them, and so would read that row in place of its own left side.
-func isolateLateralJoins(ctx *sql.Context, root sql.Node, numberColumns boundRule) (sql.Node, transform.TreeIdentity, error) {
+func isolateLateralJoins(
+	ctx *sql.Context, root sql.Node, numberColumns boundRule,
+) (sql.Node, transform.TreeIdentity, error) {
 	numbered, sameNumbers, err := numberColumns.apply(root)
 	if err != nil {
 		return nil, transform.SameTree, err
 	}
-	isolated, same, err := planwalk.RewriteNodes(ctx, numbered, func(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	rewriteNode := func(_ *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if join, ok := n.(*plan.JoinNode); ok && join.Op.IsLateral() {
 			return &isolatedJoin{join, join.ScopeLen}, transform.NewTree, nil
 		}
 		return n, transform.SameTree, nil
-	})
+	}
+	isolated, same, err := planwalk.RewriteNodes(ctx, numbered, rewriteNode)
 	return isolated, sameNumbers && same, err
 }
 

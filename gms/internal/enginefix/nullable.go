@@ -13,7 +13,7 @@ import (
 // function for NOT NULL. CREATE TABLE … AS SELECT would declare them so.
 func restoreNullable(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
 	var nullable sql.ColSet
-	return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	rewriteNode := func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		if nullable.Empty() && !planwalk.IsTableCall(n) {
 			return n, transform.SameTree, nil
 		}
@@ -26,7 +26,8 @@ func restoreNullable(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeI
 		case *plan.Project, *plan.GroupBy, *plan.Window:
 			return planwalk.Replace(ctx, n, func(e sql.Expression) sql.Expression {
 				if f, ok := e.(*expression.GetField); ok && !f.IsNullable(ctx) && nullable.Contains(f.Id()) {
-					field := expression.NewGetFieldWithTable(f.Index(), int(f.TableId()), f.Type(ctx), f.Database(), f.Table(), f.Name(), true)
+					field := expression.NewGetFieldWithTable(
+						f.Index(), int(f.TableId()), f.Type(ctx), f.Database(), f.Table(), f.Name(), true)
 					return field.WithId(f.Id())
 				}
 				if named, ok := e.(sql.IdExpression); ok && named.Id() != 0 && e.IsNullable(ctx) {
@@ -36,7 +37,8 @@ func restoreNullable(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeI
 			})
 		}
 		return n, transform.SameTree, nil
-	})
+	}
+	return transform.NodeWithOpaque(ctx, root, rewriteNode)
 }
 
 // inheritNullable corrects the columns that the planner copied from a SELECT.

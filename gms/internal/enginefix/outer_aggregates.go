@@ -33,7 +33,8 @@ func refuseOuterAggregates(ctx *sql.Context, root sql.Node) (sql.Node, transform
 			hasSameText := strings.EqualFold(field.Name(), plan.AliasSubqueryString(ctx, outer))
 			if hasSameText && couldBelongTo(ctx, outer, subquery.Query) {
 				err = fmt.Errorf("freqsql: the engine would give %s in the subquery the result of the outer query; "+
-					"compute the outer one in a derived table, as in SELECT q.a, (SELECT SUM(x) FROM t WHERE ...) FROM (SELECT SUM(x) AS a FROM t) AS q", outer)
+					"compute the outer one in a derived table, as in "+
+					"SELECT q.a, (SELECT SUM(x) FROM t WHERE ...) FROM (SELECT SUM(x) AS a FROM t) AS q", outer)
 			}
 		})
 	})

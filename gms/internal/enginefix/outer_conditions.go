@@ -40,7 +40,7 @@ func hideOuterConditions(ctx *sql.Context, root sql.Node, outer sql.ColSet) (sql
 }
 
 func hideInSubqueries(ctx *sql.Context, n sql.Node, outer sql.ColSet) (sql.Node, transform.TreeIdentity, error) {
-	return transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+	rewriteExpression := func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 		subquery, ok := e.(*plan.Subquery)
 		if !ok {
 			return e, transform.SameTree, nil
@@ -50,7 +50,8 @@ func hideInSubqueries(ctx *sql.Context, n sql.Node, outer sql.ColSet) (sql.Node,
 			return e, transform.SameTree, err
 		}
 		return subquery.WithQuery(query), transform.NewTree, nil
-	})
+	}
+	return transform.OneNodeExpressions(ctx, n, rewriteExpression)
 }
 
 // hideInChildren enters a node that transform.Node does not.
@@ -72,7 +73,9 @@ func hideInChildren(ctx *sql.Context, n sql.Node, outer sql.ColSet) (sql.Node, t
 	return n, transform.NewTree, err
 }
 
-func hideInCondition(ctx *sql.Context, n sql.Node, condition sql.Expression, outer sql.ColSet) (sql.Node, transform.TreeIdentity, error) {
+func hideInCondition(
+	ctx *sql.Context, n sql.Node, condition sql.Expression, outer sql.ColSet,
+) (sql.Node, transform.TreeIdentity, error) {
 	holder, ok := n.(sql.Expressioner)
 	if !ok || condition == nil || outer.Empty() {
 		return n, transform.SameTree, nil
@@ -85,7 +88,9 @@ func hideInCondition(ctx *sql.Context, n sql.Node, condition sql.Expression, out
 	return n, transform.NewTree, err
 }
 
-func hideComparisons(ctx *sql.Context, condition sql.Expression, outer sql.ColSet) (sql.Expression, transform.TreeIdentity) {
+func hideComparisons(
+	ctx *sql.Context, condition sql.Expression, outer sql.ColSet,
+) (sql.Expression, transform.TreeIdentity) {
 	switch c := condition.(type) {
 	case *Barrier:
 		return c, transform.SameTree

@@ -34,7 +34,10 @@ func installOverrides(a *analyzer.Analyzer, overrides map[string]override) {
 }
 
 func overridden(apply analyzer.RuleFunc, replacement override) analyzer.RuleFunc {
-	return func(ctx *sql.Context, a *analyzer.Analyzer, root sql.Node, scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags) (sql.Node, transform.TreeIdentity, error) {
+	return func(
+		ctx *sql.Context, a *analyzer.Analyzer, root sql.Node,
+		scope *plan.Scope, selector analyzer.RuleSelector, flags *sql.QueryFlags,
+	) (sql.Node, transform.TreeIdentity, error) {
 		rule := func(n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 			return apply(ctx, a, n, scope, selector, flags)
 		}

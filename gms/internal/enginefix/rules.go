@@ -105,7 +105,8 @@ func (s ruleSet) install(a *analyzer.Analyzer) error {
 
 func newRule(id analyzer.RuleId, correct transform.NodeFunc) analyzer.Rule {
 	apply := func(
-		ctx *sql.Context, _ *analyzer.Analyzer, root sql.Node, _ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags,
+		ctx *sql.Context, _ *analyzer.Analyzer, root sql.Node,
+		_ *plan.Scope, _ analyzer.RuleSelector, _ *sql.QueryFlags,
 	) (sql.Node, transform.TreeIdentity, error) {
 		return correct(ctx, root)
 	}

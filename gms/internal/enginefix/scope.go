@@ -77,7 +77,8 @@ func PlannedRow(gauge *plan.Subquery, function string, row sql.Row) (sql.Row, er
 			return g.fit(function, row)
 		}
 	}
-	return nil, fmt.Errorf("%s: the engine cannot plan the call here; write (SELECT * FROM %[1]s(...)) instead", function)
+	return nil, fmt.Errorf("%s: the engine cannot plan the call here; write (SELECT * FROM %[1]s(...)) instead",
+		function)
 }
 
 func (g *scopeGauge) fit(function string, row sql.Row) (sql.Row, error) {
@@ -86,9 +87,11 @@ func (g *scopeGauge) fit(function string, row sql.Row) (sql.Row, error) {
 		switch {
 		case !ok || (field.Index() != unplaced && field.Index() < len(row)):
 		case field.Table() == "" && strings.Contains(field.Name(), "("):
-			return nil, fmt.Errorf("%s: an aggregate cannot be an argument in FROM; use a subquery, as in %[1]s((SELECT topk_state(x, 10) FROM t))", function)
+			return nil, fmt.Errorf("%s: an aggregate cannot be an argument in FROM; "+
+				"use a subquery, as in %[1]s((SELECT topk_state(x, 10) FROM t))", function)
 		default:
-			return nil, fmt.Errorf("%s: the engine cannot pass the column %s to this call; join its table to LATERAL (SELECT * FROM %[1]s(...)) instead", function, field)
+			return nil, fmt.Errorf("%s: the engine cannot pass the column %s to this call; "+
+				"join its table to LATERAL (SELECT * FROM %[1]s(...)) instead", function, field)
 		}
 	}
 	own, ok := g.fields[0].(*expression.GetField)

@@ -87,13 +87,15 @@ func (r *parallelRig) text(query string) string {
 
 // fill makes a table with a row for each key.
 func (r *parallelRig) fill(name string, partitions int, keys []int64) {
-	r.text("CREATE TABLE shape (id BIGINT, g VARCHAR(9) COLLATE utf8mb4_0900_ai_ci, x VARCHAR(30), n INT, d DECIMAL(9,2), f DOUBLE, at DATETIME)")
+	r.text("CREATE TABLE shape (id BIGINT, g VARCHAR(9) COLLATE utf8mb4_0900_ai_ci, x VARCHAR(30), " +
+		"n INT, d DECIMAL(9,2), f DOUBLE, at DATETIME)")
 	schema := r.db.Tables()["shape"].Schema(r.ctx).Copy()
 	r.text("DROP TABLE shape")
 	for _, column := range schema {
 		column.Source = name
 	}
-	r.db.AddTable(name, memory.NewPartitionedTable(r.ctx, r.db.BaseDatabase, name, sql.NewPrimaryKeySchema(schema), nil, partitions))
+	r.db.AddTable(name,
+		memory.NewPartitionedTable(r.ctx, r.db.BaseDatabase, name, sql.NewPrimaryKeySchema(schema), nil, partitions))
 	labels := []string{"'a'", "'A'", "'á'", "'b'", "NULL", "'B'", "'c'"}
 	values := make([]string, len(keys))
 	for i, key := range keys {
@@ -111,20 +113,21 @@ func TestParallelAgreesWithSerial(t *testing.T) {
 	r.text("SET @least = 2")
 	for query, isParallel := range map[string]bool{
 		"SELECT topk(x, 5) FROM t": true,
-		"SELECT topk(g, 5), heavy_hitters(x, 0.05, n), hhh_prefix(x, 0.1, 1, 'hierarchy=path') FROM t":           true,
-		"SELECT topk(x, 3, d), cm_estimate(g, 'A') FROM t AS u WHERE u.n > 1":                                    true,
-		"SELECT summary_result(topk_state(x, 3)) FROM t":                                                         true,
-		"SELECT topk(x, 3), count(*), sum(n), min(x) FROM t WHERE id < 0":                                        true,
-		"SELECT g, topk(x, 3) FROM t WHERE id < 0 GROUP BY g":                                                    true,
-		"SELECT g, topk(x, 3), count(*), count(n), sum(n), sum(d) FROM t GROUP BY g":                             true,
-		"SELECT n, topk(x, 3), min(g), max(g), max(f), min(at), max(d) FROM t GROUP BY n":                        true,
-		"SELECT g, n, topk(x, 2) FROM t GROUP BY g, n HAVING count(*) > 20 ORDER BY n, g":                        true,
-		"SELECT id, topk(g, 2) FROM t GROUP BY id":                                                               true,
-		"SELECT day(at) % 3 AS k, topk(upper(x), 2, n * 2 + 1) FROM t GROUP BY k":                                true,
-		"SELECT topk(d / 3 + 1, 9) FROM t WHERE n / 3 + 1 BETWEEN 0.3333 AND 2.33333":                            true,
-		"SELECT topk(x, 3) FROM t WHERE x LIKE '%1%' AND (n IN (1, 2, 4) OR g IS NULL)":                          true,
-		"SELECT topk(CASE WHEN n > 2 THEN left(x, 8) ELSE coalesce(g, '-') END, 3) FROM t":                       true,
-		"SELECT topk(x, 3) FROM t WHERE x + n > 2":                                                               true, // warns
+		"SELECT topk(g, 5), heavy_hitters(x, 0.05, n), hhh_prefix(x, 0.1, 1, 'hierarchy=path') FROM t": true,
+		"SELECT topk(x, 3, d), cm_estimate(g, 'A') FROM t AS u WHERE u.n > 1":                          true,
+		"SELECT summary_result(topk_state(x, 3)) FROM t":                                               true,
+		"SELECT topk(x, 3), count(*), sum(n), min(x) FROM t WHERE id < 0":                              true,
+		"SELECT g, topk(x, 3) FROM t WHERE id < 0 GROUP BY g":                                          true,
+		"SELECT g, topk(x, 3), count(*), count(n), sum(n), sum(d) FROM t GROUP BY g":                   true,
+		"SELECT n, topk(x, 3), min(g), max(g), max(f), min(at), max(d) FROM t GROUP BY n":              true,
+		"SELECT g, n, topk(x, 2) FROM t GROUP BY g, n HAVING count(*) > 20 ORDER BY n, g":              true,
+		"SELECT id, topk(g, 2) FROM t GROUP BY id":                                                     true,
+		"SELECT day(at) % 3 AS k, topk(upper(x), 2, n * 2 + 1) FROM t GROUP BY k":                      true,
+		"SELECT topk(d / 3 + 1, 9) FROM t WHERE n / 3 + 1 BETWEEN 0.3333 AND 2.33333":                  true,
+		"SELECT topk(x, 3) FROM t WHERE x LIKE '%1%' AND (n IN (1, 2, 4) OR g IS NULL)":                true,
+		"SELECT topk(CASE WHEN n > 2 THEN left(x, 8) ELSE coalesce(g, '-') END, 3) FROM t":             true,
+		// warns
+		"SELECT topk(x, 3) FROM t WHERE x + n > 2":                                                               true,
 		"SELECT topk(concat(lower(x), right(x, 1), substring(x, 2), substring_index(x, '/', -1)), 3) FROM t":     true,
 		"SELECT topk(if(n <=> 1, length(x), ifnull(nullif(abs(-n), 2), floor(f) + ceil(d))), 9) FROM t":          true,
 		"SELECT topk(date(at), 3, year(at) + month(at) + hour(at) + (id & 3) + id DIV 7) FROM t":                 true,

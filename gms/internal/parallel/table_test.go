@@ -91,7 +91,9 @@ func threeRows(partition, position int) (sql.Row, error) {
 func TestParallelNeedsTheTablesConsent(t *testing.T) {
 	willing := &scriptedTable{partitions: 4, concurrent: true, row: threeRows}
 	answers := map[string]bool{}
-	for _, table := range []sql.Table{willing, &scriptedTable{partitions: 4, row: threeRows}, struct{ sql.Table }{willing}} {
+	for _, table := range []sql.Table{
+		willing, &scriptedTable{partitions: 4, row: threeRows}, struct{ sql.Table }{willing},
+	} {
 		r := newScriptedRig(t, table)
 		answers[r.text("SELECT topk(x, 2) FROM s")] = true
 		if want := table == sql.Table(willing); r.ranInParallel() != want {
@@ -176,7 +178,8 @@ func TestParallelKeepsAnEarlierBuilder(t *testing.T) {
 		r.fill(table, 4, synthetic.Zipf(1, 50, 5, 1.1))
 		rows, err := r.try("SELECT count(x), topk(x, 1) FROM " + table + " WHERE id >= 0")
 		if err != nil || rows[0][0] != want || r.ranInParallel() != (want > 0) {
-			t.Errorf("%s: got %v and %v, in parallel: %t; want a count of %d", table, rows, err, r.ranInParallel(), want)
+			t.Errorf("%s: got %v and %v, in parallel: %t; want a count of %d",
+				table, rows, err, r.ranInParallel(), want)
 		}
 	}
 }

@@ -50,8 +50,8 @@ func VisitParts(e sql.Expression, visit func(sql.Expression)) {
 
 // RewriteNodes applies f to the nodes that VisitNodes finds, each after its children and subqueries.
 func RewriteNodes(ctx *sql.Context, root sql.Node, f transform.NodeFunc) (sql.Node, transform.TreeIdentity, error) {
-	return transform.NodeWithOpaque(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
-		n, sameSubqueries, err := transform.OneNodeExpressions(ctx, n, func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+	rewriteNode := func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
+		rewriteExpression := func(ctx *sql.Context, e sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
 			subquery, ok := e.(*plan.Subquery)
 			if !ok {
 				return e, transform.SameTree, nil
@@ -61,17 +61,21 @@ func RewriteNodes(ctx *sql.Context, root sql.Node, f transform.NodeFunc) (sql.No
 				return e, transform.SameTree, err
 			}
 			return subquery.WithQuery(query), transform.NewTree, nil
-		})
+		}
+		n, sameSubqueries, err := transform.OneNodeExpressions(ctx, n, rewriteExpression)
 		if err != nil {
 			return nil, transform.SameTree, err
 		}
 		n, same, err := f(ctx, n)
 		return n, same && sameSubqueries, err
-	})
+	}
+	return transform.NodeWithOpaque(ctx, root, rewriteNode)
 }
 
 // RewriteExpressions applies f to the expressions that VisitExpressions finds.
-func RewriteExpressions(ctx *sql.Context, root sql.Node, f transform.ExprFunc) (sql.Node, transform.TreeIdentity, error) {
+func RewriteExpressions(
+	ctx *sql.Context, root sql.Node, f transform.ExprFunc,
+) (sql.Node, transform.TreeIdentity, error) {
 	return RewriteNodes(ctx, root, func(ctx *sql.Context, n sql.Node) (sql.Node, transform.TreeIdentity, error) {
 		return transform.OneNodeExpressions(ctx, n, f)
 	})
@@ -91,7 +95,9 @@ func Replace(
 }
 
 // WithChild replaces one operand.
-func WithChild(ctx *sql.Context, e sql.Expression, position int, child sql.Expression) (sql.Expression, transform.TreeIdentity, error) {
+func WithChild(
+	ctx *sql.Context, e sql.Expression, position int, child sql.Expression,
+) (sql.Expression, transform.TreeIdentity, error) {
 	children := slices.Clone(e.Children())
 	children[position] = child
 	e, err := e.WithChildren(ctx, children...)

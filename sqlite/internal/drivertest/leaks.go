@@ -20,7 +20,8 @@ func (d Driver) failedAndInterruptedQueriesLeakNothing(t *testing.T) {
 		numbers(120_000) + "SELECT topk(i, 5, iif(i = 110000, abs(-9223372036854775807 - 1), 1)) FROM n",
 		numbers(9000) + "SELECT topk(i, iif(i = 7000, 6, 5)) FROM n",
 		numbers(99) + "SELECT topk(i, 5, iif(i = 70, 'x', 1)) OVER (ORDER BY i ROWS 3 PRECEDING) FROM n",
-		numbers(4000) + "SELECT summary_estimate((SELECT topk_state(i, 1) FROM n), i) + abs(-9223372036854775807 - (i = 9)) FROM n",
+		numbers(4000) +
+			"SELECT summary_estimate((SELECT topk_state(i, 1) FROM n), i) + abs(-9223372036854775807 - (i = 9)) FROM n",
 		"SELECT * FROM summary_rows('no state')",
 	} {
 		if _, err := sqlscript.Query(db, failing); err == nil {

@@ -22,10 +22,12 @@ func (d Driver) sqliteScripts(t *testing.T) {
 
 func (d Driver) resultText(t *testing.T) {
 	var got string
-	if err := d.open(t).QueryRow(`SELECT topk(x, 9) FROM (SELECT 'a"' || char(10) AS x UNION ALL SELECT 2.0)`).Scan(&got); err != nil {
+	err := d.open(t).QueryRow(`SELECT topk(x, 9) FROM (SELECT 'a"' || char(10) AS x UNION ALL SELECT 2.0)`).Scan(&got)
+	if err != nil {
 		t.Fatal(err)
 	}
-	const want = `[{"item":2.0,"count":1,"low":1,"high":1,"certain":true},{"item":"a\"\u000a","count":1,"low":1,"high":1,"certain":true}]`
+	const want = `[{"item":2.0,"count":1,"low":1,"high":1,"certain":true},` +
+		`{"item":"a\"\u000a","count":1,"low":1,"high":1,"certain":true}]`
 	if got != want {
 		t.Errorf("got %s\nwant %s", got, want)
 	}
@@ -34,11 +36,15 @@ func (d Driver) resultText(t *testing.T) {
 func (d Driver) stateCutAtEachLength(t *testing.T) {
 	db := d.open(t)
 	var state []byte
-	if err := db.QueryRow(numbers(40) + "SELECT topk_state('item ' || (i % 9), 3, i - 9, 'capacity=4') FROM n").Scan(&state); err != nil {
+	statement := numbers(40) + "SELECT topk_state('item ' || (i % 9), 3, i - 9, 'capacity=4') FROM n"
+	err := db.QueryRow(statement).Scan(&state)
+	if err != nil {
 		t.Fatal(err)
 	}
 	for length := range state {
-		for _, use := range []string{"SELECT summary_result(?)", "SELECT summary_merge(?)", "SELECT * FROM summary_rows(?)"} {
+		for _, use := range []string{
+			"SELECT summary_result(?)", "SELECT summary_merge(?)", "SELECT * FROM summary_rows(?)",
+		} {
 			if got, err := sqlscript.Query(db, use, state[:length]); err == nil {
 				t.Errorf("%s on %d of %d bytes gave %q", use, length, len(state), got)
 			}
@@ -75,10 +81,13 @@ func (d Driver) connectionsInParallel(t *testing.T) {
 func (d Driver) itemLengthLimit(t *testing.T) {
 	db := d.open(t)
 	long := strings.Repeat("é", 1<<19)
-	if got := query(t, db, numbers(3)+"SELECT length(item), count FROM summary_rows((SELECT topk_state(?, 1) FROM n))", long); got != "524288 | 3" {
+	got := query(t, db, numbers(3)+"SELECT length(item), count FROM summary_rows((SELECT topk_state(?, 1) FROM n))",
+		long)
+	if got != "524288 | 3" {
 		t.Errorf("an item at the limit gave %s", got)
 	}
-	if _, err := sqlscript.Query(db, "SELECT topk(?, 1)", long+"x"); err == nil || !strings.Contains(err.Error(), "over the limit of 1048576") {
+	_, err := sqlscript.Query(db, "SELECT topk(?, 1)", long+"x")
+	if err == nil || !strings.Contains(err.Error(), "over the limit of 1048576") {
 		t.Errorf("an item over the limit gave %v", err)
 	}
 }
@@ -86,7 +95,8 @@ func (d Driver) itemLengthLimit(t *testing.T) {
 func (d Driver) functionsServeAnUntrustedSchema(t *testing.T) {
 	db := d.open(t)
 	query(t, db, "PRAGMA trusted_schema = OFF")
-	query(t, db, "CREATE VIEW v AS SELECT item, count FROM summary_rows(summary_union((SELECT topk_state(7, 1)), NULL))")
+	query(t, db,
+		"CREATE VIEW v AS SELECT item, count FROM summary_rows(summary_union((SELECT topk_state(7, 1)), NULL))")
 	if got := query(t, db, "SELECT * FROM v"); got != "7 | 1" {
 		t.Errorf("got %s", got)
 	}

@@ -4,7 +4,8 @@ import "testing"
 
 func (d Driver) rowsCompareWithBoundText(t *testing.T) {
 	db := d.open(t)
-	query(t, db, "CREATE TABLE s AS "+numbers(9)+"SELECT topk(i, 9, i * 1.0) AS top, decayed_freq(i, 0, 9, 10) AS decayed FROM n")
+	query(t, db, "CREATE TABLE s AS "+numbers(9)+
+		"SELECT topk(i, 9, i * 1.0) AS top, decayed_freq(i, 0, 9, 10) AS decayed FROM n")
 	for _, c := range []struct{ rows, bound, want string }{
 		{"summary_rows(top) WHERE pos <= ?", "3", "3"},
 		{"summary_rows(top) WHERE pos = ?", "3", "1"},

@@ -32,7 +32,8 @@ var (
 	weight    = argument{"i % 4", func(i int64) core.Item { return core.Int(i % 4) }}
 	tenth     = argument{"0.1", func(int64) core.Item { return core.Real(0.1) }}
 	anyKind   = argument{
-		"CASE i % 7 WHEN 0 THEN NULL WHEN 1 THEN i % 300 WHEN 2 THEN i % 9 + 0.5 WHEN 3 THEN CAST('b' || (i % 50) AS BLOB) " +
+		"CASE i % 7 WHEN 0 THEN NULL WHEN 1 THEN i % 300 WHEN 2 THEN i % 9 + 0.5 WHEN 3 THEN " +
+			"CAST('b' || (i % 50) AS BLOB) " +
 			"WHEN 4 THEN '' WHEN 5 THEN x'' ELSE 'é' || (i * i % 997) END",
 		func(i int64) core.Item {
 			return [...]core.Item{
@@ -63,7 +64,9 @@ func (d Driver) statesAreTheBytesThatTheCatalogGives(t *testing.T) {
 			expressions[i] = arg.sql
 		}
 		var got []byte
-		if err := db.QueryRow(numbers(stateRows) + "SELECT " + name + "(" + strings.Join(expressions, ", ") + ") FROM n").Scan(&got); err != nil {
+		err := db.QueryRow(numbers(stateRows) + "SELECT " + name + "(" + strings.Join(expressions,
+			", ") + ") FROM n").Scan(&got)
+		if err != nil {
 			t.Fatal(err)
 		}
 		if want := stateFromCatalog(t, udf.Lookup(name), args); len(got) == 0 || string(got) != want {

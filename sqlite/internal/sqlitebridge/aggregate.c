@@ -113,7 +113,8 @@ static int make_long(fq_group *g) {
 	g->most_bytes *= LONG_BATCHES;
 	int ok = 1;
 	for (int i = 0; i < g->args && ok; i++) {
-		ok = is_constant(g, i) || (size_column(&g->columns[i], g->most_rows) && size_column(&g->handed_over[i], g->most_rows));
+		ok = is_constant(g, i) ||
+			(size_column(&g->columns[i], g->most_rows) && size_column(&g->handed_over[i], g->most_rows));
 	}
 	return ok;
 }
@@ -330,7 +331,8 @@ static __attribute__((noinline)) void step_any(sqlite3_context *ctx, fq_group **
 	if (!ok) {
 		fail_for_memory(ctx, g);
 	}
-	g->is_item_and_integer = argc == 2 && !g->takes_batches && !is_constant(g, 0) && is_constant(g, 1) && g->constants[1].kind == FQ_INT;
+	g->is_item_and_integer = argc == 2 && !g->takes_batches &&
+		!is_constant(g, 0) && is_constant(g, 1) && g->constants[1].kind == FQ_INT;
 }
 
 static FQ_PER_ROW int is_integer(sqlite3_value *value, uint64_t word) {

@@ -95,7 +95,8 @@ static FQ_PER_ROW int fq_read(sqlite3_value *from, fq_value *to) {
 // In a child forked after loading, nothing may call Go: calls fail, and what Go holds is left alone.
 extern int fq_is_forked;
 void fq_watch_forks(void);
-#define FQ_FORKED_MESSAGE "freqsql cannot run in a process that was forked after loading it; load it only after forking, or use spawn"
+#define FQ_FORKED_MESSAGE \
+	"freqsql cannot run in a process that was forked after loading it; load it only after forking, or use spawn"
 
 // Fails the call and returns 1 in such a child.
 static inline int fq_refuse_if_forked(sqlite3_context *ctx) {

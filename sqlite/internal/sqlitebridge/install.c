@@ -80,7 +80,8 @@ static int install(sqlite3 *db, const fq_signature *signature) {
 	if (signature->form == FQ_TABLE) {
 		return fq_install_table(db, signature);
 	}
-	int flags = SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS | (signature->gives_json ? SQLITE_RESULT_SUBTYPE : 0);
+	int flags = SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS |
+		(signature->gives_json ? SQLITE_RESULT_SUBTYPE : 0);
 	if (signature->form == FQ_FEED) {
 		flags = SQLITE_UTF8 | SQLITE_DIRECTONLY;
 	}
@@ -89,7 +90,8 @@ static int install(sqlite3 *db, const fq_signature *signature) {
 		if (signature->form != FQ_SCALAR) {
 			code = fq_install_aggregate(db, signature, args, flags);
 		} else {
-			code = SQL(create_function_v2)(db, signature->name, args, flags, (void *)signature, call_scalar, NULL, NULL, NULL);
+			code = SQL(create_function_v2)(db, signature->name, args, flags, (void *)signature,
+				call_scalar, NULL, NULL, NULL);
 		}
 	}
 	return code;

@@ -44,7 +44,8 @@ static int best_index(table *t, index_info *info) {
 	for (int arg = 0; arg < t->signature->most_args; arg++) {
 		int given = 0, usable = -1;
 		for (int i = 0; i < info->constraint_count && usable < 0; i++) {
-			if (info->constraints[i].column == t->signature->columns + arg && info->constraints[i].op == INDEX_CONSTRAINT_EQ) {
+			if (info->constraints[i].column == t->signature->columns + arg &&
+				info->constraints[i].op == INDEX_CONSTRAINT_EQ) {
 				given = 1;
 				usable = info->constraints[i].usable ? i : -1;
 			}

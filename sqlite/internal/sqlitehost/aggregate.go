@@ -138,7 +138,8 @@ func (a *Aggregate) countRow(bytes int) (isFull bool) {
 	return a.rows == a.mostRows || bytes >= a.mostBytes
 }
 
-// changeConstant counts the earlier rows first, so that the group sees both values and can decide whether the change is allowed.
+// changeConstant counts the earlier rows first, so that the group sees both values
+// and can decide whether the change is allowed.
 func (a *Aggregate) changeConstant(constant, to *Value) {
 	if a.rows > 0 && a.try(a.flush) != nil {
 		return

@@ -141,7 +141,8 @@ func (f *frame) subtract(row []core.Item) error {
 	}
 	return fmt.Errorf("%s: this sliding frame is too large to keep (%d KiB of rows at first, %d MiB later), "+
 		"and states, decayed counts, real weights and method=conservative cannot be subtracted; "+
-		"use a smaller frame, or GROUP BY into fewer states and slide summary_merge over those", f.function.Name, unsureRowBytes>>10, windowBytes>>20)
+		"use a smaller frame, or GROUP BY into fewer states and slide summary_merge over those",
+		f.function.Name, unsureRowBytes>>10, windowBytes>>20)
 }
 
 func (f *frame) result() (core.Item, error) {

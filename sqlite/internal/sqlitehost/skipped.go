@@ -22,6 +22,7 @@ func (f *frame) addNew(columns []core.Column) error {
 	if err := f.accumulator.Add(columns); err != nil {
 		return err
 	}
-	tally.Add(f.function.Name, skipped.Count{Invalid: f.accumulator.InvalidRows() - before, Rows: int64(columns[0].Len())})
+	tally.Add(f.function.Name,
+		skipped.Count{Invalid: f.accumulator.InvalidRows() - before, Rows: int64(columns[0].Len())})
 	return nil
 }

@@ -16,8 +16,8 @@ var rowColumns = len(udf.Columns())
 // The counts are integers or reals, and have no type, since CREATE TABLE AS would then turn one into the other.
 var columnTypes = map[string]string{"pos": " INTEGER", "certain": " INTEGER", "rate": " REAL"}
 
-// Schema declares the table. It gives the arguments names that cannot clash with a column's, so that summary_rows(state) can mean
-// another table's column.
+// Schema declares the table. It gives the arguments names that cannot clash with a column's,
+// so that summary_rows(state) can mean another table's column.
 func Schema(f *udf.Function) string {
 	columns := udf.Columns()
 	for i, name := range columns {

@@ -60,7 +60,9 @@ func (a *aggregator) pass(ctx context.Context, read source) error {
 	}
 	for job := range a.jobs {
 		running.Go(func() error {
-			return a.readRuns(ctx, job, read, func(g *group, columns []core.Column) error { return g.parts[job].Add(columns) })
+			return a.readRuns(ctx, job, read, func(g *group, columns []core.Column) error {
+				return g.parts[job].Add(columns)
+			})
 		})
 	}
 	return running.Wait()

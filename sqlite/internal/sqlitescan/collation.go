@@ -35,7 +35,8 @@ func findTextOrder(ctx context.Context, r reader, table, column string) (textOrd
   (SELECT encoding FROM pragma_encoding)`
 	order := textOrder{collation: binaryCollation}
 	var ignoresCase, ignoresSpaces bool
-	err := r.QueryRowContext(ctx, fmt.Sprintf(probe, quote(column), quote(table))).Scan(&ignoresCase, &ignoresSpaces, &order.encoding)
+	row := r.QueryRowContext(ctx, fmt.Sprintf(probe, quote(column), quote(table)))
+	err := row.Scan(&ignoresCase, &ignoresSpaces, &order.encoding)
 	switch {
 	case err != nil:
 		return textOrder{}, fmt.Errorf("cannot group by %s: %w", column, err)

@@ -96,7 +96,8 @@ func (db *database) checkUnchanged() error {
 	}
 	now, err := os.Stat(db.path)
 	if err == nil && (now.Size() != db.unlocked.Size() || !now.ModTime().Equal(db.unlocked.ModTime())) {
-		return errors.New("the database changed during the scan, which cannot lock it in a read-only folder; scan again")
+		return errors.New(
+			"the database changed during the scan, which cannot lock it in a read-only folder; scan again")
 	}
 	return err
 }

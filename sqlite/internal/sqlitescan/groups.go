@@ -53,7 +53,8 @@ func (t *groupTable) find(key, value core.Item) (*group, error) {
 	}
 	if len(t.byKey) == t.most {
 		return nil, fault.New(core.ErrLimit,
-			"%s has more than %d distinct values; raise --max-groups (MaxGroups in Go), or group by a column with fewer", t.column, t.most)
+			"%s has more than %d distinct values; "+
+				"raise --max-groups (MaxGroups in Go), or group by a column with fewer", t.column, t.most)
 	}
 	g := t.start()
 	g.value = value
@@ -65,7 +66,8 @@ func (t *groupTable) find(key, value core.Item) (*group, error) {
 // sorted returns the groups in the order of GROUP BY.
 func (t *groupTable) sorted() []*group {
 	return slices.SortedFunc(maps.Values(t.byKey), func(a, b *group) int {
-		return cmp.Or(a.sortKey.Compare(b.sortKey), a.value.Compare(b.value)) // broken UTF-16 can give two groups one sort key
+		// broken UTF-16 can give two groups one sort key
+		return cmp.Or(a.sortKey.Compare(b.sortKey), a.value.Compare(b.value))
 	})
 }
 

@@ -49,8 +49,12 @@ func TestJobsGetEvenShares(t *testing.T) {
 		"hidden cluster": "iif(i < 3000, i << 40, (1700 << 40) + i)",
 	} {
 		path, _ := create(t, `CREATE TABLE t(id INTEGER PRIMARY KEY, x); INSERT INTO t
-			WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 200000) SELECT `+rowid+`, 1 FROM n ORDER BY 1`)
-		s := scan{Request: Request{Table: "t", Call: parsed, Paths: []string{path}, Jobs: jobs}, aggregator: newAggregator(bound, jobs, false)}
+			WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 200000) SELECT `+
+			rowid+`, 1 FROM n ORDER BY 1`)
+		s := scan{
+			Request:    Request{Table: "t", Call: parsed, Paths: []string{path}, Jobs: jobs},
+			aggregator: newAggregator(bound, jobs, false),
+		}
 		if err := s.readAll(t.Context()); err != nil {
 			t.Fatal(err)
 		}

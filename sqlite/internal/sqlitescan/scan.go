@@ -39,7 +39,7 @@ type Answer struct {
 type scan struct {
 	Request
 	aggregator *aggregator
-	progress      progress
+	progress   progress
 }
 
 // A file is what inspectFiles learned about one database.
@@ -113,7 +113,8 @@ func (s *scan) startGroups(files []file) error {
 
 func (s *scan) checkCollation(found collation) error {
 	if want := s.aggregator.groups.order.collation; found != want {
-		return fault.New(core.ErrInvalid, "%s has the collation %s, but %s in %s; want the same in every database, or scan them separately",
+		return fault.New(core.ErrInvalid,
+			"%s has the collation %s, but %s in %s; want the same in every database, or scan them separately",
 			s.GroupBy, found, want, s.Paths[0])
 	}
 	return nil
@@ -131,7 +132,8 @@ func (s *scan) inspectFiles(ctx context.Context) ([]file, error) {
 		running.Go(func() error {
 			return inFile(path, s.withTable(ctx, path, 1, func(t *table, readers []reader) error {
 				files[i] = file{path: path, splittable: t.rowid != "", order: t.order}
-				return readers[0].QueryRowContext(ctx, "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size").Scan(&files[i].bytes)
+				const size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+				return readers[0].QueryRowContext(ctx, size).Scan(&files[i].bytes)
 			}))
 		})
 	}

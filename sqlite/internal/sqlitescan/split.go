@@ -37,8 +37,10 @@ func rowsIn(spans []span) (rows float64) {
 // rows, and returns them in order with their total. Each half shrinks to the
 // rowids that it has, so a gap of any size costs one step.
 func (t *table) split(ctx context.Context, r reader, wide []span, count int) (spans []span, rows float64, err error) {
-	within := fmt.Sprintf("SELECT %[1]s FROM %s NOT INDEXED WHERE %[1]s BETWEEN ?1 AND ?2 ORDER BY %[1]s", t.rowid, t.name)
-	probe, err := r.PrepareContext(ctx, fmt.Sprintf("SELECT (%[1]s), (%[1]s DESC), (%[1]s LIMIT 1 OFFSET %d)", within, sampleRows))
+	within := fmt.Sprintf("SELECT %[1]s FROM %s NOT INDEXED WHERE %[1]s BETWEEN ?1 AND ?2 ORDER BY %[1]s",
+		t.rowid, t.name)
+	probe, err := r.PrepareContext(ctx, fmt.Sprintf("SELECT (%[1]s), (%[1]s DESC), (%[1]s LIMIT 1 OFFSET %d)",
+		within, sampleRows))
 	if err != nil {
 		return nil, 0, err
 	}

@@ -73,7 +73,8 @@ func inspect(ctx context.Context, r reader, request *Request) (*table, error) {
 	t.where = "(" + request.Where + "\n)"
 	for _, condition := range []string{t.where, "CASE WHEN " + request.Where + "\nTHEN 1 END"} {
 		if err := compile(ctx, r, "SELECT 1 FROM "+t.name+" WHERE "+condition); err != nil {
-			return nil, fault.New(core.ErrInvalid, "where is %s: %v; want one SQL condition", core.Text(request.Where).Quoted(), err)
+			return nil, fault.New(core.ErrInvalid, "where is %s: %v; want one SQL condition",
+				core.Text(request.Where).Quoted(), err)
 		}
 	}
 	return t, nil
@@ -163,7 +164,8 @@ func (t *table) readSpan(ctx context.Context, r reader, sp span, limit int64, ta
 	if !errors.Is(err, errSpanTooFull) {
 		return nil, err
 	}
-	next := fmt.Sprintf("SELECT %[1]s FROM %s NOT INDEXED%s ORDER BY %[1]s LIMIT 1 OFFSET %[4]d", t.rowid, t.name, within, rows)
+	next := fmt.Sprintf("SELECT %[1]s FROM %s NOT INDEXED%s ORDER BY %[1]s LIMIT 1 OFFSET %[4]d",
+		t.rowid, t.name, within, rows)
 	err = r.QueryRowContext(ctx, next).Scan(&sp.first)
 	return []span{sp}, err
 }
