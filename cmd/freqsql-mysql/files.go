@@ -11,12 +11,14 @@ import (
 	"github.com/dolthub/go-mysql-server/sql/plan"
 )
 
-var errFileAccess = errors.New("freqsql-mysql does not let clients read or write the server's files; name a file on its command line to load it")
+var errFileAccess = errors.New(
+	"freqsql-mysql does not let clients read or write the server's files; name a file on its command line to load it")
 
 // lockFiles confines the engine to a folder that cannot exist. The variable is read-only to
 // clients, and is what keeps them out; the types below only give them a clearer error.
 func lockFiles() error {
-	return sql.SystemVariables.AssignValues(map[string]any{"secure_file_priv": filepath.Join(os.DevNull, "no-file-access")})
+	nowhere := filepath.Join(os.DevNull, "no-file-access")
+	return sql.SystemVariables.AssignValues(map[string]any{"secure_file_priv": nowhere})
 }
 
 // A fileRefusingBuilder refuses LOAD DATA, INTO OUTFILE and INTO DUMPFILE before they run.

@@ -22,14 +22,16 @@ func (n network) open(ctx context.Context, address string, hasPassword bool) (ne
 		_, err = strconv.ParseUint(port, 10, 16)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("--listen is %q; want HOST:PORT with a port from 0 to 65535, such as 127.0.0.1:3306", address)
+		return nil, fmt.Errorf("--listen is %q; want HOST:PORT with a port from 0 to 65535, such as 127.0.0.1:3306",
+			address)
 	}
 	ips, err := n.resolve(ctx, host)
 	if err != nil {
 		return nil, fmt.Errorf("--listen %q: %w", address, err)
 	}
 	if !hasPassword && slices.ContainsFunc(ips, func(ip netip.Addr) bool { return !ip.IsLoopback() }) {
-		return nil, fmt.Errorf("--listen %q is not loopback, so it needs a password; set %s or --password-file, or listen on 127.0.0.1:%s",
+		return nil, fmt.Errorf(
+			"--listen %q is not loopback, so it needs a password; set %s or --password-file, or listen on 127.0.0.1:%s",
 			address, passwordVariable, port)
 	}
 	// The address that was checked is bound, not the name, which could resolve differently again.

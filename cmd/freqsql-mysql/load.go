@@ -23,7 +23,9 @@ const (
 )
 
 // loadFiles reads the FILE and NAME=FILE arguments into a new database.
-func loadFiles(ctx context.Context, args []string, options files.Options, stdin io.Reader, stderr io.Writer) (*memory.Database, error) {
+func loadFiles(
+	ctx context.Context, args []string, options files.Options, stdin io.Reader, stderr io.Writer,
+) (*memory.Database, error) {
 	opened, err := files.Open(ctx, args, options, stdin, stderr)
 	if err != nil {
 		return nil, err

@@ -21,7 +21,8 @@ func TestNamesAndTypes(t *testing.T) {
 	wantText(t, ask(t, db, "SELECT * FROM sales"), "1|2|a\nNULL|2.5|A\n3|NULL|a ")
 	wantText(t, ask(t, db, "SELECT * FROM stdin"), "007")
 	wantText(t, ask(t, db, "SELECT count(*) FROM `empty`"), "0")
-	wantText(t, ask(t, db, "SELECT data_type FROM information_schema.columns WHERE table_name = 'sales' ORDER BY ordinal_position"),
+	wantText(t, ask(t, db,
+		"SELECT data_type FROM information_schema.columns WHERE table_name = 'sales' ORDER BY ordinal_position"),
 		"bigint\ndouble\nlongtext")
 	wantText(t, ask(t, db, "SELECT count(*) FROM sales GROUP BY `odd ``name`"), "1\n1\n1")
 
@@ -32,7 +33,8 @@ func TestNamesAndTypes(t *testing.T) {
 
 func TestFileFlags(t *testing.T) {
 	saved := writeFile(t, "saved.csv", "name;day;price\r\nZo\xeb;01.02.2024;1.234,5\r\nAl;03.02.2024;NA\r\n")
-	db := connect(t, "root", start(t, `{"id":"007"}`+"\n"+`{"n":2}`, "--encoding", "cp1252", "--date-order", "dmy", "--null", "NA", saved, "-"))
+	db := connect(t, "root", start(t, `{"id":"007"}`+"\n"+`{"n":2}`, "--encoding", "cp1252", "--date-order",
+		"dmy", "--null", "NA", saved, "-"))
 	wantText(t, ask(t, db, "SELECT name, month(day), price FROM saved"), "Zoë|2|1234.5\nAl|2|NULL")
 	wantText(t, ask(t, db, "SELECT * FROM stdin"), "007|NULL\nNULL|2")
 }
@@ -58,10 +60,12 @@ func TestRowsKeepTheirOrder(t *testing.T) {
 func TestEqualRowsSpreadOverThePartitions(t *testing.T) {
 	const each = 2000
 	for _, value := range []string{"a\n", "1\n", "1.5\n"} {
-		database, err := loadFiles(t.Context(), []string{"-"}, files.Options{}, strings.NewReader("x\n"+strings.Repeat(value, each*partitions)), io.Discard)
+		database, err := loadFiles(t.Context(), []string{"-"}, files.Options{},
+			strings.NewReader("x\n"+strings.Repeat(value, each*partitions)), io.Discard)
 		must(t, err)
 		for key := range partitions {
-			if n := len(database.Tables()["stdin"].(*memory.Table).GetPartition(strconv.Itoa(key))); n < each*3/4 || n > each*5/4 {
+			if n := len(database.Tables()["stdin"].(*memory.Table).GetPartition(strconv.Itoa(key))); n < each*3/4 ||
+				n > each*5/4 {
 				t.Errorf("partition %d has %d rows of %q; want about %d", key, n, value, each)
 			}
 		}
@@ -77,7 +81,8 @@ func BenchmarkLoad(b *testing.B) {
 		}
 		b.Run(strconv.Itoa(rows), func(b *testing.B) {
 			for b.Loop() {
-				if _, err := loadFiles(b.Context(), []string{"-"}, files.Options{}, strings.NewReader(synthetic.String()), io.Discard); err != nil {
+				if _, err := loadFiles(b.Context(), []string{"-"}, files.Options{},
+					strings.NewReader(synthetic.String()), io.Discard); err != nil {
 					b.Fatal(err)
 				}
 			}

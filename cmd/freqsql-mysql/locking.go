@@ -32,17 +32,23 @@ func (h *lockingHandler) ComQuery(ctx context.Context, c *mysql.Conn, text strin
 	return h.Handler.ComQuery(ctx, c, text, spool)
 }
 
-func (h *lockingHandler) ComMultiQuery(ctx context.Context, c *mysql.Conn, text string, spool mysql.ResultSpoolFn) (string, error) {
+func (h *lockingHandler) ComMultiQuery(
+	ctx context.Context, c *mysql.Conn, text string, spool mysql.ResultSpoolFn,
+) (string, error) {
 	defer h.wait(ctx, c, text)()
 	return h.Handler.ComMultiQuery(ctx, c, text, spool)
 }
 
-func (h *lockingHandler) ComPrepare(ctx context.Context, c *mysql.Conn, text string, prepared *mysql.PrepareData) ([]*query.Field, error) {
+func (h *lockingHandler) ComPrepare(
+	ctx context.Context, c *mysql.Conn, text string, prepared *mysql.PrepareData,
+) ([]*query.Field, error) {
 	defer h.enter(false)()
 	return h.Handler.ComPrepare(ctx, c, text, prepared)
 }
 
-func (h *lockingHandler) ComStmtExecute(ctx context.Context, c *mysql.Conn, prepared *mysql.PrepareData, spool func(*sqltypes.Result) error) error {
+func (h *lockingHandler) ComStmtExecute(
+	ctx context.Context, c *mysql.Conn, prepared *mysql.PrepareData, spool func(*sqltypes.Result) error,
+) error {
 	defer h.wait(ctx, c, prepared.PrepareStmt)()
 	return h.Handler.ComStmtExecute(ctx, c, prepared, spool)
 }

@@ -11,7 +11,8 @@ func TestASlowReadDoesNotUndoAWrite(t *testing.T) {
 		read <- err
 	}()
 	eventually(t, func() string {
-		if ask(t, writer, "SELECT count(*) FROM information_schema.processlist WHERE info LIKE 'SELECT sleep%'") == "0" {
+		if ask(t, writer,
+			"SELECT count(*) FROM information_schema.processlist WHERE info LIKE 'SELECT sleep%'") == "0" {
 			return "the read has not started"
 		}
 		return ""

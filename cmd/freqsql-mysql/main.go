@@ -80,7 +80,9 @@ environment variable ` + passwordVariable + `.
 			return serve(cmd.Context(), mysqlServer)
 		},
 	}
-	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return fmt.Errorf("%w; usage: %s", err, cmd.UseLine()) })
+	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; usage: %s", err, cmd.UseLine())
+	})
 	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:3306", "the `HOST:PORT` to listen on; port 0 picks a free one")
 	cmd.Flags().StringVar(&passwordFile, "password-file", "", "a `FILE` whose first line is root's password")
 	fileOptions.AddFlags(cmd.Flags())

@@ -38,7 +38,9 @@ func newRootCommand() *cobra.Command {
 		// Suggestions span lines, and errors are escaped onto one.
 		DisableSuggestions: true,
 	}
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return fmt.Errorf("%w; usage: %s", err, cmd.UseLine()) })
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; usage: %s", err, cmd.UseLine())
+	})
 	root.AddCommand(newQueryCommand())
 	root.AddCommand(newDescribeCommand())
 	root.AddCommand(newScanCommand())

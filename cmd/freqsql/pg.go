@@ -31,7 +31,8 @@ variables. Other users of this machine can see arguments: keep a password in ~/.
 			if len(args) == 0 {
 				return cmd.Help()
 			}
-			return errors.New("no such command; want add, run, status, show, estimate, web, scan, rebuild, drop or uninstall")
+			return errors.New(
+				"no such command; want add, run, status, show, estimate, web, scan, rebuild, drop or uninstall")
 		},
 	}
 	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
@@ -40,9 +41,11 @@ variables. Other users of this machine can see arguments: keep a password in ~/.
 		return fmt.Errorf("%s; usage: %s", complaint, cmd.UseLine())
 	})
 	db := &pgSession{}
-	cmd.PersistentFlags().StringVar(&db.dsn, "dsn", "", "connect by this `DSN`: postgres://user@host/database, or 'host=... user=...'")
+	cmd.PersistentFlags().StringVar(&db.dsn, "dsn", "",
+		"connect by this `DSN`: postgres://user@host/database, or 'host=... user=...'")
 	cmd.AddCommand(newPgAddCommand(db), newPgRunCommand(db), newPgStatusCommand(db), newPgShowCommand(db),
-		newPgEstimateCommand(db), newPgWebCommand(db), newPgScanCommand(db), newPgRebuildCommand(db), newPgDropCommand(db), newPgUninstallCommand(db))
+		newPgEstimateCommand(db), newPgWebCommand(db), newPgScanCommand(db), newPgRebuildCommand(db),
+		newPgDropCommand(db), newPgUninstallCommand(db))
 	for _, sub := range cmd.Commands() {
 		sub.DisableFlagsInUseLine = true
 		run := sub.RunE

@@ -16,7 +16,8 @@ import (
 func newPgAddCommand(db *pgSession) *cobra.Command {
 	var d pgsink.Definition
 	cmd := &cobra.Command{
-		Use:   "add NAME TABLE CALL [--where EXPR] [--group-by EXPR] [--count rows|inserts|changes] [--window 1h | --bucket 1h --keep 30d] [--time COLUMN]",
+		Use: "add NAME TABLE CALL [--where EXPR] [--group-by EXPR] [--count rows|inserts|changes] " +
+			"[--window 1h | --bucket 1h --keep 30d] [--time COLUMN]",
 		Short: "Define a summary of a table",
 		Long: `Define a summary of a table, for 'freqsql pg run' to fill and keep up to date.
 

@@ -9,7 +9,10 @@ import (
 	"github.com/freqsql/freqsql/internal/testkit/pgtest"
 )
 
-var changingCommands = [][]string{{"add", "more", "hits", "topk(url, 1)"}, {"rebuild", "urls"}, {"drop", "urls"}, {"uninstall"}, {"run"}, {"run", "--once"}}
+var changingCommands = [][]string{
+	{"add", "more", "hits", "topk(url, 1)"}, {"rebuild", "urls"}, {"drop", "urls"}, {"uninstall"}, {"run"},
+	{"run", "--once"},
+}
 
 // readsAndRefuses checks every command on a connection that can only read the live summary urls.
 func (u *pgUser) readsAndRefuses(dsn, refusal string) {
@@ -108,7 +111,8 @@ func TestPgNamesWhatHoldsUpTheSlot(t *testing.T) {
 	u.succeeds("uninstall")
 	add := u.start("add", "hour", "hits", "topk(url, 5)", "--window", "1h")
 	awaitMatch(t, &add.stderr, "warning: waiting for "+blocker)
-	if _, stderr := add.wantExit(1); !regexp.MustCompile("the summary is defined.*it waited for " + blocker).MatchString(stderr) {
+	if _, stderr := add.wantExit(
+		1); !regexp.MustCompile("the summary is defined.*it waited for " + blocker).MatchString(stderr) {
 		t.Errorf("add gave up with %q", stderr)
 	}
 	other.Exec("ROLLBACK PREPARED 'forgotten'")
@@ -137,13 +141,15 @@ func TestPgShowsGapsAndSkippedRows(t *testing.T) {
 	u.succeeds("add", "urls", "hits", "topk(url, 5)", "--count", "inserts")
 	u.succeeds("add", "week", "hits", "topk(url, 5)", "--window", "7d")
 	u.succeeds("run", "--once")
-	u.prints(`,retained_bytes,complete_since,skipped,filter,time_column,bucket_seconds,keep_seconds\r?\n.*,,0,,,,\r?\n`, ``, "status", "--format=csv")
+	u.prints(`,retained_bytes,complete_since,skipped,filter,time_column,bucket_seconds,keep_seconds\r?\n.*,,0,,,,\r?\n`,
+		``, "status", "--format=csv")
 	whole, _ := u.succeeds("show", "urls", "--format=json")
 
 	u.Exec(`UPDATE freqsql.sink SET stored_at = now() + interval '1 hour', as_of = now() + interval '1 hour';
 		UPDATE freqsql.summaries SET complete_since = '2020-01-02 03:04:05Z', gap_reason = 'of a restore';
 		UPDATE freqsql.summaries SET skipped = 12, skip_reason = 'it is too long' WHERE name = 'urls'`)
-	const caveat = `'urls' is live, but incomplete: changes before 2020-01-02T03:04:05Z may be missing.*rows skipped: 12`
+	const caveat = `'urls' is live, but incomplete: changes before 2020-01-02T03:04:05Z may be missing.*rows ` +
+		`skipped: 12`
 	u.prints("^"+regexp.QuoteMeta(whole)+"$", caveat, "show", "urls", "--format=json")
 	u.prints(`^3\n$`, caveat, "estimate", "urls", "/a")
 	u.prints(``, `^$`, "show", "week") // the gap is older than the window
@@ -161,7 +167,8 @@ func TestPgStatusWarnsOfALostSlot(t *testing.T) {
 	u.prints(``, `^$`, "status") // there has been no slot yet
 	u.succeeds("run", "--once")
 	pgtest.Eventually(t, func() string {
-		return u.Text("SELECT coalesce(string_agg(slot_name || ' is in use', ''), '') FROM pg_replication_slots WHERE active AND database = current_database()")
+		return u.Text("SELECT coalesce(string_agg(slot_name || ' is in use', ''), " +
+			"'') FROM pg_replication_slots WHERE active AND database = current_database()")
 	})
 	u.Exec("SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots WHERE database = current_database()")
 	u.prints(``, `the replication slot is gone`, "status")

@@ -15,12 +15,17 @@ type question struct {
 
 var questionsOfRows = []question{
 	{
-		"filtered", []string{"hits", "topk(small, 200, small * grp + 1)", "--where", "lower(tag) <> 'b' AND wide < 9", "--group-by", "grp % 2"},
-		"SELECT grp % 2, NULL, small, sum(small * grp + 1) FROM hits WHERE lower(tag) <> 'b' AND wide < 9 GROUP BY 1, 3",
+		"filtered", []string{
+			"hits", "topk(small, 200, small * grp + 1)", "--where", "lower(tag) <> 'b' AND wide < 9", "--group-by",
+			"grp % 2",
+		},
+		"SELECT grp % 2, NULL, small, sum(small * grp + 1) FROM hits WHERE lower(tag) <> 'b' AND wide < 9 " +
+			"GROUP BY 1, 3",
 	},
 	{
 		"tuple", []string{"hits", "topk((small / 10, lower(tag)), 200)", "--where", "tag IS NOT NULL"},
-		`SELECT NULL, NULL, format('[%s,"%s"]', small / 10, lower(tag)), count(*) FROM hits WHERE tag IS NOT NULL GROUP BY small / 10, lower(tag)`,
+		`SELECT NULL, NULL, format('[%s,"%s"]', small / 10, lower(tag)), ` +
+			`count(*) FROM hits WHERE tag IS NOT NULL GROUP BY small / 10, lower(tag)`,
 	},
 	{
 		"generated", []string{"hits", "topk(derived, 200)"},
@@ -31,8 +36,12 @@ var questionsOfRows = []question{
 		"SELECT NULL, NULL, small, count(*) FROM hits WHERE at > now() - interval '20 days' GROUP BY 3",
 	},
 	{
-		"daily", []string{"hits", "topk(small / 4, 200)", "--bucket", "1d", "--keep", "20d", "--time", "at", "--count", "rows", "--group-by", "grp", "--where", "tag <> 'c'"},
-		"SELECT grp, date_bin('1 day', at, 'epoch'), small / 4, count(*) FROM hits WHERE at > now() - interval '20 days' AND tag <> 'c' GROUP BY 1, 2, 3",
+		"daily", []string{
+			"hits", "topk(small / 4, 200)", "--bucket", "1d", "--keep", "20d", "--time", "at", "--count",
+			"rows", "--group-by", "grp", "--where", "tag <> 'c'",
+		},
+		"SELECT grp, date_bin('1 day', at, 'epoch'), small / 4, " +
+			"count(*) FROM hits WHERE at > now() - interval '20 days' AND tag <> 'c' GROUP BY 1, 2, 3",
 	},
 }
 

@@ -89,7 +89,8 @@ func TestPgKilledSinkCountsExactlyOnce(t *testing.T) {
 				u.awaitStream(u.Text("SELECT pg_postmaster_start_time()"))
 			}
 			if kill%6 == 5 { // so that some kills follow a store, however slow the machine is
-				u.await("t", "SELECT position > $1::text::pg_lsn FROM freqsql.sink", u.Text("SELECT position FROM freqsql.sink"))
+				u.await("t", "SELECT position > $1::text::pg_lsn FROM freqsql.sink",
+					u.Text("SELECT position FROM freqsql.sink"))
 			}
 			time.Sleep(time.Duration(random.IntN(900)) * time.Millisecond)
 		}
@@ -105,7 +106,8 @@ func TestPgKilledSinkCountsExactlyOnce(t *testing.T) {
 	u.succeeds("run", "--once")
 	u.awaitLive()
 	last.signal(syscall.SIGTERM).wantExit(0)
-	t.Logf("%d transactions; %d kills, %d in a scan, at %d stored positions", transactions, kills, duringBackfill, len(positions))
+	t.Logf("%d transactions; %d kills, %d in a scan, at %d stored positions",
+		transactions, kills, duringBackfill, len(positions))
 	if duringBackfill < backfillKills/2 || len(positions) < kills/10 {
 		t.Error("too few kills met a backfill or followed a store for the test to mean much")
 	}

@@ -17,7 +17,8 @@ forgets the rows that have since been deleted.`,
 		Example: "  freqsql pg rebuild top_urls",
 		Args:    wantArgs(1, "a summary's name"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := db.do(cmd.Context(), func(c *pgsink.Client) error { return c.Rebuild(cmd.Context(), args[0]) }); err != nil {
+			rebuild := func(c *pgsink.Client) error { return c.Rebuild(cmd.Context(), args[0]) }
+			if err := db.do(cmd.Context(), rebuild); err != nil {
 				return err
 			}
 			sayWhatFollows(cmd, db, "marked "+quoted(args[0])+" for a rebuild")
@@ -34,7 +35,8 @@ func newPgDropCommand(db *pgSession) *cobra.Command {
 		Example: "  freqsql pg drop top_urls",
 		Args:    wantArgs(1, "a summary's name"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := db.do(cmd.Context(), func(c *pgsink.Client) error { return c.Drop(cmd.Context(), args[0]) }); err != nil {
+			drop := func(c *pgsink.Client) error { return c.Drop(cmd.Context(), args[0]) }
+			if err := db.do(cmd.Context(), drop); err != nil {
 				return err
 			}
 			say(cmd, "dropped %s", quoted(args[0]))
@@ -45,13 +47,15 @@ func newPgDropCommand(db *pgSession) *cobra.Command {
 
 func newPgUninstallCommand(db *pgSession) *cobra.Command {
 	return &cobra.Command{
-		Use:     "uninstall",
-		Short:   "Remove every summary, the slot, the publications and the schema",
-		Long:    "Remove every summary, the replication slot, the publications and the freqsql schema.\nStop the sink first.",
+		Use:   "uninstall",
+		Short: "Remove every summary, the slot, the publications and the schema",
+		Long: "Remove every summary, the replication slot, the publications and the freqsql schema.\n" +
+			"Stop the sink first.",
 		Example: "  freqsql pg uninstall --dsn postgres://owner@localhost/shop",
 		Args:    wantArgs(0, "no arguments"),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := db.do(cmd.Context(), func(c *pgsink.Client) error { return c.Uninstall(cmd.Context()) }); err != nil {
+			uninstall := func(c *pgsink.Client) error { return c.Uninstall(cmd.Context()) }
+			if err := db.do(cmd.Context(), uninstall); err != nil {
 				return err
 			}
 			say(cmd, "uninstalled: this database has no freqsql slot, publication or schema")

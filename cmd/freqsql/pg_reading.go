@@ -21,7 +21,9 @@ type freshness struct {
 
 // readSummary calls read, unless the summary has failed. The freshness is read before and after
 // the call, so that numbers are shown as live only if they were live throughout.
-func readSummary(ctx context.Context, db *pgSession, name string, read func(*pgsink.Client) error) (s freshness, err error) {
+func readSummary(
+	ctx context.Context, db *pgSession, name string, read func(*pgsink.Client) error,
+) (s freshness, err error) {
 	err = db.read(ctx, func(c *pgsink.Client) error {
 		s, err = readFreshness(ctx, c, name)
 		if err != nil || s.State == pgsink.Failed {
@@ -50,7 +52,8 @@ func readFreshness(ctx context.Context, c *pgsink.Client, name string) (freshnes
 	}
 	i := slices.IndexFunc(status.Summaries, func(s pgsink.SummaryStatus) bool { return s.Name == name })
 	if i < 0 {
-		return freshness{}, fault.New(pgsink.ErrNotFound, "there is no summary named %s; 'freqsql pg status' lists them", quoted(name))
+		return freshness{}, fault.New(pgsink.ErrNotFound,
+			"there is no summary named %s; 'freqsql pg status' lists them", quoted(name))
 	}
 	return freshness{SummaryStatus: status.Summaries[i], asOf: status.AsOf}, nil
 }

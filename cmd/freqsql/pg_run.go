@@ -42,11 +42,13 @@ first ends. Ctrl-C or SIGTERM stops it cleanly, and kill -9 loses nothing either
 			if cmd.Flags().Changed("listen") {
 				stop, err := serveMetrics(listen, pgmetrics.New(sink.Stats, db.status), options.Logger)
 				if err != nil {
-					return fmt.Errorf("--listen is %s: %w; want a free port, such as 127.0.0.1:9187", quoted(listen), err)
+					return fmt.Errorf("--listen is %s: %w; want a free port, such as 127.0.0.1:9187",
+						quoted(listen), err)
 				}
 				defer stop()
 			}
-			interrupt.SetGrace(cmd.Context(), 10*time.Second) // the sink takes up to five to store, and then cancels its statement
+			// The sink takes up to five seconds to store, and then cancels its statement.
+			interrupt.SetGrace(cmd.Context(), 10*time.Second)
 			err = sink.Run(cmd.Context())
 			if errors.Is(err, context.Canceled) && !options.Once {
 				return nil
@@ -58,7 +60,8 @@ first ends. Ctrl-C or SIGTERM stops it cleanly, and kill -9 loses nothing either
 	flags.BoolVar(&options.Once, "once", false, "apply everything committed so far, and exit")
 	flags.StringVar(&listen, "listen", "", "serve /metrics and /healthz at `ADDR`; a port alone means every interface")
 	flags.IntVar(&options.Jobs, "jobs", 2, "scan a table's existing rows on `N` connections")
-	flags.Var((*durationFlag)(&options.RebuildEvery), "rebuild-every", "the least time between two rebuilds of a summary for churn (default: ten times what its scan takes)")
+	flags.Var((*durationFlag)(&options.RebuildEvery), "rebuild-every",
+		"the least time between two rebuilds of a summary for churn (default: ten times what its scan takes)")
 	return cmd
 }
 

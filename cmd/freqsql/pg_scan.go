@@ -67,10 +67,12 @@ Skipped rows and groups get a warning on standard error.`,
 
 func warnOfOmissions(cmd *cobra.Command, result pgsink.ScanResult, maxGroups int) {
 	if result.Skipped > 0 {
-		warn(cmd, fmt.Sprintf("%s could not be counted; one reason: %s", counted(int(result.Skipped), "row"), result.SkipReason))
+		warn(cmd, fmt.Sprintf("%s could not be counted; one reason: %s",
+			counted(int(result.Skipped), "row"), result.SkipReason))
 	}
 	if result.PastGroupLimit > 0 {
-		warn(cmd, fmt.Sprintf("left out %s in groups past the first %d; raise --max-groups", counted(int(result.PastGroupLimit), "row"), maxGroups))
+		warn(cmd, fmt.Sprintf("left out %s in groups past the first %d; raise --max-groups",
+			counted(int(result.PastGroupLimit), "row"), maxGroups))
 	}
 }
 

@@ -9,7 +9,8 @@ func TestPgScan(t *testing.T) {
 	t.Parallel()
 	u := newPgUser(t).withHits()
 	u.prints(`^estimate\n3\n$`, `^$`, "scan", "hits", "cm_estimate(url, '/a')", "--format=csv")
-	u.prints(`^group_key,estimate\n,0\n200,2\n404,1\n$`, `^$`, "scan", "hits", "cm_estimate(url, '/a')", "--format=csv", "--group-by=status")
+	u.prints(`^group_key,estimate\n,0\n200,2\n404,1\n$`, `^$`, "scan", "hits", "cm_estimate(url, '/a')", "--format=csv",
+		"--group-by=status")
 	u.prints(`^state\nx'\w{20,}'\n$`, `^$`, "scan", "hits", "topk_state(url, 5)", "--format=csv")
 	u.prints(`/A +2`, `^$`, "scan", "hits", "topk(upper(url), 5)", "--where", "status = 200 AND now() > '2000-01-01'")
 	u.prints(`status = 200`, `^warning: left out 3 rows in groups past the first 1; raise --max-groups\n$`,

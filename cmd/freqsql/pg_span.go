@@ -19,7 +19,8 @@ func (t *timeFlag) String() string { return formatTime(time.Time(*t), time.RFC33
 func (t *timeFlag) Set(text string) error {
 	instant, ok := times.ParseISO(text)
 	if !ok || !instant.Valid() {
-		return errors.New("want a date or an ISO time, such as 2024-03-01, '2024-03-01 10:00' or 2024-03-01T10:00:00+02:00")
+		return errors.New(
+			"want a date or an ISO time, such as 2024-03-01, '2024-03-01 10:00' or 2024-03-01T10:00:00+02:00")
 	}
 	if instant.Time().IsZero() {
 		return errors.New("want a time after 0001-01-01")
@@ -54,7 +55,8 @@ func spanNotes(summary pgsink.Definition, asked span, merged pgsink.Span) (notes
 		return []string{fmt.Sprintf("this is the current bucket of %s; --from and --to merge any span", bucket)}
 	}
 	if !merged.From.Equal(asked.from) || !merged.To.Equal(asked.to) {
-		notes = append(notes, fmt.Sprintf("the span was widened to whole buckets of %s: %v", bucket, span{merged.From, merged.To}))
+		notes = append(notes, fmt.Sprintf("the span was widened to whole buckets of %s: %v",
+			bucket, span{merged.From, merged.To}))
 	}
 	if merged.From.Before(merged.KeptFrom) {
 		notes = append(notes, fmt.Sprintf("buckets are kept for %s, so nothing before %s is counted",

@@ -30,7 +30,9 @@ func newPgStatusCommand(db *pgSession) *cobra.Command {
 				err = printStatusRows(render.NewPrinter(cmd.OutOrStdout(), format), status)
 			}
 			for _, table := range status.Unwritable {
-				warn(cmd, fmt.Sprintf("%s has lost its replica identity, so Postgres rejects its updates and deletes; run the sink, drop its summaries, or run: ALTER TABLE %[1]s REPLICA IDENTITY FULL;", table))
+				warn(cmd, fmt.Sprintf("%s has lost its replica identity, so Postgres rejects its updates and "+
+					"deletes; run the sink, drop its summaries, or run: ALTER TABLE %[1]s REPLICA IDENTITY FULL;",
+					table))
 			}
 			warn(cmd, unreadSlotWarning(status))
 			warn(cmd, lostSlotWarning(status))
@@ -49,7 +51,8 @@ func unreadSlotWarning(status pgsink.Status) string {
 	if status.Slot == "" || status.Running || status.Replica {
 		return ""
 	}
-	return fmt.Sprintf("no sink is running, and the slot %s retains WAL (%s so far) until 'freqsql pg run' reads it or the last summary is dropped",
+	return fmt.Sprintf("no sink is running, and the slot %s retains WAL "+
+		"(%s so far) until 'freqsql pg run' reads it or the last summary is dropped",
 		status.Slot, byteSize(status.RetainedBytes))
 }
 
@@ -87,11 +90,13 @@ func printStatusForPeople(cmd *cobra.Command, status pgsink.Status) error {
 	var rows [][]core.Item
 	for _, s := range status.Summaries {
 		rows = append(rows, []core.Item{
-			core.Text(s.Name), core.Text(string(s.State)), core.Text(s.Table), core.Text(s.Call), core.Text(describeCounting(s)),
+			core.Text(s.Name), core.Text(string(s.State)), core.Text(s.Table), core.Text(s.Call),
+			core.Text(describeCounting(s)),
 			core.Text(formatTime(s.CompleteSince, time.RFC3339)), core.Int(s.Skipped), core.Text(s.Message),
 		})
 	}
-	return printRows(render.NewPrinter(cmd.OutOrStdout(), render.Table), []string{"summary", "state", "table", "call", "counts", "complete_since", "skipped", "message"}, rows)
+	return printRows(render.NewPrinter(cmd.OutOrStdout(), render.Table),
+		[]string{"summary", "state", "table", "call", "counts", "complete_since", "skipped", "message"}, rows)
 }
 
 func describeCounting(s pgsink.SummaryStatus) string {
@@ -138,15 +143,18 @@ func printStatusRows(printer *render.Printer, status pgsink.Status) error {
 		}
 		rows = append(rows, []core.Item{
 			core.Text(s.Name), core.Text(string(s.State)), textOrNull(s.Message), core.Text(s.Table), core.Text(s.Call),
-			core.Text(string(s.Count)), secondsOrNull(s.Window), textOrNull(s.GroupBy), core.Int(int64(s.Groups)), maxGroups,
-			running, textOrNull(status.Slot), textOrNull(status.Position), asOf, lag, core.Int(status.LagBytes), retained,
+			core.Text(string(s.Count)), secondsOrNull(s.Window), textOrNull(s.GroupBy),
+			core.Int(int64(s.Groups)), maxGroups,
+			running, textOrNull(status.Slot), textOrNull(status.Position), asOf, lag,
+			core.Int(status.LagBytes), retained,
 			textOrNull(formatTime(s.CompleteSince, time.RFC3339Nano)), core.Int(s.Skipped),
 			textOrNull(s.Where), textOrNull(s.Time), secondsOrNull(s.Bucket), secondsOrNull(s.Keep),
 		})
 	}
 	return printRows(printer, []string{
 		"summary", "state", "message", "table", "call", "count", "window_seconds", "group_by", "groups", "max_groups",
-		"sink_running", "slot", "position", "as_of", "lag_seconds", "lag_bytes", "retained_bytes", "complete_since", "skipped",
+		"sink_running", "slot", "position", "as_of", "lag_seconds", "lag_bytes", "retained_bytes",
+		"complete_since", "skipped",
 		"filter", "time_column", "bucket_seconds", "keep_seconds",
 	}, rows)
 }

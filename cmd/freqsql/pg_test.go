@@ -26,19 +26,24 @@ func TestPgFromAddToUninstall(t *testing.T) {
 	u.prints(``, `warning: 'urls' is backfilling, not live`, "show", "urls")
 	u.succeeds("add", "grouped", "hits", "topk(url, 1)", "--group-by", "status", "--max-groups", "5")
 	u.succeeds("add", "any", "hits", "cm_state(url)")
-	u.prints(`^added`, `warning: no sink is running, and the slot freqsql_\d+ retains WAL`, "add", "week", "hits", "topk(url, 2)", "--window", "7d")
+	u.prints(`^added`, `warning: no sink is running, and the slot freqsql_\d+ retains WAL`, "add", "week",
+		"hits", "topk(url, 2)", "--window", "7d")
 
 	sink := u.start("run")
 	u.awaitLive()
-	u.prints(`^pos +item +count +certain\n.*\n +1 +/a +3 +yes +█{20}\n +2 +/b +2 +yes +█{13}▍\n$`, nothing, "show", "urls")
-	u.prints(`(?s)^status IS NULL\n.*/b +1.*\n\nstatus = 200\n.*/a +2.*\n\nstatus = 404\n.*/a +1`, nothing, "show", "grouped")
-	u.prints(`^group_key,pos,item,count,low,high,certain,residual,rate\n,1,/a,3,3,3,1,,\n,2,/b,2,2,2,1,,\n$`, nothing, "show", "urls", "--format", "csv")
+	u.prints(`^pos +item +count +certain\n.*\n +1 +/a +3 +yes +█{20}\n +2 +/b +2 +yes +█{13}▍\n$`, nothing,
+		"show", "urls")
+	u.prints(`(?s)^status IS NULL\n.*/b +1.*\n\nstatus = 200\n.*/a +2.*\n\nstatus = 404\n.*/a +1`, nothing,
+		"show", "grouped")
+	u.prints(`^group_key,pos,item,count,low,high,certain,residual,rate\n,1,/a,3,3,3,1,,\n,2,/b,2,2,2,1,,\n$`,
+		nothing, "show", "urls", "--format", "csv")
 	u.prints(`\{"group_key":"200","pos":1,"item":"/a","count":2,`, nothing, "show", "grouped", "--format=json")
 	u.prints(`^3\n$`, nothing, "estimate", "any", "/a", "--dsn", u.DSN)
 	u.prints(`^0\n$`, nothing, "estimate", "urls", "--", "-1")
 	u.prints(`^group_key,estimate\n,0\n200,2\n404,1\n$`, nothing, "estimate", "grouped", "/a", "--format=csv")
 	u.fails("estimate", "show", "any")
-	u.prints(`(?s)sink: +running\nslot: +freqsql_\d+\nlag: .*retained WAL: .*rows by status \(3 of 5 groups\).*week +live .*inserts in 7d`,
+	u.prints(`(?s)sink: +running\nslot: +freqsql_\d+\nlag: .*retained WAL: .*rows by status \(3 of 5 groups\).*week `+
+		`+live .*inserts in 7d`,
 		`^warning: max_slot_wal_keep_size is unlimited[^\n]*\n$`, "status")
 	u.prints(`the running sink will`, nothing, "rebuild", "urls")
 	u.fails("sink", "uninstall")
@@ -56,7 +61,8 @@ func TestPgFromAddToUninstall(t *testing.T) {
 		LagBytes       int64 `json:"lag_bytes"`
 		RetainedBytes  int64 `json:"retained_bytes"`
 	}
-	if err := json.Unmarshal([]byte(stdout), &rows); err != nil || len(rows) != 4 || rows[0].State != "stale" || rows[0].LagBytes <= 0 || rows[0].RetainedBytes <= 0 {
+	if err := json.Unmarshal([]byte(stdout), &rows); err != nil || len(rows) != 4 || rows[0].State != "stale" ||
+		rows[0].LagBytes <= 0 || rows[0].RetainedBytes <= 0 {
 		t.Errorf("want four stale summaries that lag; got %v\n%s", err, stdout)
 	}
 	if !strings.Contains(stderr, "no sink is running") || strings.Contains(stderr, "unlimited") {
@@ -70,13 +76,15 @@ func TestPgFromAddToUninstall(t *testing.T) {
 		u.fails("'any'", args...)
 	}
 	u.prints(`^uninstalled`, nothing, "uninstall")
-	u.await("", "SELECT slot_name FROM pg_replication_slots UNION SELECT pubname FROM pg_publication UNION SELECT nspname FROM pg_namespace WHERE nspname = 'freqsql'")
+	u.await("", "SELECT slot_name FROM pg_replication_slots UNION SELECT pubname FROM pg_publication UNION SELECT "+
+		"nspname FROM pg_namespace WHERE nspname = 'freqsql'")
 }
 
 func TestPgRefusalIsReadyToPasteAndTextStaysText(t *testing.T) {
 	u := newPgUser(t)
 	const table, column, name = "\"a\\\"\"; \x1b[2J\nb\"", "\"g\x1b\"", "=\u202ename"
-	u.Exec("CREATE TABLE " + table + " (x text, " + column + " text); INSERT INTO " + table + " VALUES (E'=\\x1b[2J', E'\\x1b[1m')")
+	u.Exec("CREATE TABLE " + table + " (x text, " + column + " text); INSERT INTO " + table +
+		" VALUES (E'=\\x1b[2J', E'\\x1b[1m')")
 	add := []string{"add", name, table, "topk(x, 5)", "--group-by", column}
 	refusal := u.fails("was not added", add...)
 	mend := regexp.MustCompile(`(?m)^ALTER TABLE .*;$`).FindString(refusal)
@@ -130,7 +138,10 @@ func TestPgPasswordsStayOut(t *testing.T) {
 		t.Fatal(err)
 	}
 	u.Exec("CREATE ROLE ann LOGIN PASSWORD 'other'; SELECT pg_reload_conf()")
-	attempts := [][]string{{"status", "-dsn=password=hunter2"}, {"status", "--dns=password=hunter2"}, {"status", "password=hunter2"}, {"password=hunter2"}}
+	attempts := [][]string{
+		{"status", "-dsn=password=hunter2"}, {"status", "--dns=password=hunter2"}, {"status", "password=hunter2"},
+		{"password=hunter2"},
+	}
 	for _, dsn := range []string{
 		"user=ann password=hunter2", "password = hunter2 port=x", "password='a hunter2", "password=a hunter2",
 		"postgres://ann:hunter2@:x/db", "postgres://ann:hunter2%zz@/db", "postgres:///db?password=hunter2&sslmode=x",
@@ -254,7 +265,8 @@ func TestPgStateMergesInSQLite(t *testing.T) {
 	u.succeeds("run", "--once")
 	literals := u.Text(`SELECT string_agg(format('(x%L)', encode(state, 'hex')), ', ') FROM freqsql.states`)
 	merged, _ := u.startProgram("freqsql", "query", "--format=csv", `
-		WITH states(state) AS (VALUES `+literals+` UNION ALL SELECT topk_state(column1, 5, 10) FROM (VALUES ('/c'), ('/d')))
+		WITH states(state) AS (VALUES `+literals+
+		` UNION ALL SELECT topk_state(column1, 5, 10) FROM (VALUES ('/c'), ('/d')))
 		SELECT item, low, high FROM summary_rows((SELECT summary_merge(state) FROM states))`).wantExit(0)
 	if want := "item,low,high\n/c,11,11\n/d,10,10\n/a,3,3\n/b,2,2\n"; merged != want {
 		t.Errorf("got\n%swant\n%s", merged, want)
@@ -262,7 +274,9 @@ func TestPgStateMergesInSQLite(t *testing.T) {
 }
 
 func TestPgFlagValues(t *testing.T) {
-	for text, want := range map[string]time.Duration{"7d": 168 * time.Hour, "1h": time.Hour, "90m": 90 * time.Minute, "1.5s": 1500 * time.Millisecond} {
+	for text, want := range map[string]time.Duration{
+		"7d": 168 * time.Hour, "1h": time.Hour, "90m": 90 * time.Minute, "1.5s": 1500 * time.Millisecond,
+	} {
 		var got durationFlag
 		if err := got.Set(text); err != nil || time.Duration(got) != want || got.String() != text {
 			t.Errorf("%s: got %v, which prints as %s, and %v", text, time.Duration(got), &got, err)

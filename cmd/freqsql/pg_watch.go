@@ -31,7 +31,8 @@ type watcher interface {
 
 func newWatcher(cmd *cobra.Command, format render.Format) watcher {
 	out, ok := cmd.OutOrStdout().(*os.File)
-	if ok && format == render.Table && term.IsTerminal(int(out.Fd())) && os.Getenv("TERM") != "dumb" {
+	canRedraw := ok && term.IsTerminal(int(out.Fd())) && os.Getenv("TERM") != "dumb"
+	if canRedraw && format == render.Table {
 		return &screen{out: out}
 	}
 	return &changePrinter{cmd: cmd, format: format}

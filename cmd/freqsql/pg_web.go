@@ -49,7 +49,8 @@ Any address but a loopback one needs a token, from --token-file or else ` + toke
 			return server.Serve(cmd.Context(), listener)
 		},
 	}
-	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:8080", "serve at `ADDR`; a port alone means every interface, and port 0 any free one")
+	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:8080",
+		"serve at `ADDR`; a port alone means every interface, and port 0 any free one")
 	cmd.Flags().StringVar(&tokenFile, "token-file", "", "ask viewers for the token in this `FILE`")
 	return cmd
 }
@@ -64,7 +65,8 @@ func listenForPage(address string, hasToken bool) (net.Listener, error) {
 		return nil, err
 	}
 	if !resolved.IP.IsLoopback() && !hasToken {
-		return nil, fmt.Errorf("other machines could read the summaries; give a token by --token-file or %s, or listen on 127.0.0.1", tokenVariable)
+		return nil, fmt.Errorf("other machines could read the summaries; "+
+			"give a token by --token-file or %s, or listen on 127.0.0.1", tokenVariable)
 	}
 	listener, err := net.ListenTCP("tcp", resolved)
 	if err != nil {
@@ -89,8 +91,10 @@ func readToken(path string, isFromFile bool) (string, error) {
 		return "", nil
 	}
 	token := strings.TrimSpace(text)
-	if token == "" || len(text) > maxTokenBytes || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
-		return "", fmt.Errorf("%s holds no token; want one word of printable ASCII, under 1 kB, such as 'openssl rand -hex 16' prints", source)
+	isPrintable := !strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' })
+	if token == "" || len(text) > maxTokenBytes || !isPrintable {
+		return "", fmt.Errorf("%s holds no token; "+
+			"want one word of printable ASCII, under 1 kB, such as 'openssl rand -hex 16' prints", source)
 	}
 	return token, nil
 }

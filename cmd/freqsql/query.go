@@ -44,7 +44,8 @@ stdin. Files given one NAME form one table.`,
 			return query.Run(cmd.Context(), request)
 		},
 	}
-	cmd.Flags().StringVar(&request.Database, "db", "", "an existing SQLite database `FILE` that the SQL may read and write")
+	cmd.Flags().StringVar(&request.Database, "db", "",
+		"an existing SQLite database `FILE` that the SQL may read and write")
 	cmd.Flags().Var(&request.Format, "format", "how to print results")
 	request.FileOptions.AddFlags(cmd.Flags())
 	return cmd

@@ -25,7 +25,8 @@ func newScanCommand() *cobra.Command {
 	var groupBy string
 	format := render.Table
 	cmd := &cobra.Command{
-		Use:   "scan [--jobs N] [--partition block|hash] [--where EXPR] [--group-by COLUMN] [--max-groups N] [--format F] TABLE CALL DB...",
+		Use: "scan [--jobs N] [--partition block|hash] [--where EXPR] [--group-by COLUMN] [--max-groups N] " +
+			"[--format F] TABLE CALL DB...",
 		Short: "Run an aggregate over SQLite databases on every core",
 		Long: `Run an aggregate over a table or view of one or more SQLite databases, on several
 connections, and print the merged answer, or with --group-by one for each value of a column.
@@ -50,7 +51,8 @@ CALL is written as in SQL, over plain columns and literals.`,
 			}
 			parsed, err := call.Parse(args[1])
 			if err != nil {
-				return fmt.Errorf("%w; filter with --where, and scan a view to count an expression; usage: %s", err, cmd.UseLine())
+				return fmt.Errorf("%w; filter with --where, and scan a view to count an expression; usage: %s",
+					err, cmd.UseLine())
 			}
 			if err := strictquotes.Use(); err != nil {
 				return err
@@ -82,7 +84,8 @@ CALL is written as in SQL, over plain columns and literals.`,
 	}
 	flags := cmd.Flags()
 	flags.IntVar(&options.Jobs, "jobs", 0, "read on `N` connections at once (default: one for each core)")
-	flags.StringVar((*string)(&options.Partition), "partition", string(sqlite.Block), "share the counting by rows or by items: `block|hash`")
+	flags.StringVar((*string)(&options.Partition), "partition", string(sqlite.Block),
+		"share the counting by rows or by items: `block|hash`")
 	flags.StringVar(&options.Where, "where", "", "count only the rows for which the SQL `EXPR` is true")
 	flags.StringVar(&groupBy, "group-by", "", "give an answer for each value of `COLUMN`")
 	flags.IntVar(&options.MaxGroups, "max-groups", sqlite.DefaultMaxGroups, "fail past `N` groups")
@@ -91,7 +94,9 @@ CALL is written as in SQL, over plain columns and literals.`,
 }
 
 // scanGroups gives the whole table as one group if groupBy is empty.
-func scanGroups(ctx context.Context, table, call, groupBy string, paths []string, options sqlite.GroupOptions) ([]sqlite.Group, error) {
+func scanGroups(
+	ctx context.Context, table, call, groupBy string, paths []string, options sqlite.GroupOptions,
+) ([]sqlite.Group, error) {
 	if groupBy != "" {
 		return sqlite.ScanGroups(ctx, table, call, groupBy, paths, options)
 	}

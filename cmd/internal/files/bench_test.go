@@ -17,7 +17,8 @@ import (
 
 func syntheticLog(format string, rows int) string {
 	var log strings.Builder
-	row := `{"time":%d,"day":"2024-01-%02d 10:00:00","url":"/caf\u00e9/%d","bytes":%d,"price":%d.%02d,"tags":[1, 2]}` + "\n"
+	row := `{"time":%d,"day":"2024-01-%02d 10:00:00","url":"/caf\u00e9/%d","bytes":%d,"price":%d.%02d,"tags":[1, 2]}` +
+		"\n"
 	if format == weblog.AccessName {
 		row = `host%d - - [%02d/Jan/2024:10:00:00 +0100] "GET /caf\xc3\xa9/%d HTTP/1.1" 200 %d "-" "a/%d.%02d"` + "\n"
 	}

@@ -14,12 +14,14 @@ import (
 func FuzzFile(f *testing.F) {
 	for i, seed := range []string{
 		"Title;\n\na;b\n1.234,5;13/01/2024 1:02 PM\nTotal;1\n", "sep=|\ra|b\r\"x\"\"\"|2\r", "\xff\xfea\x00\n\x001\x00",
-		`{"a":[1,{"b":null}],"A":"5 Jan 2024","n":1e5}`, filestest.Gzipped("a\n1\n"), filestest.Zstded("a\n1\n"), "a,b\na,b\n",
+		`{"a":[1,{"b":null}],"A":"5 Jan 2024","n":1e5}`, filestest.Gzipped("a\n1\n"), filestest.Zstded("a\n1\n"),
+		"a,b\na,b\n",
 	} {
 		f.Add(seed, uint8(0))
 		f.Add(seed, uint8(i))
 	}
-	flags := []string{"", "--input lines", "--decimal comma --date-order dmy", "--no-header --trim --nfc", "--encoding sjis --null 1", "--skip-total --no-quotes",
+	flags := []string{"", "--input lines", "--decimal comma --date-order dmy", "--no-header --trim --nfc",
+		"--encoding sjis --null 1", "--skip-total --no-quotes",
 		"--bad-rows skip", "--bad-rows pad --skip-total", "--skip-line 2"}
 	f.Fuzz(func(t *testing.T, content string, choice uint8) {
 		// The test, unlike the product, holds the whole table in memory.
@@ -36,10 +38,12 @@ func FuzzFile(f *testing.F) {
 			t.Fatalf("got %q with notes %q", table, notes)
 		}
 		// Packing is slow, so only some inputs are tried both ways.
-		if choice%16 != 5 || strings.HasPrefix(content, "\x1f\x8b") || strings.Contains(content, "\xb5\x2f\xfd") || strings.Contains(content, "\x2a\x4d\x18") {
+		if choice%16 != 5 || strings.HasPrefix(content, "\x1f\x8b") || strings.Contains(content, "\xb5\x2f\xfd") ||
+			strings.Contains(content, "\x2a\x4d\x18") {
 			return
 		}
-		if again, _, errAgain := filestest.Read(t, args, filestest.Zstded(content)); again != table || (err == nil) != (errAgain == nil) {
+		if again, _, errAgain := filestest.Read(t, args, filestest.Zstded(content)); again != table ||
+			(err == nil) != (errAgain == nil) {
 			t.Fatalf("plain: %s, %v\npacked: %s, %v", table, err, again, errAgain)
 		}
 	})

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
-	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/files/weblog"
 )
 
@@ -66,7 +65,8 @@ func (t *Table) logNotes() cell.Notes {
 		return f != nil && f.isUsed
 	})
 	if t.hiddenLog().Format == weblog.W3CName {
-		all.Add(input.Place{Source: t.sources[0].Source, Line: 1}, "read as lines, with its comments; --input w3c gives the fields of its #Fields line as columns")
+		all.Add(t.sources[0].At(1),
+			"read as lines, with its comments; --input w3c gives the fields of its #Fields line as columns")
 	}
 	return all
 }

@@ -22,14 +22,21 @@ type Options struct {
 
 // AddFlags declares the flags that set o, which every command that reads files shares.
 func (o *Options) AddFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&o.Format, "input", "", "read files as `FORMAT`: "+formatNames()+" (default: by extension and content)")
-	flags.StringVar(&o.Encoding, "encoding", "", "the `NAME` of the encoding of files with no byte-order mark, as in windows-1252 (default UTF-8)")
+	flags.StringVar(&o.Format, "input", "",
+		"read files as `FORMAT`: "+formatNames()+" (default: by extension and content)")
+	flags.StringVar(&o.Encoding, "encoding", "",
+		"the `NAME` of the encoding of files with no byte-order mark, as in windows-1252 (default UTF-8)")
 	flags.StringVar(&o.Separator, "separator", "", "the `CHARACTER` between fields, or tab (default: detected)")
 	flags.BoolVar(&o.NoQuotes, "no-quotes", false, `read " as an ordinary character`)
-	flags.BoolVar(&o.NoHeader, "no-header", false, "read the first row as data, and name the columns column1, column2, ...")
-	flags.IntVar(&o.HeaderLine, "header-line", 0, "the header is on line `N`; skip what is above it (default: detected)")
-	flags.StringArrayVar(&o.skipLineArgs, "skip-line", nil, "leave out the row on line `[FILE:]N` of one file or of all, such as a row of units; repeatable")
-	flags.StringVar(&o.BadRows, "bad-rows", "", "the `ACTION` for a row that cannot be read: error, skip, or pad, which also fills short rows with NULL (default error)")
+	flags.BoolVar(&o.NoHeader, "no-header", false,
+		"read the first row as data, and name the columns column1, column2, ...")
+	flags.IntVar(&o.HeaderLine, "header-line", 0,
+		"the header is on line `N`; skip what is above it (default: detected)")
+	flags.StringArrayVar(&o.skipLineArgs, "skip-line", nil,
+		"leave out the row on line `[FILE:]N` of one file or of all, such as a row of units; repeatable")
+	flags.StringVar(&o.BadRows, "bad-rows", "",
+		"the `ACTION` for a row that cannot be read: error, skip, or pad, which also fills short rows with NULL "+
+			"(default error)")
 	flags.BoolVar(&o.SkipTotal, "skip-total", false, "leave out a file's last row if it is labelled Total")
 	flags.StringArrayVar(&o.Nulls, "null", nil, "read `TEXT`, such as NA, as NULL; repeatable")
 	flags.StringArrayVar(&o.TextColumns, "text", nil, "keep `COLUMN` as text, as it is written; repeatable")
@@ -37,7 +44,8 @@ func (o *Options) AddFlags(flags *pflag.FlagSet) {
 	flags.BoolVar(&o.Trim, "trim", false, "drop the spaces around text")
 	flags.BoolVar(&o.NFC, "nfc", false, "join letters and their separate accents (Unicode NFC)")
 	flags.StringVar(&o.Decimal, "decimal", "", "the decimal `MARK`: point or comma (default: settled by the values)")
-	flags.StringVar(&o.DateOrder, "date-order", "", "the `ORDER` of dates like 01/02/2024: dmy or mdy (default: settled by the values)")
+	flags.StringVar(&o.DateOrder, "date-order", "",
+		"the `ORDER` of dates like 01/02/2024: dmy or mdy (default: settled by the values)")
 }
 
 func (o *Options) check() error {
@@ -49,7 +57,8 @@ func (o *Options) check() error {
 	case !slices.Contains([]string{"", "dmy", "mdy"}, o.DateOrder):
 		return fmt.Errorf("--date-order is %q; want dmy or mdy", o.DateOrder)
 	case o.Separator != "" && !input.IsSeparator(o.SeparatorText()):
-		return fmt.Errorf("--separator is %q; want tab or one ASCII character other than a quote or a line end", o.Separator)
+		return fmt.Errorf("--separator is %q; want tab or one ASCII character other than a quote or a line end",
+			o.Separator)
 	case o.HeaderLine < 0:
 		return fmt.Errorf("--header-line is %d; want a line number, from 1", o.HeaderLine)
 	case o.BadRows != "" && o.BadRows != input.BadRowsError && !o.SkipsBadRows():

@@ -14,8 +14,8 @@ import (
 // findings are what the passes over a table have learnt, apart from the types of its fields.
 type findings struct {
 	schema
-	strayHeader input.Place // the first row that repeats its header
-	tallies     cell.Tallies
+	repeatedHeader input.Place // the first row that repeats its header
+	tallies        cell.Tallies
 }
 
 // A pass reads a table from its first row. It takes the batches in order, so that fields, notes and
@@ -71,7 +71,7 @@ func (p *pass) learnFrom(b *queuedBatch) error {
 	}
 	t.notes = append(t.notes, b.Notes...)
 	for _, k := range b.NewKeys {
-		at := input.Place{Source: b.Source, Line: k.Line}
+		at := b.Source.At(k.Line)
 		f, err := t.matchKey(k.Key, at)
 		if err != nil {
 			return at.Fault(err)
@@ -84,8 +84,8 @@ func (p *pass) learnFrom(b *queuedBatch) error {
 	p.unfit.Add(b.Unfit...)
 	p.tallies.Add(&b.Batch)
 	t.tallies.KeepFurthest(&p.tallies)
-	if len(b.LikeHeader) > 0 && t.strayHeader.Source == nil {
-		t.strayHeader = b.Place(b.LikeHeader[0])
+	if len(b.LikeHeader) > 0 && t.repeatedHeader.Source == nil {
+		t.repeatedHeader = b.Place(b.LikeHeader[0])
 	}
 	for i, s := range p.slots {
 		if s.surveys {
@@ -103,7 +103,7 @@ func (p *pass) learnHeader(b *queuedBatch) error {
 	case b.Header.Line == 0:
 		return fmt.Errorf("%s: %w", b.Source, err)
 	}
-	return input.Place{Source: b.Source, Line: b.Header.Line}.Fault(err)
+	return b.Source.At(b.Header.Line).Fault(err)
 }
 
 func (p *pass) close() { p.pipeline.close() }

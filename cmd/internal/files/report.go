@@ -27,8 +27,9 @@ func (t *Table) allNotes() cell.Notes {
 			all = append(all, f.Notes...)
 		}
 	}
-	if at := t.strayHeader; at.Source != nil {
-		all.Add(at, "this row repeats the header, and is counted as data; leave it out with %s, or if the file has no header, give --no-header", at.SkipFlag())
+	if at := t.repeatedHeader; at.Source != nil {
+		all.Add(at, "this row repeats the header, and is counted as data; "+
+			"leave it out with %s, or if the file has no header, give --no-header", at.SkipFlag())
 	}
 	return all
 }

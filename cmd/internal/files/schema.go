@@ -28,7 +28,8 @@ func newSchema(options *Options) schema {
 	return schema{options: options, byName: map[string]*field{}, byKey: map[string]*field{}}
 }
 
-var errNamesTooLong = fmt.Errorf("the names of the columns take more than %d MiB; --input lines reads each line as one value", cell.MaxNameBytes>>20)
+var errNamesTooLong = fmt.Errorf(
+	"the names of the columns take more than %d MiB; --input lines reads each line as one value", cell.MaxNameBytes>>20)
 
 // matchHeader gives each name in a file's header a field of the table.
 func (s *schema) matchHeader(header []string, from *input.Source) error {
@@ -106,7 +107,9 @@ func (s *schema) addField(name string) (*field, error) {
 	s.nameBytes += len(name)
 	f := &field{Field: infer.Field{Name: name}}
 	f.KeptAsText = s.options.AllText ||
-		slices.ContainsFunc(s.options.TextColumns, func(c string) bool { return input.FoldCase(c) == input.FoldCase(name) })
+		slices.ContainsFunc(s.options.TextColumns, func(c string) bool {
+			return input.FoldCase(c) == input.FoldCase(name)
+		})
 	s.fields = append(s.fields, f)
 	s.byName[input.FoldCase(name)] = f
 	return f, nil

@@ -29,7 +29,8 @@ func assignSkipLines(args []string, tables []*Table) error {
 			}
 		}
 		if !isUsed {
-			return fmt.Errorf("--skip-line is %q, but %q is not among the files; write its path as it is given there", arg, path)
+			return fmt.Errorf("--skip-line is %q, but %q is not among the files; write its path as it is given there",
+				arg, path)
 		}
 	}
 	return nil

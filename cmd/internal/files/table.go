@@ -113,7 +113,7 @@ func (t *Table) IsSettled() bool {
 func (t *Table) surveySlots() []slot {
 	// Whether a repeated header is an error depends on every column. If the input cannot be read again, the
 	// guessed types decide.
-	needsAll := t.strayHeader.Source != nil && t.CanBeReadAgain() ||
+	needsAll := t.repeatedHeader.Source != nil && t.CanBeReadAgain() ||
 		slices.ContainsFunc(t.fields, func(f *field) bool { return f.isUsed && f.FollowsTable(&t.options.Options) })
 	var slots []slot
 	for _, f := range t.fields {
@@ -140,15 +140,18 @@ func (t *Table) decideColumns() {
 	}
 }
 
-// Ambiguity returns an error if what has been read can be taken in two ways, unless that concerns only columns not in use.
+// Ambiguity returns an error if what has been read can be taken in two ways, unless that concerns only columns
+// not in use.
 func (t *Table) Ambiguity() error {
 	for _, f := range t.fields {
 		if f.isUsed && f.Ambiguity != nil {
 			return f.Ambiguity
 		}
 		// Among text such a row may be data. Among numbers or dates it is the header of a second, concatenated file.
-		if at := t.strayHeader; at.Source != nil && (f.Type != cell.Text || f.IsDate || f.Ambiguity != nil) {
-			return fmt.Errorf("%s: this row looks like a second header; give joined files one by one as NAME=FILE, or leave it out with %s; if the file has no header, give --no-header",
+		isPlainText := f.Type == cell.Text && !f.IsDate && f.Ambiguity == nil
+		if at := t.repeatedHeader; at.Source != nil && !isPlainText {
+			return fmt.Errorf("%s: this row looks like a second header; give joined files one by one as NAME=FILE, "+
+				"or leave it out with %s; if the file has no header, give --no-header",
 				at, at.SkipFlag())
 		}
 	}
@@ -182,7 +185,12 @@ const alwaysCheckedBytes = 64 << 20
 // change a value that the scan gave. It reports whether it did. The rest of the table stays unchecked.
 func (t *Table) StopEarly() bool {
 	isSmall := t.size() > 0 && t.size() <= alwaysCheckedBytes
-	if t.survey == nil || t.survey.end != nil || isSmall || len(t.survey.missed) > 0 && len(t.sources) > 1 || t.strayHeader.Source != nil {
+	isUnfinished := t.survey != nil && t.survey.end == nil
+	if !isUnfinished || isSmall {
+		return false
+	}
+	hasMissedKeys := len(t.survey.missed) > 0 && len(t.sources) > 1
+	if hasMissedKeys || t.repeatedHeader.Source != nil {
 		return false
 	}
 	for i, s := range t.survey.slots {

@@ -20,7 +20,8 @@ func TestRead(t *testing.T) {
 	}{
 		{"types and NULL", "t.csv", filestest.Folder{"t.csv": "a,b,c\n1,2,007\n,2.5,\n"},
 			`t [{a INTEGER} {b REAL} {c TEXT}] | 1 2.0 "007" | null 2.5 null`},
-		{"mark, CRLF, quotes, blank line", "t.csv", filestest.Folder{"t.csv": "\ufeff\"a\",b\r\n\"x,\"\"y\"\"\",1\r\n\r\nz,2"},
+		{"mark, CRLF, quotes, blank line", "t.csv",
+			filestest.Folder{"t.csv": "\ufeff\"a\",b\r\n\"x,\"\"y\"\"\",1\r\n\r\nz,2"},
 			`t [{a TEXT} {b INTEGER}] | "x,\"y\"" 1 | "z" 2`},
 		{"awkward names", "t.csv", filestest.Folder{"t.csv": "id,ID,, id_2 ,id,column3\n"},
 			`t [{id TEXT} {ID_3 TEXT} {column3_2 TEXT} {id_2 TEXT} {id_4 TEXT} {column3 TEXT}]`},
@@ -101,13 +102,17 @@ func TestCancelWhileInputIsSilent(t *testing.T) {
 		_, _ = writer.Write([]byte("a\n"))
 		cancel()
 	}()
-	if _, err := files.Open(ctx, []string{"-"}, files.Options{}, silent, io.Discard); !errors.Is(err, context.Canceled) {
+	if _, err := files.Open(ctx, []string{"-"}, files.Options{}, silent, io.Discard); !errors.Is(err,
+		context.Canceled) {
 		t.Errorf("got %v, want cancellation", err)
 	}
 }
 
 func TestEmptyFilesAmongOthers(t *testing.T) {
-	filestest.Folder{"a.csv": "n\n1\n", "b.csv": "n\n2\n", "0.csv": "", "blank.csv": input.ByteOrderMark + "\r\n \n", "0.gz": filestest.Gzipped(""), "0.log": ""}.Create(t)
+	filestest.Folder{
+		"a.csv": "n\n1\n", "b.csv": "n\n2\n", "0.csv": "", "blank.csv": input.ByteOrderMark + "\r\n \n",
+		"0.gz": filestest.Gzipped(""), "0.log": "",
+	}.Create(t)
 	const both = "[{n INTEGER}] | 1 | 2"
 	for args, want := range map[string]string{
 		"t=a.csv t=0.csv t=b.csv":             both,

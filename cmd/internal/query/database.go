@@ -63,7 +63,8 @@ func connect(dsn string) (*database, error) {
 	}
 	db := &database{conn: conn.(*sqlite3.SQLiteConn)}
 	// Reading the schema finds out now if the file is no database.
-	if err := db.exec(context.Background(), "PRAGMA temp_store = FILE; SELECT count(*) FROM sqlite_schema"); err != nil {
+	const setUp = "PRAGMA temp_store = FILE; SELECT count(*) FROM sqlite_schema"
+	if err := db.exec(context.Background(), setUp); err != nil {
 		db.close()
 		return nil, err
 	}

@@ -25,7 +25,9 @@ func TestOneWriterFillsPipesInTurn(t *testing.T) {
 				_ = os.WriteFile(path, log, 0o600) // a failure shows in the count
 			}
 		}()
-		got, _, err := run(t, Request{SQL: "SELECT (SELECT count(*) FROM b) + (SELECT count(*) FROM a) AS n", Files: files})
+		got, _, err := run(t, Request{
+			SQL: "SELECT (SELECT count(*) FROM b) + (SELECT count(*) FROM a) AS n", Files: files,
+		})
 		if want := "n\n" + strconv.Itoa(rows*len(names)) + "\n"; got != want || err != nil {
 			t.Errorf("%v: got %q, %v", names, got, err)
 		}

@@ -42,7 +42,7 @@ func (s *script) tryOnGuess(ctx context.Context) (isDone bool, err error) {
 
 	isRight := false
 	if !errors.Is(failure, errTooMuchToHold) {
-		isRight, err = s.confirm(ctx, p, guesses, failure == nil)
+		isRight, err = s.checkGuesses(ctx, p, guesses, failure == nil)
 	}
 	if err == nil && isRight {
 		err = s.files.Report()
@@ -59,15 +59,14 @@ func (s *script) tryOnGuess(ctx context.Context) (isDone bool, err error) {
 	}
 	failure = cmp.Or(failure, s.output.release())
 	s.printNotes(notes)
-	return true, s.explained(ctx, 0, failure)
+	return true, s.statementError(ctx, 0, failure)
 }
 
 // planOnGuess returns nil if the first statement should wait until the files are settled.
 func (s *script) planOnGuess(ctx context.Context) (*plan, error) {
-	kind := s.statements[0].kind()
 	isAmbiguous := func(t *table) bool { return t.files.Ambiguity() != nil }
 	isUnsettled := func(t *table) bool { return !t.files.IsSettled() }
-	if kind != reading && kind != writing || s.observesStorage() || slices.ContainsFunc(s.tables, isAmbiguous) {
+	if !s.statements[0].kind().canBePrepared() || s.observesStorage() || slices.ContainsFunc(s.tables, isAmbiguous) {
 		return nil, nil
 	}
 	// Tables that the statement does not name must be checked all the same.
@@ -80,9 +79,11 @@ func (s *script) planOnGuess(ctx context.Context) (*plan, error) {
 	}
 	p, err := s.arrangeTables(ctx, 0)
 	if err != nil {
-		return nil, s.withoutWaiting(ctx, err)
+		return nil, s.errorIfFinal(ctx, err)
 	}
-	scansUnsettled := slices.ContainsFunc(s.tables, func(t *table) bool { return isUnsettled(t) && len(p.scansOf(t)) > 0 })
+	scansUnsettled := slices.ContainsFunc(s.tables, func(t *table) bool {
+		return isUnsettled(t) && len(p.scansOf(t)) > 0
+	})
 	if !scansUnsettled || slices.ContainsFunc(s.tables, isAmbiguous) {
 		s.forgetScans()
 		return nil, nil
@@ -90,8 +91,8 @@ func (s *script) planOnGuess(ctx context.Context) (*plan, error) {
 	return p, nil
 }
 
-// withoutWaiting returns the first statement's error at once, if reading the rest of the files could not fix it.
-func (s *script) withoutWaiting(ctx context.Context, err error) error {
+// errorIfFinal returns the first statement's error at once, if reading the rest of the files could not fix it.
+func (s *script) errorIfFinal(ctx context.Context, err error) error {
 	mayGainColumns := slices.ContainsFunc(s.tables, func(t *table) bool { return t.files.MayGainColumns() })
 	_, isFromSQLite := errors.AsType[sqlite3.Error](err)
 	if !isFromSQLite {
@@ -100,7 +101,7 @@ func (s *script) withoutWaiting(ctx context.Context, err error) error {
 	if mayGainColumns && strings.Contains(err.Error(), "column") {
 		return nil
 	}
-	return s.explained(ctx, 0, err)
+	return s.statementError(ctx, 0, err)
 }
 
 // isOnlyScan reports whether the SQL reads a table in one scan, on which later columns have no bearing.
@@ -109,7 +110,9 @@ func (s *script) isOnlyScan(p *plan, t *table) bool {
 		return false
 	}
 	// A wrong guess about another table would run the statement again.
-	othersAreSettled := !slices.ContainsFunc(s.tables, func(other *table) bool { return other != t && !other.files.IsSettled() })
+	othersAreSettled := !slices.ContainsFunc(s.tables, func(other *table) bool {
+		return other != t && !other.files.IsSettled()
+	})
 	return othersAreSettled && (!t.files.MayGainColumns() || s.statements[0].ignoresOtherColumns(t))
 }
 
@@ -121,8 +124,8 @@ func (s *script) guesses() []files.Guess {
 	return guesses
 }
 
-// confirm settles the files after the first statement has run, and reports whether its types were right.
-func (s *script) confirm(ctx context.Context, p *plan, guesses []files.Guess, hasSucceeded bool) (bool, error) {
+// checkGuesses settles the files after the first statement has run, and reports whether its types were right.
+func (s *script) checkGuesses(ctx context.Context, p *plan, guesses []files.Guess, hasSucceeded bool) (bool, error) {
 	if err := ctx.Err(); err != nil {
 		return false, err
 	}

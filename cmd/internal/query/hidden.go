@@ -17,7 +17,7 @@ func (s *script) addHiddenColumns(ctx context.Context) error {
 		if len(t.files.HiddenColumns()) == 0 {
 			continue
 		}
-		if err := declareAll(ctx, s.named, standIn); err != nil {
+		if err := declareAll(ctx, s.named, placeholder); err != nil {
 			return err
 		}
 		if s.needsHiddenColumns(ctx, t) {
@@ -47,14 +47,15 @@ func (s *script) needsHiddenColumns(ctx context.Context, t *table) bool {
 	for _, st := range s.statements {
 		var named []string
 		for _, name := range t.files.HiddenColumns() {
-			if name = input.FoldCase(name); st.mentions(name) && !s.defines(name, "add", "column") {
+			name = input.FoldCase(name)
+			if st.mentions(name) && !s.defines(name, "add", "column") {
 				named = append(named, name)
 			}
 		}
 		if len(named) == 0 || !st.mentions(t.name) {
 			continue
 		}
-		if kind := st.kind(); kind == reading || kind == writing {
+		if st.kind().canBePrepared() {
 			prepared, err := s.db.explain(ctx, st)
 			if err != nil && strings.Contains(err.Error(), "column") {
 				return true
@@ -90,8 +91,9 @@ func (s *script) defines(name string, keywords ...string) bool {
 
 // hasSequence reports whether the statement has some words in a row, in quotes or not.
 func (s statement) hasSequence(words ...string) bool {
+	isSame := func(have, want string) bool { return unquote(have) == want }
 	for i := 0; i+len(words) <= len(s.words); i++ {
-		if slices.EqualFunc(s.words[i:i+len(words)], words, func(have, want string) bool { return unquote(have) == want }) {
+		if slices.EqualFunc(s.words[i:i+len(words)], words, isSame) {
 			return true
 		}
 	}

@@ -11,7 +11,8 @@ func TestHiddenColumnsOfALog(t *testing.T) {
 		missing = `192.0.2.2 - - [13/Jan/2024:14:05:01 -0700] "GET /b HTTP/1.1" 404 7`
 	)
 	files := []string{
-		writeFile(t, "access.log", ""), writeFile(t, "access.log.1", found+"\n"+missing+"\n"), writeFile(t, "access.log.2", "stray\nlines\n"),
+		writeFile(t, "access.log", ""), writeFile(t, "access.log.1", found+"\n"+missing+"\n"), writeFile(t,
+			"access.log.2", "stray\nlines\n"),
 		writeFile(t, "hosts.csv", "ip,name\n192.0.2.2,bob\n"), writeFile(t, "iis.log", "#Fields: c-ip n\n::1 2\n"),
 	}
 	_, _, err := run(t, Request{SQL: "SELECT uri FROM access", Files: files})
@@ -29,7 +30,8 @@ func TestHiddenColumnsOfALog(t *testing.T) {
 		{"SELECT sum(bytes) AS n FROM access", "n 12", unfit},
 		{"SELECT * FROM access WHERE status = 404", "line MISSING", unfit},
 		{"SELECT * FROM access a JOIN hosts ON a.ip = hosts.ip", "line,ip,name MISSING,192.0.2.2,bob", unfit},
-		{"SELECT * FROM access AS a, temp.access b, (SELECT 1 AS n) WHERE a.bytes < b.bytes", "line,line,n FOUND,MISSING,1", unfit},
+		{"SELECT * FROM access AS a, temp.access b, (SELECT 1 AS n) WHERE a.bytes < b.bytes",
+			"line,line,n FOUND,MISSING,1", unfit},
 		{"SELECT a.*, url FROM hosts JOIN access a USING (ip)", "line,url MISSING,/b", unfit},
 		{"SELECT * FROM hosts WHERE ip IN (SELECT ip FROM access WHERE rowid = 1)", "ip,name", unfit},
 		{"DELETE FROM access WHERE status IS NOT 200; SELECT * FROM access", "line FOUND", unfit},
@@ -50,7 +52,8 @@ func TestHiddenColumnsOfALog(t *testing.T) {
 		}
 		out, notes, err := run(t, Request{SQL: c.sql, Files: used})
 		quoted := func(line string) string { return `"` + strings.ReplaceAll(line, `"`, `""`) + `"` }
-		got := strings.NewReplacer(quoted(found), "FOUND", quoted(missing), "MISSING", "\n", " ").Replace(strings.TrimSpace(out))
+		got := strings.NewReplacer(quoted(found), "FOUND", quoted(missing), "MISSING", "\n",
+			" ").Replace(strings.TrimSpace(out))
 		if got != c.want || err != nil || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
 			t.Errorf("%s: got %q, %q, %v; want %q, %q", c.sql, got, notes, err, c.want, c.note)
 		}

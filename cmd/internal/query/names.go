@@ -27,7 +27,8 @@ func (s *script) withNames(ctx context.Context, st statement, err error) error {
 	}
 	message := err.Error()
 	lacksTable := strings.HasPrefix(message, "no such table: ")
-	lacksColumn := strings.HasPrefix(message, "no such column: ") || strings.Contains(message, " has no column named ") ||
+	lacksColumn := strings.HasPrefix(message, "no such column: ") ||
+		strings.Contains(message, " has no column named ") ||
 		strings.HasPrefix(message, "cannot join using column ")
 	isSyntax := strings.HasSuffix(message, ": syntax error") || strings.HasPrefix(message, "unrecognized token: ")
 	if !lacksTable && !lacksColumn && !isSyntax {
@@ -47,13 +48,13 @@ func (s *script) withNames(ctx context.Context, st statement, err error) error {
 		columns := append(s.columnsOf(ctx, table), s.hiddenColumnsOf(table)...)
 		names = append(names, columns...)
 		if lacksColumn && len(columns) > 0 {
-			advice = append(advice, "the columns of "+s.db.spell(ctx, table)+" are "+s.db.list(ctx, columns))
+			advice = append(advice, "the columns of "+s.db.quoteIfNeeded(ctx, table)+" are "+s.db.list(ctx, columns))
 		}
 	}
 	for _, name := range names {
 		// A keyword is in many a statement with good reason, so it is to blame only if SQLite stopped at it.
 		mayBeCause := !plainName.MatchString(name) || strings.EqualFold(message, `near "`+name+`": syntax error`)
-		if mayBeCause && st.hasUnquoted(name) && s.db.spell(ctx, name) != name {
+		if mayBeCause && st.hasUnquoted(name) && s.db.quoteIfNeeded(ctx, name) != name {
 			advice = append(advice, "write the name "+name+" in double quotes, as "+filetable.QuoteIdentifier(name))
 			break
 		}
@@ -76,7 +77,8 @@ func (s *script) tablesAdvice(ctx context.Context, tables []string) string {
 
 // tableNames lists the tables and views, with the files that SQLite has not been told of.
 func (s *script) tableNames(ctx context.Context) []string {
-	names := s.db.texts(ctx, `SELECT name FROM (SELECT name, type FROM temp.sqlite_schema UNION SELECT name, type FROM main.sqlite_schema)
+	names := s.db.texts(ctx, `SELECT name
+		FROM (SELECT name, type FROM temp.sqlite_schema UNION SELECT name, type FROM main.sqlite_schema)
 		WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*'`)
 	for _, t := range s.tables {
 		if t.form == absent {
@@ -91,7 +93,8 @@ func (s *script) columnsOf(ctx context.Context, table string) []string {
 	return s.db.texts(ctx, "SELECT name FROM pragma_table_xinfo(?)", driver.NamedValue{Ordinal: 1, Value: table})
 }
 
-// texts returns the first column of a result. It gives nothing for an error, which must not hide the one being explained.
+// texts returns the first column of a result. It gives nothing for an error, which must not hide the one being
+// explained.
 func (db *database) texts(ctx context.Context, query string, args ...driver.NamedValue) []string {
 	rows, _ := db.query(ctx, query, args...)
 	texts := make([]string, len(rows))
@@ -104,7 +107,7 @@ func (db *database) texts(ctx context.Context, query string, args ...driver.Name
 func (db *database) list(ctx context.Context, names []string) string {
 	var spelled []string
 	for _, name := range names[:min(len(names), maxListed)] {
-		spelled = append(spelled, db.spell(ctx, name))
+		spelled = append(spelled, db.quoteIfNeeded(ctx, name))
 	}
 	if len(names) > maxListed {
 		spelled = append(spelled, fmt.Sprintf("and %d more", len(names)-maxListed))
@@ -112,10 +115,11 @@ func (db *database) list(ctx context.Context, names []string) string {
 	return strings.Join(spelled, ", ")
 }
 
-// spell quotes a name only if SQL needs that. SQLite itself says which words it reserves.
-func (db *database) spell(ctx context.Context, name string) string {
+// quoteIfNeeded quotes a name only if SQL needs that. SQLite itself says which words it reserves.
+func (db *database) quoteIfNeeded(ctx context.Context, name string) string {
 	quoted := filetable.QuoteIdentifier(name)
-	if plainName.MatchString(name) && slices.Equal(db.texts(ctx, "SELECT "+name+" FROM (SELECT 'found' AS "+quoted+")"), []string{"found"}) {
+	probe := "SELECT " + name + " FROM (SELECT 'found' AS " + quoted + ")"
+	if plainName.MatchString(name) && slices.Equal(db.texts(ctx, probe), []string{"found"}) {
 		return name
 	}
 	return quoted

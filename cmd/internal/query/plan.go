@@ -21,7 +21,8 @@ type step struct {
 }
 
 func (s step) isLoop() bool {
-	return strings.HasPrefix(s.detail, "SCAN ") || strings.HasPrefix(s.detail, "SEARCH ") || s.detail == "MULTI-INDEX OR"
+	return strings.HasPrefix(s.detail, "SCAN ") || strings.HasPrefix(s.detail, "SEARCH ") ||
+		s.detail == "MULTI-INDEX OR"
 }
 
 // A plan is what SQLite would do for a statement. Its names are folded.
@@ -131,7 +132,7 @@ func (p *plan) sortsToGroup(loop step) bool {
 }
 
 // arrangeTables gives each table the form in which a statement can use it, copying those that it must.
-// It leaves no stand-in, and returns the plan for the tables as they then are, with no steps if it scans no files.
+// It leaves no placeholder, and returns the plan for the tables as they then are, with no steps if it scans no files.
 func (s *script) arrangeTables(ctx context.Context, index int) (*plan, error) {
 	st, reachable := s.statements[index], s.reachableTables(index)
 	kind := st.kind()
@@ -189,7 +190,7 @@ func (s *script) planScans(ctx context.Context, st statement, tables []*table) (
 		return slices.DeleteFunc(slices.Clone(tables), func(t *table) bool { return t.form == copied || !mustCopy(t) })
 	}
 
-	stored, err := explainAs(standIn)
+	stored, err := explainAs(placeholder)
 	if err != nil {
 		return nil, nil, err
 	}

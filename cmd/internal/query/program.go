@@ -26,7 +26,10 @@ func (db *database) compile(ctx context.Context, s statement) (program, error) {
 	}
 	p := make(program, len(rows))
 	for i, row := range rows {
-		p[i] = instruction{opcode: row[1].Text(), p1: row[2].Int(), p2: row[3].Int(), p3: row[4].Int(), p4: row[5].Text(), p5: row[6].Int()}
+		p[i] = instruction{
+			opcode: row[1].Text(),
+			p1:     row[2].Int(), p2: row[3].Int(), p3: row[4].Int(), p4: row[5].Text(), p5: row[6].Int(),
+		}
 	}
 	return p, nil
 }
@@ -68,7 +71,8 @@ func (p program) startsWithSummarizingLoop(cursor, address int64) bool {
 			clear(columns)
 			clear(literals)
 		case "VNext":
-			return in.p1 == cursor && in.p2 == address && aggregates > 0 && len(columns)+len(literals) == 0
+			endsTheLoop := in.p1 == cursor && in.p2 == address
+			return endsTheLoop && aggregates > 0 && len(columns)+len(literals) == 0
 		default:
 			return false
 		}

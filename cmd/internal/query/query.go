@@ -94,7 +94,8 @@ func (s *script) run(ctx context.Context) error {
 		if err := t.checkNameIsFree(ctx); err != nil {
 			return err
 		}
-		if observesStorage || slices.ContainsFunc(s.statements, func(st statement) bool { return st.mentions(t.name) }) {
+		isMentioned := slices.ContainsFunc(s.statements, func(st statement) bool { return st.mentions(t.name) })
+		if observesStorage || isMentioned {
 			s.named = append(s.named, t)
 		}
 	}
@@ -117,7 +118,7 @@ func (s *script) run(ctx context.Context) error {
 	}
 	for i := next; i < len(s.statements); i++ {
 		if err := s.runSettled(ctx, i); err != nil {
-			return s.explained(ctx, i, err)
+			return s.statementError(ctx, i, err)
 		}
 	}
 	if s.db.inTransaction() {
@@ -175,8 +176,8 @@ func (s *script) runSettled(ctx context.Context, index int) error {
 	return err
 }
 
-// explained adds advice to a statement's error, and says which statement failed if there are several.
-func (s *script) explained(ctx context.Context, index int, err error) error {
+// statementError adds advice to a statement's error, and says which statement failed if there are several.
+func (s *script) statementError(ctx context.Context, index int, err error) error {
 	err = s.withNames(ctx, s.statements[index], err)
 	if err == nil || len(s.statements) == 1 {
 		return err

@@ -48,7 +48,9 @@ func TestAWrongGuessShowsNothing(t *testing.T) {
 	log := logOf(manyRows, "/last,0.5,01/02/2024\n")
 	const sql, want = "SELECT n FROM t LIMIT 2", "n\n0.0\n1.0\n"
 	for _, arg := range []string{"t=" + writeFile(t, "log.csv", log), "t=-"} {
-		if got, notes, err := run(t, Request{SQL: sql, Files: []string{arg}, Stdin: strings.NewReader(log)}); got != want || notes != "" || err != nil {
+		if got, notes, err := run(t, Request{
+			SQL: sql, Files: []string{arg}, Stdin: strings.NewReader(log),
+		}); got != want || notes != "" || err != nil {
 			t.Errorf("%s: got %q, %q, %v", arg, got, notes, err)
 		}
 	}
@@ -66,7 +68,8 @@ func TestOnlyADoubtAboutAColumnInUseStops(t *testing.T) {
 		"SELECT count(*) FROM t JOIN (SELECT 1 AS day) USING (day)":         true,
 	} {
 		got, _, err := run(t, Request{SQL: sql, Files: files})
-		if stopped := err != nil && got == "" && strings.Contains(err.Error(), "--date-order"); stopped != stops || !stops && err != nil {
+		if stopped := err != nil && got == "" && strings.Contains(err.Error(), "--date-order"); stopped != stops ||
+			!stops && err != nil {
 			t.Errorf("%s: got %q, %v", sql, got, err)
 		}
 	}
@@ -81,7 +84,8 @@ func TestABrokenRowUndoesAWrite(t *testing.T) {
 		"CREATE TABLE kept(a); SELECT count(*) FROM t",
 	} {
 		_, _, err := run(t, Request{SQL: sql, Files: files, Database: database})
-		if want := fmt.Sprintf("t.csv:%d: wrong number of fields", manyRows+2); err == nil || !strings.Contains(err.Error(), want) {
+		if want := fmt.Sprintf("t.csv:%d: wrong number of fields",
+			manyRows+2); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", sql, err)
 		}
 		if content, err := os.ReadFile(database); err != nil || len(content) > 0 {
@@ -120,8 +124,11 @@ func TestAPipeIsKeptOnlyWhileATypeMayChange(t *testing.T) {
 	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "missing"))
 	row := "/" + strings.Repeat("a", 996) + ",1\n"
 	for column, needsFile := range map[string]bool{"url": false, "n": true} {
-		stdin := io.MultiReader(strings.NewReader("url,n\n"), io.LimitReader(&endless{text: row}, 20_000*int64(len(row))))
-		got, _, err := run(t, Request{SQL: "SELECT count(" + column + ") AS n FROM stdin", Files: []string{"-"}, Stdin: stdin})
+		stdin := io.MultiReader(strings.NewReader("url,n\n"),
+			io.LimitReader(&endless{text: row}, 20_000*int64(len(row))))
+		got, _, err := run(t, Request{
+			SQL: "SELECT count(" + column + ") AS n FROM stdin", Files: []string{"-"}, Stdin: stdin,
+		})
 		if needsFile && (err == nil || !strings.Contains(err.Error(), "TMPDIR")) || !needsFile && got != "n\n20000\n" {
 			t.Errorf("%s: got %q, %v", column, got, err)
 		}
@@ -130,7 +137,9 @@ func TestAPipeIsKeptOnlyWhileATypeMayChange(t *testing.T) {
 
 func TestAResultThatCannotBeHeldShowsNothing(t *testing.T) {
 	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "missing"))
-	got, _, err := run(t, Request{SQL: "SELECT url FROM stdin", Files: []string{"-"}, Stdin: strings.NewReader(logOf(5*manyRows, ""))})
+	got, _, err := run(t, Request{
+		SQL: "SELECT url FROM stdin", Files: []string{"-"}, Stdin: strings.NewReader(logOf(5*manyRows, "")),
+	})
 	if got != "" || err == nil || !strings.Contains(err.Error(), "TMPDIR") {
 		t.Errorf("got %d bytes, %v", len(got), err)
 	}
@@ -183,7 +192,9 @@ func TestATableIsCopiedOnlyIfItMustBe(t *testing.T) {
 // shortcutsOf runs one statement over the table t, and returns its result and the shortcuts that it is allowed.
 func shortcutsOf(t *testing.T, sql, path string) (string, filetable.Shortcuts) {
 	var out strings.Builder
-	s, err := open(t.Context(), Request{SQL: sql, Files: []string{"t=" + path}, Format: render.CSV, Stdout: &out, Stderr: io.Discard})
+	s, err := open(t.Context(), Request{
+		SQL: sql, Files: []string{"t=" + path}, Format: render.CSV, Stdout: &out, Stderr: io.Discard,
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -230,10 +241,13 @@ func TestShortcutsGiveTheAnswersOfAStoredTable(t *testing.T) {
 		"SELECT n, topk(url, 3), min(rowid) FROM t WHERE x < 3 GROUP BY n ORDER BY 3 DESC": false,
 	}
 	for term, isTaken := range map[string]bool{
-		"n = 2": true, "n <> 2": true, "n <= -1 AND x >= 1": true, "n BETWEEN 1 AND 3": true, "2 > n": true, "x < 1.5": true,
+		"n = 2": true, "n <> 2": true, "n <= -1 AND x >= 1": true, "n BETWEEN 1 AND 3": true, "2 > n": true,
+		"x < 1.5":         true,
 		"url > '/page/2'": true, "ip = '10.0.0.1'": true,
-		"n = '2'": false, "n < 1.5": false, "url > 5": false, "url > '/PAGE/2' COLLATE NOCASE": false, "n = NULL": false,
-		"n IS NULL": false, "n IN (1, 2)": false, "n = 1 OR x > 2": false, "(n, x) > (1, 2)": false, "url LIKE '/PAGE/1%'": false,
+		"n = '2'": false, "n < 1.5": false, "url > 5": false, "url > '/PAGE/2' COLLATE NOCASE": false,
+		"n = NULL":  false,
+		"n IS NULL": false, "n IN (1, 2)": false, "n = 1 OR x > 2": false, "(n, x) > (1, 2)": false,
+		"url LIKE '/PAGE/1%'": false,
 	} {
 		inBatches["SELECT topk(url, 20) FROM t WHERE "+term] = isTaken
 		inBatches["SELECT count(*), sum(rowid) FROM t WHERE "+term] = false

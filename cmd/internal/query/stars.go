@@ -23,8 +23,12 @@ type fromItem struct {
 }
 
 var (
-	endsOfFrom = []string{"where", "group", "having", "window", "order", "limit", "union", "except", "intersect", "returning"}
-	joinWords  = []string{"on", "using", "natural", "left", "right", "full", "inner", "outer", "cross", "join", "indexed", "not", ","}
+	endsOfFrom = []string{
+		"where", "group", "having", "window", "order", "limit", "union", "except", "intersect", "returning",
+	}
+	joinWords = []string{
+		"on", "using", "natural", "left", "right", "full", "inner", "outer", "cross", "join", "indexed", "not", ",",
+	}
 )
 
 // spellOutStars rewrites a statement so that * stands for only the column "line" of some tables.

@@ -18,10 +18,10 @@ import (
 type form int
 
 const (
-	absent  form = iota
-	virtual      // it reads the files
-	standIn      // an empty stored table, for SQLite to say what it would do with a full one; nothing runs on it
-	copied       // a stored table with the files' rows, which from then on belongs to the SQL
+	absent      form = iota
+	virtual          // it reads the files
+	placeholder      // an empty stored table, for SQLite to say what it would do with a full one; nothing runs on it
+	copied           // a stored table with the files' rows, which from then on belongs to the SQL
 )
 
 // A table is a table of files as SQLite has it. The temp schema keeps it apart from the user's database.
@@ -63,7 +63,8 @@ func (t *table) fault(err error) error {
 
 // checkNameIsFree keeps a file from hiding one of the user's tables, and taking its writes.
 func (t *table) checkNameIsFree(ctx context.Context) error {
-	rivals, err := t.db.query(ctx, "SELECT 1 FROM main.sqlite_schema WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE",
+	rivals, err := t.db.query(ctx,
+		"SELECT 1 FROM main.sqlite_schema WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE",
 		driver.NamedValue{Ordinal: 1, Value: t.files.Name})
 	if err == nil && len(rivals) > 0 {
 		err = errors.New("the database has a table of that name; give the file another, as NAME=FILE")
@@ -71,7 +72,7 @@ func (t *table) checkNameIsFree(ctx context.Context) error {
 	return t.fault(err)
 }
 
-// declare makes the table virtual or a stand-in, with the columns that the files have now. A copy stays as it is.
+// declare makes the table virtual or a placeholder, with the columns that the files have now. A copy stays as it is.
 func (t *table) declare(ctx context.Context, wanted form) error {
 	columns := t.virtual.ColumnList()
 	if t.form == copied || t.form == wanted && t.declared == columns {
@@ -93,7 +94,7 @@ func (t *table) copy(ctx context.Context) error {
 	if t.form == copied {
 		return nil
 	}
-	if err := t.declare(ctx, standIn); err != nil {
+	if err := t.declare(ctx, placeholder); err != nil {
 		return err
 	}
 	t.form = copied

@@ -32,7 +32,8 @@ func TestTextFunctions(t *testing.T) {
 		`('' REGEXP '') || ('a' NOT REGEXP '^b')`:             "'11'",
 		`NULL REGEXP 'a'`:                                     "NULL",
 	} {
-		if got, _, err := run(t, Request{SQL: "SELECT '<' || quote(" + expression + ") AS v"}); got != "v\n<"+want+"\n" || err != nil {
+		if got, _, err := run(t, Request{SQL: "SELECT '<' || quote(" + expression + ") AS v"}); got != "v\n<"+want+
+			"\n" || err != nil {
 			t.Errorf("%s: got %q, %v; want %s", expression, got, err, want)
 		}
 	}
@@ -46,7 +47,8 @@ func TestTextFunctions(t *testing.T) {
 		`split_part('a', ',', 1.5)`:     "split_part: n is '1.5'",
 		`SPLIT_PART('a', ',')`:          "want split_part(text, separator, n)",
 	} {
-		if _, _, err := run(t, Request{SQL: "SELECT " + expression}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := run(t, Request{SQL: "SELECT " + expression}); err == nil || !strings.Contains(err.Error(),
+			want) {
 			t.Errorf("%s: got %v; want %s", expression, err, want)
 		}
 	}
@@ -54,8 +56,10 @@ func TestTextFunctions(t *testing.T) {
 
 func TestTextFunctionsOverGroupedAndBatchedFiles(t *testing.T) {
 	files := []string{writeFile(t, "t.csv", logOf(manyRows, ""))}
-	const query = "SELECT n, topk(PART, 2) AS a, topk(MATCH, 2) AS b FROM t WHERE n < 5 AND TEST GROUP BY n; SELECT topk(PART, 3) AS c FROM t; SELECT topk(url, 3) AS d FROM t WHERE TEST"
-	ours := strings.NewReplacer("PART", "split_part(url, '/', -1)", "MATCH", `regexp_extract(url, '/(\w+)', 1)`, "TEST", "url REGEXP '[12]$'")
+	const query = "SELECT n, topk(PART, 2) AS a, topk(MATCH, 2) AS b FROM t WHERE n < 5 AND TEST GROUP BY n; " +
+		"SELECT topk(PART, 3) AS c FROM t; SELECT topk(url, 3) AS d FROM t WHERE TEST"
+	ours := strings.NewReplacer("PART", "split_part(url, '/', -1)", "MATCH", `regexp_extract(url, '/(\w+)', 1)`,
+		"TEST", "url REGEXP '[12]$'")
 	builtIn := strings.NewReplacer("PART", "substr(url, 7)", "MATCH", "substr(url, 2, 4)", "TEST", "url GLOB '*[12]'")
 	got, _, err := run(t, Request{SQL: ours.Replace(query), Files: files})
 	want, _, wantErr := run(t, Request{SQL: builtIn.Replace(query), Files: files})

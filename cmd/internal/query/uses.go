@@ -10,7 +10,7 @@ import (
 // SQLite says so exactly for a statement that can be prepared before the others have run. Any other
 // statement is taken to use every column that it names of every table that it names.
 func (s *script) findUses(ctx context.Context) error {
-	if err := declareAll(ctx, s.named, standIn); err != nil {
+	if err := declareAll(ctx, s.named, placeholder); err != nil {
 		return err
 	}
 	for _, t := range s.tables {
@@ -20,7 +20,7 @@ func (s *script) findUses(ctx context.Context) error {
 	namesMayHaveMoved := false
 	for _, st := range s.statements {
 		var prepared *plan
-		if kind := st.kind(); (kind == reading || kind == writing) && !namesMayHaveMoved && len(s.tables) > 0 {
+		if st.kind().canBePrepared() && !namesMayHaveMoved && len(s.tables) > 0 {
 			// An error shows again when the statement's turn comes, unless an earlier statement has removed its cause.
 			prepared, _ = s.db.explain(ctx, st)
 		}
@@ -46,7 +46,8 @@ func (t *table) addUses(st statement, prepared *plan) {
 		read = prepared.reads[t.name]
 	}
 	// Nor does it report those that INSERT … SELECT * moves between two tables of one shape.
-	mayBeUnreported := prepared == nil || st.kind() == writing && !slices.ContainsFunc(read, func(name string) bool { return name != "" })
+	readsAColumn := slices.ContainsFunc(read, func(name string) bool { return name != "" })
+	mayBeUnreported := prepared == nil || st.kind() == writing && !readsAColumn
 	usesAll = usesAll || isNamed && mayBeUnreported && st.hasStar()
 	for i, name := range t.names {
 		if usesAll || usesNamed && st.mentions(name) || slices.Contains(read, name) {

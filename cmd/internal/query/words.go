@@ -15,6 +15,9 @@ const (
 	otherKind                // it is not prepared ahead, since a PRAGMA acts when it is prepared
 )
 
+// canBePrepared reports whether preparing such a statement ahead of its turn has no effect and shows what it reads.
+func (k kind) canBePrepared() bool { return k == reading || k == writing }
+
 func (s statement) kind() kind {
 	switch s.words[0] {
 	case "select", "values":
@@ -64,8 +67,10 @@ func (s statement) hasStar() bool {
 
 // showsSchema reports whether the statement may show the columns of a table of files without reading them.
 func (s statement) showsSchema() bool {
-	return s.mentions("table_info", "table_xinfo", "pragma_table_info", "pragma_table_xinfo", "sqlite_temp_schema", "sqlite_temp_master") ||
+	listsColumns := s.mentions("table_info", "table_xinfo", "pragma_table_info", "pragma_table_xinfo")
+	readsTempSchema := s.mentions("sqlite_temp_schema", "sqlite_temp_master") ||
 		s.mentions("temp") && s.mentions("sqlite_schema", "sqlite_master")
+	return listsColumns || readsTempSchema
 }
 
 // observesStorage reports whether some statement could tell a virtual table from a stored one, notice

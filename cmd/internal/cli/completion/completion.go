@@ -23,7 +23,8 @@ func Add(root *cobra.Command, args []string) {
 }
 
 func completeValues(cmd *cobra.Command) {
-	if usage := cmd.Use; !cmd.HasSubCommands() && !strings.Contains(usage, "FILE") && !strings.Contains(usage, "DB...") {
+	takesFiles := strings.Contains(cmd.Use, "FILE") || strings.Contains(cmd.Use, "DB...")
+	if !cmd.HasSubCommands() && !takesFiles {
 		cmd.ValidArgsFunction = cobra.NoFileCompletions
 	}
 	cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) {

@@ -55,7 +55,7 @@ func (r *Request) NextLine(lines *input.LineReader, to *Batch) (string, bool) {
 			to.StopAt(lines.Number, err)
 			return "", false
 		case lines.IsLog && r.keepsLogLine(line):
-			line = r.mendLogLine(line, lines.Number, to)
+			line = r.cleanLogLine(line, lines.Number, to)
 			if !input.IsBlank(line) {
 				return line, true
 			}
@@ -74,8 +74,8 @@ func (r *Request) keepsLogLine(line string) bool {
 	return strings.IndexByte(line, 0) < 0
 }
 
-// mendLogLine returns a kept line without its NULs, or nothing if it is skipped, and tells the batch of it.
-func (r *Request) mendLogLine(line string, number int, to *Batch) string {
+// cleanLogLine returns a kept line without its NULs, or nothing if it is skipped, and tells the batch of it.
+func (r *Request) cleanLogLine(line string, number int, to *Batch) string {
 	if r.Options.Skips(number) {
 		return ""
 	}

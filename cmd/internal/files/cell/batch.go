@@ -66,7 +66,7 @@ func (b *Batch) DropLastRow() {
 // StopAt records why a block has no more rows, unless it has simply ended.
 func (b *Batch) StopAt(line int, err error) {
 	if !input.IsEnd(err) {
-		b.Err = input.Place{Source: b.Source, Line: line}.Fault(err)
+		b.Err = b.Source.At(line).Fault(err)
 	}
 }
 

@@ -10,7 +10,8 @@ import (
 // MaxColumns is the most that a table of SQLite has.
 const MaxColumns = 2000
 
-var ErrTooManyColumns = fmt.Errorf("there are more than %d columns; --input lines reads each line as one value", MaxColumns)
+var ErrTooManyColumns = fmt.Errorf("there are more than %d columns; --input lines reads each line as one value",
+	MaxColumns)
 
 // MaxNameBytes limits the names of all columns together. Each row of JSON may bring new ones, which are kept.
 const MaxNameBytes = input.MaxRecordBytes

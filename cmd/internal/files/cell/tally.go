@@ -10,11 +10,13 @@ import (
 
 // remarkWords has what is counted, and the note, which takes the count and the list of lines.
 var remarkWords = [remarkKinds]struct{ noun, format string }{
-	skippedRow:   {"bad row", "left out %s (%s)"},
-	PaddedRow:    {"short row", "filled %s with NULL (%s)"},
-	SuspectQuote: {"row", "in %s, a quoted field runs over lines that look like rows (%s); if the quotes are ordinary characters, give --no-quotes"},
-	notUTF8:      {"line", "found bytes that are not UTF-8 in %s (%s), and kept them; if the whole file is in a code page, name it with --encoding"},
-	LeadingNULs:  {"line", "dropped the NUL bytes at the start of %s (%s), as rotating a log can leave them"},
+	skippedRow: {"bad row", "left out %s (%s)"},
+	PaddedRow:  {"short row", "filled %s with NULL (%s)"},
+	SuspectQuote: {"row", "in %s, a quoted field runs over lines that look like rows (%s); " +
+		"if the quotes are ordinary characters, give --no-quotes"},
+	notUTF8: {"line", "found bytes that are not UTF-8 in %s (%s), and kept them; " +
+		"if the whole file is in a code page, name it with --encoding"},
+	LeadingNULs: {"line", "dropped the NUL bytes at the start of %s (%s), as rotating a log can leave them"},
 }
 
 // listedRemarks is how many rows a note names.
@@ -40,7 +42,7 @@ func (ts *Tallies) Add(b *Batch) {
 			t.firstFault = b.firstFault
 		}
 		if t.count < listedRemarks {
-			t.listed[t.count].Place = input.Place{Source: b.Source, Line: r.Line}
+			t.listed[t.count].Place = b.Source.At(r.Line)
 			t.listed[t.count].lastLine = r.LastLine
 		}
 		t.count++

@@ -20,8 +20,8 @@ type index struct {
 	block []byte
 	// hasDoubledQuotes says that some listed field may hold a quote.
 	hasDoubledQuotes bool
-	// isEven says that every line of the block is one row of the header's width.
-	isEven bool
+	// hasRowPerLine says that every line of the block is one row of the header's width.
+	hasRowPerLine bool
 
 	room   []uint32
 	origin int      // the offset in the block from which the ends are counted
@@ -38,9 +38,9 @@ func (x *index) start(b input.Block, d dialect, width int, lines *input.LineRead
 	}
 	lines.CheckBlock(x.build(0))
 	// If these ends are all of the block's line feeds, no other field holds or ends at one.
-	x.isEven = len(x.ends) == b.LineCount*width
-	for last := width - 1; x.isEven && last < len(x.ends); last += width {
-		x.isEven = b.Text[x.ends[last]] == '\n'
+	x.hasRowPerLine = len(x.ends) == b.LineCount*width
+	for last := width - 1; x.hasRowPerLine && last < len(x.ends); last += width {
+		x.hasRowPerLine = b.Text[x.ends[last]] == '\n'
 	}
 	return lines.IsClean
 }
@@ -53,7 +53,8 @@ func (x *index) build(offset int) (isPlain bool) {
 	text := x.block[offset:]
 	x.room = slices.Grow(x.room[:0], len(text)+accel.BoundariesSlack)
 	found := accel.CSVBoundaries(text, x.separator, quote, x.room[:cap(x.room)])
-	x.origin, x.ends, x.hasDoubledQuotes = offset, x.room[:found.Count], found.HasDoubledQuotes
+	x.origin, x.ends = offset, x.room[:found.Count]
+	x.hasDoubledQuotes = found.HasDoubledQuotes
 	return found.IsPlain
 }
 
@@ -65,7 +66,10 @@ func (x *index) rowsFrom(offset, width int) indexedRows {
 	if len(x.ends) == 0 {
 		x.build(offset)
 	}
-	return indexedRows{dialect: x.dialect, text: input.AsString(x.block[x.origin:]), start: offset - x.origin, ends: x.ends, width: width}
+	return indexedRows{
+		dialect: x.dialect, text: input.AsString(x.block[x.origin:]), start: offset - x.origin, ends: x.ends,
+		width: width,
+	}
 }
 
 // indexedRows are rows of one width, one after another.

@@ -20,38 +20,47 @@ const (
 func Inspect(s *input.Source, sample string, o *input.Options) (cell.Layout, error) {
 	trials := trySeparators(s.Extension(), sample, o)
 	best := trials[0]
-	header := input.Place{Source: s, Line: best.headerLine}
+	header := s.At(best.headerLine)
 	found := cell.Layout{Separator: best.separator, NewFormat: func() cell.Format {
 		return &format{file: file{dialect: best.dialect, firstLine: best.headerLine}}
 	}}
 
-	if s.Extension() == "txt" && o.Format == "" && len(trials) > 1 && o.HeaderLine == 0 {
+	isDetected := o.Format == "" && o.HeaderLine == 0
+	hasChoice := len(trials) > 1
+	if s.Extension() == "txt" && isDetected && hasChoice {
 		if best.fit < 1 || best.rows == 0 {
 			return cell.Layout{IsPlainLines: true}, nil
 		}
-		found.Notes.Add(header, "read as a table, since its lines split evenly at %q; --input lines reads whole lines", best.separator)
+		found.Notes.Add(header, "read as a table, since its lines split evenly at %q; --input lines reads whole lines",
+			best.separator)
 	}
 	if log := textLogLayout(s, sample, best, o); log.IsPlainLines {
 		return log, nil
 	}
-	if best.width == 1 && o.Format == "" && o.HeaderLine == 0 && !o.NoHeader && hasLogName(s) {
+	mayBeLog := best.width == 1 && hasLogName(s)
+	if mayBeLog && isDetected && !o.NoHeader {
 		found.Notes.Add(header, "taken as the header; if the file is a log, give --input lines")
 	}
 	if err := checkOneTable(s, sample, best, o, &found.Notes); err != nil {
 		return cell.Layout{}, err
 	}
-	if len(trials) > 1 && best.fit == 1 && trials[1].fit == 1 && best.separator != '\t' {
+	twoFit := hasChoice && best.fit == 1 && trials[1].fit == 1
+	if twoFit && best.separator != '\t' {
 		if trials[1].width == best.width {
-			return cell.Layout{}, fmt.Errorf("%s: both %q and %q could be the separator; give --separator", header, best.separator, trials[1].separator)
+			return cell.Layout{}, fmt.Errorf("%s: both %q and %q could be the separator; give --separator",
+				header, best.separator, trials[1].separator)
 		}
-		found.Notes.Add(header, "split at %q, though %q would fit too; --separator chooses", best.separator, trials[1].separator)
+		found.Notes.Add(header, "split at %q, though %q would fit too; --separator chooses",
+			best.separator, trials[1].separator)
 	}
 	if best.titleLine > 0 {
-		found.Notes.Add(header, "taken as the header, and the lines above it as a title; --header-line %d reads them", best.titleLine)
+		found.Notes.Add(header, "taken as the header, and the lines above it as a title; --header-line %d reads them",
+			best.titleLine)
 	}
 	for _, candidate := range trials {
 		if candidate.likelyHeader > 0 && (best.width <= 1 || candidate.separator == best.separator) {
-			found.Notes.Add(header, "taken as the header; if it is a title, give --header-line %d", candidate.likelyHeader)
+			found.Notes.Add(header, "taken as the header; if it is a title, give --header-line %d",
+				candidate.likelyHeader)
 			break
 		}
 	}
@@ -62,8 +71,13 @@ func Inspect(s *input.Source, sample string, o *input.Options) (cell.Layout, err
 func declaredSeparator(sample string) string {
 	line, _, _ := strings.Cut(sample, "\n")
 	line = strings.Trim(strings.TrimRight(line, "\r"), `"`)
-	if len(line) >= 5 && strings.EqualFold(line[:4], "sep=") && input.IsSeparator(line[4:5]) && strings.Trim(line[5:], line[4:5]) == "" {
-		return line[4:5]
+	const prefix = "sep="
+	if len(line) <= len(prefix) || !strings.EqualFold(line[:len(prefix)], prefix) {
+		return ""
+	}
+	separator, rest := line[len(prefix):][:1], line[len(prefix)+1:]
+	if input.IsSeparator(separator) && strings.Trim(rest, separator) == "" {
+		return separator
 	}
 	return ""
 }

@@ -8,7 +8,9 @@ import (
 )
 
 func TestLogsWithOtherNames(t *testing.T) {
-	for _, name := range []string{"syslog", "syslog.1", "access_log", "access.log-20240314", "app.log.2024-03-14", "messages-20240314.gz"} {
+	for _, name := range []string{
+		"syslog", "syslog.1", "access_log", "access.log-20240314", "app.log.2024-03-14", "messages-20240314.gz",
+	} {
 		for _, content := range []string{
 			"Mar 14 10:00:01 web up\nMar 14 10:00:02 web down\n",
 			"Mar 14 10:00:01 web up, 1 left\nMar 14 10:00:02 web down, 2 left\n",
@@ -17,7 +19,8 @@ func TestLogsWithOtherNames(t *testing.T) {
 			"GET /a\nGET /b,c\n",
 		} {
 			want, _, _ := filestest.Read(t, "--input lines t=-", content)
-			if got, notes, err := filestest.Read(t, name, content); err != nil || withoutName(got) != want || notes != "" {
+			if got, notes, err := filestest.Read(t, name, content); err != nil || withoutName(got) != want ||
+				notes != "" {
 				t.Errorf("%s with %q: got %s, %v, with notes %q", name, content, got, err, notes)
 			}
 		}
@@ -39,7 +42,8 @@ func TestTablesWithTheNamesOfLogs(t *testing.T) {
 	} {
 		want, _, wantErr := filestest.Read(t, "t.csv", content)
 		for _, name := range []string{"syslog", "access_log", "access.log-20240314", "export"} {
-			if got, _, err := filestest.Read(t, name, content); withoutName(got) != want || (err == nil) != (wantErr == nil) {
+			if got, _, err := filestest.Read(t, name, content); withoutName(got) != want ||
+				(err == nil) != (wantErr == nil) {
 				t.Errorf("%s with %q: got %s, %v; want %s, %v", name, content, got, err, want, wantErr)
 			}
 		}
@@ -47,11 +51,15 @@ func TestTablesWithTheNamesOfLogs(t *testing.T) {
 }
 
 func TestTwoTables(t *testing.T) {
-	const meetings = "Meetings,,,\nwho,when,org,\nAnn,Oct,Acme,\nBob,Nov,Acme,\n,,,\nwho,when,place,cost\nAnn,Dec,Rome,free\n"
+	const meetings = "Meetings,,,\nwho,when,org,\nAnn,Oct,Acme,\nBob,Nov,Acme,\n,,,\nwho,when,place,cost\n" +
+		"Ann,Dec,Rome,free\n"
 	for _, c := range []struct{ args, content, want string }{
-		{"t.csv", meetings, "two tables, with headers on lines 2 and 6; give --header-line 6 for the second, or for the first pipe the file through head -n 5 and give --header-line 2"},
+		{"t.csv", meetings,
+			"two tables, with headers on lines 2 and 6; give --header-line 6 for the second, " +
+				"or for the first pipe the file through head -n 5 and give --header-line 2"},
 		{"--header-line 6 t.csv", meetings, `{cost TEXT}] | "Ann" "Dec" "Rome" "free"`},
-		{"--header-line 2 t.csv", meetings[:strings.Index(meetings, "who,when,place")], `{org TEXT}] | "Ann" "Oct" "Acme" | "Bob" "Nov" "Acme"`},
+		{"--header-line 2 t.csv", meetings[:strings.Index(meetings, "who,when,place")],
+			`{org TEXT}] | "Ann" "Oct" "Acme" | "Bob" "Nov" "Acme"`},
 		{"--header-line 2 t.csv", meetings, "t.csv:6: a second table seems to start here"},
 		{"t.csv", "who,org\nAnn,Acme\n\nwho,place\nBob,Rome\n", "lines 1 and 4"},
 		{"t.csv", "who,org\nAnn,Acme\n\nTrips\nwho,place,cost\nBob,Rome,1\n", "lines 1 and 5"},
@@ -70,7 +78,8 @@ func TestTwoTables(t *testing.T) {
 
 func TestExtraFieldsThatMayHoldDataAreRefused(t *testing.T) {
 	for _, content := range []string{"name,qty\nAnn,1,,x\n", "greeting\nhello\nhello,\n"} {
-		if got, _, err := filestest.Read(t, "t=-", content); err == nil || !strings.Contains(err.Error(), "wrong number of fields") {
+		if got, _, err := filestest.Read(t, "t=-", content); err == nil || !strings.Contains(err.Error(),
+			"wrong number of fields") {
 			t.Errorf("%q: got %s, %v", content, got, err)
 		}
 	}

@@ -24,14 +24,17 @@ var pathOrMailbox = regexp.MustCompile(`^(\.{0,2}/\S*|[a-zA-Z]:\\.*|[a-z]+://\S+
 // isValue reports whether a field is a number or a date, and so an unlikely name. A year is a likely one.
 func isValue(field string) bool {
 	field = input.TrimSpace(field)
-	if len(field) == 4 && input.IsDigits(field) && field >= "1900" && field < "2100" {
+	isYear := len(field) == 4 && input.IsDigits(field) && field >= "1900" && field < "2100"
+	if isYear {
 		return false
 	}
 	return infer.IsDate(field) || input.IsDigits(field) || infer.IsNumber(field)
 }
 
 // totalLabels are what spreadsheets call a row of sums.
-var totalLabels = []string{"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "итого", "合計", "合计"}
+var totalLabels = []string{
+	"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "итого", "合計", "合计",
+}
 
 // isTotal reports whether a row is such a label followed only by numbers.
 func isTotal(fields []string) bool {
@@ -43,7 +46,8 @@ func isTotal(fields []string) bool {
 			return false
 		}
 		label := strings.TrimSuffix(input.TrimSpace(field), ":")
-		if !slices.ContainsFunc(totalLabels, func(l string) bool { return len(l) == len(label) && strings.EqualFold(l, label) }) {
+		isLabel := func(l string) bool { return len(l) == len(label) && strings.EqualFold(l, label) }
+		if !slices.ContainsFunc(totalLabels, isLabel) {
 			return false
 		}
 		numbers := 0

@@ -72,7 +72,9 @@ func (p *parser) addRegularRows() {
 			column.Add("", cell.Absent)
 		}
 	}
-	p.lastRow = input.RowStart{Offset: p.index.origin + rows.startOf((count-1)*rows.width), Line: p.to.Lines[len(p.to.Lines)-1]}
+	p.lastRow = input.RowStart{
+		Offset: p.index.origin + rows.startOf((count-1)*rows.width), Line: p.to.Lines[len(p.to.Lines)-1],
+	}
 	p.lines.Offset = p.index.origin + rows.startOf(count*rows.width)
 }
 
@@ -80,11 +82,11 @@ func (p *parser) addRegularRows() {
 func (p *parser) numberRegularRows(rows *indexedRows) (count int) {
 	options, firstName := p.file.Options, p.file.header.Names[0]
 	numbers, number := p.to.Lines, p.lines.Number
-	isEven, plainStarts := p.index.isEven && len(options.SkipLines) == 0, &p.file.plainStarts
-	mayNeedUnescaping := p.index.hasDoubledQuotes || !p.index.isEven
+	hasRowPerLine, plainStarts := p.index.hasRowPerLine && len(options.SkipLines) == 0, &p.file.plainStarts
+	mayNeedUnescaping := p.index.hasDoubledQuotes || !p.index.hasRowPerLine
 	for ; ; count++ {
 		// Nearly always, one byte shows that a row needs none of the tests below.
-		if isEven && !mayNeedUnescaping {
+		if hasRowPerLine && !mayNeedUnescaping {
 			for ; (count+1)*rows.width <= len(rows.ends) && plainStarts[rows.firstByte(count)]; count++ {
 				number++
 				numbers = append(numbers, number)
@@ -102,7 +104,7 @@ func (p *parser) numberRegularRows(rows *indexedRows) (count int) {
 			break
 		}
 		lineFeeds := 0
-		if !p.index.isEven {
+		if !p.index.hasRowPerLine {
 			lineFeeds = strings.Count(line, "\n")
 		}
 		if lineFeeds > 0 && p.looksLikeRows(line, rows.width) {
@@ -145,7 +147,8 @@ func (p *parser) holdBackTotal(b input.Block, unfinished input.RowStart) input.R
 	case p.file.Options.SkipTotal:
 		p.to.DropLastRow()
 	default:
-		p.to.Notes.Add(input.Place{Source: p.file.Source, Line: p.lastRow.Line}, "the last row looks like a total, and is counted as data; --skip-total leaves it out")
+		p.to.Notes.Add(p.file.Source.At(p.lastRow.Line),
+			"the last row looks like a total, and is counted as data; --skip-total leaves it out")
 	}
 	return unfinished
 }
@@ -165,7 +168,7 @@ func (p *parser) readHeader(f *file, b input.Block, to *cell.Batch) (input.Block
 		case input.IsEnd(err):
 			return input.Block{}, fmt.Errorf("%s is empty; want a header row that names the columns", f.Source)
 		case err != nil:
-			return input.Block{}, input.Place{Source: f.Source, Line: at.Line}.Fault(err)
+			return input.Block{}, f.Source.At(at.Line).Fault(err)
 		}
 		names := cloneFields(fields)
 		if f.Options.NoHeader {
@@ -176,7 +179,8 @@ func (p *parser) readHeader(f *file, b input.Block, to *cell.Batch) (input.Block
 			return b.From(at), nil
 		}
 		if i := slices.IndexFunc(names, looksLikeData); i >= 0 && f.Options.HeaderLine == 0 {
-			to.Notes.Add(input.Place{Source: f.Source, Line: at.Line}, "the header holds %.40q, which looks like data; if the file has no header, give --no-header", names[i])
+			to.Notes.Add(f.Source.At(at.Line),
+				"the header holds %.40q, which looks like data; if the file has no header, give --no-header", names[i])
 		}
 		f.setHeader(names, at.Line)
 		return b.From(input.RowStart{Offset: p.lines.Offset, Line: p.lines.Number + 1}), nil

@@ -74,7 +74,8 @@ func (p *parser) nextFields(width int) ([]string, input.RowStart, error) {
 		if !isTitle {
 			fields, err = p.splitter.split(line)
 		}
-		if err != nil && p.lines.EndedWith(err) && (p.textFault == nil || options.MayLeaveOut(at.Line)) {
+		ranOutOfLines := err != nil && p.lines.EndedWith(err)
+		if ranOutOfLines && (p.textFault == nil || options.MayLeaveOut(at.Line)) {
 			return nil, at, err
 		}
 
@@ -83,12 +84,13 @@ func (p *parser) nextFields(width int) ([]string, input.RowStart, error) {
 		fits := width == 0 || isEmpty || fitsHeader(fields, width)
 		// If a stray quote has run on into other rows, only its own line is bad.
 		isStray := err != nil || p.lines.Number > at.Line && p.hasStrayQuote(at, width, fits)
+		mayPad := options.BadRows == input.BadRowsPad && len(fields) <= width && !isStray
 		fault := p.textFault
 		switch {
 		case fault != nil:
 		case err != nil:
 			fault = err
-		case !fits && (options.BadRows != input.BadRowsPad || len(fields) > width || isStray):
+		case !fits && !mayPad:
 			fault = p.widthError(len(fields), at)
 		case options.SkipsBadRows() && width > 1 && p.repeatsHeader(fields):
 			fault = errRepeatsHeader
@@ -96,13 +98,16 @@ func (p *parser) nextFields(width int) ([]string, input.RowStart, error) {
 			continue
 		default:
 			if isStray && width > 1 {
-				p.to.Remarks = append(p.to.Remarks, cell.Remark{Kind: cell.SuspectQuote, Line: at.Line, LastLine: p.lines.Number})
+				p.to.Remarks = append(p.to.Remarks, cell.Remark{
+					Kind: cell.SuspectQuote, Line: at.Line, LastLine: p.lines.Number,
+				})
 			}
 			return fields, at, nil
 		}
 
 		// Leaving out a header would turn the first row into one.
-		if width == 0 && !isTitle && !options.NoHeader && !options.Skips(at.Line) {
+		isHeader := width == 0 && !isTitle && !options.NoHeader
+		if isHeader && !options.Skips(at.Line) {
 			return nil, at, fault
 		}
 		if isStray {
@@ -133,7 +138,7 @@ func (p *parser) repeatsHeader(fields []string) bool {
 
 func (p *parser) widthError(fields int, at input.RowStart) error {
 	width := len(p.file.header.Names)
-	advice := "mend the row, or leave it out with " + input.Place{Source: p.file.Source, Line: at.Line}.SkipFlag()
+	advice := "mend the row, or leave it out with " + p.file.Source.At(at.Line).SkipFlag()
 	if width == 1 {
 		advice = "give --header-line if the file starts with a title, or --input lines to read whole lines"
 	}

@@ -48,7 +48,8 @@ func TestTheIndexAgreesWithTheSplitter(t *testing.T) {
 					text.WriteByte(',')
 				}
 				if random.IntN(4) == 0 {
-					text.WriteString(oneOf(random, "", " ", `""`, `" "`, `"x""y"`, "\"x\ny\"", "\"x\r\n\ufeffy\"", `12" disk`, ` "x"`, `"x" `, "\u00a0", "\ufeffa", "é", "Total", "x\r"))
+					text.WriteString(oneOf(random, "", " ", `""`, `" "`, `"x""y"`, "\"x\ny\"", "\"x\r\n\ufeffy\"",
+						`12" disk`, ` "x"`, `"x" `, "\u00a0", "\ufeffa", "é", "Total", "x\r"))
 				} else {
 					text.WriteString(oneOf(random, "a", "b", `"a"`, `"b,c"`, " b", "1", strings.Repeat("long", 20)))
 				}
@@ -66,9 +67,12 @@ func TestTheIndexAgreesWithTheSplitter(t *testing.T) {
 			f.allowsIndex = allowsIndex
 			var b cell.Batch
 			b.Reset(f.Source, len(f.SlotNames))
-			unfinished := new(parser).parse(f, input.Block{Text: []byte(text.String()), FirstLine: 1, LineCount: strings.Count(text.String(), "\n")}, &b)
+			unfinished := new(parser).parse(f, input.Block{
+				Text: []byte(text.String()), FirstLine: 1, LineCount: strings.Count(text.String(), "\n"),
+			}, &b)
 			for row, line := range b.Lines {
-				description = append(description, strconv.Itoa(line), b.Columns[0].At(row).Text, b.Columns[1].At(row).Text)
+				description = append(description, strconv.Itoa(line), b.Columns[0].At(row).Text,
+					b.Columns[1].At(row).Text)
 			}
 			return append(description, fmt.Sprint(b.Err, b.LikeHeader, b.Remarks, unfinished))
 		}

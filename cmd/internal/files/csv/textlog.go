@@ -12,7 +12,8 @@ import (
 
 var (
 	// logName matches a name such as syslog.1, access_log or access.log-20240314.
-	logName = regexp.MustCompile(`(^|[._-])(log|syslog|maillog|messages|secure|dmesg|out|err)([._-][\d._-]*)?(\.gz|\.zstd?)?$`)
+	logName = regexp.MustCompile(
+		`(^|[._-])(log|syslog|maillog|messages|secure|dmesg|out|err)([._-][\d._-]*)?(\.gz|\.zstd?)?$`)
 	// timeThenWords matches a line whose first field has a time of day and goes on after it.
 	timeThenWords = regexp.MustCompile(`^[^,;|\t"]{0,100}\d:\d\d:\d\d[^ ,;|\t]* +[^ ,;|\t][^,;|\t]*`)
 	// commaMilliseconds matches the time that Python's and Java's loggers write.
@@ -40,12 +41,14 @@ func textLogLayout(s *input.Source, sample string, best trial, o *input.Options)
 	}
 	first := rows[0].text
 	isStamped := startsWithTime(first) && 2*stamped > len(rows)
+	isRaggedLog := best.fit <= 0.5 && (startsWithTime(first) || hasAddressOrPath(first))
 	found := cell.Layout{IsPlainLines: true}
 	switch {
-	case hasLogName(s) && (isStamped || best.fit <= 0.5 && (startsWithTime(first) || hasAddressOrPath(first))):
+	case hasLogName(s) && (isStamped || isRaggedLog):
 		return found
 	case isStamped:
-		found.Notes.Add(input.Place{Source: s, Line: rows[0].line}, "read as a log, with the one column \"line\"; --input csv reads a table")
+		found.Notes.Add(s.At(rows[0].line),
+			"read as a log, with the one column \"line\"; --input csv reads a table")
 		return found
 	}
 	return cell.Layout{}

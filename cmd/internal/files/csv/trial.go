@@ -21,14 +21,16 @@ type trial struct {
 }
 
 type sampleRow struct {
-	fields     []string // nil if the row is broken
-	text       string
-	line       int
-	afterBlank bool
-	brokenLate bool // it broke after a separator
+	fields              []string // nil if the row is broken
+	text                string
+	line                int
+	afterBlank          bool
+	brokeAfterSeparator bool
 }
 
 func (r sampleRow) isComment() bool { return strings.HasPrefix(r.text, "#") }
+
+func (r sampleRow) hasValue() bool { return slices.ContainsFunc(r.fields, isValue) }
 
 func try(sample string, d dialect, firstLine int, o *input.Options) trial {
 	result := trial{dialect: d, headerLine: firstLine}
@@ -45,12 +47,15 @@ func try(sample string, d dialect, firstLine int, o *input.Options) trial {
 		}
 	}
 	header := rows[0]
-	result.headerLine, result.width, result.rows = header.line, len(header.fields), len(rows)-1
+	result.headerLine = header.line
+	result.width = len(header.fields)
+	result.rows = len(rows) - 1
 	if header.fields == nil {
 		result.width = 1
 	}
-	if header.brokenLate {
-		// Prefer this separator so that the broken row is reported. Another would read each line as one column and hide it.
+	if header.brokeAfterSeparator {
+		// Prefer this separator so that the broken row is reported.
+		// Another would read each line as one column and hide it.
 		result.fit = 1.0 / (trialRows + 1)
 	}
 	if result.width > 1 {
@@ -61,8 +66,10 @@ func try(sample string, d dialect, firstLine int, o *input.Options) trial {
 			}
 		}
 		result.fit = float64(fitting) / float64(len(rows))
-		result.padded = d.separator != ' ' && strings.Count(header.text, string([]byte{d.separator, ' '})) >= result.width-1 &&
-			!slices.ContainsFunc(header.fields, func(f string) bool { return strings.Contains(f, string([]byte{d.separator, ' '})) })
+		spaced := string([]byte{d.separator, ' '})
+		spacesFollow := d.separator != ' ' && strings.Count(header.text, spaced) >= result.width-1
+		isInField := slices.ContainsFunc(header.fields, func(f string) bool { return strings.Contains(f, spaced) })
+		result.padded = spacesFollow && !isInField
 	}
 	return result
 }
@@ -90,7 +97,7 @@ func sampleRows(sample string, d dialect, firstLine int, o *input.Options) []sam
 		fields, err := s.split(text)
 		afterBlank = err == nil && countFilled(fields) == 0
 		if !afterBlank {
-			row.fields, row.brokenLate = cloneFields(fields), err != nil && len(s.fields) > 0
+			row.fields, row.brokeAfterSeparator = cloneFields(fields), err != nil && len(s.fields) > 0
 			rows = append(rows, row)
 		}
 	}
@@ -151,8 +158,9 @@ func headerUnderGap(rows []sampleRow, width int) (at int, sure bool) {
 		if slices.ContainsFunc(below, func(r sampleRow) bool { return r.afterBlank }) {
 			break
 		}
-		return at, startsSparse && !rows[0].isComment() && slices.ContainsFunc(below[0].fields, isValue) &&
-			!slices.ContainsFunc(rows[1:at], func(r sampleRow) bool { return r.afterBlank })
+		isFirstGap := !slices.ContainsFunc(rows[1:at], func(r sampleRow) bool { return r.afterBlank })
+		hasTitle := startsSparse && !rows[0].isComment()
+		return at, hasTitle && isFirstGap && below[0].hasValue()
 	}
 	return 0, false
 }
@@ -166,14 +174,16 @@ func headerUnderSparseRows(rows []sampleRow, width, used int) (at int, sure bool
 		if row.isComment() && (len(row.fields) != width || filled == 1) {
 			continue
 		}
-		if row.fields != nil && filled <= width/2 && (at > 0 || !isCornerHeader(row.fields, width)) {
+		isSparse := row.fields != nil && filled <= width/2
+		if isSparse && (at > 0 || !isCornerHeader(row.fields, width)) {
 			onlyComments = false
 			continue
 		}
-		if at == 0 || len(row.fields) > width || len(row.fields) < used || !onlyComments && slices.ContainsFunc(row.fields, isValue) {
+		hasWidth := used <= len(row.fields) && len(row.fields) <= width
+		if at == 0 || !hasWidth || !onlyComments && row.hasValue() {
 			return 0, false
 		}
-		valuesBelow := slices.ContainsFunc(rows[at+1:], func(r sampleRow) bool { return slices.ContainsFunc(r.fields, isValue) })
+		valuesBelow := slices.ContainsFunc(rows[at+1:], sampleRow.hasValue)
 		return at, onlyComments || row.afterBlank || valuesBelow
 	}
 	return 0, false

@@ -27,10 +27,13 @@ func checkOneTable(s *input.Source, sample string, best trial, o *input.Options,
 	switch {
 	case second == 0:
 	case o.HeaderLine > 0:
-		to.Add(input.Place{Source: s, Line: second}, "a second table seems to start here, and is counted as rows of the first; head -n %d cuts it off", second-1)
+		to.Add(s.At(second),
+			"a second table seems to start here, and is counted as rows of the first; head -n %d cuts it off", second-1)
 	default:
-		return fmt.Errorf("%s: there are two tables, with headers on lines %d and %d; give --header-line %[3]d for the second, "+
-			"or for the first pipe the file through head -n %d and give --header-line %[2]d", s, first, second, second-1)
+		return fmt.Errorf("%s: there are two tables, with headers on lines %d and %d; "+
+			"give --header-line %[3]d for the second, "+
+			"or for the first pipe the file through head -n %d and give --header-line %[2]d",
+			s, first, second, second-1)
 	}
 	return nil
 }
@@ -49,7 +52,8 @@ func tableInTitle(title []sampleRow) int {
 		width, rows, counts := countFilled(header.fields), 0, 0
 		for _, row := range title[i+1:] {
 			filled := countFilled(row.fields)
-			if row.afterBlank || row.isComment() || filled > width || filled < min(width, 3) {
+			fits := min(width, 3) <= filled && filled <= width
+			if row.afterBlank || row.isComment() || !fits {
 				break
 			}
 			rows++
@@ -57,7 +61,8 @@ func tableInTitle(title []sampleRow) int {
 				counts++
 			}
 		}
-		if width > 2 && rows >= 2 || rows >= 3 && counts == rows {
+		isWide, isListOfCounts := width > 2 && rows >= 2, rows >= 3 && counts == rows
+		if isWide || isListOfCounts {
 			return header.line
 		}
 	}
@@ -72,7 +77,8 @@ func secondHeaderLine(rows []sampleRow) int {
 	for i := 2; i+1 < len(rows) && header.isNames(); i++ {
 		row, above := rows[i], rows[i-1]
 		startsPart := row.afterBlank || above.afterBlank && countFilled(above.fields) == 1
-		if startsPart && row.isNames() && slices.ContainsFunc(row.fields, isInHeader) && !slices.Equal(row.fields, header.fields) {
+		sharesSomeNames := slices.ContainsFunc(row.fields, isInHeader) && !slices.Equal(row.fields, header.fields)
+		if startsPart && row.isNames() && sharesSomeNames {
 			return row.line
 		}
 	}

@@ -59,7 +59,9 @@ func Settled(t testing.TB, commandLine, stdin string) (*files.Files, error) {
 	return openAndSettle(t, args, options, stdin, io.Discard)
 }
 
-func openAndSettle(t testing.TB, args []string, options files.Options, stdin string, stderr io.Writer) (*files.Files, error) {
+func openAndSettle(
+	t testing.TB, args []string, options files.Options, stdin string, stderr io.Writer,
+) (*files.Files, error) {
 	opened, err := files.Open(t.Context(), args, options, strings.NewReader(stdin), stderr)
 	if err != nil {
 		return nil, err

@@ -28,7 +28,8 @@ type date struct {
 
 const (
 	weekday   = `(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?`
-	clockPart = `(?:(t|:|,? +)(\d\d?):(\d\d)(?:(:\d\d)([.,]\d+)?)?[ \x{202f}]?([ap]m)? ?(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?)?$`
+	clockPart = `(?:(t|:|,? +)(\d\d?):(\d\d)(?:(:\d\d)([.,]\d+)?)?[ \x{202f}]?([ap]m)? ?` +
+		`(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?)?$`
 )
 
 // Each spelling captures three parts of a date, and then those of the clock.
@@ -43,14 +44,22 @@ var spellings = []struct {
 	{regexp.MustCompile(`^(\d{4})\.(\d\d)\.(\d\d)` + clockPart), 1, 2, 3, false},
 	{regexp.MustCompile(`^(\d\d?)/(\d\d?)/(\d\d)` + clockPart), 3, 2, 1, true},
 	{regexp.MustCompile(`^(\d\d)\.(\d\d)\.(\d\d)` + clockPart), 3, 2, 1, true},
-	{regexp.MustCompile(`^` + weekday + `(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]([a-z]{3,9})\.?,?[-/ ](\d{4}|\d\d)` + clockPart), 3, 2, 1, false},
-	{regexp.MustCompile(`^` + weekday + `([a-z]{3,9})\.? (\d\d?)(?:st|nd|rd|th)?,? (\d{4})` + clockPart), 3, 1, 2, false},
+	{regexp.MustCompile(`^` + weekday + `(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]([a-z]{3,9})\.?,?[-/ ](\d{4}|\d\d)` +
+		clockPart), 3, 2, 1, false},
+	{regexp.MustCompile(`^` + weekday + `([a-z]{3,9})\.? (\d\d?)(?:st|nd|rd|th)?,? (\d{4})` + clockPart),
+		3, 1, 2, false},
 }
 
 // IsISODate recognizes ISO 8601 dates, which need no conversion.
 func IsISODate(s string) bool {
-	return len(s) >= 10 && s[4] == '-' && s[7] == '-' && input.IsDigits(s[:4]) && input.IsDigits(s[5:7]) && input.IsDigits(s[8:10]) &&
-		(len(s) == 10 || len(s) >= 16 && s[13] == ':' && (s[len(s)-1]-'0' <= 9 || s[len(s)-1] == 'Z'))
+	startsWithDay := len(s) >= 10 && s[4] == '-' && s[7] == '-' &&
+		input.IsDigits(s[:4]) && input.IsDigits(s[5:7]) && input.IsDigits(s[8:10])
+	if !startsWithDay {
+		return false
+	}
+	last := s[len(s)-1]
+	hasClock := len(s) >= 16 && s[13] == ':' && (last-'0' <= 9 || last == 'Z')
+	return len(s) == 10 || hasClock
 }
 
 func parseDate(text string) (date, bool) {
@@ -63,7 +72,10 @@ func parseDate(text string) (date, bool) {
 		if parts == nil {
 			continue
 		}
-		d := date{year: atoi(parts[s.year]), month: monthNumber(parts[s.month]), day: atoi(parts[s.day]), eitherOrder: s.eitherOrder}
+		d := date{
+			year: atoi(parts[s.year]), month: monthNumber(parts[s.month]), day: atoi(parts[s.day]),
+			eitherOrder: s.eitherOrder,
+		}
 		d.shortYear = len(parts[s.year]) == 2
 		if d.shortYear {
 			d.year = 1969 + (d.year+31)%100 // as POSIX has it
@@ -94,11 +106,13 @@ func monthNumber(text string) int {
 }
 
 func isoClock(parts []string) (string, bool) {
-	separator, hour, minute, second, decimals, half, zone := parts[0], atoi(parts[1]), parts[2], parts[3], parts[4], parts[5], parts[6]
+	separator, hour, minute, second := parts[0], atoi(parts[1]), parts[2], parts[3]
+	decimals, half, zone := parts[4], parts[5], parts[6]
 	if separator == "" {
 		return "", true
 	}
-	if hour > 23 || minute > "59" || second > ":59" || half != "" && (hour == 0 || hour > 12) {
+	isHour := hour <= 23 && (half == "" || 1 <= hour && hour <= 12)
+	if !isHour || minute > "59" || second > ":59" {
 		return "", false
 	}
 	if half != "" {
@@ -123,7 +137,8 @@ func isoClock(parts []string) (string, bool) {
 	} else {
 		separator = " "
 	}
-	return fmt.Sprintf("%s%02d:%s%s%s%s", separator, hour, minute, second, strings.Replace(decimals, ",", ".", 1), zone), true
+	return fmt.Sprintf("%s%02d:%s%s%s%s",
+		separator, hour, minute, second, strings.Replace(decimals, ",", ".", 1), zone), true
 }
 
 func (d date) in(o order) (month, day int) {

@@ -23,11 +23,12 @@ type Outline struct {
 func OutlineOf(column *cell.Column, isKnownASCII bool, o *input.Options) Outline {
 	var found Outline
 	allASCII := isKnownASCII || isASCII(input.AsString(column.Text))
+	mayTestQuickly := allASCII && len(o.Nulls) == 0
 	bytes := column.Text
 	for row, span := range column.Spans {
 		start, length := span>>32, span&(1<<32-1)
 		// A quick test recognizes most text: it has no space around it, and is not a date.
-		if allASCII && length > 4 && bytes[start] > ' ' && bytes[start+length-1] > ' ' && bytes[start+4] != '-' && len(o.Nulls) == 0 {
+		if mayTestQuickly && length > 4 && bytes[start] > ' ' && bytes[start+length-1] > ' ' && bytes[start+4] != '-' {
 			found.values++
 			continue
 		}
@@ -92,7 +93,8 @@ func (s *Survey) addOutline(o Outline) bool {
 		return false
 	}
 	onlyJSONNumbers := s.jsonNumbers == s.values
-	if o.integers == o.values && !s.hasWords && s.notDate.seen() && (!onlyJSONNumbers || o.jsonNumbers == o.values) {
+	addsOnlyIntegers := o.integers == o.values && !s.hasWords && s.notDate.seen()
+	if addsOnlyIntegers && (!onlyJSONNumbers || o.jsonNumbers == o.values) {
 		if onlyJSONNumbers {
 			s.jsonNumbers += o.values
 		}
@@ -102,11 +104,13 @@ func (s *Survey) addOutline(o Outline) bool {
 		s.shapes[comma] |= smallInteger
 		return true
 	}
-	if onlyJSONNumbers || !s.hasWords || o.decomposed && !s.decomposed.seen() {
+	hasFirstDecomposed := o.decomposed && !s.decomposed.seen()
+	if onlyJSONNumbers || !s.hasWords || hasFirstDecomposed {
 		return false
 	}
-	isHopeless := s.notDate.seen() && s.values-2*s.numbers >= hopeless && s.values-2*(s.dates+o.isoDates) >= hopeless
-	if !isHopeless && o.isoDates < o.values {
+	staysText := s.notDate.seen() && s.values-2*s.numbers >= giveUpMargin &&
+		s.values-2*(s.dates+o.isoDates) >= giveUpMargin
+	if !staysText && o.isoDates < o.values {
 		return false
 	}
 	s.values += o.values

@@ -17,13 +17,18 @@ func pick(random *rand.Rand, choices ...string) string { return choices[random.I
 
 func TestOutlinesAgreeWithSurveyingEachCell(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	values := []string{"7", "-12", "45000", "word", "a word", "2024-01-13", "13/01/2024", "2.50", "007", "NA", " x", " 5", "", "e\u0301", "$5", "1,5"}
+	values := []string{
+		"7", "-12", "45000", "word", "a word", "2024-01-13", "13/01/2024", "2.50", "007", "NA", " x", " 5",
+		"", "e\u0301", "$5", "1,5",
+	}
 	shortcuts := 0
 	for range 1000 {
 		options := &input.Options{}
 		outlined, plain := &Field{Name: "x"}, &Field{Name: "x"}
 		b := &cell.Batch{Source: &input.Source{Path: "t"}}
-		origins := [][]cell.Origin{{cell.Untyped}, {cell.JSONString}, {cell.JSONNumber}, {cell.JSONNumber, cell.Untyped}}[random.IntN(4)]
+		origins := [][]cell.Origin{
+			{cell.Untyped}, {cell.JSONString}, {cell.JSONNumber}, {cell.JSONNumber, cell.Untyped},
+		}[random.IntN(4)]
 		usual, line := pick(random, values...), 0
 		for range 8 {
 			b.Reset(b.Source, 1)
@@ -31,7 +36,7 @@ func TestOutlinesAgreeWithSurveyingEachCell(t *testing.T) {
 			if random.IntN(5) == 0 {
 				usual = pick(random, values...)
 			}
-			for range random.IntN(2 * hopeless) {
+			for range random.IntN(2 * giveUpMargin) {
 				text, from := usual, origins[random.IntN(len(origins))]
 				if random.IntN(500) == 0 {
 					text = pick(random, values...)
@@ -43,7 +48,7 @@ func TestOutlinesAgreeWithSurveyingEachCell(t *testing.T) {
 				b.Lines = append(b.Lines, line)
 				column.Add(text, from)
 				if c := (cell.Cell{Text: text, Origin: from}); !c.IsNull(options) {
-					plain.Survey.add(c, input.Place{Source: b.Source, Line: line})
+					plain.Survey.add(c, b.Source.At(line))
 				}
 			}
 			found, areIntegers := ReadPlainIntegers(column)
@@ -78,7 +83,8 @@ func TestPlainIntegersAgreeWithStrconv(t *testing.T) {
 			text[random.IntN(len(text))] = pick(random, "0", "-", "/", ":", " ", "\xb1")[0]
 		}
 		want, err := strconv.ParseInt(string(text), 10, 64)
-		wantOK := err == nil && shapeOf(string(text)) == smallInteger && len(strings.TrimPrefix(string(text), "-")) <= alwaysKept
+		wantOK := err == nil && shapeOf(string(text)) == smallInteger &&
+			len(strings.TrimPrefix(string(text), "-")) <= alwaysKept
 		if got, ok := plainInteger(append(text, "12345678"...), len(text)); ok != wantOK || ok && got != want {
 			t.Fatalf("%q: got %d, %v", text, got, ok)
 		}

@@ -44,7 +44,7 @@ type Survey struct {
 
 // A column that is text anyway is no longer tried as numbers, or as dates, once its other values
 // outnumber them by this many.
-const hopeless = 100
+const giveUpMargin = 100
 
 func (s *Survey) add(c cell.Cell, at input.Place) {
 	text := input.TrimSpace(c.Text)
@@ -55,13 +55,13 @@ func (s *Survey) add(c cell.Cell, at input.Place) {
 		return
 	}
 	s.first.see(at, text)
-	if s.amounts == s.values && (c.Origin != cell.Verbatim && amount.MatchString(text) || c.Origin == cell.JSONString && shapeOf(text) != other) {
+	if s.amounts == s.values && isAmount(text, c.Origin) {
 		s.amounts++
 	}
 	if s.serials == s.values && isSerialDate(text) {
 		s.serials++
 	}
-	if s.jsonNumbers == s.values && (c.Origin == cell.JSONNumber || c.Origin == cell.JSONString && shapeOf(text) != other) {
+	if s.jsonNumbers == s.values && (c.Origin == cell.JSONNumber || isQuotedNumber(text, c.Origin)) {
 		s.jsonNumbers++
 		if c.Origin == cell.JSONString {
 			s.quoted.see(at, text)
@@ -74,13 +74,15 @@ func (s *Survey) add(c cell.Cell, at input.Place) {
 		s.addNonNumber(text, at)
 		return
 	}
-	if (!s.hasWords || s.values-2*s.numbers < hopeless) && s.addNumber(text, c.Origin, at) {
+	triesNumbers := !s.hasWords || s.values-2*s.numbers < giveUpMargin
+	if triesNumbers && s.addNumber(text, c.Origin, at) {
 		s.numbers++
 		s.notDate.see(at, text)
 		return
 	}
 	s.addNonNumber(text, at)
-	if text == "" || mayBeDate && (!s.notDate.seen() || s.values-2*s.dates < hopeless) && s.addDate(text, at) {
+	triesDates := !s.notDate.seen() || s.values-2*s.dates < giveUpMargin
+	if text == "" || mayBeDate && triesDates && s.addDate(text, at) {
 		return
 	}
 	s.notDate.see(at, text)
@@ -218,4 +220,17 @@ func (s *Survey) HasValues() bool { return s.values > 0 }
 func isDecomposed(text string) bool {
 	// The quick test does not allocate, and settles most text.
 	return !isASCII(text) && norm.NFC.QuickSpanString(text) < len(text) && !norm.NFC.IsNormalString(text)
+}
+
+// isMostlyNumbers reports whether the other values are few, or all stand for a missing one.
+func (s *Survey) isMostlyNumbers() bool {
+	return s.numbers > 0 && !s.hasCodes && (!s.hasWords || 2*s.numbers >= s.values)
+}
+
+func isAmount(text string, from cell.Origin) bool {
+	return from != cell.Verbatim && amount.MatchString(text) || isQuotedNumber(text, from)
+}
+
+func isQuotedNumber(text string, from cell.Origin) bool {
+	return from == cell.JSONString && shapeOf(text) != other
 }

@@ -35,12 +35,18 @@ type Block struct {
 
 // From returns the lines of a block from one on.
 func (b Block) From(start RowStart) Block {
-	return Block{Text: b.Text[start.Offset:], FirstLine: start.Line, LineCount: b.FirstLine + b.LineCount - start.Line, End: b.End}
+	return Block{
+		Text: b.Text[start.Offset:], FirstLine: start.Line, LineCount: b.FirstLine + b.LineCount - start.Line,
+		End: b.End,
+	}
 }
 
 // JoinBlocks puts the lines that were left of one block before the next.
 func JoinBlocks(rest, next Block) Block {
-	return Block{Text: append(rest.Text, next.Text...), FirstLine: rest.FirstLine, LineCount: rest.LineCount + next.LineCount, End: next.End}
+	return Block{
+		Text: append(rest.Text, next.Text...), FirstLine: rest.FirstLine, LineCount: rest.LineCount + next.LineCount,
+		End: next.End,
+	}
 }
 
 // A RowStart is an offset in a block, and the number of the line that starts there.
@@ -190,7 +196,8 @@ func (f TextForm) Check(line string) error {
 	if f.DecodedFrom != "" {
 		// A decoder puts this character in place of bytes that mean nothing to it.
 		if at := strings.Index(line, "\ufffd"); at >= 0 {
-			return fmt.Errorf("%q is not %s text; the file is damaged or needs another --encoding", Around(line, at), f.DecodedFrom)
+			return fmt.Errorf("%q is not %s text; the file is damaged or needs another --encoding",
+				Around(line, at), f.DecodedFrom)
 		}
 	} else if !utf8.ValidString(line) {
 		return fmt.Errorf("%q is not UTF-8 text; name the file's code page, as in --encoding windows-1252",

@@ -26,7 +26,9 @@ var markedEncodings = []struct {
 }
 
 // windowsNames are Windows's names for code pages that the registries know by others.
-var windowsNames = map[string]string{"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "cp874": "windows-874"}
+var windowsNames = map[string]string{
+	"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "cp874": "windows-874",
+}
 
 // EncodingNamed returns nil for UTF-8, which needs no decoder.
 func EncodingNamed(name string) (encoding.Encoding, error) {

@@ -60,7 +60,8 @@ func archiveError(format string, err error) error {
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
 		return fmt.Errorf("the %s data is cut short; copy or download the file again", format)
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return fmt.Errorf("the zstd data needs a window of more than %d MiB; unpack it with zstd -d --long=31", maxWindowBytes>>20)
+		return fmt.Errorf("the zstd data needs a window of more than %d MiB; unpack it with zstd -d --long=31",
+			maxWindowBytes>>20)
 	}
 	return fmt.Errorf("unpacking %s data: %w", format, err)
 }

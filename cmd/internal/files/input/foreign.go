@@ -29,7 +29,8 @@ var foreignFormats = []struct {
 	{0, "\xd0\xcf\x11\xe0", "this is an Excel workbook or another Office file; export it as CSV"},
 	{0, "%PDF-1.", pdfAdvice},
 	{0, "%PDF-2.", pdfAdvice},
-	{0, "PAR1\x15", "this is a Parquet file; unpack it if it is in gzip or zstd, and give no --input other than parquet"},
+	{0, "PAR1\x15", "this is a Parquet file; " +
+		"unpack it if it is in gzip or zstd, and give no --input other than parquet"},
 	{0, "ARROW1\x00\x00", "this is an Arrow or Feather file; export it as CSV or JSON Lines"},
 	{0, "Obj\x01", "this is an Avro file; export it as CSV or JSON Lines"},
 	{0, "SQLite format 3\x00", "this is a SQLite database, not CSV; open it with freqsql query --db"},
@@ -50,7 +51,8 @@ const (
 // refuseForeign returns an error that names the format of a file which is not text.
 func refuseForeign(start string) error {
 	// A spreadsheet is a zip archive, which names its first members near its start.
-	isSpreadsheet := strings.Contains(start, "xl/workbook") || strings.Contains(start, "xl/worksheets/") || strings.Contains(start, "opendocument.spreadsheet")
+	isSpreadsheet := strings.Contains(start, "xl/workbook") || strings.Contains(start, "xl/worksheets/") ||
+		strings.Contains(start, "opendocument.spreadsheet")
 	if strings.HasPrefix(start, zipSignature) && isSpreadsheet {
 		return errors.New("this is a spreadsheet in its own format; export the sheet as CSV")
 	}

@@ -56,7 +56,8 @@ func TestArchiveCutAtEveryByte(t *testing.T) {
 				t.Fatalf("%d of %d bytes: got %v", size, len(packed), err)
 			}
 		}
-		if _, _, err := filestest.Read(t, "t=-", packed[:len(packed)-1]); err == nil || !strings.Contains(err.Error(), "cut short") {
+		if _, _, err := filestest.Read(t, "t=-", packed[:len(packed)-1]); err == nil || !strings.Contains(err.Error(),
+			"cut short") {
 			t.Errorf("got %v", err)
 		}
 	}

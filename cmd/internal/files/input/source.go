@@ -36,6 +36,9 @@ type Place struct {
 	Line   int
 }
 
+// At returns the place of a line, counted from 1.
+func (s *Source) At(line int) Place { return Place{s, line} }
+
 func (p Place) String() string { return fmt.Sprintf("%s:%d", p.Source, p.Line) }
 
 // Fault puts the place before an error that was met there.
@@ -123,7 +126,8 @@ func (s *Source) Extension() string {
 	for path := FoldCase(s.Path); ; {
 		extension := filepath.Ext(path)
 		name := strings.TrimPrefix(extension, ".")
-		if name != "gz" && name != "zst" && name != "zstd" && !IsDigits(name) {
+		isCompression := name == "gz" || name == "zst" || name == "zstd"
+		if !isCompression && !IsDigits(name) {
 			return name
 		}
 		path = strings.TrimSuffix(path, extension)

@@ -13,7 +13,8 @@ import (
 var (
 	errNotObject     = errors.New("not an object")
 	errArrayCutShort = errors.New("the JSON array is cut short; copy or download the file again")
-	errSharedLine    = errors.New("--skip-line would leave out several objects that start on this line; filter them in SQL, or give --bad-rows skip for broken ones")
+	errSharedLine    = errors.New("--skip-line would leave out several objects that start on this line; " +
+		"filter them in SQL, or give --bad-rows skip for broken ones")
 
 	// anotherObject matches what may be the start of a further element inside a broken one.
 	anotherObject = regexp.MustCompile(`[,}]\s*\{`)
@@ -79,7 +80,8 @@ func rejectElement(r *cell.Request, to *cell.Batch, e element, text string, faul
 		faultLine := r.Text.LineAfter(e.line, text[:offset])
 		if anotherObject.MatchString(text) {
 			// After a lost quote or bracket, leaving out one element could drop any number of rows.
-			to.StopAt(faultLine, fmt.Errorf("%w; mend it, since it is unclear where the next element starts", syntaxErr))
+			to.StopAt(faultLine, fmt.Errorf("%w; mend it, since it is unclear where the next element starts",
+				syntaxErr))
 			return false
 		}
 		if !r.Options.MayLeaveOut(e.line) {
@@ -88,7 +90,8 @@ func rejectElement(r *cell.Request, to *cell.Batch, e element, text string, faul
 		}
 		fault = syntaxErr
 	case errors.Is(fault, errNotObject):
-		fault = fmt.Errorf("element %d of the array, %.40q, is not an object; want an object for each row", e.number, text)
+		fault = fmt.Errorf("element %d of the array, %.40q, is not an object; want an object for each row",
+			e.number, text)
 	default:
 		fault = fmt.Errorf("in element %d of the array, %w", e.number, fault)
 	}

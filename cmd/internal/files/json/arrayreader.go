@@ -128,7 +128,9 @@ func (r *arrayReader) add(b *arrayBlock, start, end int) {
 	for end > start && isJSONSpace(b.Text[end-1]) {
 		end--
 	}
-	r.previous = element{start: start, end: end, line: r.line, number: r.previous.number + 1, sharesLine: r.line == r.previous.line}
+	r.previous = element{
+		start: start, end: end, line: r.line, number: r.previous.number + 1, sharesLine: r.line == r.previous.line,
+	}
 	b.elements = append(b.elements, r.previous)
 }
 
@@ -196,7 +198,8 @@ func syntaxFault(number int, text string) (offset int, err error) {
 		return 0, nil
 	}
 	offset = max(int(syntax.Offset)-1, 0)
-	return offset, fmt.Errorf("element %d of the array is not valid JSON near %q: %w", number, input.Around(text, offset), syntax)
+	return offset, fmt.Errorf("element %d of the array is not valid JSON near %q: %w",
+		number, input.Around(text, offset), syntax)
 }
 
 // isJSONPrefix reports whether more text could make one valid value of this.

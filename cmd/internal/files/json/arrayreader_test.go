@@ -21,7 +21,10 @@ func (e *endless) Read(p []byte) (int, error) {
 }
 
 func TestEndlessElementStopsAtTheLimit(t *testing.T) {
-	for start, want := range map[string]string{`[{"a":"`: "element 1 of the array is longer than 64 MiB", `[{"a":1,{"a":"`: "element 1 of the array is not valid JSON"} {
+	for start, want := range map[string]string{
+		`[{"a":"`:        "element 1 of the array is longer than 64 MiB",
+		`[{"a":1,{"a":"`: "element 1 of the array is not valid JSON",
+	} {
 		rest := &endless{fill: 'x'}
 		blocks, err := input.NewBlockReader(io.MultiReader(strings.NewReader(start), rest), "")
 		if err != nil {

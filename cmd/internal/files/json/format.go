@@ -31,7 +31,7 @@ func Inspect(s *input.Source, sample string, o *input.Options) (cell.Layout, err
 	case isJSONArray(s, sample, o):
 		return cell.Layout{NewFormat: func() cell.Format { return new(arrayFormat) }}, nil
 	case indentedObject.MatchString(sample):
-		return cell.Layout{}, input.Place{Source: s, Line: 1}.Fault(errIndentedObject)
+		return cell.Layout{}, s.At(1).Fault(errIndentedObject)
 	}
 	return cell.Layout{NewFormat: func() cell.Format { return new(linesFormat) }}, nil
 }

@@ -53,7 +53,8 @@ func (p *pattern) isAt(block []byte, at, end int) bool {
 		return bytes.HasPrefix(block[at:end], p.text)
 	}
 	next := block[at : at+16]
-	differing := (binary.LittleEndian.Uint64(next)&p.masks[0] ^ p.words[0]) | (binary.LittleEndian.Uint64(next[8:])&p.masks[1] ^ p.words[1])
+	differing := (binary.LittleEndian.Uint64(next)&p.masks[0] ^ p.words[0]) |
+		(binary.LittleEndian.Uint64(next[8:])&p.masks[1] ^ p.words[1])
 	return differing == 0 && at+len(p.text) <= end
 }
 
@@ -139,7 +140,8 @@ func (p *parser) readLine(line string, lineStart, number int) error {
 	}
 	// A syntax error anywhere in the line is reported before any other fault, in the standard library's words.
 	if syntaxErr := json.Unmarshal([]byte(line), new(json.RawMessage)); syntaxErr != nil {
-		return fmt.Errorf("%.40q is not valid JSON: %w; want one whole object on each line, as jq -c writes", line, syntaxErr)
+		return fmt.Errorf("%.40q is not valid JSON: %w; want one whole object on each line, as jq -c writes",
+			line, syntaxErr)
 	}
 	return err
 }
@@ -177,7 +179,8 @@ func (p *parser) readObject(start, line int) error {
 			p.row[key.slot] = value
 		}
 		if key.lastRow == p.rows {
-			return fmt.Errorf("the key %.40q is in the object twice; remove one, or leave the row out with %s", key.name, input.Place{Source: p.request.Source, Line: line}.SkipFlag())
+			return fmt.Errorf("the key %.40q is in the object twice; remove one, or leave the row out with %s",
+				key.name, p.request.Source.At(line).SkipFlag())
 		}
 		key.lastRow = p.rows
 		if !key.isKnown && key.lastBlock != p.blocks {

@@ -23,7 +23,10 @@ func TestAnIndentedObjectIsNotReadInPart(t *testing.T) {
 // compares each object that is read with what that makes of it.
 func FuzzJSONLine(f *testing.F) {
 	f.Add(`{"a" : "x\"\ud83d\ude00", "b":[1, {"c":"]\\"}],"A":null,"":-1e5 ,"t":true,"n":12345678}`)
-	for _, broken := range []string{`{"a":01}`, `{"a":1.}`, `{"a":1e}`, `{"a":1,}`, `{"a":[1,]}`, `{"a":"\x"}`, "{\"a\":\"\t\"}", `{"a":1}}`, `{"a":"b`, `{,"a":1}`} {
+	for _, broken := range []string{
+		`{"a":01}`, `{"a":1.}`, `{"a":1e}`, `{"a":1,}`, `{"a":[1,]}`, `{"a":"\x"}`, "{\"a\":\"\t\"}", `{"a":1}}`,
+		`{"a":"b`, `{,"a":1}`,
+	} {
 		f.Add(broken)
 	}
 	f.Fuzz(func(t *testing.T, line string) {

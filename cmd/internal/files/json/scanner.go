@@ -102,7 +102,8 @@ func (s *scanner) plainMember(start int) (value cell.Cell, end int) {
 	if first-'1' > 8 || start+8 > len(s.bytes) {
 		return cell.Cell{}, 0
 	}
-	end = start + bits.TrailingZeros64(infer.NonDigits(binary.LittleEndian.Uint64(s.bytes[start:])^0x3030303030303030))/8
+	nonDigits := infer.NonDigits(binary.LittleEndian.Uint64(s.bytes[start:]) ^ 0x3030303030303030)
+	end = start + bits.TrailingZeros64(nonDigits)/8
 	if after := s.byteAt(end); after != ',' && after != '}' {
 		return cell.Cell{}, 0
 	}
@@ -308,12 +309,14 @@ func (s *scanner) unescape(raw string) (string, error) {
 			char = utf16.DecodeRune(char, second)
 			// Replacing every half pair with one character, as is usual, would merge distinct values.
 			if char == utf8.RuneError {
-				return "", fmt.Errorf("%.40s holds %s, which is half a character; mend it, or leave the row out with --skip-line", raw, rest[:length])
+				return "", fmt.Errorf("%.40s holds %s, which is half a character; "+
+					"mend it, or leave the row out with --skip-line", raw, rest[:length])
 			}
 			length += secondLength
 		}
 		if char == 0 {
-			return "", fmt.Errorf("%.40s holds a NUL, at which SQL would cut the text short; remove it, or leave the row out with --skip-line", raw)
+			return "", fmt.Errorf("%.40s holds a NUL, at which SQL would cut the text short; "+
+				"remove it, or leave the row out with --skip-line", raw)
 		}
 		s.decoded = utf8.AppendRune(s.decoded, char)
 		rest = rest[length:]

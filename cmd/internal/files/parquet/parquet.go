@@ -78,8 +78,9 @@ func (f *format) readRows(to *cell.Batch) error {
 	for i, slot := range f.slots {
 		from := &decoded.Columns[i]
 		if from.HasEscapes {
-			to.Notes = append(to.Notes, fmt.Sprintf(`%s: column %q has values that are not UTF-8; their other bytes are written as \xNN`,
-				f.Source, f.header.Names[f.header.Positions[slot]]))
+			to.Notes = append(to.Notes,
+				fmt.Sprintf(`%s: column %q has values that are not UTF-8; their other bytes are written as \xNN`,
+					f.Source, f.header.Names[f.header.Positions[slot]]))
 		}
 		if len(f.Options.SkipLines) > 0 {
 			from.Words = withoutSkipped(from.Words, to.Lines, f.Options)
@@ -150,7 +151,8 @@ func (f *format) readFooter(to *cell.Batch) error {
 }
 
 var declaredTypes = [...]cell.Type{
-	decoder.Integer: cell.Integer, decoder.Real: cell.Real, decoder.WholeDigits: cell.Integer, decoder.DecimalDigits: cell.Real, decoder.Text: cell.Text,
+	decoder.Integer: cell.Integer, decoder.Real: cell.Real, decoder.WholeDigits: cell.Integer,
+	decoder.DecimalDigits: cell.Real, decoder.Text: cell.Text,
 }
 
 // takeColumn exchanges a column's buffers for those of a decoded one, so that no value is copied.

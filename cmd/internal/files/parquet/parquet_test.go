@@ -26,33 +26,46 @@ func parquetFixture(t *testing.T, name string) string {
 func TestParquetValues(t *testing.T) {
 	var v2 strings.Builder
 	for i := range 300 {
-		fmt.Fprintf(&v2, ` | %d %d %v "w%d" %d`, i*i-50, 25-i*3, string(core.Real(float64(i)/4).AppendJSON(nil)), i, 1-min(i%3, 1))
+		fmt.Fprintf(&v2, ` | %d %d %v "w%d" %d`,
+			i*i-50, 25-i*3, string(core.Real(float64(i)/4).AppendJSON(nil)), i, 1-min(i%3, 1))
 	}
 	for _, c := range []struct {
 		files      string
 		flags      string
 		want, note string
 	}{
-		{files: "duckdb-numbers", want: `[{yes INTEGER} {tiny INTEGER} {u32 INTEGER} {u64 TEXT} {big INTEGER} {f32 REAL} {f64 REAL} {nothing INTEGER}]` +
-			` | 1 -128 4294967295 "18446744073709551615" -9223372036854775807 0.1 1e+300 null | null null null null null null null null | 0 7 0 "1" 5 -2.5 null null`},
-		{files: "duckdb-decimals", note: `column "d38" is text because`, want: `[{d4 REAL} {d18 REAL} {d38 TEXT} {whole INTEGER}]` +
-			` | -0.05 123456789012.345 "-1234567890123456789012345678.0123456789" 12 | 12.5 null "0.0000000000" -1`},
+		{files: "duckdb-numbers",
+			want: `[{yes INTEGER} {tiny INTEGER} {u32 INTEGER} {u64 TEXT} {big INTEGER} {f32 REAL} {f64 REAL} ` +
+				`{nothing INTEGER}]` +
+				` | 1 -128 4294967295 "18446744073709551615" -9223372036854775807 0.1 1e+300 null ` +
+				`| null null null null null null null null | 0 7 0 "1" 5 -2.5 null null`},
+		{files: "duckdb-decimals", note: `column "d38" is text because`,
+			want: `[{d4 REAL} {d18 REAL} {d38 TEXT} {whole INTEGER}]` +
+				` | -0.05 123456789012.345 "-1234567890123456789012345678.0123456789" 12 ` +
+				`| 12.5 null "0.0000000000" -1`},
 		{files: "duckdb-times", want: `[{day TEXT} {clock TEXT} {ms TEXT} {us TEXT} {ns TEXT} {utc TEXT} {span TEXT}]` +
-			` | "2024-02-29" "14:05:00.25" "2024-01-13 14:05:00.123" "1969-12-31 23:59:59.999999" "2024-01-13 14:05:00.123456789" "2024-01-13 21:05:00+00:00" "P14M2DT3.5S"` +
+			` | "2024-02-29" "14:05:00.25" "2024-01-13 14:05:00.123" "1969-12-31 23:59:59.999999" "2024-01-13 ` +
+			`14:05:00.123456789" "2024-01-13 21:05:00+00:00" "P14M2DT3.5S"` +
 			` | "0001-01-01" "24:00:00" null "infinity" null null null`},
 		{files: "duckdb-text", want: `[{word TEXT} {id TEXT} {bytes TEXT} {choice TEXT} {doc TEXT}]` +
-			` | "007" "123e4567-e89b-12d3-a456-426614174000" "a\\xFF\\x00\\x5C" "b" "{\"a\":1}" | "" null "" null null | "é\"" null null "a" null`},
-		{files: "duckdb-nested", want: `[{list TEXT} {record TEXT} {lookup TEXT} {deep TEXT}]` + fmt.Sprintf(" | %q %q %q %q | %q %q %q %q | null null null null",
-			`[1,null,3]`, `{"a":1.50,"b":["x\""],"c":true}`, `{"1":["2024-01-13"],"2":[]}`, `[[{"n":1},null],[],null,[{"n":null}]]`,
+			` | "007" "123e4567-e89b-12d3-a456-426614174000" "a\\xFF\\x00\\x5C" "b" "{\"a\":1}" ` +
+			`| "" null "" null null | "é\"" null null "a" null`},
+		{files: "duckdb-nested", want: `[{list TEXT} {record TEXT} {lookup TEXT} {deep TEXT}]` + fmt.Sprintf(
+			" | %q %q %q %q | %q %q %q %q | null null null null",
+			`[1,null,3]`, `{"a":1.50,"b":["x\""],"c":true}`, `{"1":["2024-01-13"],"2":[]}`,
+			`[[{"n":1},null],[],null,[{"n":null}]]`,
 			`[]`, `{"a":null,"b":null,"c":null}`, `{}`, `[[]]`)},
 		{files: "duckdb-v2", want: `[{n INTEGER} {small INTEGER} {x REAL} {word TEXT} {yes INTEGER}]` + v2.String()},
 		{files: "clickhouse-types", note: `column "broken" has values that are not UTF-8`,
-			want: `[{yes INTEGER} {u64 INTEGER} {d76 TEXT} {day TEXT} {ns TEXT} {word TEXT} {broken TEXT} {fixed TEXT} {lookup TEXT} {record TEXT}]` +
-				` | 1 9 "-12345678901234567890123456789012345678901234567890.50" "1950-06-01" "2024-01-13 14:05:00.5+00:00" "tea" "a\\xFF" "ab" "{\"k\":[1,2]}" "{\"a\":1,\"b\":null}"`},
+			want: `[{yes INTEGER} {u64 INTEGER} {d76 TEXT} {day TEXT} {ns TEXT} {word TEXT} {broken TEXT} {fixed ` +
+				`TEXT} {lookup TEXT} {record TEXT}]` +
+				` | 1 9 "-12345678901234567890123456789012345678901234567890.50" "1950-06-01" "2024-01-13 ` +
+				`14:05:00.5+00:00" "tea" "a\\xFF" "ab" "{\"k\":[1,2]}" "{\"a\":1,\"b\":null}"`},
 		{files: "duckdb-empty", want: `[{n INTEGER} {word TEXT}]`},
 		{files: "duckdb-empty duckdb-retyped", want: `[{n REAL} {word INTEGER}] | 2.5 7`},
 		{files: "duckdb-retyped", flags: "--text n --null 7", want: `[{n TEXT} {word INTEGER}] | "2.5" null`},
-		{files: "duckdb-decimals", flags: "--all-text --skip-line 1", want: `[{d4 TEXT} {d18 TEXT} {d38 TEXT} {whole TEXT}] | "12.50" null "0.0000000000" "-1"`},
+		{files: "duckdb-decimals", flags: "--all-text --skip-line 1",
+			want: `[{d4 TEXT} {d18 TEXT} {d38 TEXT} {whole TEXT}] | "12.50" null "0.0000000000" "-1"`},
 	} {
 		args := c.flags
 		for name := range strings.FieldsSeq(c.files) {
@@ -76,7 +89,8 @@ func TestParquetCodecsAndPipes(t *testing.T) {
 		fmt.Fprintf(&rows, " | %d %s %q", i/1000, word, [...]string{"[]", "[0]", "[0,1]"}[i%3])
 	}
 	// The pattern matches six files of DuckDB's and five of ClickHouse's.
-	got, _, err := filestest.ReadFiles(t, "t=- t="+parquetFolder+"rows-*.parquet", parquetFixture(t, "rows-duckdb-zstd"))
+	got, _, err := filestest.ReadFiles(t, "t=- t="+parquetFolder+"rows-*.parquet",
+		parquetFixture(t, "rows-duckdb-zstd"))
 	if want := columns + strings.Repeat(rows.String(), 1+6+5); err != nil || got != want {
 		t.Errorf("got %d bytes, %.200s, %v; want %d", len(got), got, err, len(want))
 	}
@@ -98,7 +112,8 @@ func TestParquetErrors(t *testing.T) {
 		{"parquet", "name,price\ntea,2\n", "this is not a Parquet file"},
 		{"csv", whole, "this is a Parquet file"},
 	} {
-		if _, _, err := filestest.ReadFiles(t, "--input="+c.input+" -", c.content); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, _, err := filestest.ReadFiles(t, "--input="+c.input+" -", c.content); err == nil ||
+			!strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v; want %s", err, c.want)
 		}
 	}

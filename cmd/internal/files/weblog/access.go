@@ -27,7 +27,8 @@ func looksLikeAccessLog(sample string) bool {
 		_, hasTime := clock.read(entry.parts[accessTime])
 		// A row of a table may hold an entry too, among other fields.
 		start, _, _ := strings.Cut(line, " [")
-		if entry.unread == 0 && hasTime && !strings.ContainsAny(start, ",;|") && !strings.Contains(line, "\t") {
+		hasSeparator := strings.ContainsAny(start, ",;|") || strings.Contains(line, "\t")
+		if entry.unread == 0 && hasTime && !hasSeparator {
 			found++
 		}
 		seen++
@@ -87,7 +88,7 @@ func (p *accessParser) parse(r *cell.Request, positions []int, b input.Block, to
 			to.Columns[slot].Add(p.cell(position, hasEscapes))
 		}
 		if unread := p.entry.unread & wanted; unread != 0 {
-			to.Unfit.Add(cell.UnfitLines{Unread: unread, Count: 1, First: input.Place{Source: r.Source, Line: lines.Number}})
+			to.Unfit.Add(cell.UnfitLines{Unread: unread, Count: 1, First: r.Source.At(lines.Number)})
 		}
 	}
 }

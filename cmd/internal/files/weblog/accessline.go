@@ -21,7 +21,9 @@ const (
 	accessLine
 )
 
-var accessNames = []string{"ip", "user", "time", "method", "url", "protocol", "status", "bytes", "referrer", "agent", LineColumn}
+var accessNames = []string{
+	"ip", "user", "time", "method", "url", "protocol", "status", "bytes", "referrer", "agent", LineColumn,
+}
 
 const requestColumns cell.ColumnSet = 1<<accessMethod | 1<<accessURL | 1<<accessProtocol
 
@@ -184,7 +186,8 @@ func cutCount(text string) (count, rest string, ok bool) {
 	for len(count) > 1 && count[0] == '0' { // nginx writes a status of 000
 		count = count[1:]
 	}
-	return count, rest, count != "" && len(count) <= mostDigits && (rest == "" || rest[0] == ' ' || rest[0] == '\t')
+	endsField := rest == "" || rest[0] == ' ' || rest[0] == '\t'
+	return count, rest, count != "" && len(count) <= mostDigits && endsField
 }
 
 // cutQuoted takes a space, and then text in quotes, off the start of text.

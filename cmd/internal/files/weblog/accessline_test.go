@@ -29,7 +29,8 @@ func FuzzAccessLine(f *testing.F) {
 		apache := strings.NewReplacer(`"`, `\"`, `\`, `\\`, "\n", `\n`, "é", `\xc3\xa9`)
 		nginx := strings.NewReplacer(`"`, `\x22`, `\`, `\x5C`, "\n", `\x0A`)
 		for _, escaped := range []string{apache.Replace(text), nginx.Replace(text)} {
-			whole.split(fmt.Sprintf(`%s"GET /%s HTTP/1.1" 200 5 "%[2]s" "%[2]s"`, lineStart, escaped), columnsFrom(accessIP))
+			whole.split(fmt.Sprintf(`%s"GET /%s HTTP/1.1" 200 5 "%[2]s" "%[2]s"`, lineStart, escaped),
+				columnsFrom(accessIP))
 			for column, want := range map[int]string{accessURL: "/" + text, accessReferrer: text, accessAgent: text} {
 				if got := new(unescaper).unescape(whole.parts[column]); got != want || whole.unread != 0 {
 					t.Fatalf("%s: got %q, want %q", accessNames[column], got, want)

@@ -65,7 +65,10 @@ func (p *w3cParser) parse(r *cell.Request, b input.Block, to *cell.Batch) {
 				to.StopAt(lines.Number, err)
 				return
 			}
-		} else if err := p.readRow(r, line, lines.Number, to); err != nil && !r.RejectRow(to, lines.Number, lines.Number, err) {
+			continue
+		}
+		err := p.readRow(r, line, lines.Number, to)
+		if err != nil && !r.RejectRow(to, lines.Number, lines.Number, err) {
 			return
 		}
 	}
@@ -118,7 +121,8 @@ func (p *w3cParser) readRow(r *cell.Request, line string, number int, to *cell.B
 	case len(p.fields) < width && r.Options.BadRows == input.BadRowsPad:
 		to.AddRemark(cell.PaddedRow, number)
 	case len(p.fields) < width:
-		return fmt.Errorf("%.40q has %d of the %d fields that the #Fields line names; --bad-rows pad fills short rows with NULL", line, len(p.fields), width)
+		return fmt.Errorf("%.40q has %d of the %d fields that the #Fields line names; "+
+			"--bad-rows pad fills short rows with NULL", line, len(p.fields), width)
 	}
 	to.Lines = append(to.Lines, number)
 	for slot, take := range p.takes {

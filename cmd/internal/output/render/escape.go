@@ -41,7 +41,8 @@ func needsEscape(previous, r rune, rest string) bool {
 	if r == nonJoiner || r == joiner || unicode.Is(unicode.Variation_Selector, r) {
 		return previous < utf8.RuneSelf && !strings.HasPrefix(rest, keycap)
 	}
-	return r == blankBraille || r != ' ' && unicode.In(r, unicode.Cc, unicode.Cf, unicode.Z, unicode.Other_Default_Ignorable_Code_Point)
+	return r == blankBraille ||
+		r != ' ' && unicode.In(r, unicode.Cc, unicode.Cf, unicode.Z, unicode.Other_Default_Ignorable_Code_Point)
 }
 
 func isPrintableASCII(text string) bool {

@@ -80,7 +80,8 @@ pos  item  count     low..high  certain      rate
 		{"brackets as text", Table, named("r"), texts("[]"), "\nr\n--\n[]"},
 		{"brackets among other text", Table, fromFunction, texts("[]", "x"), "\nr\n--\n[]\nx"},
 		{"groups", Table, named("g", "r", "n"), []core.Item{
-			core.Text("x"), {}, core.Int(0), core.Text("it's\n"), core.Text(exactResult), core.Int(4), {}, core.Text("[]"), core.Int(1),
+			core.Text("x"), {}, core.Int(0), core.Text("it's\n"), core.Text(exactResult), core.Int(4), {},
+			core.Text("[]"), core.Int(1),
 		}, `
 g = 'x', r IS NULL, n = 0
 

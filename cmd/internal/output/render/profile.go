@@ -30,7 +30,9 @@ type ColumnProfile struct {
 func Profiles(w io.Writer, format Format, tables []TableProfile) error {
 	if format != Table {
 		var columns []Column
-		for _, name := range []string{"table", "column", "type", "rows", "nulls", "pos", "item", "count", "low", "high", "unlisted_high"} {
+		for _, name := range []string{
+			"table", "column", "type", "rows", "nulls", "pos", "item", "count", "low", "high", "unlisted_high",
+		} {
 			columns = append(columns, Column{Name: name})
 		}
 		return NewPrinter(w, format).Print(columns, profileRows(tables))
@@ -48,7 +50,9 @@ func profileRows(tables []TableProfile) Rows {
 	return func(yield func([]core.Item, error) bool) {
 		for _, t := range tables {
 			for _, c := range t.Columns {
-				column := []core.Item{core.Text(t.Name), core.Text(c.Name), core.Text(c.Type), core.Int(t.Rows), core.Int(c.Nulls)}
+				column := []core.Item{
+					core.Text(t.Name), core.Text(c.Name), core.Text(c.Type), core.Int(t.Rows), core.Int(c.Nulls),
+				}
 				for i := range max(len(c.Values), 1) {
 					value := make([]core.Item, 5)
 					if i < len(c.Values) {
@@ -66,7 +70,8 @@ func profileRows(tables []TableProfile) Rows {
 
 func profileChart(table TableProfile, width int) chart {
 	c := chart{
-		group:      fmt.Sprintf("%s: %s, %s", Escape(table.Name), counted(table.Rows, "row"), counted(int64(len(table.Columns)), "column")),
+		group: fmt.Sprintf("%s: %s, %s",
+			Escape(table.Name), counted(table.Rows, "row"), counted(int64(len(table.Columns)), "column")),
 		columns:    []string{"column", "type", "nulls", "most frequent", "count", "share"},
 		itemColumn: 3,
 		fullBar:    float64(table.Rows),
@@ -89,7 +94,9 @@ func profileChart(table TableProfile, width int) chart {
 		for _, v := range column.Values {
 			bounds := rangeCell(udf.Row{Low: v.Low, High: v.High})
 			isInexact = isInexact || bounds.text != ""
-			cells := slices.Concat(about, []gridCell{{}, numberCell(v.Count.String()), numberCell(percent(v.Count.Int(), table.Rows)), bounds})
+			cells := slices.Concat(about, []gridCell{
+				{}, numberCell(v.Count.String()), numberCell(percent(v.Count.Int(), table.Rows)), bounds,
+			})
 			c.rows = append(c.rows, chartRow{cells: cells, item: v.Item, low: v.Low.Float(), high: v.High.Float()})
 			about = make([]gridCell, len(about))
 		}

@@ -49,11 +49,15 @@ func rankingChart(r Ranking) chart {
 	}
 	for _, node := range prefixTree(r.Rows) {
 		row := r.Rows[node.row]
-		cells := []gridCell{numberCell(strconv.Itoa(node.row + 1)), {}, numberCell(rounded(row.Count.Item(), math.Round))}
+		cells := []gridCell{
+			numberCell(strconv.Itoa(node.row + 1)), {}, numberCell(rounded(row.Count.Item(), math.Round)),
+		}
 		for _, extra := range extras {
 			cells = append(cells, extra(row))
 		}
-		c.rows = append(c.rows, chartRow{cells: cells, branch: node.branch, item: row.Item, low: row.Low.Float(), high: row.High.Float()})
+		c.rows = append(c.rows, chartRow{
+			cells: cells, branch: node.branch, item: row.Item, low: row.Low.Float(), high: row.High.Float(),
+		})
 		c.fullBar = max(c.fullBar, row.High.Float())
 	}
 	return c

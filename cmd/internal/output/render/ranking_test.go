@@ -54,9 +54,11 @@ func TestPrefixTree(t *testing.T) {
 			prefixRow("*", 99, 9), prefixRow("/a/*", 50, 9), prefixRow("/ab", 20, 20), prefixRow("/a/b", 19, 19),
 			prefixRow("/a", 9, 9), prefixRow("/a/*", 9, 9), prefixRow("*.js", 9, 9)},
 		"*.org|├ *.a.org|│ └ w.a.org|└ a.org|borg": {
-			prefixRow("*.org", 99, 9), prefixRow("*.a.org", 50, 9), prefixRow("w.a.org", 41, 41), prefixRow("a.org", 9, 9), prefixRow("borg", 9, 9)},
+			prefixRow("*.org", 99, 9), prefixRow("*.a.org", 50, 9), prefixRow("w.a.org", 41, 41), prefixRow("a.org",
+				9, 9), prefixRow("borg", 9, 9)},
 		"0.0.0.0/0|└ 0.0.0.0/8|::/0|└ ::1/128": {
-			prefixRow("0.0.0.0/0", 99, 9), prefixRow("::/0", 95, 9), prefixRow("0.0.0.0/8", 90, 90), prefixRow("::1/128", 86, 86)},
+			prefixRow("0.0.0.0/0", 99, 9), prefixRow("::/0", 95, 9), prefixRow("0.0.0.0/8", 90, 90),
+			prefixRow("::1/128", 86, 86)},
 		"10.0.0.0/8|10.1.0.0/16": {exactRow(core.Text("10.0.0.0/8"), 9), exactRow(core.Text("10.1.0.0/16"), 5)},
 	} {
 		var got []string
@@ -74,7 +76,8 @@ func TestParentIsLongestCoveringPrefix(t *testing.T) {
 	var prefixes []netip.Prefix
 	var rows []udf.Row
 	for seen := map[netip.Prefix]bool{}; len(rows) < 300; {
-		p := netip.PrefixFrom(netip.AddrFrom4([4]byte{byte(r.IntN(4)), byte(r.IntN(4)), 0, byte(r.IntN(256))}), 7+r.IntN(26)).Masked()
+		p := netip.PrefixFrom(netip.AddrFrom4([4]byte{byte(r.IntN(4)), byte(r.IntN(4)), 0, byte(r.IntN(256))}),
+			7+r.IntN(26)).Masked()
 		if !seen[p] {
 			seen[p] = true
 			prefixes, rows = append(prefixes, p), append(rows, prefixRow(p.String(), 2, 1))
@@ -109,7 +112,10 @@ func TestRankingsFitAndStayApart(t *testing.T) {
 			base[r.IntN(len(base))] = pieces[r.IntN(len(pieces))]
 			if text := strings.Join(base, ""); !seen[text] {
 				seen[text] = true
-				rows = append(rows, udf.Row{Item: core.Text(text), Count: core.Integer(7), Low: core.Integer(5), High: core.Integer(9), Certain: core.Int(1), Rate: core.Real(0.5)})
+				rows = append(rows, udf.Row{
+					Item: core.Text(text), Count: core.Integer(7), Low: core.Integer(5), High: core.Integer(9),
+					Certain: core.Int(1), Rate: core.Real(0.5),
+				})
 			}
 		}
 		width, shown := 33+r.IntN(100), map[string]bool{}
@@ -143,8 +149,9 @@ func TestShortenedItemsShowTheirDifference(t *testing.T) {
 
 func TestItemsThatLookAlike(t *testing.T) {
 	want := map[core.Item]string{
-		core.Text("Ann Lee"): "Ann Lee", core.Text("Ann\u00a0Lee"): `'Ann\u00a0Lee'`, core.Text(`Ann\u00a0Lee`): `'Ann\\u00a0Lee'`,
-		core.Text("Ann Lee "): "'Ann Lee '", core.Text("'Ann Lee '"): `'\'Ann Lee \''`, core.Text(""): "''",
+		core.Text("Ann Lee"): "Ann Lee", core.Text("Ann\u00a0Lee"): `'Ann\u00a0Lee'`,
+		core.Text(`Ann\u00a0Lee`): `'Ann\\u00a0Lee'`,
+		core.Text("Ann Lee "):     "'Ann Lee '", core.Text("'Ann Lee '"): `'\'Ann Lee \''`, core.Text(""): "''",
 		core.Int(1): "1", core.Text("1"): "'1'", core.Text("é"): "'é'", core.Text("e\u0301"): `'e\u0301'`,
 		core.Blob([]byte("/caf\xe9")): `/caf\xe9`, core.Blob(make([]byte, 20)): "x'" + strings.Repeat("00", 20) + "'",
 	}

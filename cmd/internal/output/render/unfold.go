@@ -55,7 +55,8 @@ func (u *unfolder) write(p page) error {
 	for _, row := range p.rows {
 		charts = append(charts, u.charts(row)...)
 	}
-	if isOnlyCell := p.isFirst && p.isLast && len(p.rows) == 1 && len(u.columns) == 1; isOnlyCell {
+	isOnlyCell := p.isFirst && p.isLast && len(p.rows) == 1 && len(u.columns) == 1
+	if isOnlyCell {
 		charts[0].name = ""
 	}
 	return writeCharts(u.w, charts, u.width)

@@ -21,10 +21,12 @@ import (
 
 func TestDemoFillsEveryViewAndLeavesNothing(t *testing.T) {
 	bin := t.TempDir()
-	if out, err := exec.Command("go", "build", "-ldflags=-s", "-o", bin, "../../../freqsql", ".").CombinedOutput(); err != nil {
+	if out, err := exec.Command("go", "build", "-ldflags=-s", "-o", bin, "../../../freqsql",
+		".").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
-	demo := exec.CommandContext(t.Context(), filepath.Join(bin, "demo"), "-freqsql", filepath.Join(bin, "freqsql"), "-port", "0")
+	demo := exec.CommandContext(t.Context(), filepath.Join(bin, "demo"), "-freqsql", filepath.Join(bin, "freqsql"),
+		"-port", "0")
 	demo.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	demo.Stderr = t.Output()
 	stdout, err := demo.StdoutPipe()
@@ -93,7 +95,9 @@ func awaitViews(t *testing.T, address string) {
 		"results?summary=best_sellers": func(a answer) bool {
 			return a.State == "live" && slices.ContainsFunc(a.Rows, func(r row) bool { return r.Low < r.High })
 		},
-		"results?summary=revenue_by_country&group=DE": func(a answer) bool { return len(a.Groups) == 5 && len(a.Rows) == 10 },
+		"results?summary=revenue_by_country&group=DE": func(a answer) bool {
+			return len(a.Groups) == 5 && len(a.Rows) == 10
+		},
 		"results?summary=busy_subnets": func(a answer) bool {
 			return slices.ContainsFunc(a.Rows, func(r row) bool { return r.Item == "203.0.113.0/24" })
 		},

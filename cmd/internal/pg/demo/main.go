@@ -22,12 +22,14 @@ const installAdvice = `The demo needs the server programs of Postgres 14 or late
 
 // The limits on WAL bound the disk that the demo takes, even if its sink is held up.
 var serverSettings = []string{
-	"shared_buffers=32MB", "min_wal_size=32MB", "max_wal_size=64MB", "max_slot_wal_keep_size=256MB", "log_checkpoints=off",
+	"shared_buffers=32MB", "min_wal_size=32MB", "max_wal_size=64MB", "max_slot_wal_keep_size=256MB",
+	"log_checkpoints=off",
 }
 
 func main() {
 	freqsql := flag.String("freqsql", "bin/freqsql", "the `path` of the freqsql command")
-	port := flag.String("port", "", "the page's `port` on 127.0.0.1 (default "+usualPort+", or a free one if that is taken)")
+	port := flag.String("port", "",
+		"the page's `port` on 127.0.0.1 (default "+usualPort+", or a free one if that is taken)")
 	flag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
@@ -87,6 +89,7 @@ func show(ctx context.Context, cluster *pgtest.Cluster, commands *commands, list
 	if err := commands.startPage(listener); err != nil {
 		return err
 	}
-	fmt.Printf("\n  The page:      http://%s/\n  The database:  psql '%s'\n\nCtrl-C stops the demo and removes its data.\n", listener.Addr(), commands.dsn)
+	fmt.Printf("\n  The page:      http://%s/\n  The database:  psql '%s'\n\n"+
+		"Ctrl-C stops the demo and removes its data.\n", listener.Addr(), commands.dsn)
 	return trade(ctx, conn, orders)
 }

@@ -29,10 +29,12 @@ ALTER TABLE orders REPLICA IDENTITY FULL`
 var summaries = []pgsink.Definition{
 	// The capacity is far too small for the catalogue, so that the error shows.
 	{Name: "best_sellers", Call: "topk(product, 12, 1, 'capacity=18')", Count: pgsink.Inserts, Window: time.Minute},
-	{Name: "revenue_by_country", Call: "topk(product, 10, price * quantity)", Where: "status = 'paid'", GroupBy: "country", Window: 5 * time.Minute},
+	{Name: "revenue_by_country", Call: "topk(product, 10, price * quantity)", Where: "status = 'paid'",
+		GroupBy: "country", Window: 5 * time.Minute},
 	{Name: "busy_subnets", Call: "hhh_prefix(ip, 0.04)", Count: pgsink.Inserts, Window: time.Minute},
 	// This one counts inserts, so that its history outlasts the rows.
-	{Name: "hourly_sales", Call: "topk(product, 12, quantity)", Count: pgsink.Inserts, Bucket: time.Hour, Keep: 7 * 24 * time.Hour},
+	{Name: "hourly_sales", Call: "topk(product, 12, quantity)", Count: pgsink.Inserts, Bucket: time.Hour,
+		Keep: 7 * 24 * time.Hour},
 }
 
 func createDatabase(ctx context.Context, cluster *pgtest.Cluster) error {

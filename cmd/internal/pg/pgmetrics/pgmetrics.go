@@ -37,9 +37,11 @@ func New(stats func() pgsink.Stats, readStatus func(context.Context) (pgsink.Sta
 	e := &Endpoints{stats: stats, readStatus: readStatus, turn: make(chan struct{}, 1)}
 	e.open, e.cancel = context.WithCancel(context.Background())
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collector{e}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(collector{e}, collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{ErrorHandling: promhttp.ContinueOnError}))
+	mux.Handle("GET /metrics",
+		promhttp.HandlerFor(registry, promhttp.HandlerOpts{ErrorHandling: promhttp.ContinueOnError}))
 	mux.HandleFunc("GET /healthz", e.serveHealth)
 	e.Handler = mux
 	return e
@@ -65,14 +67,14 @@ func (e *Endpoints) status() (pgsink.Status, error) {
 
 func (e *Endpoints) serveHealth(w http.ResponseWriter, _ *http.Request) {
 	stats := e.stats()
-	if err := e.trouble(stats); err != nil {
+	if err := e.healthProblem(stats); err != nil {
 		http.Error(w, render.Escape(err.Error()), http.StatusServiceUnavailable)
 		return
 	}
 	fmt.Fprintln(w, "ok:", stats.Phase)
 }
 
-func (e *Endpoints) trouble(stats pgsink.Stats) error {
+func (e *Endpoints) healthProblem(stats pgsink.Stats) error {
 	switch {
 	case stats.Phase == pgsink.Idle || stats.Phase == pgsink.Waiting:
 		return nil

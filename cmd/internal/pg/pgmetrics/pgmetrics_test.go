@@ -22,11 +22,13 @@ func fetch(h http.Handler, path string) (int, string) {
 }
 
 func fixed(stats pgsink.Stats, status pgsink.Status, err error) http.Handler {
-	return pgmetrics.New(func() pgsink.Stats { return stats }, func(context.Context) (pgsink.Status, error) { return status, err })
+	return pgmetrics.New(func() pgsink.Stats { return stats },
+		func(context.Context) (pgsink.Status, error) { return status, err })
 }
 
 func summary(name string, state pgsink.State) []pgsink.SummaryStatus {
-	return []pgsink.SummaryStatus{{Definition: pgsink.Definition{Name: name}, State: state, Message: "x is 'secret'", Groups: 7, Skipped: 8, CompleteSince: time.Unix(9, 0)}}
+	return []pgsink.SummaryStatus{{Definition: pgsink.Definition{Name: name}, State: state, Message: "x is 'secret'",
+		Groups: 7, Skipped: 8, CompleteSince: time.Unix(9, 0)}}
 }
 
 func TestHealth(t *testing.T) {
@@ -67,7 +69,8 @@ func TestMetrics(t *testing.T) {
 		"up 1", "changes_total 1", "stores_total 2", "backfills_total 3", "reconnects_total 4",
 		"lag_seconds 1.5", "lag_bytes 5", "retained_wal_bytes 6",
 		`sink_phase{phase="streaming"} 1`, `sink_phase{phase="waiting"} 0`,
-		`summary_state{state="failed",` + label + "} 1", `summary_state{state="live",` + label + "} 0", "summary_groups{" + label + "} 7",
+		`summary_state{state="failed",` + label + "} 1", `summary_state{state="live",` + label + "} 0",
+		"summary_groups{" + label + "} 7",
 		"summary_skipped_rows{" + label + "} 8", "summary_complete_since_timestamp_seconds{" + label + "} 9",
 	} {
 		if !strings.Contains(body, "\nfreqsql_"+want+"\n") {
@@ -79,14 +82,17 @@ func TestMetrics(t *testing.T) {
 	}
 
 	code, body := fetch(fixed(stats, status, errors.New("down")), "/metrics")
-	if code != 200 || !strings.Contains(body, "\nfreqsql_up 0\n") || !strings.Contains(body, "\nfreqsql_stores_total 2\n") || strings.Contains(body, "freqsql_lag") {
+	if code != 200 || !strings.Contains(body, "\nfreqsql_up 0\n") || !strings.Contains(body,
+		"\nfreqsql_stores_total 2\n") || strings.Contains(body, "freqsql_lag") {
 		t.Errorf("without a database, want the sink's own figures only; got %d\n%s", code, body)
 	}
 }
 
 func TestOneReadAtATimeAndNoneAfterClose(t *testing.T) {
 	var running, reads atomic.Int32
-	e := pgmetrics.New(func() pgsink.Stats { return pgsink.Stats{Phase: pgsink.Streaming} }, func(context.Context) (pgsink.Status, error) {
+	e := pgmetrics.New(func() pgsink.Stats {
+		return pgsink.Stats{Phase: pgsink.Streaming}
+	}, func(context.Context) (pgsink.Status, error) {
 		if running.Add(1) > 1 {
 			t.Error("two reads at once")
 		}

@@ -19,7 +19,9 @@ type connection struct {
 }
 
 // read may call work twice, since the connection may have died since its last use.
-func (c *connection) read(ctx context.Context, limit time.Duration, work func(context.Context, *pgsink.Client) error) error {
+func (c *connection) read(
+	ctx context.Context, limit time.Duration, work func(context.Context, *pgsink.Client) error,
+) error {
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	if time.Since(c.madeAt) > maxConnectionAge {

@@ -25,7 +25,8 @@ func refuse(code int, format string, args ...any) error {
 }
 
 var (
-	errNoRoute   = refuse(http.StatusNotFound, "no such route; want status, results, estimate, history, span, events or stream")
+	errNoRoute = refuse(http.StatusNotFound,
+		"no such route; want status, results, estimate, history, span, events or stream")
 	errNoSummary = refuse(http.StatusBadRequest, "the parameter summary is missing; want a name from /api/status")
 )
 

@@ -11,7 +11,7 @@ import (
 
 type estimateJSON struct {
 	subjectJSON
-	trustJSON
+	completenessJSON
 	Item  string      `json:"item"`
 	Count core.Number `json:"count"`
 }
@@ -20,7 +20,7 @@ func (s *Server) estimate(r *http.Request, q query) ([]byte, error) {
 	if !q.hasItem {
 		return nil, refuse(http.StatusBadRequest, "the parameter item is missing; want the item to look up")
 	}
-	return ask(s.pool, r, q, readEstimate)
+	return readShared(s.pool, r, q, readEstimate)
 }
 
 func readEstimate(ctx context.Context, c *pgsink.Client, q query) (estimateJSON, error) {
@@ -30,19 +30,22 @@ func readEstimate(ctx context.Context, c *pgsink.Client, q query) (estimateJSON,
 	}
 	for _, e := range estimates {
 		if e.Key.Compare(q.key()) == 0 {
-			_, trust, err := readTrust(ctx, c, q.summary, nil)
-			return estimateJSON{q.describe(), trust, q.item, e.Count}, err
+			_, completeness, err := readCompleteness(ctx, c, q.summary, nil)
+			return estimateJSON{q.describe(), completeness, q.item, e.Count}, err
 		}
 	}
 	// A count of 0 would be wrong for a group that is past the limit on groups.
-	return estimateJSON{}, refuse(http.StatusNotFound, "the summary %s has no group %s", quoted(q.summary), q.key().Quoted())
+	return estimateJSON{}, refuse(http.StatusNotFound, "the summary %s has no group %s",
+		quoted(q.summary), q.key().Quoted())
 }
 
-func readTrust(ctx context.Context, c *pgsink.Client, name string, spanStart *time.Time) (pgsink.Definition, trustJSON, error) {
+func readCompleteness(
+	ctx context.Context, c *pgsink.Client, name string, spanStart *time.Time,
+) (pgsink.Definition, completenessJSON, error) {
 	status, err := c.Status(ctx)
 	if err != nil {
-		return pgsink.Definition{}, trustJSON{}, err
+		return pgsink.Definition{}, completenessJSON{}, err
 	}
 	summary, err := findSummary(status, name)
-	return summary.Definition, describeTrust(summary, status.AsOf, spanStart), err
+	return summary.Definition, describeCompleteness(summary, status.AsOf, spanStart), err
 }

@@ -10,8 +10,9 @@ import (
 )
 
 var securityHeaders = map[string]string{
-	"Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
-		"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+	"Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
+		"connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; " +
+		"require-trusted-types-for 'script'",
 	"Cache-Control":                "no-store",
 	"Cross-Origin-Resource-Policy": "same-origin",
 	"Referrer-Policy":              "no-referrer",
@@ -32,13 +33,15 @@ func (g guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	switch {
 	case g.isLoopback && !isLoopbackHost(r.Host): // a stranger's page could point its own name at 127.0.0.1
-		writeError(w, refuse(http.StatusForbidden, "the Host header names another machine; want localhost or a loopback address"))
+		writeError(w, refuse(http.StatusForbidden,
+			"the Host header names another machine; want localhost or a loopback address"))
 	case r.Method != http.MethodGet && r.Method != http.MethodHead:
 		w.Header().Set("Allow", "GET, HEAD")
 		writeError(w, refuse(http.StatusMethodNotAllowed, "this server only reads; want GET"))
 	case strings.HasPrefix(r.URL.Path, "/api/") && !g.mayRead(r):
 		w.Header().Set("WWW-Authenticate", "Bearer")
-		writeError(w, refuse(http.StatusUnauthorized, "the token is missing or wrong; want the header Authorization: Bearer TOKEN"))
+		writeError(w, refuse(http.StatusUnauthorized,
+			"the token is missing or wrong; want the header Authorization: Bearer TOKEN"))
 	default:
 		g.next.ServeHTTP(w, r)
 	}

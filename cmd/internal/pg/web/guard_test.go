@@ -39,7 +39,8 @@ func TestTheGuardChecksHostMethodAndToken(t *testing.T) {
 		r.Host = c.host
 		r.Header.Set("Authorization", c.authorization)
 		c.ServeHTTP(w, r)
-		if w.Code != c.want || !strings.HasPrefix(w.Header().Get("Content-Security-Policy"), "default-src 'none';") || strings.Contains(w.Body.String(), "secret") {
+		if w.Code != c.want || !strings.HasPrefix(w.Header().Get("Content-Security-Policy"), "default-src 'none';") ||
+			strings.Contains(w.Body.String(), "secret") {
 			t.Errorf("%+v: got %d %v %s", c, w.Code, w.Header(), w.Body)
 		}
 	}

@@ -59,7 +59,8 @@ func runSink(t *testing.T, db *pgtest.DB) (stop func()) {
 // withHits has the summary "urls", in which /a occurs twice and /b once.
 func withHits(t *testing.T, cluster *pgtest.Cluster) *pgtest.DB {
 	db := cluster.Database(t)
-	db.Exec("CREATE TABLE hits (url text); ALTER TABLE hits REPLICA IDENTITY FULL; INSERT INTO hits VALUES ('/a'), ('/a'), ('/b')")
+	db.Exec("CREATE TABLE hits (url text); ALTER TABLE hits REPLICA IDENTITY FULL; " +
+		"INSERT INTO hits VALUES ('/a'), ('/a'), ('/b')")
 	add(t, db, pgsink.Definition{Name: "urls", Table: "hits", Call: "topk(url, 10)"})
 	return db
 }

@@ -12,7 +12,7 @@ const maxSteps = 200
 
 type historyJSON struct {
 	subjectJSON
-	trustJSON
+	completenessJSON
 	BucketSeconds float64      `json:"bucket_seconds"`
 	StepSeconds   float64      `json:"step_seconds"`
 	Times         []*string    `json:"times"`
@@ -25,11 +25,13 @@ type seriesJSON struct {
 }
 
 func (s *Server) history(r *http.Request, q query) ([]byte, error) {
-	return ask(s.pool, r, q, readHistory)
+	return readShared(s.pool, r, q, readHistory)
 }
 
 func readHistory(ctx context.Context, c *pgsink.Client, q query) (historyJSON, error) {
-	series, err := c.Series(ctx, q.summary, q.key(), pgsink.SeriesOptions{From: q.from, To: q.to, Items: q.items, Steps: maxSteps})
+	series, err := c.Series(ctx, q.summary, q.key(), pgsink.SeriesOptions{
+		From: q.from, To: q.to, Items: q.items, Steps: maxSteps,
+	})
 	if err != nil {
 		return historyJSON{}, err
 	}
@@ -47,6 +49,6 @@ func readHistory(ctx context.Context, c *pgsink.Client, q query) (historyJSON, e
 	if len(series.Times) > 0 && !q.from.IsZero() {
 		start = series.Times[0]
 	}
-	_, answer.trustJSON, err = readTrust(ctx, c, q.summary, &start)
+	_, answer.completenessJSON, err = readCompleteness(ctx, c, q.summary, &start)
 	return answer, err
 }

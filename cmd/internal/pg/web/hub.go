@@ -80,10 +80,12 @@ func (h *hub) join(about subject, names ...topicName) (*viewer, error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if h.viewers >= maxViewers {
-		return nil, refuse(http.StatusServiceUnavailable, "%d viewers are connected, which is the limit; try again later", maxViewers)
+		return nil, refuse(http.StatusServiceUnavailable,
+			"%d viewers are connected, which is the limit; try again later", maxViewers)
 	}
 	if !h.hasRoomFor(about) {
-		return nil, refuse(http.StatusServiceUnavailable, "%d different groups are being watched, which is the limit; try again later", maxSubjects)
+		return nil, refuse(http.StatusServiceUnavailable,
+			"%d different groups are being watched, which is the limit; try again later", maxSubjects)
 	}
 	h.viewers++
 	v := &viewer{changed: make(chan struct{}, 1)}

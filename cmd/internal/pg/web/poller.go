@@ -113,9 +113,11 @@ func (p *poller) report(err error) {
 func (p *poller) isDue(t *topic) bool {
 	last := t.lastRead
 	hasStored := last.status.Position != p.status.Position || !last.status.AsOf.Equal(p.status.AsOf)
-	hasChangedState := last.status.Running != p.status.Running || !slices.Equal(last.status.Summaries, p.status.Summaries)
+	hasChangedState := last.status.Running != p.status.Running ||
+		!slices.Equal(last.status.Summaries, p.status.Summaries)
 	isRetry := last.problem != "" && t.name != statusTopic
-	return hasStored || hasChangedState || isRetry || last.problem != p.problem || time.Since(last.at) >= refreshEvery
+	hasChanged := hasStored || hasChangedState || last.problem != p.problem
+	return hasChanged || isRetry || time.Since(last.at) >= refreshEvery
 }
 
 func (p *poller) publish(t *topic, f *frame) {

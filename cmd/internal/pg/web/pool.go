@@ -15,25 +15,25 @@ const (
 	// poolTimeout bounds the wait for a connection, and then the read.
 	poolTimeout = 10 * time.Second
 	cacheFor    = 500 * time.Millisecond
-	// maxQuestions bounds the different questions that wait or are being read.
-	maxQuestions = 64
+	// maxPendingReads bounds the different reads that wait or are under way.
+	maxPendingReads = 64
 )
 
 var errBusy = refuse(http.StatusServiceUnavailable, "too many look-ups and spans are waiting; try again shortly")
 
-// A pool reads on demand. Those who ask the same question at about the same time share one read.
+// A pool reads on demand. Equal requests at about the same time share one read.
 type pool struct {
 	idle chan *connection
-	// waiting has an element for each question that is not yet answered.
+	// waiting has an element for each read that has not finished.
 	waiting chan struct{}
 	closing context.Context
 	stop    context.CancelFunc
 
 	mu      sync.Mutex
-	answers map[question]*sharedAnswer
+	answers map[readKey]*sharedAnswer
 }
 
-type question struct {
+type readKey struct {
 	path string
 	query
 }
@@ -45,7 +45,10 @@ type sharedAnswer struct {
 }
 
 func newPool(dsn string) *pool {
-	p := &pool{idle: make(chan *connection, poolSize), waiting: make(chan struct{}, maxQuestions), answers: map[question]*sharedAnswer{}}
+	p := &pool{
+		idle: make(chan *connection, poolSize), waiting: make(chan struct{}, maxPendingReads),
+		answers: map[readKey]*sharedAnswer{},
+	}
 	p.closing, p.stop = context.WithCancel(context.Background())
 	for range poolSize {
 		p.idle <- &connection{dsn: dsn}
@@ -53,12 +56,14 @@ func newPool(dsn string) *pool {
 	return p
 }
 
-// ask returns the JSON of what read gives for a question about one summary.
-func ask[T any](p *pool, r *http.Request, q query, read func(context.Context, *pgsink.Client, query) (T, error)) ([]byte, error) {
+// readShared returns the JSON of what read gives for a request about one summary.
+func readShared[T any](
+	p *pool, r *http.Request, q query, read func(context.Context, *pgsink.Client, query) (T, error),
+) ([]byte, error) {
 	if q.summary == "" {
 		return nil, errNoSummary
 	}
-	answer, err := p.share(question{r.URL.Path, q}, func(ctx context.Context, c *pgsink.Client) ([]byte, error) {
+	answer, err := p.share(readKey{r.URL.Path, q}, func(ctx context.Context, c *pgsink.Client) ([]byte, error) {
 		value, err := read(ctx, c, q)
 		if err != nil {
 			return nil, err
@@ -78,8 +83,9 @@ func ask[T any](p *pool, r *http.Request, q query, read func(context.Context, *p
 
 type encodedRead func(context.Context, *pgsink.Client) ([]byte, error)
 
-// share starts the read unless it has an answer, or one under way. The read outlives the request, since others may wait for it.
-func (p *pool) share(q question, read encodedRead) (*sharedAnswer, error) {
+// share starts the read unless it has an answer, or one under way.
+// The read outlives the request, since others may wait for it.
+func (p *pool) share(q readKey, read encodedRead) (*sharedAnswer, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if answer := p.answers[q]; answer != nil {
@@ -117,7 +123,7 @@ func (p *pool) run(read encodedRead) (body []byte, err error) {
 	}
 }
 
-func (p *pool) forget(q question) {
+func (p *pool) forget(q readKey) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	delete(p.answers, q)

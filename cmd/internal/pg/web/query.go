@@ -48,7 +48,8 @@ func parseQuery(raw string) (q query, err error) {
 	}
 	for _, name := range []string{"summary", "group", "item"} {
 		if text := values.Get(name); !utf8.ValidString(text) || strings.Contains(text, "\x00") {
-			return q, refuse(http.StatusBadRequest, "the parameter %s is %s; want UTF-8 with no zero byte", name, quoted(text))
+			return q, refuse(http.StatusBadRequest, "the parameter %s is %s; want UTF-8 with no zero byte",
+				name, quoted(text))
 		}
 	}
 	q = query{
@@ -61,7 +62,8 @@ func parseQuery(raw string) (q query, err error) {
 	if values.Has("items") {
 		q.items, err = strconv.Atoi(values.Get("items"))
 		if err != nil || q.items < 1 || q.items > maxItems {
-			return q, refuse(http.StatusBadRequest, "the parameter items is %s; want 1 to %d", quoted(values.Get("items")), maxItems)
+			return q, refuse(http.StatusBadRequest, "the parameter items is %s; want 1 to %d",
+				quoted(values.Get("items")), maxItems)
 		}
 	}
 	q.from, err = parseTime("from", values.Get("from"))
@@ -78,7 +80,8 @@ func parseTime(name, text string) (time.Time, error) {
 	}
 	instant, ok := times.ParseISO(text)
 	if !ok || !instant.Valid() || instant.Time().IsZero() {
-		return time.Time{}, refuse(http.StatusBadRequest, "the parameter %s is %s; want a time such as 2024-03-01T10:00:00Z", name, quoted(text))
+		return time.Time{}, refuse(http.StatusBadRequest,
+			"the parameter %s is %s; want a time such as 2024-03-01T10:00:00Z", name, quoted(text))
 	}
 	return instant.Time().UTC(), nil
 }

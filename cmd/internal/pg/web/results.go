@@ -21,7 +21,7 @@ func (s subject) describe() subjectJSON { return subjectJSON{s.summary, s.key()}
 type resultsJSON struct {
 	subjectJSON
 	Groups []core.Item `json:"groups"`
-	trustJSON
+	completenessJSON
 	Rows    []rowJSON `json:"rows"`
 	Parents []*int    `json:"parents,omitzero"`
 	Error   string    `json:"error,omitempty"`
@@ -52,15 +52,19 @@ func readResults(ctx context.Context, c *pgsink.Client, status pgsink.Status, ab
 		return &frame{err: err}
 	}
 	return encode(resultsJSON{
-		subjectJSON: about.describe(), Groups: append([]core.Item{}, keys...), trustJSON: describeTrust(summary, status.AsOf, nil),
-		Rows: describeRows(rows), Parents: describeParents(summary.Definition, rows), Error: errorText(err),
+		subjectJSON: about.describe(), Groups: append([]core.Item{}, keys...),
+		completenessJSON: describeCompleteness(summary, status.AsOf, nil),
+		Rows:             describeRows(rows), Parents: describeParents(summary.Definition, rows), Error: errorText(err),
 	}, err)
 }
 
 func describeRows(rows []udf.Row) []rowJSON {
 	described := make([]rowJSON, len(rows))
 	for i, row := range rows {
-		described[i] = rowJSON{Item: row.Item.Text(), rankJSON: rankJSON{i + 1, row.Count, row.Low, row.High}, Residual: row.Residual, Rate: row.Rate}
+		described[i] = rowJSON{
+			Item: row.Item.Text(), rankJSON: rankJSON{i + 1, row.Count, row.Low, row.High}, Residual: row.Residual,
+			Rate: row.Rate,
+		}
 		if row.Certain.Kind() != core.KindNull {
 			described[i].Certain = new(row.Certain.Int() != 0)
 		}

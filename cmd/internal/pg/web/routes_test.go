@@ -16,7 +16,8 @@ func TestEveryRouteDirectlyThroughAPoolerAndOnAReplica(t *testing.T) {
 	db := cluster.Database(t)
 	start := time.Now().UTC().Truncate(time.Hour).Add(-5 * time.Hour)
 	hour := func(n int) string { return start.Add(time.Duration(n) * time.Hour).Format(time.RFC3339) }
-	db.Exec("CREATE TABLE sales (product text, land text, ip inet, units int8, at timestamptz); ALTER TABLE sales REPLICA IDENTITY FULL")
+	db.Exec("CREATE TABLE sales (product text, land text, ip inet, units int8, at timestamptz); " +
+		"ALTER TABLE sales REPLICA IDENTITY FULL")
 	db.Exec(fmt.Sprintf(`INSERT INTO sales VALUES
 		('tea', 'DE', '10.0.0.1', 9007199254740993, '%[1]s'), ('tea', 'DE', '10.0.0.1', 1, '%[1]s'), ('tea', 'DE', '10.0.0.1', 1, '%[2]s'),
 		('jam', 'DE', '10.0.0.2', 1, '%[2]s'), ('jam', 'DE', '10.0.0.3', 1, '%[2]s'), ('tea', 'DE', '10.0.0.4', 1, '%[3]s'),
@@ -27,11 +28,15 @@ func TestEveryRouteDirectlyThroughAPoolerAndOnAReplica(t *testing.T) {
 		pgsink.Definition{Name: "nets", Table: "sales", Call: "hhh_prefix(ip, 0.4)"},
 		pgsink.Definition{Name: "pairs", Table: "sales", Call: "hhh_prefix2(ip, ip, 0.4)"},
 		pgsink.Definition{Name: "any", Table: "sales", Call: "cm_state(product)", GroupBy: "land"},
-		pgsink.Definition{Name: "hourly", Table: "sales", Call: "topk(product, 5)", GroupBy: "land", Time: "at", Bucket: time.Hour, Keep: 1000 * time.Hour})
+		pgsink.Definition{
+			Name: "hourly", Table: "sales", Call: "topk(product, 5)", GroupBy: "land", Time: "at", Bucket: time.Hour,
+			Keep: 1000 * time.Hour,
+		})
 	runSink(t, db)
 	db.Exec("INSERT INTO sales VALUES ('fig', 'FR', NULL, 1, $1)", hour(-500))
 	pgtest.Eventually(t, func() string {
-		return db.Text("SELECT 'no event' WHERE NOT EXISTS (SELECT FROM freqsql.events WHERE (summary, item) = ('lands', 'fig'))")
+		return db.Text("SELECT 'no event' WHERE NOT EXISTS (SELECT FROM freqsql.events WHERE (summary, " +
+			"item) = ('lands', 'fig'))")
 	})
 
 	hourly := "summary=hourly&group=DE"
@@ -40,10 +45,13 @@ func TestEveryRouteDirectlyThroughAPoolerAndOnAReplica(t *testing.T) {
 		code int
 		want string
 	}{
-		{"status", 200, `{"connected":true,"error":null,"database":"` + db.Name + `","read_at":"2…"sink":{"running":true`},
-		{"status", 200, `"name":"any"…"kind":"estimates"…"name":"hourly"…"time_column":"at","bucket_seconds":3600,"keep_seconds":3600000,"kind":"ranking","state":"live","incomplete":false…"kind":"prefixes"`},
-		{"results?summary=lands&group=DE", 200, `{"summary":"lands","group":"DE","groups":[null,"","DE","FR"],"state":"live","incomplete":false,"rows":[` +
-			`{"item":"tea","pos":1,"count":4,"low":4,"high":4,"certain":true,"residual":null,"rate":null},{"item":"jam","pos":2,"count":2,…}]}`},
+		{"status", 200, `{"connected":true,"error":null,"database":"` + db.Name +
+			`","read_at":"2…"sink":{"running":true`},
+		{"status", 200,
+			`"name":"any"…"kind":"estimates"…"name":"hourly"…"time_column":"at","bucket_seconds":3600,"keep_seconds":3600000,"kind":"ranking","state":"live","incomplete":false…"kind":"prefixes"`},
+		{"results?summary=lands&group=DE", 200,
+			`{"summary":"lands","group":"DE","groups":[null,"","DE","FR"],"state":"live","incomplete":false,"rows":[` +
+				`{"item":"tea","pos":1,"count":4,"low":4,"high":4,"certain":true,"residual":null,"rate":null},{"item":"jam","pos":2,"count":2,…}]}`},
 		{"results?summary=lands", 200, `"group":null…"rows":[{"item":"oil"`},
 		{"results?summary=lands&group=", 200, `"group":""…"rows":[{"item":"\u003cb\u003e\n"`},
 		{"results?summary=lands&group=XX", 200, `"rows":[]`},
@@ -56,14 +64,18 @@ func TestEveryRouteDirectlyThroughAPoolerAndOnAReplica(t *testing.T) {
 		{"estimate?summary=lands&item=tea", 200, `"count":0}`},
 		{"events?summary=lands&group=FR", 200, `"summary":"lands","group":"FR","item":"fig","change":"entered"}]}`},
 		{"events", 200, `"item":"fig"`},
-		{"history?" + hourly + "&to=" + hour(4), 200, fmt.Sprintf(`"step_seconds":3600,"times":[%q,%q,%q,%q],`, hour(0), hour(1), hour(2), hour(3)) +
+		{"history?" + hourly + "&to=" + hour(4), 200, fmt.Sprintf(`"step_seconds":3600,"times":[%q,%q,%q,%q],`,
+			hour(0), hour(1), hour(2), hour(3)) +
 			`"series":[{"item":"tea","counts":[2,null,1,1]},{"item":"jam","counts":[null,null,2,null]}]}`},
-		{"history?" + hourly + "&items=1&from=" + hour(2) + "&to=" + hour(3), 200, `"series":[{"item":"jam","counts":[2]}]}`},
-		{"history?" + hourly + "&from=" + hour(-396) + "&to=" + hour(4), 200, `"step_seconds":7200…null,2,2]},{"item":"jam"…null,2]}]}`},
+		{"history?" + hourly + "&items=1&from=" + hour(2) + "&to=" + hour(3), 200,
+			`"series":[{"item":"jam","counts":[2]}]}`},
+		{"history?" + hourly + "&from=" + hour(-396) + "&to=" + hour(4), 200,
+			`"step_seconds":7200…null,2,2]},{"item":"jam"…null,2]}]}`},
 		{"history?" + hourly + "&from=0002-01-01&to=9999-01-01", 200, `"step_seconds":21600`},
 		{"history?summary=hourly&group=XX", 200, `"times":[],"series":[]`},
-		{"span?" + hourly + "&from=" + hour(2) + "&to=" + hour(4), 200, `"item":"jam"…"previous":null},{"item":"tea","pos":2,"count":2,…"previous":{"pos":1,"count":2,"low":2,"high":2}}],` +
-			fmt.Sprintf(`"previous_from":%q,"previous_to":%q,"previous_kept":true}`, hour(0), hour(2))},
+		{"span?" + hourly + "&from=" + hour(2) + "&to=" + hour(4), 200,
+			`"item":"jam"…"previous":null},{"item":"tea","pos":2,"count":2,…"previous":{"pos":1,"count":2,"low":2,"high":2}}],` +
+				fmt.Sprintf(`"previous_from":%q,"previous_to":%q,"previous_kept":true}`, hour(0), hour(2))},
 		{"span?" + hourly + "&from=" + hour(-600) + "&to=" + hour(4), 200, `"previous_kept":false`},
 		{"span?" + hourly + "&from=0002-01-01&to=9999-01-01", 200, `"count":4…"previous_from":null`},
 		{"span?" + hourly, 200, `"from":null,"to":null…"count":4…"previous_kept":false`},
@@ -85,7 +97,8 @@ func TestEveryRouteDirectlyThroughAPoolerAndOnAReplica(t *testing.T) {
 		{"none", 404, `no such route`},
 	}
 	for name, dsn := range map[string]string{
-		"direct": db.DSN, "pooled": cluster.Pooled(t, db.Name).DSN, "replica": cluster.Standby(t).DSN(db.Name, "postgres"),
+		"direct": db.DSN, "pooled": cluster.Pooled(t, db.Name).DSN, "replica": cluster.Standby(t).DSN(db.Name,
+			"postgres"),
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := serve(t, dsn, "")

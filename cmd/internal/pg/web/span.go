@@ -11,7 +11,7 @@ import (
 
 type spanJSON struct {
 	subjectJSON
-	trustJSON
+	completenessJSON
 	From         *string       `json:"from"`
 	To           *string       `json:"to"`
 	KeptFrom     *string       `json:"kept_from"`
@@ -28,7 +28,7 @@ type spanRowJSON struct {
 }
 
 func (s *Server) span(r *http.Request, q query) ([]byte, error) {
-	return ask(s.pool, r, q, readSpan)
+	return readShared(s.pool, r, q, readSpan)
 }
 
 func readSpan(ctx context.Context, c *pgsink.Client, q query) (spanJSON, error) {
@@ -36,13 +36,14 @@ func readSpan(ctx context.Context, c *pgsink.Client, q query) (spanJSON, error) 
 	if err != nil {
 		return spanJSON{}, err
 	}
-	definition, trust, err := readTrust(ctx, c, q.summary, &span.From)
+	definition, completeness, err := readCompleteness(ctx, c, q.summary, &span.From)
 	if err != nil {
 		return spanJSON{}, err
 	}
 	answer := spanJSON{
-		subjectJSON: q.describe(), trustJSON: trust, From: timeOrNull(span.From), To: timeOrNull(span.To), KeptFrom: timeOrNull(span.KeptFrom),
-		Rows: []spanRowJSON{}, Parents: describeParents(definition, rowsOf(span)),
+		subjectJSON: q.describe(), completenessJSON: completeness, From: timeOrNull(span.From), To: timeOrNull(span.To),
+		KeptFrom: timeOrNull(span.KeptFrom),
+		Rows:     []spanRowJSON{}, Parents: describeParents(definition, rowsOf(span)),
 	}
 	var previousFrom time.Time
 	if !span.From.IsZero() && !span.To.IsZero() { // an open span has no length, and so no span before it

@@ -41,20 +41,20 @@ type summaryJSON struct {
 	BucketSeconds *float64     `json:"bucket_seconds"`
 	KeepSeconds   *float64     `json:"keep_seconds"`
 	Kind          pgsink.Kind  `json:"kind"`
-	trustJSON
+	completenessJSON
 	Message       *string `json:"message"`
 	CompleteSince *string `json:"complete_since"`
 	Skipped       int64   `json:"skipped"`
 }
 
-// trustJSON goes with every answer that has counts.
-type trustJSON struct {
+// completenessJSON goes with every answer that has counts.
+type completenessJSON struct {
 	State      pgsink.State `json:"state"`
 	Incomplete bool         `json:"incomplete"`
 }
 
-func describeTrust(s pgsink.SummaryStatus, asOf time.Time, spanStart *time.Time) trustJSON {
-	return trustJSON{s.State, completeness.IsIncomplete(s, asOf, spanStart)}
+func describeCompleteness(s pgsink.SummaryStatus, asOf time.Time, spanStart *time.Time) completenessJSON {
+	return completenessJSON{s.State, completeness.IsIncomplete(s, asOf, spanStart)}
 }
 
 func (p *poller) describeStatus() statusJSON {
@@ -62,7 +62,8 @@ func (p *poller) describeStatus() statusJSON {
 	answer := statusJSON{
 		Connected: p.problem == "", Error: orNull(p.problem), Database: p.database, ReadAt: timeOrNull(p.readAt),
 		Sink: sinkJSON{
-			Running: status.Running, Replica: status.Replica, Slot: orNull(status.Slot), AsOf: timeOrNull(status.AsOf), LagBytes: status.LagBytes,
+			Running: status.Running, Replica: status.Replica, Slot: orNull(status.Slot), AsOf: timeOrNull(status.AsOf),
+			LagBytes: status.LagBytes,
 		},
 		Summaries: make([]summaryJSON, len(status.Summaries)),
 	}
@@ -78,7 +79,7 @@ func (p *poller) describeStatus() statusJSON {
 			GroupBy: orNull(s.GroupBy), Groups: s.Groups, MaxGroups: s.MaxGroups,
 			WindowSeconds: orNull(s.Window.Seconds()), TimeColumn: orNull(s.Time),
 			BucketSeconds: orNull(s.Bucket.Seconds()), KeepSeconds: orNull(s.Keep.Seconds()),
-			Kind: s.Kind(), trustJSON: describeTrust(s, status.AsOf, nil),
+			Kind: s.Kind(), completenessJSON: describeCompleteness(s, status.AsOf, nil),
 			Message: orNull(s.Message), CompleteSince: timeOrNull(s.CompleteSince), Skipped: s.Skipped,
 		}
 	}

@@ -56,8 +56,8 @@ func TestManyViewersAndBlockedLookUpsShareThreeConnections(t *testing.T) {
 		watchers = append(watchers, s.watch("summary=urls"))
 	}
 	release := make(chan struct{})
-	for i := range maxQuestions {
-		_, err := s.pool.share(question{path: strconv.Itoa(i)}, blockedUntil(release))
+	for i := range maxPendingReads {
+		_, err := s.pool.share(readKey{path: strconv.Itoa(i)}, blockedUntil(release))
 		must(t, err)
 	}
 	s.want("/api/estimate?summary=urls&item=/a", 503, `too many`)

@@ -38,7 +38,9 @@ func TestAgainstBruteForce(t *testing.T) {
 		{"unique", "INTEGER", 0, func(row int) core.Item { return core.Int(int64(row)) }},
 		{"skewed", "TEXT", 5, func(int) core.Item { return core.Text(fmt.Sprint("k", zipf.Uint64())) }},
 		{"late_text", "TEXT", 2, func(row int) core.Item { return core.Text([]string{"1", "x"}[row/(rows-1)]) }},
-		{"sparse", "INTEGER", 2, func(int) core.Item { return []core.Item{{}, {}, core.Int(7), core.Int(8)}[r.IntN(4)] }},
+		{"sparse", "INTEGER", 2, func(int) core.Item {
+			return []core.Item{{}, {}, core.Int(7), core.Int(8)}[r.IntN(4)]
+		}},
 		{"late_key", "INTEGER", 1, func(row int) core.Item { return []core.Item{{}, core.Int(3)}[row/(rows-9)] }},
 	}
 	counts := make([]map[core.Item]int64, len(columns))
@@ -53,7 +55,8 @@ func TestAgainstBruteForce(t *testing.T) {
 			counts[i][value]++
 			if value.Kind() != core.KindNull {
 				// The 1 of late_text is a number until the last row.
-				members = append(members, fmt.Sprintf("%q:%s", c.name, strings.ReplaceAll(string(value.AppendJSON(nil)), `"1"`, "1")))
+				members = append(members, fmt.Sprintf("%q:%s",
+					c.name, strings.ReplaceAll(string(value.AppendJSON(nil)), `"1"`, "1")))
 			}
 		}
 		fmt.Fprintf(&input, "{%s}\n", strings.Join(members, ","))
@@ -65,7 +68,8 @@ func TestAgainstBruteForce(t *testing.T) {
 	}
 	for i, got := range profile.Columns {
 		want, unlisted := columns[i], counts[i]
-		if got.Name != want.name || got.Type != want.wantType || got.Nulls != unlisted[core.Item{}] || len(got.Values) != want.wantListed {
+		if got.Name != want.name || got.Type != want.wantType || got.Nulls != unlisted[core.Item{}] ||
+			len(got.Values) != want.wantListed {
 			t.Errorf("%s: got %+v", want.name, got)
 		}
 		delete(unlisted, core.Item{})

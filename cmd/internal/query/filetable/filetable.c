@@ -76,7 +76,8 @@ static ft_value value_of(sqlite3_value *from) {
 		return (ft_value){.kind = KIND_REAL, .real = sqlite3_value_double(from)};
 	case SQLITE_TEXT: {
 		const char *text = (const char *)sqlite3_value_text(from);
-		return (ft_value){.kind = text == NULL ? KIND_NULL : KIND_TEXT, .text = text, .length = sqlite3_value_bytes(from)};
+		int kind = text == NULL ? KIND_NULL : KIND_TEXT;
+		return (ft_value){.kind = kind, .text = text, .length = sqlite3_value_bytes(from)};
 	}
 	}
 	return (ft_value){.kind = KIND_NULL};
@@ -86,7 +87,8 @@ static ft_value value_of(sqlite3_value *from) {
 static int offer_constraint(uintptr_t request, index_info *info, int at) {
 	sqlite3_value *literal = NULL;
 	if (!info->constraints[at].usable || info->constraints[at].column < 0 ||
-		sqlite3_vtab_rhs_value(info, at, &literal) != SQLITE_OK || sqlite3_stricmp(sqlite3_vtab_collation(info, at), "BINARY") != 0) {
+		sqlite3_vtab_rhs_value(info, at, &literal) != SQLITE_OK ||
+		sqlite3_stricmp(sqlite3_vtab_collation(info, at), "BINARY") != 0) {
 		return 0;
 	}
 	ft_value value = value_of(literal);
@@ -198,7 +200,8 @@ static int column(cursor *c, sqlite3_context *ctx, int at) {
 	switch (from->kinds[c->row]) {
 	case KIND_TEXT:
 		// SQLite must copy it: min, max and a bare column keep a static text beyond its batch.
-		sqlite3_result_text64(ctx, from->bytes + (value.word >> 32), (uint32_t)value.word, SQLITE_TRANSIENT, SQLITE_UTF8);
+		sqlite3_result_text64(ctx, from->bytes + (value.word >> 32), (uint32_t)value.word,
+			SQLITE_TRANSIENT, SQLITE_UTF8);
 		break;
 	case KIND_INT:
 		sqlite3_result_int64(ctx, (long long)value.word);

@@ -10,6 +10,7 @@ import (
 	"github.com/freqsql/freqsql/cmd/internal/files"
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/columnar"
 )
 
 // comparisons has SQLite's numbers for its operators, and whether each holds for less, equal and greater.
@@ -33,7 +34,8 @@ type filter struct {
 // newFilter leaves to SQLite any comparison in which affinity or rounding could play a part.
 func newFilter(column int, columnType cell.Type, operator int, literal core.Item) (filter, bool) {
 	const exactAsReal = 1 << 53
-	if columnType == cell.Real && literal.Kind() == core.KindInt && -exactAsReal <= literal.Int() && literal.Int() <= exactAsReal {
+	isExactInteger := literal.Kind() == core.KindInt && -exactAsReal <= literal.Int() && literal.Int() <= exactAsReal
+	if columnType == cell.Real && isExactInteger {
 		literal = core.Real(float64(literal.Int()))
 	}
 	kinds := [...]core.Kind{cell.Text: core.KindText, cell.Integer: core.KindInt, cell.Real: core.KindReal}
@@ -98,20 +100,9 @@ func (r *filteredRows) Next(ctx context.Context) (columns []core.Column, rowids 
 		}
 		if len(r.kept) < rows {
 			for i := range columns {
-				keepRows(&columns[i], r.kept)
+				columnar.Keep(&columns[i], r.kept)
 			}
 		}
 		return columns, r.rowids, nil
 	}
-}
-
-func keepRows(column *core.Column, rows []int) {
-	if column.Len() == 0 {
-		return
-	}
-	kinds, words := column.Kinds, column.Words
-	for i, row := range rows {
-		kinds[i], words[i] = kinds[row], words[row]
-	}
-	column.Kinds, column.Words = kinds[:len(rows)], words[:len(rows)]
 }

@@ -56,7 +56,10 @@ func TestSorterIsAStableSort(t *testing.T) {
 		rows := make([]row, trial*100)
 		for i := range rows {
 			number := random.IntN(distinct) - distinct/2
-			rows[i] = row{core.Int(int64(number)), core.Real(float64(random.IntN(7)-3) / 2), core.Text(texts[random.IntN(len(texts))]), core.Int(int64(i + 1))}
+			rows[i] = row{
+				core.Int(int64(number)), core.Real(float64(random.IntN(7)-3) / 2),
+				core.Text(texts[random.IntN(len(texts))]), core.Int(int64(i + 1)),
+			}
 			if column := random.IntN(12); column < 3 {
 				rows[i][column] = core.Item{}
 			}

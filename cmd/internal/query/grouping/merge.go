@@ -61,7 +61,9 @@ func newMerge(spilled io.ReaderAt, bounds []int64) (*merge, error) {
 		if start == bounds[i+1] {
 			continue
 		}
-		r := &runReader{pieces: bufio.NewReaderSize(io.NewSectionReader(spilled, start, bounds[i+1]-start), bufferBytes), number: i}
+		r := &runReader{
+			pieces: bufio.NewReaderSize(io.NewSectionReader(spilled, start, bounds[i+1]-start), bufferBytes), number: i,
+		}
 		if err := r.advance(); err != nil {
 			return nil, err
 		}

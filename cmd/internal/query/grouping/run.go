@@ -62,7 +62,9 @@ func (r *run) flush(to io.Writer) error {
 			return err
 		}
 	}
-	r.rows, r.ends, r.next, r.groups, r.keyBytes = r.rows[:0], r.ends[:0], r.next[:0], r.groups[:0], 0
+	r.rows, r.ends = r.rows[:0], r.ends[:0]
+	r.next, r.groups = r.next[:0], r.groups[:0]
+	r.keyBytes = 0
 	clear(r.numbers)
 	return w.Flush()
 }

@@ -42,7 +42,8 @@ func (c *cache) compile(pattern string) (*regexp.Regexp, error) {
 	pattern = strings.Clone(pattern)
 	added, err := compile(pattern)
 	if bad, ok := errors.AsType[*syntax.Error](err); ok {
-		return nil, fmt.Errorf("the pattern %s is not valid: %s in %s; want RE2 syntax, which has no lookaround and no backreferences",
+		return nil, fmt.Errorf(
+			"the pattern %s is not valid: %s in %s; want RE2 syntax, which has no lookaround and no backreferences",
 			core.Text(pattern).Quoted(), bad.Code, core.Text(bad.Expr).Quoted())
 	}
 	if err != nil {

@@ -20,7 +20,8 @@ func TestTheCacheStaysBounded(t *testing.T) {
 			instructions += kept.instructions
 		}
 		if len(c.byPattern) > maxPatterns || instructions > maxInstructions || instructions != c.instructions {
-			t.Errorf("%s: %d patterns of %d instructions, counted as %d", format, len(c.byPattern), instructions, c.instructions)
+			t.Errorf("%s: %d patterns of %d instructions, counted as %d",
+				format, len(c.byPattern), instructions, c.instructions)
 		}
 	}
 }

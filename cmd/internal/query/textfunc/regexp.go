@@ -29,7 +29,8 @@ func extract(text, pattern, group string) (span, error) {
 		if re.NumSubexp() == 0 {
 			want = "0, or parentheses around the part to extract"
 		}
-		return span{}, fmt.Errorf("the pattern %s has no group %s; want %s", core.Text(pattern).Quoted(), core.Text(group).Quoted(), want)
+		return span{}, fmt.Errorf("the pattern %s has no group %s; want %s",
+			core.Text(pattern).Quoted(), core.Text(group).Quoted(), want)
 	}
 	var bounds []int
 	if n == 0 { // faster, since it tracks no groups

@@ -13,7 +13,8 @@ import (
 func splitPart(text, separator, place string) (span, error) {
 	n, ok := wholeNumber(place)
 	if !ok || n == 0 {
-		return span{}, fmt.Errorf("n is %s; want a whole number: 1 for the first part, or -1 for the last", core.Text(place).Quoted())
+		return span{}, fmt.Errorf("n is %s; want a whole number: 1 for the first part, or -1 for the last",
+			core.Text(place).Quoted())
 	}
 	if separator == "" {
 		if n == 1 || n == -1 {

@@ -47,7 +47,8 @@ static int on_open(sqlite3 *db, char **error, const void *routines) {
 	};
 	int code = SQLITE_OK;
 	for (size_t i = 0; i < sizeof all / sizeof *all && code == SQLITE_OK; i++) {
-		code = sqlite3_create_function_v2(db, all[i].name, all[i].args, SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS,
+		code = sqlite3_create_function_v2(db, all[i].name, all[i].args,
+			SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS,
 			(void *)all[i].function, call, NULL, NULL, NULL);
 	}
 	return code;

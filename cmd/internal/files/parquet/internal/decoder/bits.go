@@ -79,7 +79,8 @@ func decodeDeltas(dst []uint64, src []byte) ([]byte, error) {
 	if r.failed || count != uint64(len(dst)) {
 		return nil, errShortPage
 	}
-	if perBlock == 0 || perBlock > maxPageEntries || miniblocks == 0 || miniblocks > perBlock || perBlock%(8*miniblocks) != 0 {
+	areInRange := 0 < miniblocks && miniblocks <= perBlock && perBlock <= maxPageEntries
+	if !areInRange || perBlock%(8*miniblocks) != 0 {
 		return nil, damaged("a page has blocks of %d values in %d parts", perBlock, miniblocks)
 	}
 	perMiniblock := int(perBlock / miniblocks)

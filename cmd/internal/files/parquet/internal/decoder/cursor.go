@@ -47,8 +47,11 @@ type cursor struct {
 }
 
 func (c *cursor) start(m *chunkMetadata) {
-	c.codec, c.offset, c.end, c.entriesLeft = m.Codec, m.start(), m.start()+m.Bytes, m.Entries
-	c.dictionary.words, c.definitions, c.entry = c.dictionary.words[:0], c.definitions[:0], 0
+	c.codec = m.Codec
+	c.offset, c.end = m.start(), m.start()+m.Bytes
+	c.entriesLeft = m.Entries
+	c.dictionary.words = c.dictionary.words[:0]
+	c.definitions, c.entry = c.definitions[:0], 0
 }
 
 func (c *cursor) isAtEnd() bool { return c.entry == len(c.definitions) && c.entriesLeft == 0 }

@@ -78,7 +78,10 @@ func writeRecords(t testing.TB, count int, options ...library.WriterOption) (con
 	random := rand.New(rand.NewPCG(1, 2))
 	records := make([]record, count)
 	for i := range records {
-		r := record{Wide: int64(random.Uint64()) >> random.IntN(64), Narrow: int32(random.Uint32()), Split: random.NormFloat64()}
+		r := record{
+			Wide: int64(random.Uint64()) >> random.IntN(64), Narrow: int32(random.Uint32()),
+			Split: random.NormFloat64(),
+		}
 		r.Time = deprecated.Int96{1_500_000_000, 0, 2_460_323}
 		word := "null"
 		if random.IntN(3) > 0 {
@@ -89,7 +92,8 @@ func writeRecords(t testing.TB, count int, options ...library.WriterOption) (con
 			r.Bare = append(r.Bare, random.Int32())
 		}
 		records[i] = r
-		want = append(want, fmt.Sprintf("%d %d %s %v 2024-01-13 00:00:01.5 %s ", r.Wide, r.Narrow, word, r.Split, strings.ReplaceAll(fmt.Sprint(r.Bare), " ", ",")))
+		want = append(want, fmt.Sprintf("%d %d %s %v 2024-01-13 00:00:01.5 %s ",
+			r.Wide, r.Narrow, word, r.Split, strings.ReplaceAll(fmt.Sprint(r.Bare), " ", ",")))
 	}
 	var out bytes.Buffer
 	if err := library.Write(&out, records, options...); err != nil {
@@ -104,7 +108,8 @@ func TestPageVersionsAndEncodings(t *testing.T) {
 			library.MaxRowsPerRowGroup(1500), library.Compression(&library.Snappy))
 		got, err := readRows(content, math.MaxInt)
 		if err != nil || !slices.Equal(got, want) {
-			t.Errorf("version %d: got %d rows %.2q, %v; want %d", version, len(got), got[:min(len(got), 2)], err, len(want))
+			t.Errorf("version %d: got %d rows %.2q, %v; want %d",
+				version, len(got), got[:min(len(got), 2)], err, len(want))
 		}
 	}
 }

@@ -137,7 +137,8 @@ func readFooter(content io.ReaderAt, size int64) ([]byte, error) {
 	case length > size-frameBytes:
 		return nil, damaged("its footer of %d bytes is longer than the file", length)
 	case length > maxFooterBytes:
-		return nil, fmt.Errorf("the Parquet footer is larger than %d MiB; write the file with fewer row groups", maxFooterBytes>>20)
+		return nil, fmt.Errorf("the Parquet footer is larger than %d MiB; write the file with fewer row groups",
+			maxFooterBytes>>20)
 	}
 	encoded := make([]byte, length)
 	return encoded, readAt(content, encoded, size-int64(len(tail))-length)

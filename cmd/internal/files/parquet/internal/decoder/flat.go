@@ -100,7 +100,8 @@ func (c *cursor) convert(to *Column, stored []uint64) error {
 	return nil
 }
 
-// copyText reports whether all the values are UTF-8 and short enough. Checking them in one go is faster than one by one.
+// copyText reports whether all the values are UTF-8 and short enough.
+// Checking them in one go is faster than one by one.
 func copyText(to *Column, spans []uint64, data []byte) bool {
 	// Copying a fixed number of bytes needs no branch on the length, which is hard to predict.
 	const copyBytes = 64

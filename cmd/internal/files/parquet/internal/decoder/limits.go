@@ -22,8 +22,10 @@ func damaged(format string, args ...any) error {
 }
 
 var (
-	errPageTooLarge = fmt.Errorf("a page is damaged, or has more than %d MiB or %d values; write the file with smaller pages", maxPageBytes>>20, maxPageEntries)
-	errTooMuchHeld  = fmt.Errorf("the pages of the columns in use need more than %d MiB; use fewer columns, or write the file with smaller pages", maxHeldBytes>>20)
+	errPageTooLarge = fmt.Errorf("a page is damaged, or has more than %d MiB or %d values; "+
+		"write the file with smaller pages", maxPageBytes>>20, maxPageEntries)
+	errTooMuchHeld = fmt.Errorf("the pages of the columns in use need more than %d MiB; "+
+		"use fewer columns, or write the file with smaller pages", maxHeldBytes>>20)
 	errValueTooLong = fmt.Errorf("a value is longer than %d MiB", maxValueBytes>>20)
 	errLevels       = damaged("its levels do not fit its rows")
 )

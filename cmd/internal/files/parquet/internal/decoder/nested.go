@@ -135,7 +135,8 @@ func (a *assembler) value(n *node) error {
 // wrapsElement is false for the lists of older writers, whose repeated node is itself the element.
 func wrapsElement(list *node) bool {
 	repeated := list.children[0]
-	return len(repeated.children) == 1 && !repeated.children[0].isRepeated && repeated.name != "array" && repeated.name != list.name+"_tuple"
+	hasOldName := repeated.name == "array" || repeated.name == list.name+"_tuple"
+	return len(repeated.children) == 1 && !repeated.children[0].isRepeated && !hasOldName
 }
 
 func (a *assembler) onlyChild(n *node) error { return a.field(n.children[0]) }

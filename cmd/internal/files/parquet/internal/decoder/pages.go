@@ -123,7 +123,8 @@ func (c *cursor) readDataV1(h *format.PageHeader) error {
 			continue
 		}
 		if encodings[i] != format.RLE {
-			return fmt.Errorf("the encoding %v of levels is not supported; write the file with a current tool", encodings[i])
+			return fmt.Errorf("the encoding %v of levels is not supported; write the file with a current tool",
+				encodings[i])
 		}
 		var err error
 		levels[i], rest, err = cutPrefixed(rest)
@@ -151,7 +152,9 @@ func (c *cursor) readDataV2(h *format.PageHeader) error {
 	return c.decodePage(int(v2.NumValues), c.unpacked[:middle], c.unpacked[middle:end], v2.Encoding, c.unpacked[end:])
 }
 
-func (c *cursor) decodePage(entries int, repetitions, definitions []byte, encoding format.Encoding, encoded []byte) error {
+func (c *cursor) decodePage(
+	entries int, repetitions, definitions []byte, encoding format.Encoding, encoded []byte,
+) error {
 	if entries < 0 || int64(entries) > c.entriesLeft {
 		return damaged("a page has more values than its column")
 	}

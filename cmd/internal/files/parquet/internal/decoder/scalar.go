@@ -1,8 +1,6 @@
 package decoder
 
 import (
-	"slices"
-
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
 )
@@ -159,7 +157,7 @@ func logicalTypeOf(e *format.SchemaElement) format.LogicalTypeValue {
 		return &format.TimestampType{Unit: millis, IsAdjustedToUTC: true}
 	case c == deprecated.TimestampMicros:
 		return &format.TimestampType{Unit: micros, IsAdjustedToUTC: true}
-	case slices.Contains([]deprecated.ConvertedType{deprecated.Uint8, deprecated.Uint16, deprecated.Uint32, deprecated.Uint64}, c):
+	case c == deprecated.Uint8, c == deprecated.Uint16, c == deprecated.Uint32, c == deprecated.Uint64:
 		return &format.IntType{}
 	}
 	return nil

@@ -16,7 +16,8 @@ type schema struct {
 type node struct {
 	name       string
 	isRepeated bool
-	// definition is the least level of an entry in which the node is present, and repetition the level of one that repeats it.
+	// definition is the least level of an entry in which the node is present, and repetition the level of one
+	// that repeats it.
 	definition, repetition byte
 	firstLeaf, endLeaf     int
 

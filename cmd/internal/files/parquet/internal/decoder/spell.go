@@ -31,7 +31,8 @@ func (s *scalar) number(word uint64, data []byte) uint64 {
 // widen goes by the shortest digits, so that a FLOAT written as 0.1 equals 0.1 in SQL.
 func widen(x float32) float64 {
 	var digits [32]byte
-	wide, _ := strconv.ParseFloat(string(strconv.AppendFloat(digits[:0], float64(x), 'e', -1, 32)), 64) // it reads what AppendFloat writes
+	// ParseFloat cannot fail on what AppendFloat writes.
+	wide, _ := strconv.ParseFloat(string(strconv.AppendFloat(digits[:0], float64(x), 'e', -1, 32)), 64)
 	return wide
 }
 
@@ -90,10 +91,14 @@ func (s *scalar) appendText(dst []byte, word uint64, data []byte) ([]byte, error
 	case timestamp96:
 		const julianDayOf1970 = 2_440_588
 		days := int64(int32(binary.LittleEndian.Uint32(raw[8:]))) - julianDayOf1970
-		return appendTimestamp(dst, time.Unix(days*secondsPerDay, int64(binary.LittleEndian.Uint64(raw))).UTC(), false), nil
+		instant := time.Unix(days*secondsPerDay, int64(binary.LittleEndian.Uint64(raw)))
+		return appendTimestamp(dst, instant.UTC(), false), nil
 	case interval:
-		months, days, millis := binary.LittleEndian.Uint32(raw), binary.LittleEndian.Uint32(raw[4:]), binary.LittleEndian.Uint32(raw[8:])
-		return fmt.Appendf(dst, "P%dM%dDT%sS", months, days, strconv.FormatFloat(float64(millis)/1000, 'f', -1, 64)), nil
+		months := binary.LittleEndian.Uint32(raw)
+		days := binary.LittleEndian.Uint32(raw[4:])
+		millis := binary.LittleEndian.Uint32(raw[8:])
+		return fmt.Appendf(dst, "P%dM%dDT%sS",
+			months, days, strconv.FormatFloat(float64(millis)/1000, 'f', -1, 64)), nil
 	case uuid:
 		return fmt.Appendf(dst, "%x-%x-%x-%x-%x", raw[:4], raw[4:6], raw[6:8], raw[8:10], raw[10:]), nil
 	default:
@@ -148,7 +153,8 @@ func placePoint(dst []byte, start, scale int) []byte {
 	return slices.Insert(dst, len(dst)-scale, '.')
 }
 
-// appendEscaped keeps what is text, and writes other bytes as \xNN. The backslash is among those, so that no two values become one.
+// appendEscaped keeps what is text, and writes other bytes as \xNN.
+// The backslash is among those, so that no two values become one.
 func appendEscaped(dst, raw []byte) []byte {
 	const hex = "0123456789ABCDEF"
 	for len(raw) > 0 {

@@ -14,7 +14,8 @@ func (c *cursor) decodeValues(encoding format.Encoding, src []byte) (err error) 
 	case encoding == format.Plain:
 		c.page.data = src
 		return decodePlain(&leaf.scalar, words, src)
-	case encoding == format.RLEDictionary || encoding == format.PlainDictionary: //nolint:staticcheck // DuckDB and older tools write it
+	case encoding == format.RLEDictionary,
+		encoding == format.PlainDictionary: //nolint:staticcheck // DuckDB and older tools write it
 		c.page.data = c.dictionary.data
 		return lookUp(words, src, c.dictionary.words)
 	case encoding == format.RLE && leaf.physical == format.Boolean:
@@ -40,7 +41,8 @@ func (c *cursor) decodeValues(encoding format.Encoding, src []byte) (err error) 
 	case encoding == format.ByteStreamSplit && leaf.width > 0:
 		return c.joinStreams(src)
 	}
-	return fmt.Errorf("the encoding %v of %v values is not supported; write the file with another", encoding, leaf.physical)
+	return fmt.Errorf("the encoding %v of %v values is not supported; write the file with another",
+		encoding, leaf.physical)
 }
 
 func decodePlain(s *scalar, words []uint64, src []byte) error {
