@@ -8,6 +8,7 @@ import (
 )
 
 func TestAppendRowEqualsAppendingTheItem(t *testing.T) {
+	t.Parallel()
 	items := []core.Item{{}, core.Int(-7), core.Real(0.5), core.Text("ab"), core.Text(""), core.Blob([]byte{0, 1})}
 	plain, spelled := core.ColumnOf(items...), new(core.Column)
 	spelled.AppendSpelled(core.Text("cd"), core.Text("Cd"))

@@ -21,6 +21,7 @@ func decimal(t *testing.T, s string) core.Item {
 }
 
 func TestItemsOrderAsInSQLite(t *testing.T) {
+	t.Parallel()
 	huge := strings.Repeat("9", 400)
 	rising := []core.Item{
 		{}, core.Real(math.Inf(-1)), decimal(t, "-1"+huge), decimal(t, "-"+huge), decimal(t, "-9223372036854775809"),
@@ -46,6 +47,7 @@ func TestItemsOrderAsInSQLite(t *testing.T) {
 }
 
 func TestDecimal(t *testing.T) {
+	t.Parallel()
 	for text, want := range map[string]core.Item{
 		"007": core.Int(7), "-0.00": core.Int(0), "12.": core.Int(12), ".5": core.Real(0.5), "-12.50": core.Real(-12.5),
 		"0.1": core.Real(0.1), "-9223372036854775808.0": core.Int(math.MinInt64),
@@ -62,6 +64,7 @@ func TestDecimal(t *testing.T) {
 }
 
 func TestJSON(t *testing.T) {
+	t.Parallel()
 	for want, value := range map[string]json.Marshaler{
 		`null`: core.Real(math.NaN()), `-7`: core.Int(-7), `0.0`: core.Real(math.Copysign(0, -1)), `0.25`: core.Real(0.25),
 		`1e+16`: core.Real(1e16), `1e-07`: core.Real(1e-7), `9e999`: core.Real(math.Inf(1)), `-9e999`: core.Real(math.Inf(-1)),
@@ -77,6 +80,7 @@ func TestJSON(t *testing.T) {
 }
 
 func TestQuotedEscapesAndShortens(t *testing.T) {
+	t.Parallel()
 	for want, it := range map[string]core.Item{
 		`'a\x1b"'`: core.Text("a\x1b\""), `x'00ff'`: core.Blob([]byte{0, 255}), `NULL`: {},
 		"'" + strings.Repeat("a", 80) + "'... (500 bytes)": core.Text(strings.Repeat("a", 500)),

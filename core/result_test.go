@@ -25,6 +25,7 @@ func throughJSON[T any](t *testing.T, value T) string {
 }
 
 func TestItemsAndNumbersGoThroughJSON(t *testing.T) {
+	t.Parallel()
 	throughJSON(t, keptItems)
 	throughJSON(t, []core.Item{{}, core.Text(""), core.Blob(nil), core.Text("<\x00\u2028\"é"), core.Text(`{"hex":"00"}`),
 		core.Int(math.MinInt64), core.Real(math.Inf(1)), core.Real(math.Inf(-1)), core.Real(1e16), core.Real(5e-324)})
@@ -39,6 +40,7 @@ func TestItemsAndNumbersGoThroughJSON(t *testing.T) {
 
 // Programs may rely on these names.
 func TestEntriesKeepTheirJSON(t *testing.T) {
+	t.Parallel()
 	bounds := core.Bounds{Count: core.Integer(2), Low: core.Integer(1), High: core.Float(3)}
 	entry := core.Entry{Item: core.Text("a"), Bounds: bounds, Certain: true}
 	for _, c := range [][2]string{
@@ -53,6 +55,7 @@ func TestEntriesKeepTheirJSON(t *testing.T) {
 }
 
 func TestResultGivesBackItsText(t *testing.T) {
+	t.Parallel()
 	for _, text := range []string{
 		`[]`,
 		`[{"item":{"hex":"00ff"},"count":9007199254740993,"low":0,"high":9223372036854775807,"certain":false}]`,
@@ -73,6 +76,7 @@ func TestResultGivesBackItsText(t *testing.T) {
 }
 
 func TestBadColumnsChangeNothing(t *testing.T) {
+	t.Parallel()
 	const good = `{"item":1,"count":1,"low":1,"high":1}`
 	for _, c := range []struct {
 		into, nilPointer sql.Scanner

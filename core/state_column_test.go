@@ -41,6 +41,7 @@ var keptItems = []core.Item{
 }
 
 func TestSummariesInColumns(t *testing.T) {
+	t.Parallel()
 	t.Run("topk", func(t *testing.T) {
 		checkColumn(t, must(topk.New(topk.Config{K: 9})), (*topk.Summary).Add)
 	})
@@ -129,6 +130,7 @@ func checkColumn[S any, P storable[S]](t *testing.T, full P, add func(P, core.It
 }
 
 func TestZeroSummariesAnswerAsEmpty(t *testing.T) {
+	t.Parallel()
 	var top topk.Summary
 	var prefixes hhh.Summary
 	var decayed decay.Summary

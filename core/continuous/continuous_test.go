@@ -43,6 +43,7 @@ func membersOf(entries []core.Entry) members {
 }
 
 func TestReplayEqualsAskingAfresh(t *testing.T) {
+	t.Parallel()
 	configs := []continuous.Config{
 		{K: 1, Capacity: 1}, {K: 4, Phi: 0.3, Capacity: 4}, {Phi: 1, Capacity: 2}, {K: 5, Phi: 0.07, Capacity: 15}, {K: 10, Phi: 0.03, Capacity: 48}, {K: 3, Phi: 0.1},
 	}
@@ -111,6 +112,7 @@ func checkAnswers(t *testing.T, s *continuous.Summary, truth map[core.Item]int64
 }
 
 func TestWarmSummaryDoesNotAllocate(t *testing.T) {
+	// Not parallel: it measures the memory of the whole process.
 	s, items := must(continuous.New(continuous.Config{K: 10, Phi: 0.02, Capacity: 96})), stream(1, 20_000, 5000, 0.8)
 	if n := testing.AllocsPerRun(2, func() {
 		for _, item := range items {
@@ -122,6 +124,7 @@ func TestWarmSummaryDoesNotAllocate(t *testing.T) {
 }
 
 func TestOddInput(t *testing.T) {
+	t.Parallel()
 	for _, config := range []continuous.Config{{}, {K: -1}, {Phi: math.NaN()}, {K: 5, Capacity: 4}, {Phi: 0.1, Capacity: 10}} {
 		if _, err := continuous.New(config); !errors.Is(err, core.ErrInvalid) {
 			t.Errorf("%+v: %v", config, err)

@@ -37,6 +37,7 @@ func retailRows(folder string) (rows []row) {
 }
 
 func TestAugmentedHasAFifthOfTheErrorOfFCM(t *testing.T) {
+	t.Parallel()
 	streams := map[string][]row{
 		"Zipf 0.8": zipfRows(1, 50_000, 50_000, 0.8, one),
 		"Zipf 1.1": zipfRows(1, 60_000, 100_000, 1.1, one),
@@ -57,6 +58,7 @@ func TestAugmentedHasAFifthOfTheErrorOfFCM(t *testing.T) {
 }
 
 func TestAugmentedCountsTheHeaviestExactly(t *testing.T) {
+	t.Parallel()
 	rows := zipfRows(1, 100_000, 100_000, 1.1, one)
 	s := must(countmin.Decode(stateOf(summarize(defaultAugmented, rows))))
 	for item, count := range truthOf(rows) {
@@ -67,6 +69,7 @@ func TestAugmentedCountsTheHeaviestExactly(t *testing.T) {
 }
 
 func TestAugmentedTakesExtremeWeights(t *testing.T) {
+	t.Parallel()
 	for _, weight := range []core.Number{
 		core.Integer(math.MaxInt32), core.Integer(1<<55 - 1), core.Float(math.SmallestNonzeroFloat64), core.Float(0x1p900),
 	} {
@@ -79,6 +82,7 @@ func TestAugmentedTakesExtremeWeights(t *testing.T) {
 }
 
 func TestTheTwoDefaultsMerge(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(24) {
 		r := rand.New(rand.NewPCG(seed, 5))
 		rows := zipfRows(seed, 20_000, 50_000, 0.5, []func(*rand.Rand) core.Number{one, quarters, large}[r.IntN(3)])
@@ -114,6 +118,7 @@ func countedUpTo(n int64) (rows []row) {
 
 // The first release wrote released_default, as cm_state(x) of the integers from 1 to 10,000.
 func TestAReleasedDefaultStateCarriesOn(t *testing.T) {
+	t.Parallel()
 	stored := countedUpTo(10_000)
 	for _, c := range []struct {
 		rows   []row
@@ -138,6 +143,7 @@ func TestAReleasedDefaultStateCarriesOn(t *testing.T) {
 }
 
 func TestOnlyTheDefaultShapesMergeAcrossMethods(t *testing.T) {
+	t.Parallel()
 	for _, pair := range [][2]countmin.Config{
 		{defaultFCM, augmented(2719, 7)}, {{Width: 100}, defaultAugmented}, {{Collation: "nocase"}, defaultAugmented},
 	} {

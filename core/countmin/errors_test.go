@@ -12,6 +12,7 @@ import (
 )
 
 func TestBadConfigs(t *testing.T) {
+	t.Parallel()
 	for config, want := range map[countmin.Config]error{
 		{Method: 4}:                 core.ErrInvalid,
 		{Width: -1}:                 core.ErrInvalid,
@@ -36,6 +37,7 @@ func TestBadConfigs(t *testing.T) {
 }
 
 func TestAFailureChangesNothing(t *testing.T) {
+	t.Parallel()
 	config := countmin.Config{Method: countmin.Conservative, Width: 10, Depth: 3}
 	s := summarize(config, zipfRows(1, 500, 200, 1, one))
 	before := stateOf(s)

@@ -9,6 +9,7 @@ import (
 )
 
 func TestShardsStayWithinTheMemoryLimit(t *testing.T) {
+	t.Parallel()
 	part, err := New(Config{Method: Plain, Width: 1 << 20, Depth: 1})
 	if err != nil {
 		t.Fatal(err)

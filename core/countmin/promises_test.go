@@ -29,6 +29,7 @@ func randomCase(seed uint64) (*rand.Rand, countmin.Config, []row) {
 }
 
 func TestNeverBelowTheTruth(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(600) {
 		r, config, rows := randomCase(seed)
 		truth := truthOf(rows)
@@ -56,6 +57,7 @@ func TestNeverBelowTheTruth(t *testing.T) {
 }
 
 func TestBatchSizesDoNotChangeTheState(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(150) {
 		r, config, rows := randomCase(seed)
 		singly, batched := must(countmin.New(config)), summarize(config, rows)
@@ -73,6 +75,7 @@ func TestBatchSizesDoNotChangeTheState(t *testing.T) {
 }
 
 func TestSlicesCountAsItemsDo(t *testing.T) {
+	t.Parallel()
 	keys := synthetic.Zipf(1, 20_000, 5000, 1.1)
 	texts := synthetic.Text(keys)
 	config := countmin.Config{Width: 100}
@@ -91,6 +94,7 @@ func TestSlicesCountAsItemsDo(t *testing.T) {
 }
 
 func TestExactWhileTheItemsAreFew(t *testing.T) {
+	t.Parallel()
 	rows := zipfRows(1, 20_000, 4000, 0.5, several)
 	for _, method := range methods {
 		config := countmin.Config{Method: method}
@@ -103,6 +107,7 @@ func TestExactWhileTheItemsAreFew(t *testing.T) {
 }
 
 func TestRowsThatCameAndWentCostNothing(t *testing.T) {
+	t.Parallel()
 	const window = 100
 	s := must(countmin.New(countmin.Config{}))
 	for i := range int64(50_000) {
@@ -117,6 +122,7 @@ func TestRowsThatCameAndWentCostNothing(t *testing.T) {
 }
 
 func TestMaxErrorHoldsAsOftenAsPromised(t *testing.T) {
+	t.Parallel()
 	rows := zipfRows(1, 50_000, 20_000, 1.1, one)
 	truth := truthOf(rows)
 	for _, method := range methods {
@@ -133,6 +139,7 @@ func TestMaxErrorHoldsAsOftenAsPromised(t *testing.T) {
 }
 
 func TestFCMBeatsPlainInThePapersTable(t *testing.T) {
+	t.Parallel()
 	for _, skew := range []float64{1.1, 1.5} {
 		rows := zipfRows(1, 200_000, 50_000, skew, one)
 		truth := truthOf(rows)
@@ -146,6 +153,7 @@ func TestFCMBeatsPlainInThePapersTable(t *testing.T) {
 }
 
 func TestShardsLowerTheErrorAndFoldToTheirDivisor(t *testing.T) {
+	t.Parallel()
 	config, rows := countmin.Config{Width: 31, Depth: 5}, zipfRows(1, 20_000, 10_000, 1.1, one)
 	truth := truthOf(rows)
 	if single, eight := meanError(t, summarize(config, rows), truth), meanError(t, partitioned(config, rows, 8), truth); eight > single/4 {
@@ -166,6 +174,7 @@ func TestShardsLowerTheErrorAndFoldToTheirDivisor(t *testing.T) {
 }
 
 func TestMergeLeavesTheOtherAndTakesItself(t *testing.T) {
+	t.Parallel()
 	config, rows := countmin.Config{Width: 31, Depth: 5}, zipfRows(1, 3000, 1000, 1.1, one)
 	s, other := summarize(config, []row{{core.Int(1), core.Float(0.5)}}), summarize(config, rows)
 	before := stateOf(other)
@@ -186,6 +195,7 @@ func allocatedBy(job func()) uint64 {
 }
 
 func TestSmallGroupsStayCheap(t *testing.T) {
+	// Not parallel: it measures the memory of the whole process.
 	const groups = 1000
 	items := core.ColumnOf(core.Text("a"), core.Text("b"), core.Text("c"))
 	bytes := allocatedBy(func() {

@@ -55,6 +55,7 @@ func golden(name string) []byte {
 }
 
 func TestGoldenStates(t *testing.T) {
+	t.Parallel()
 	for _, g := range goldens {
 		s, truth, sum := new(countmin.Summary), truthOf(g.rows), 0.0
 		succeed(s.UnmarshalBinary(golden(g.name)))
@@ -78,6 +79,7 @@ func sealed(unsealed []byte) []byte {
 func unsealed(state []byte) []byte { return slices.Clone(state[:len(state)-4]) }
 
 func TestAStateCutShortIsCorrupt(t *testing.T) {
+	t.Parallel()
 	for _, g := range goldens {
 		body := unsealed(golden(g.name))
 		for n := range body {
@@ -91,6 +93,7 @@ func TestAStateCutShortIsCorrupt(t *testing.T) {
 }
 
 func TestHugeSizesAllocateLittle(t *testing.T) {
+	// Not parallel: it measures the memory of the whole process.
 	for name, fields := range map[string][]uint64{
 		"table":     {0, 1_000_000, 10, 0, 1, 0, 0, 1, 0, 1, 1, 0, 2},
 		"augmented": {3, 1_000_000, 10, 0, 1, 0, 0, 1, 0, 1, 1, 0, 2},
@@ -142,6 +145,7 @@ func useIfValid(t *testing.T, body []byte) {
 var evictors = synthetic.Zipf(1, 60, 1000, 0)
 
 func TestChangedInheritingStates(t *testing.T) {
+	t.Parallel()
 	r, state := rand.New(rand.NewPCG(1, 4)), golden("augmented_inherited")
 	for range 100 {
 		body := unsealed(state)
@@ -155,6 +159,7 @@ func TestChangedInheritingStates(t *testing.T) {
 }
 
 func TestChangedStates(t *testing.T) {
+	t.Parallel()
 	r := rand.New(rand.NewPCG(1, 3))
 	for _, g := range goldens {
 		state := golden(g.name)

@@ -13,6 +13,7 @@ import (
 )
 
 func TestAFailureChangesNothing(t *testing.T) {
+	t.Parallel()
 	config := decay.Config{K: 2, Tau: 60, At: time.Unix(epoch+100, 0)}
 	s := summarize(config, stream(1, 100, 1, 50, mixedItem))
 	before, a, now, one := must(s.MarshalBinary()), core.Text("a"), core.Int(epoch), core.Int(1)
@@ -52,6 +53,7 @@ func TestAFailureChangesNothing(t *testing.T) {
 }
 
 func TestBadConfigs(t *testing.T) {
+	t.Parallel()
 	for text, config := range map[string]decay.Config{
 		"k is 0": {Tau: 1}, "tau is 0": {K: 1}, "tau is NaN": {K: 1, Tau: math.NaN()}, "capacity is 3": {K: 2, Tau: 1, Capacity: 3},
 		"width is -1": {K: 1, Tau: 1, Width: -1}, "depth is 17": {K: 1, Tau: 1, Depth: 17}, "min_rate is -1": {K: 1, Tau: 1, MinRate: -1},
@@ -63,6 +65,7 @@ func TestBadConfigs(t *testing.T) {
 }
 
 func TestMergingOverflowsWithAnError(t *testing.T) {
+	t.Parallel()
 	s := summarize(decay.Config{K: 1, Tau: 1e-9}, []row{{core.Int(1), epoch, decay.MaxWeight}})
 	var err error
 	for i := 0; i < 1000 && err == nil; i++ {

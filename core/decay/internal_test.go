@@ -9,6 +9,7 @@ import (
 )
 
 func TestExp(t *testing.T) {
+	t.Parallel()
 	for x := -700.0; x <= headroom; x += 0.0137 {
 		if got, want := exp(x), math.Exp(x); math.Abs(got/want-1) > 1e-15 {
 			t.Fatalf("exp(%v) = %v, want %v", x, got, want)
@@ -20,6 +21,7 @@ func TestExp(t *testing.T) {
 }
 
 func TestRounded(t *testing.T) {
+	t.Parallel()
 	for x := 1e-20; x < 1e20; x *= 1.37 {
 		if want := strconv.FormatFloat(x, 'g', 12, 64); strconv.FormatFloat(rounded(x), 'g', 15, 64) != want && x < 1e12 {
 			t.Errorf("rounded(%v) = %v, want %v", x, rounded(x), want)
@@ -31,6 +33,7 @@ func TestRounded(t *testing.T) {
 }
 
 func TestNthSmallest(t *testing.T) {
+	t.Parallel()
 	random := rand.New(rand.NewPCG(1, 1))
 	for size := 1; size < 400; size++ {
 		values := make([]float64, size)

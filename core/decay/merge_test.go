@@ -10,6 +10,7 @@ import (
 
 // The sum grows large enough to keep its landmark. With the shorter tau it must also move it.
 func TestManySmallStatesMergeToTheExactCounts(t *testing.T) {
+	t.Parallel()
 	rows := make([]row, 40_000)
 	for i := range rows {
 		rows[i] = row{core.Int(int64(i % 30_000)), epoch + int64(i), float64(1 + i%7)}

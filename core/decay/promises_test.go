@@ -17,6 +17,7 @@ import (
 )
 
 func TestBoundsHoldInAnyOrderAndAfterMerges(t *testing.T) {
+	t.Parallel()
 	const threeYears = 3 * 365 * 86400
 	configs := []decay.Config{
 		{}, {Capacity: 32, Width: 128}, {Capacity: 32, Width: 128, Serial: true},
@@ -48,6 +49,7 @@ func TestBoundsHoldInAnyOrderAndAfterMerges(t *testing.T) {
 }
 
 func TestCountsAreExactWhileTheSetFits(t *testing.T) {
+	t.Parallel()
 	rows := stream(1, 3000, 1, 500, mixedItem)
 	forward, mixed := summarize(decay.Config{K: 50, Tau: 60}, rows), summarize(decay.Config{K: 50, Tau: 60}, shuffled(rows))
 	for i, e := range forward.Top(50) {
@@ -59,6 +61,7 @@ func TestCountsAreExactWhileTheSetFits(t *testing.T) {
 }
 
 func TestStagesNarrowTheBounds(t *testing.T) {
+	t.Parallel()
 	rows := stream(2, 20_000, 0.8, 100, core.Int)
 	for _, serial := range []bool{false, true} {
 		meanHigh := func(width int) (sum float64) {
@@ -75,6 +78,7 @@ func TestStagesNarrowTheBounds(t *testing.T) {
 }
 
 func TestMinRateMissesNothing(t *testing.T) {
+	t.Parallel()
 	rows := stream(3, 30_000, 1, 300, core.Int)
 	exact := summarize(decay.Config{K: 1000, Tau: 100}, rows).Read()
 	small := summarize(decay.Config{K: 50, Tau: 100, Capacity: 100, Width: 256}, rows).Read()
@@ -99,6 +103,7 @@ func TestMinRateMissesNothing(t *testing.T) {
 }
 
 func TestFadingPastTheRangeOfAFloat(t *testing.T) {
+	t.Parallel()
 	s := summarize(decay.Config{K: 1, Tau: 1}, []row{{core.Int(1), epoch, 1}, {core.Int(1), epoch + 256, decay.MaxWeight}})
 	late := must(s.ReadAt(time.Unix(epoch+256+550, 0))).Top(1)
 	if want := 1e100 * math.Exp(-550); len(late) != 1 || math.Abs(late[0].Count.Float()/want-1) > 1e-11 {
@@ -111,6 +116,7 @@ func TestFadingPastTheRangeOfAFloat(t *testing.T) {
 }
 
 func TestStateDoesNotDependOnBatches(t *testing.T) {
+	t.Parallel()
 	spelled := func(key int64) core.Item { // 1.0 is 1 with a spelling
 		if key%3 == 0 {
 			return core.Real(float64(key))
@@ -142,6 +148,7 @@ func TestStateDoesNotDependOnBatches(t *testing.T) {
 }
 
 func TestBoundsOnSampleData(t *testing.T) {
+	t.Parallel()
 	type sample struct {
 		files      string
 		item, time int

@@ -35,6 +35,7 @@ func plainList(r Reading, minRate float64, k int) []Entry {
 }
 
 func TestListingEqualsSortingEveryMember(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(24) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		// At the longest tau, counts differ only in digits that are rounded away.

@@ -51,6 +51,7 @@ func golden(name string) []byte {
 }
 
 func TestGoldenStates(t *testing.T) {
+	t.Parallel()
 	for _, g := range goldens {
 		var s decay.Summary
 		succeed(s.UnmarshalBinary(golden(g.name)))
@@ -88,6 +89,7 @@ func checkBody(t *testing.T, body []byte) {
 }
 
 func TestDamagedStates(t *testing.T) {
+	t.Parallel()
 	for _, g := range goldens {
 		state := golden(g.name)
 		for at := range len(state) - 4 {
@@ -113,6 +115,7 @@ func FuzzDecode(f *testing.F) {
 }
 
 func TestMemoryFollowsTheData(t *testing.T) {
+	// Not parallel: it measures the memory of the whole process.
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	for _, config := range []decay.Config{{K: core.MaxK}, {K: 1}} {

@@ -10,6 +10,7 @@ import (
 )
 
 func TestAStateKeepsItsUnitAndAMergeKeepsACommonOne(t *testing.T) {
+	t.Parallel()
 	configs := map[time.Duration]decay.Config{
 		time.Second:      {K: 1, Tau: 1},
 		time.Millisecond: {K: 1, Tau: 1, Milliseconds: true},

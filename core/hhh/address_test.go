@@ -21,6 +21,7 @@ func checkDotted(t *testing.T, text string) {
 }
 
 func TestDottedTextReadsAsNetipReadsIt(t *testing.T) {
+	t.Parallel()
 	fields := []string{"0", "7", "10", "99", "100", "255", "1", "25", "199", "", "00", "01", "012", "256", "999", "1000", "0001", "1a", ":", "/", "\xff", " 1", "\x00"}
 	r := rand.New(rand.NewPCG(1, 1))
 	for range 100_000 {
@@ -38,6 +39,7 @@ func FuzzDotted(f *testing.F) {
 }
 
 func TestEveryFormOfAnAddress(t *testing.T) {
+	t.Parallel()
 	v6 := netip.MustParseAddr("2001:db8::1")
 	for it, want := range map[core.Item]string{
 		core.Int(167838211): "10.1.2.3", core.Real(167838211): "10.1.2.3", core.Text("167838211"): "10.1.2.3", core.Int(0xffff_0a010203): "10.1.2.3",

@@ -12,6 +12,7 @@ import (
 )
 
 func TestSteadyDeletesKeepTheCountsOfHeavyPrefixes(t *testing.T) {
+	t.Parallel()
 	const live, heavy = 20_000, 60
 	for _, skew := range []float64{0.8, 1.1} {
 		for _, victim := range []synthetic.Victim{synthetic.Oldest, synthetic.Random} {
@@ -46,6 +47,7 @@ func TestSteadyDeletesKeepTheCountsOfHeavyPrefixes(t *testing.T) {
 }
 
 func TestRealWeightsThatCancelLeaveNoPrefix(t *testing.T) {
+	t.Parallel()
 	config := hhh.Config{Columns: []hhh.Hierarchy{hhh.Path}, Phi: 0.1}
 	at := func(path string, weight float64) row { return row{[]string{path}, core.Float(weight)} }
 	for _, c := range []struct {

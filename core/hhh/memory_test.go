@@ -24,6 +24,7 @@ func randomPairs(t *testing.T, rows, addressBytes, step int) *hhh.Summary {
 }
 
 func TestIPv6PairsAtEveryBitPassTheMemoryLimit(t *testing.T) {
+	t.Parallel()
 	s, address := randomPairs(t, 2000, 16, 1), core.Text("10.0.0.1")
 	_, answering := s.HeavyHitters(0.1)
 	_, storing := s.MarshalBinary()
@@ -43,6 +44,7 @@ func TestIPv6PairsAtEveryBitPassTheMemoryLimit(t *testing.T) {
 }
 
 func TestMemoryIsCountedAlikeAfterDecoding(t *testing.T) {
+	t.Parallel()
 	s := randomPairs(t, 100, 16, 32)
 	decoded := must(hhh.Decode(must(s.MarshalBinary())))
 	if decoded.MemoryBytes() != s.MemoryBytes() {

@@ -12,6 +12,7 @@ import (
 
 // The states differ in size and in their kind of weight, so that memory left over from one would show in the next.
 func TestMergeStateIsDecodeAndThenMerge(t *testing.T) {
+	t.Parallel()
 	random := rand.New(rand.NewPCG(17, 0))
 	var direct, decoded Summary
 	for round := range 30 {

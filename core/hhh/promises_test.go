@@ -65,6 +65,7 @@ var lattices = []hhh.Config{
 }
 
 func TestAccuracyAndCoverage(t *testing.T) {
+	t.Parallel()
 	for i, config := range lattices {
 		for weighing := range 4 {
 			t.Run(fmt.Sprintf("%v %d %d", config.Columns, config.Step, weighing), func(t *testing.T) {
@@ -90,6 +91,7 @@ func TestAccuracyAndCoverage(t *testing.T) {
 }
 
 func TestAResidualMayExceedItsCountOnceNetWeightsAreNegative(t *testing.T) {
+	t.Parallel()
 	for i, config := range lattices[3:] {
 		r := rand.New(rand.NewPCG(9, uint64(i)))
 		rows := randomRows(r, config.Columns, 300, 0)
@@ -102,6 +104,7 @@ func TestAResidualMayExceedItsCountOnceNetWeightsAreNegative(t *testing.T) {
 }
 
 func TestALightSubnetIsReportedAndItsParentIsNot(t *testing.T) {
+	t.Parallel()
 	s := must(hhh.New(hhh.Config{Phi: 0.2}))
 	for host := range 256 {
 		succeed(s.Add(core.Text(fmt.Sprint("10.1.2.", host))))
@@ -113,6 +116,7 @@ func TestALightSubnetIsReportedAndItsParentIsNot(t *testing.T) {
 }
 
 func TestStateDoesNotDependOnBatchesOrCPU(t *testing.T) {
+	// Not parallel: it switches the CPU path of the whole process.
 	defer func(path accel.Path) { succeed(accel.Use(path)) }(accel.Active())
 	for _, config := range []hhh.Config{lattices[0], lattices[6]} {
 		for weighing := range 4 {
@@ -130,6 +134,7 @@ func TestStateDoesNotDependOnBatchesOrCPU(t *testing.T) {
 }
 
 func TestAFailureChangesNothing(t *testing.T) {
+	t.Parallel()
 	s := must(hhh.New(hhh.Config{Phi: 0.5}))
 	succeed(s.AddWeight(core.Integer(1<<62), core.Int(1)))
 	before := must(s.MarshalBinary())
@@ -149,6 +154,7 @@ func TestAFailureChangesNothing(t *testing.T) {
 }
 
 func TestFilesThatFitGiveTheExactAnswer(t *testing.T) {
+	t.Parallel()
 	type file struct {
 		path      string
 		hierarchy hhh.Hierarchy
@@ -176,6 +182,7 @@ func TestFilesThatFitGiveTheExactAnswer(t *testing.T) {
 
 // A long tail is dropped before it reaches the tables, which small streams never exercise.
 func TestBoundsHoldUnderALongTail(t *testing.T) {
+	t.Parallel()
 	r := rand.New(rand.NewPCG(3, 3))
 	for _, heaviest := range []int64{1, 50} {
 		rows := randomRows(r, lattices[0].Columns, 40_000, 0)

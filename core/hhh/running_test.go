@@ -20,6 +20,7 @@ func addRow(s *hhh.Summary, r row) {
 
 // A decoded summary is trimmed and was never asked, so it answers the plain way.
 func TestRunningAnswersAreThoseOfTheStoredState(t *testing.T) {
+	t.Parallel()
 	for i, config := range lattices {
 		for weighing := range 4 {
 			r := rand.New(rand.NewPCG(uint64(i), uint64(weighing)))

@@ -28,6 +28,7 @@ func sealed(body []byte) []byte {
 }
 
 func TestGoldenStates(t *testing.T) {
+	t.Parallel()
 	for name, want := range goldens {
 		state := goldenState(name)
 		s := must(hhh.Decode(state))

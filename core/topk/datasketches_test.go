@@ -99,6 +99,7 @@ func checkBounds(t *testing.T, rows []row, total int64, bounds func(core.Item) c
 }
 
 func TestBoundsHoldBackAndForthThroughDataSketches(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(120) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		kind, item, weigh := core.KindInt, core.Int, []weigher{one, whole}[seed/2%2]
@@ -133,6 +134,7 @@ func TestBoundsHoldBackAndForthThroughDataSketches(t *testing.T) {
 }
 
 func TestSubtractionIsExportedOnlyWithTrueBounds(t *testing.T) {
+	t.Parallel()
 	exported, refused := 0, 0
 	for seed := range uint64(200) {
 		rows := zipfRows(seed, 600, 60, 1.2, core.Int, one)
@@ -155,6 +157,7 @@ func TestSubtractionIsExportedOnlyWithTrueBounds(t *testing.T) {
 }
 
 func TestAnOffsetIsCutToTheWeightNotCounted(t *testing.T) {
+	t.Parallel()
 	for _, counts := range []map[core.Item]int64{{}, {core.Int(1): 6}, {core.Int(1): 10}} {
 		p := peer{6, 10, math.MaxInt64, counts}
 		s := must(topk.Decode(stateOf(must(topk.FromDataSketches(p.bytes(), core.KindInt)))))
@@ -165,6 +168,7 @@ func TestAnOffsetIsCutToTheWeightNotCounted(t *testing.T) {
 }
 
 func TestAFlatStreamKeepsAnEntry(t *testing.T) {
+	t.Parallel()
 	s := must(topk.New(topk.Config{K: 2, Capacity: 2}))
 	succeed(s.AddInts([]int64{1, 2, 3}))
 	if p := peerOf(must(s.ToDataSketches()), core.KindInt); len(p.counts) != 1 || p.offset != 1 || p.total != 3 {
@@ -173,6 +177,7 @@ func TestAFlatStreamKeepsAnEntry(t *testing.T) {
 }
 
 func TestWhatTheOtherSideCannotHoldIsRefused(t *testing.T) {
+	t.Parallel()
 	export := func(config topk.Config, rows ...row) error {
 		config.K = 1
 		_, err := summarize(config, rows).ToDataSketches()
@@ -234,6 +239,7 @@ func sketchFiles(dir string) (files []sketchFile) {
 }
 
 func TestSketchFilesDecode(t *testing.T) {
+	t.Parallel()
 	built := must(binary.Append([]byte{4, 1, 10, 4, 3, 0, 0, 0}, binary.LittleEndian, []int64{2, 30, 2, 5, 1, -7, 8}))
 	files := []sketchFile{{"built_long", built, 4, 30, 2, map[string]int64{"-7": 5, "8": 1}}}
 	if data := os.Getenv("FREQSQL_DATA"); data != "" {

@@ -30,6 +30,7 @@ func churned(inserts []row, live int, victim synthetic.Victim) (rows []row) {
 func aboutOne(r *rand.Rand) core.Number { return core.Float(0.5 + float64(r.IntN(1024))/1024) }
 
 func TestSteadyDeletesKeepTheTopItemsAndTheirCounts(t *testing.T) {
+	t.Parallel()
 	const live, inserts, k = 10_000, 80_000, 20
 	config := topk.Config{K: k, Capacity: 512}
 	feeds := map[string]func([]row) *topk.Summary{
@@ -74,6 +75,7 @@ func TestSteadyDeletesKeepTheTopItemsAndTheirCounts(t *testing.T) {
 }
 
 func TestSteadyDeletesKeepTheCountsOfHeavyHitters(t *testing.T) {
+	t.Parallel()
 	const live, phi = 10_000, 0.01
 	rows := churned(zipfRows(1, 60_000, 100_000, 1.1, core.Int, one), live, synthetic.Oldest)
 	truth := map[core.Item]int64{}
@@ -98,6 +100,7 @@ func TestSteadyDeletesKeepTheCountsOfHeavyHitters(t *testing.T) {
 
 // Storing after every few rows leaves the least slack for sparing items.
 func TestSparingKeepsTheErrorBound(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(60) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		weigh := []weigher{one, whole, aboutOne}[seed%3]
@@ -113,6 +116,7 @@ func TestSparingKeepsTheErrorBound(t *testing.T) {
 }
 
 func TestStateUnderDeletesDoesNotDependOnBatches(t *testing.T) {
+	t.Parallel()
 	rounded := func(r *rand.Rand) core.Number { return core.Float(r.ExpFloat64()) }
 	for _, weigh := range []weigher{one, whole, rounded} {
 		rows := churned(zipfRows(1, 10_000, 50_000, 0.8, mixedItem, weigh), 1000, synthetic.Random)
@@ -126,6 +130,7 @@ func TestStateUnderDeletesDoesNotDependOnBatches(t *testing.T) {
 }
 
 func TestRealWeightsThatCancelLeaveNothing(t *testing.T) {
+	t.Parallel()
 	tiny := row{core.Text("tiny"), core.Float(1e-300)}
 	for seed := range uint64(300) {
 		rng := rand.New(rand.NewPCG(seed, 0))
@@ -156,6 +161,7 @@ func TestRealWeightsThatCancelLeaveNothing(t *testing.T) {
 }
 
 func TestASmallRealDifferenceIsListed(t *testing.T) {
+	t.Parallel()
 	s := summarize(topk.Config{K: 1}, []row{{core.Int(1), core.Float(1e9 + 0.25)}, {core.Int(1), core.Float(-1e9)}})
 	if top := s.Top(1); len(top) != 1 || top[0].Count != core.Float(0.25) {
 		t.Errorf("got %v, want a count of 0.25", top)

@@ -35,6 +35,7 @@ func addStrings(s *topk.Summary, rows []row) {
 }
 
 func TestStateDoesNotDependOnPathMethodOrBatches(t *testing.T) {
+	// Not parallel: it switches the CPU path of the whole process.
 	stream := func(skew float64, item func(int64) core.Item, weigh weigher) []row {
 		return zipfRows(7, 8000, 20_000, skew, item, weigh)
 	}
@@ -88,6 +89,7 @@ func TestStateDoesNotDependOnPathMethodOrBatches(t *testing.T) {
 }
 
 func TestTopOfALongTailIsThatOfTheStoredState(t *testing.T) {
+	t.Parallel()
 	for _, skew := range []float64{0, 0.5, 0.8, 1.1} {
 		s := must(topk.New(topk.Config{K: 20, Capacity: 600}))
 		twin := s.Clone()

@@ -13,6 +13,7 @@ import (
 )
 
 func TestBadConfigIsRefused(t *testing.T) {
+	t.Parallel()
 	for want, configs := range map[error][]topk.Config{
 		core.ErrInvalid: {{}, {K: -1}, {Phi: 1.5}, {Phi: math.NaN()}, {K: 5, Capacity: 4}, {K: 1, Epsilon: 1}, {K: 1, Capacity: 9, Epsilon: 0.1}},
 		core.ErrLimit:   {{K: core.MaxK + 1}, {K: 1, Capacity: core.MaxCapacity + 1}, {Phi: 1e-9}, {K: 1, Epsilon: 1e-9}},
@@ -26,6 +27,7 @@ func TestBadConfigIsRefused(t *testing.T) {
 }
 
 func TestAFailureChangesNothing(t *testing.T) {
+	t.Parallel()
 	config, x := topk.Config{K: 3, Capacity: 8}, core.Text("x")
 	s := summarize(config, zipfRows(1, 500, 100, 1, textItem, signed))
 	before := stateOf(s)
@@ -56,6 +58,7 @@ func TestAFailureChangesNothing(t *testing.T) {
 }
 
 func TestCountsAreExactUpToTheLargestInteger(t *testing.T) {
+	t.Parallel()
 	longest := core.Text(strings.Repeat("x", core.MaxItemBytes))
 	s := summarize(topk.Config{K: 1}, []row{{longest, core.Integer(math.MaxInt64 - 1)}, {longest, core.Integer(1)}})
 	if top := must(topk.Decode(stateOf(s))).Top(1); top[0].Item != longest || top[0].Low != core.Integer(math.MaxInt64) {

@@ -12,6 +12,7 @@ import (
 )
 
 func TestNoAllocationPerRowOnceWarm(t *testing.T) {
+	// Not parallel: it measures the memory of the whole process.
 	const rows = 50_000
 	keys := synthetic.Zipf(1, rows, 100_000, 0.8)
 	texts := synthetic.Text(keys)
@@ -49,6 +50,7 @@ func liveHeap() int {
 }
 
 func TestDefaultSummaryStaysUnderAMegabyte(t *testing.T) {
+	// Not parallel: it measures the memory of the whole process.
 	texts := synthetic.Text(synthetic.Zipf(1, 1_000_000, 1_000_000, 1.1))
 	before := liveHeap()
 	s := must(topk.New(topk.Config{K: 100}))
@@ -67,6 +69,7 @@ func TestDefaultSummaryStaysUnderAMegabyte(t *testing.T) {
 }
 
 func TestDefaultsFindTheTrueTop100(t *testing.T) {
+	t.Parallel()
 	for _, skew := range []float64{0.8, 1.1} {
 		keys := synthetic.Zipf(1, 2_000_000, 5_000_000, skew)
 		truth := map[int64]int{}

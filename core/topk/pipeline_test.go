@@ -37,6 +37,7 @@ func ExamplePipeline() {
 }
 
 func TestPipelineEqualsSummary(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(18) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		config := topk.Config{K: 5, Capacity: []int{7, 300, 1500}[seed%3]}
@@ -85,6 +86,7 @@ func TestPipelineEqualsSummary(t *testing.T) {
 
 // The table's goroutine reads part of a long call from the caller's memory, and a different part each time.
 func TestPipelineSharesLongCalls(t *testing.T) {
+	t.Parallel()
 	for seed, skew := range []float64{0, 0.8, 1.5, 2.5} {
 		config := topk.Config{K: 5, Capacity: []int{1000, 300}[seed%2]}
 		s, p := must(topk.New(config)), must(topk.NewPipeline(config))
@@ -107,6 +109,7 @@ func TestPipelineSharesLongCalls(t *testing.T) {
 }
 
 func TestPipelineAnswersDuringAddsAndClose(t *testing.T) {
+	// Not parallel: it counts the goroutines of the whole process.
 	before := runtime.NumGoroutine()
 	p, keys := must(topk.NewPipeline(topk.Config{K: 50})), synthetic.Zipf(1, 100_000, 50, 1)
 	var adders, askers sync.WaitGroup
@@ -144,6 +147,7 @@ func TestPipelineAnswersDuringAddsAndClose(t *testing.T) {
 }
 
 func TestPipelineRefusesWholeCalls(t *testing.T) {
+	t.Parallel()
 	p := must(topk.NewPipeline(topk.Config{K: 1}))
 	defer p.Close()
 	succeed(p.AddColumn(core.ColumnOf(core.Int(1)), core.ColumnOf(core.Int(math.MaxInt64-1))))
@@ -161,6 +165,7 @@ func TestPipelineRefusesWholeCalls(t *testing.T) {
 // Top selects from counters that are not trimmed. A decoded state is trimmed,
 // and asking it for everything sorts it whole.
 func TestTopEqualsSortingTheState(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(400) {
 		capacity := 5 + int(seed%40)
 		s := summarize(topk.Config{K: 3, Capacity: capacity}, zipfRows(seed, 50+int(seed), 200, float64(seed%4)/2, core.Int, []weigher{one, one, whole}[seed%3]))

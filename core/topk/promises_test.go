@@ -27,6 +27,7 @@ func mergeTree(rng *rand.Rand, config topk.Config, rows []row, depth int) *topk.
 }
 
 func TestPromisesHoldOnRandomStreams(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(400) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(seed, 0))
@@ -47,6 +48,7 @@ func TestPromisesHoldOnRandomStreams(t *testing.T) {
 }
 
 func TestEpsilonBoundsTheError(t *testing.T) {
+	t.Parallel()
 	rows := zipfRows(1, 20_000, 1_000_000, 0, core.Int, one)
 	for _, epsilon := range []float64{0.3, 0.01, 0.0007} {
 		s := summarize(topk.Config{K: 3, Epsilon: epsilon}, rows)
@@ -58,6 +60,7 @@ func TestEpsilonBoundsTheError(t *testing.T) {
 }
 
 func TestRoundedWeightsStayWithinBoundsAndDecode(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(30) {
 		rows := zipfRows(seed, 3000, 500, 1, core.Int, func(r *rand.Rand) core.Number { return core.Float(r.NormFloat64() + 0.5) })
 		s := must(topk.Decode(stateOf(mergeTree(rand.New(rand.NewPCG(seed, 0)), topk.Config{K: 5, Capacity: 40}, rows, 3))))
@@ -74,6 +77,7 @@ func TestRoundedWeightsStayWithinBoundsAndDecode(t *testing.T) {
 }
 
 func TestHotItemsThatChangeHalfwayAreBothFound(t *testing.T) {
+	t.Parallel()
 	negated := func(key int64) core.Item { return core.Int(-key) }
 	rows := append(zipfRows(1, 50_000, 50_000, 1.3, core.Int, one), zipfRows(2, 50_000, 50_000, 1.3, negated, one)...)
 	s := summarize(topk.Config{K: 2, Capacity: 200}, rows)
@@ -87,6 +91,7 @@ func TestHotItemsThatChangeHalfwayAreBothFound(t *testing.T) {
 }
 
 func TestRowsThatComeAndGoStayExact(t *testing.T) {
+	t.Parallel()
 	const live = 50
 	for _, unit := range [][2]core.Number{{core.Integer(1), core.Integer(-1)}, {core.Float(0.1), core.Float(-0.1)}} {
 		s := must(topk.New(topk.Config{K: live, Capacity: live}))
@@ -112,6 +117,7 @@ func TestRowsThatComeAndGoStayExact(t *testing.T) {
 }
 
 func TestMergeWithItselfAndWithAWiderConfig(t *testing.T) {
+	t.Parallel()
 	rows := zipfRows(1, 2000, 500, 1, mixedItem, signed)
 	s := summarize(topk.Config{K: 5, Phi: 0.5, Capacity: 30}, rows)
 	succeed(s.Merge(s))

@@ -9,6 +9,7 @@ import (
 )
 
 func TestRunningHeavyHittersAreThoseOfTheStoredState(t *testing.T) {
+	t.Parallel()
 	for seed, weigh := range []weigher{one, whole, signed, quarters} {
 		for _, skew := range []float64{0, 0.8, 1.3} {
 			config := topk.Config{Phi: 0.05, Capacity: 30}

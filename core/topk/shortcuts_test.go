@@ -23,6 +23,7 @@ func addThroughQueue(s *topk.Summary, rows []row) {
 }
 
 func TestLongStreamsGiveTheStateOfCountingRowByRow(t *testing.T) {
+	t.Parallel()
 	padded := func(mostPadding int64) func(int64) core.Item {
 		return func(key int64) core.Item {
 			return core.Text(strings.Repeat("/", int(key%mostPadding)) + strconv.FormatInt(key, 10))
@@ -61,6 +62,7 @@ func TestLongStreamsGiveTheStateOfCountingRowByRow(t *testing.T) {
 }
 
 func TestPositiveWeightsGiveTheStateOfCountingRowByRow(t *testing.T) {
+	t.Parallel()
 	sizes := func(r *rand.Rand) core.Number { return core.Integer(r.Int64N(2000)) }
 	for _, item := range []func(int64) core.Item{core.Int, textItem} {
 		rows := zipfRows(8, 20_000, 20_000, 1, item, sizes)
@@ -74,6 +76,7 @@ func TestPositiveWeightsGiveTheStateOfCountingRowByRow(t *testing.T) {
 }
 
 func TestTheRowThatOverflowsIsTheOneRefused(t *testing.T) {
+	t.Parallel()
 	const room = 7000
 	s := must(topk.New(topk.Config{K: 1}))
 	succeed(s.AddWeight(core.Int(1), core.Integer(math.MaxInt64-room)))

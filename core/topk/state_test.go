@@ -90,6 +90,7 @@ func describe(s *topk.Summary) string {
 }
 
 func TestGoldenStates(t *testing.T) {
+	t.Parallel()
 	for _, g := range goldens {
 		state := goldenState(g.name)
 		s, built := must(topk.Decode(state)), g.build()
@@ -120,6 +121,7 @@ func sealed(body []byte) []byte {
 }
 
 func TestDamagedStatesAreCorrupt(t *testing.T) {
+	t.Parallel()
 	for _, g := range goldens {
 		state := goldenState(g.name)
 		body := unsealed(state)
@@ -139,6 +141,7 @@ func TestDamagedStatesAreCorrupt(t *testing.T) {
 }
 
 func TestHugeLengthsAreRefusedWithoutAllocating(t *testing.T) {
+	// Not parallel: it measures the memory of the whole process.
 	body := unsealed(stateOf(summarize(topk.Config{K: 1, Capacity: core.MaxCapacity, Collation: "C"}, []row{{core.Text("X"), core.Integer(1)}})))
 	item := bytes.LastIndexByte(body, 'X')
 	for name, at := range map[string]int{"collation": bytes.IndexByte(body, 'C') - 1, "item count": item - 3, "item": item - 1} {

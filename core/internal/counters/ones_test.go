@@ -23,6 +23,7 @@ func stateOf(t *testing.T, c *Counters) []byte {
 }
 
 func TestShortcutsChangeNoState(t *testing.T) {
+	t.Parallel()
 	forms := []func(key int64) core.Item{
 		core.Int,
 		func(key int64) core.Item { return core.Text(fmt.Sprint(key)) },

@@ -10,6 +10,7 @@ import (
 )
 
 func TestAWatchReadsWhatTrimmingLeaves(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(40) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		randomItem := func() keyset.Value {

@@ -46,6 +46,7 @@ func changed(data []byte, at int, to ...byte) []byte {
 }
 
 func TestBytesFollowTheFormat(t *testing.T) {
+	t.Parallel()
 	for _, sample := range samples {
 		if got, err := Decode(sample.data, sample.kind); err != nil || !reflect.DeepEqual(got, sample.want) {
 			t.Errorf("%x reads as %v, %v; want %v", sample.data, got, err, sample.want)
@@ -57,6 +58,7 @@ func TestBytesFollowTheFormat(t *testing.T) {
 }
 
 func TestEitherFlagMeansEmpty(t *testing.T) {
+	t.Parallel()
 	for _, flags := range []byte{1, 4} {
 		if s, err := Decode([]byte{1, 1, 10, 3, 3, flags, 0, 0}, core.KindInt); err != nil || s.Total != 0 {
 			t.Errorf("flags %d: %v, %v", flags, s, err)
@@ -65,6 +67,7 @@ func TestEitherFlagMeansEmpty(t *testing.T) {
 }
 
 func TestMapsAreSizedToHoldTheirEntries(t *testing.T) {
+	t.Parallel()
 	for entries, want := range map[int]byte{0: 3, 6: 3, 7: 4, 48: 6, 49: 7, 4096: 13, core.MaxCapacity: 24} {
 		if got := logSizeFor(entries); got != want {
 			t.Errorf("%d entries get 2^%d slots, want 2^%d", entries, got, want)
@@ -73,6 +76,7 @@ func TestMapsAreSizedToHoldTheirEntries(t *testing.T) {
 }
 
 func TestDamagedSketchesAreCorrupt(t *testing.T) {
+	t.Parallel()
 	check := func(data []byte, kind core.Kind, want string) {
 		t.Helper()
 		if _, err := Decode(data, kind); !errors.Is(err, core.ErrCorrupt) || !strings.Contains(err.Error(), want) {
@@ -107,6 +111,7 @@ func TestDamagedSketchesAreCorrupt(t *testing.T) {
 }
 
 func TestHugeLengthsAreRefusedWithoutAllocating(t *testing.T) {
+	// Not parallel: it measures the memory of the whole process.
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	for _, data := range [][]byte{changed(changed(texts, 3, 31), 8, 0, 0, 0, 0x40), changed(texts, 48, 0, 0, 0, 0x80)} {
