@@ -51,7 +51,10 @@ func TestReader(t *testing.T) {
 	} {
 		t.Run(suite.name, func(t *testing.T) {
 			for _, in := range suite.inputs {
-				t.Run(in.name, func(t *testing.T) { c.compareAll(t, in, suite.queries) })
+				t.Run(in.name, func(t *testing.T) {
+					t.Parallel()
+					c.compareAll(t, in, suite.queries)
+				})
 			}
 		})
 	}
