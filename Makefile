@@ -1,14 +1,5 @@
 GO ?= go
 BIN ?= bin
-PURE_GO = ./accel/... ./core/... ./udf/...
-# Other machines run the NEON kernels, and check that arm64 writes the same states, under qemu-user.
-ARM64_EXEC = $(if $(filter arm64,$(shell $(GO) env GOHOSTARCH)),,-exec qemu-aarch64)
-LINT_VERSION = v2.15.0
-MYSQL = ./gms/... ./cmd/freqsql-mysql
-POSTGRES = ./pgsink/... ./internal/testkit/pgtest ./cmd/freqsql
-# The Postgres tests mostly wait, so more of them run at once than there may be cores.
-TESTFLAGS = -timeout 30m -parallel 4
-PG18 = bin/postgres-18
 DRIVERS = sqlite/modernc sqlite/ncruces
 # go-mysql-server's regular expressions need ICU and a C++ compiler, or else this tag.
 TAGS ?= $(shell echo | $$($(GO) env CXX) $$($(GO) env CGO_CPPFLAGS) -x c++ -E -include unicode/uregex.h - >/dev/null 2>&1 || echo gms_pure_go)
@@ -18,7 +9,35 @@ STAMP = -X github.com/freqsql/freqsql/cmd/internal/cli/version.stamped=$(VERSION
 DIST ?= dist
 RELEASE = freqsql-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
 
-.PHONY: bench bench-peers build demo dist extension setup test test-quick test-go test-drivers test-beam test-browser test-pg18 test-release lint generate pin
+LINT_VERSION = v2.15.0
+APIDIFF_VERSION = v0.0.0-20261211212107-2c960c75c82f
+PG18 = bin/postgres-18
+
+# The steps of CI. .ci/run and the GitHub workflow both take them from here.
+CHECKS = lint cross apidiff
+TESTS = test-race test-browser test-core test-arm64 test-drivers test-beam test-bench test-release
+STEPS = compile test-pg18 $(TESTS) $(CHECKS)
+
+PURE_GO = ./accel/... ./core/... ./udf/...
+KERNELS = ./accel/... ./internal/keyset ./internal/prefetch
+# The tests of core that pin its answers, or compare two ways of reaching one state.
+DETERMINISM = Golden|Released|DoesNotDepend|ChangeTheState|ChangeNoState|GiveTheState|Example|^TestExp$$|^TestRounded
+# Other machines run the NEON kernels, and check that arm64 writes the same states, under qemu-user.
+ARM64_EXEC = $(if $(filter arm64,$(shell $(GO) env GOHOSTARCH)),,-exec qemu-aarch64)
+# The packages whose tests start a Postgres server.
+POSTGRES = $(shell $(GO) list -test -f '{{.ImportPath}} {{.Deps}}' ./... | sed -n 's|\.test .*/testkit/pgtest[] ].*||p')
+PACKAGES = $(shell $(GO) list -e ./...)
+ROOT = github.com/freqsql/freqsql
+
+# lint runs vet, which would otherwise go through every dependency again in each kind of build.
+# Go's cache of results would miss a change to a server, or to a program that a test builds.
+GO_TEST = $(GO) test -vet=off -count=1 -timeout 30m
+# The tests of servers mostly wait, so more of them run at once than there may be cores.
+WAITING = -parallel 4
+# The compiler and the linter take about a quarter less time if they collect garbage less often.
+LESS_GC = GOGC=400 GOMEMLIMIT=4GiB
+
+.PHONY: $(STEPS) bench bench-peers build demo dist extension generate list-checks list-steps pin setup test test-quick
 
 build:
 	$(GO) build -tags '$(TAGS)' -ldflags '$(STAMP)' -o $(BIN)/ ./cmd/freqsql ./cmd/freqsql-mysql
@@ -54,46 +73,51 @@ pin:
 setup:
 	.ci/setup
 
-test: test-go test-drivers test-beam test-browser test-release
+list-checks:
+	@echo $(CHECKS)
+
+list-steps:
+	@echo $(STEPS)
+
+test: setup
+	@.ci/steps $(TESTS)
 
 # This leaves out what needs Postgres, a MySQL client, the sqlite3 shell or Python.
 test-quick:
-	$(GO) test -tags '$(TAGS)' $$($(GO) list ./... | grep -Ev '/(cmd/freqsql|cmd/freqsql-mysql|demo|extension|pgsink|pgtest|pgvalue)$$')
+	$(GO) test -tags '$(TAGS)' $(filter-out $(POSTGRES) %/cmd/freqsql %/cmd/freqsql-mysql %/extension,$(PACKAGES))
 	$(GO) test -tags '$(TAGS)' -skip '^Test(Pg|Docs)' ./cmd/freqsql ./cmd/freqsql-mysql
 
-# Of the summaries, only a Pipeline starts goroutines, so the race detector is spared their other tests.
-test-go: setup
-	$(GO) test $(TESTFLAGS) ./...
-	GORACE=atexit_sleep_ms=0 $(GO) test $(TESTFLAGS) -race $$($(GO) list ./... | grep -Ev '/freqsql/(accel|core)')
-	$(GO) test -race -run Pipeline ./core/topk
-	$(GO) test -tags purego $(PURE_GO) ./internal/keyset
-	CGO_ENABLED=0 GOARCH=arm64 $(GO) vet $(PURE_GO)
-	CGO_ENABLED=0 GOARCH=arm64 $(GO) test -timeout 30m $(ARM64_EXEC) ./accel ./internal/keyset ./core/...
-	CGO_ENABLED=0 GOOS=windows $(GO) vet $(PURE_GO)
-	CGO_ENABLED=0 $(GO) vet -tags gms_pure_go $(MYSQL)
-	CGO_ENABLED=0 $(GO) build -tags gms_pure_go $(MYSQL)
-	cd bench && $(GO) test ./...
+# Of the summaries, only a Pipeline starts goroutines, so their other tests are left to test-core.
+test-race: setup
+	$(LESS_GC) $(GO_TEST) $(WAITING) -race -exec 'env -u GOGC -u GOMEMLIMIT GORACE=atexit_sleep_ms=0' \
+		$(filter-out $(ROOT)/accel% $(ROOT)/core%,$(PACKAGES))
+	$(GO_TEST) -race -run Pipeline ./core/topk
 
-# Each platform compiles a whole SQLite, so two builds cover macOS, Windows and arm64.
+test-core:
+	$(GO_TEST) ./accel/... ./core/...
+	$(GO_TEST) -tags purego $(sort $(PURE_GO) $(KERNELS))
+
+test-arm64: setup
+	CGO_ENABLED=0 GOARCH=arm64 $(GO_TEST) $(ARM64_EXEC) $(KERNELS)
+	CGO_ENABLED=0 GOARCH=arm64 $(GO_TEST) $(ARM64_EXEC) -run '$(DETERMINISM)' ./core/...
+
 test-drivers:
-	for module in $(DRIVERS); do \
-		CGO_ENABLED=0 $(GO) test -C $$module ./... && \
-		CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 $(GO) build -C $$module ./... && \
-		CGO_ENABLED=0 GOOS=windows GOARCH=amd64 $(GO) build -C $$module ./... || exit; \
-	done
+	for module in $(DRIVERS); do (cd $$module && CGO_ENABLED=0 $(GO_TEST) ./...) || exit; done
 
 test-beam: setup
-	cd beam && $(GO) test -tags prism -exec $(CURDIR)/.ci/loopback-only ./...
+	cd beam && $(GO_TEST) -tags prism -exec $(CURDIR)/.ci/loopback-only ./...
 
-# The tests build freqsql themselves, so Go's cache of results would miss a change to it.
+test-bench:
+	cd bench && $(GO_TEST) ./...
+
 test-browser: setup
-	$(GO) test -C bench -tags browser -count=1 -parallel 4 ./browser
+	cd bench && $(GO_TEST) $(WAITING) -tags browser ./browser
 
 test-release: setup
-	$(GO) test -tags release -count=1 -timeout 30m ./internal/testkit/release
+	$(GO_TEST) -tags release ./internal/testkit/release
 
 test-pg18: setup $(PG18)/installed
-	FREQSQL_PG_BIN=$(CURDIR)/$(PG18)/bin $(GO) test $(TESTFLAGS) $(PG18FLAGS) $(POSTGRES)
+	FREQSQL_PG_BIN=$(CURDIR)/$(PG18)/bin $(GO_TEST) $(WAITING) $(PG18FLAGS) $(POSTGRES)
 
 # The package embeds its folder's path, so it is installed in place, and a file marks that it is whole.
 $(PG18)/installed:
@@ -112,16 +136,38 @@ bench: bench-peers
 bench-peers:
 	cd bench/peers && { npm ls >/dev/null 2>&1 || npm install --no-audit --no-fund; }
 
+compile:
+	for module in . accel/gen beam bench; do $(LESS_GC) $(GO) build -C $$module -o /dev/null ./... || exit; done
+	for module in $(DRIVERS); do $(LESS_GC) CGO_ENABLED=0 $(GO) build -C $$module ./... || exit; done
+
+# The builds that no test runs. The first also compiles what make dist needs.
+# Each platform compiles a whole SQLite, so two builds of a driver cover macOS, Windows and arm64.
+cross:
+	$(LESS_GC) CGO_ENABLED=0 $(GO_TEST) -tags gms_pure_go -c -o /dev/null ./gms/... ./cmd/freqsql-mysql/...
+	$(LESS_GC) CGO_ENABLED=0 GOARCH=arm64 $(GO) vet $(PURE_GO)
+	$(LESS_GC) CGO_ENABLED=0 GOOS=windows $(GO) vet $(PURE_GO)
+	for module in $(DRIVERS); do \
+		$(LESS_GC) CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 $(GO) build -C $$module ./... && \
+		$(LESS_GC) CGO_ENABLED=0 GOOS=windows GOARCH=amd64 $(GO) build -C $$module ./... || exit; \
+	done
+
 lint: bin/golangci-lint-$(LINT_VERSION)
-	$< run --build-tags release ./...
-	cd beam && ../$< run --build-tags prism ./...
-	for module in $(DRIVERS); do (cd $$module && CGO_ENABLED=0 ../../$< run ./...) || exit; done
-	cd bench && ../$< run --build-tags browser ./...
-	cd accel/gen && ../../$< run ./...
+	$(LESS_GC) $< run --build-tags release ./...
+	cd beam && $(LESS_GC) ../$< run --build-tags prism ./...
+	for module in $(DRIVERS); do (cd $$module && $(LESS_GC) CGO_ENABLED=0 ../../$< run ./...) || exit; done
+	cd bench && $(LESS_GC) ../$< run --build-tags browser ./...
+	cd accel/gen && $(LESS_GC) ../../$< run ./...
 
 bin/golangci-lint-$(LINT_VERSION):
-	GOBIN=$(CURDIR)/bin $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	$(LESS_GC) GOBIN=$(CURDIR)/bin $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv bin/golangci-lint $@
+
+apidiff: bin/apidiff-$(APIDIFF_VERSION)
+	.ci/apidiff $< . beam $(DRIVERS)
+
+bin/apidiff-$(APIDIFF_VERSION):
+	GOBIN=$(CURDIR)/bin $(GO) install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+	mv bin/apidiff $@
 
 generate:
 	$(GO) generate ./accel
