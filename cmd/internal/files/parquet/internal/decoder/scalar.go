@@ -140,24 +140,24 @@ func logicalTypeOf(e *format.SchemaElement) format.LogicalTypeValue {
 		return e.LogicalType.Value
 	}
 	millis, micros := format.TimeUnit{Value: &format.MilliSeconds{}}, format.TimeUnit{Value: &format.MicroSeconds{}}
-	switch c := e.ConvertedType.V; {
-	case c == deprecated.UTF8 || c == deprecated.Enum:
+	switch e.ConvertedType.V {
+	case deprecated.UTF8, deprecated.Enum:
 		return &format.StringType{}
-	case c == deprecated.Json:
+	case deprecated.Json:
 		return &format.JsonType{}
-	case c == deprecated.Decimal:
+	case deprecated.Decimal:
 		return &format.DecimalType{Scale: e.Scale.V}
-	case c == deprecated.Date:
+	case deprecated.Date:
 		return &format.DateType{}
-	case c == deprecated.TimeMillis:
+	case deprecated.TimeMillis:
 		return &format.TimeType{Unit: millis}
-	case c == deprecated.TimeMicros:
+	case deprecated.TimeMicros:
 		return &format.TimeType{Unit: micros}
-	case c == deprecated.TimestampMillis:
+	case deprecated.TimestampMillis:
 		return &format.TimestampType{Unit: millis, IsAdjustedToUTC: true}
-	case c == deprecated.TimestampMicros:
+	case deprecated.TimestampMicros:
 		return &format.TimestampType{Unit: micros, IsAdjustedToUTC: true}
-	case c == deprecated.Uint8, c == deprecated.Uint16, c == deprecated.Uint32, c == deprecated.Uint64:
+	case deprecated.Uint8, deprecated.Uint16, deprecated.Uint32, deprecated.Uint64:
 		return &format.IntType{}
 	}
 	return nil
