@@ -18,7 +18,8 @@ func TestAWriterFromBeforeThePublicationIsCountedOnce(t *testing.T) {
 	r.await(stateOf("u"), "live")
 	early := r.begin("INSERT INTO t (x) VALUES ('early')")
 	r.add(topOf("s"))
-	r.await("SELECT state, message LIKE 'waiting for transactions%' FROM freqsql.status WHERE summary = 's'", "backfilling|t")
+	r.await("SELECT state, message LIKE 'waiting for transactions%' FROM freqsql.status WHERE summary = 's'",
+		"backfilling|t")
 	late := r.begin("INSERT INTO t (x) VALUES ('late')")
 	r.Exec("INSERT INTO u VALUES ('u'); INSERT INTO t (x) VALUES ('between')")
 	r.await(counts("u"), "u:1")
@@ -56,7 +57,8 @@ func TestRebuildsUnderWritesHaveNoGapAndNoOverlap(t *testing.T) {
 	r.add(topOf("s"))
 	sink, _ := r.start()
 	for i := 0; sink.Stats().Backfills < 3; i++ {
-		r.Exec(fmt.Sprintf("INSERT INTO t (x) VALUES ('new'); UPDATE t SET x = 'moved' WHERE id = %d; DELETE FROM t WHERE id = %d", 600000-i, i))
+		r.Exec(fmt.Sprintf(`INSERT INTO t (x) VALUES ('new'); UPDATE t SET x = 'moved' WHERE id = %d;
+			DELETE FROM t WHERE id = %d`, 600000-i, i))
 		if i%20 == 0 && r.Text("SELECT built = requested FROM freqsql.summaries") == "t" {
 			r.must(r.client().Rebuild(t.Context(), "s"))
 		}
@@ -71,7 +73,8 @@ func TestTheScanGivesWayToARewrite(t *testing.T) {
 	r.add(topOf("s"))
 	r.options.Jobs = 1
 	sink, _ := r.start()
-	for r.Text("SELECT count(*) FROM pg_locks WHERE relation = 't'::regclass AND mode = 'AccessShareLock'") == "0" && sink.Stats().Backfills == 0 {
+	const scanLocks = "SELECT count(*) FROM pg_locks WHERE relation = 't'::regclass AND mode = 'AccessShareLock'"
+	for r.Text(scanLocks) == "0" && sink.Stats().Backfills == 0 {
 		continue
 	}
 	r.Exec("ALTER TABLE t ALTER id TYPE bigint")
@@ -88,8 +91,10 @@ func TestTheSettingsOfTheDatabaseChangeNothing(t *testing.T) {
 	r.once()
 	want := r.Text("SELECT summary, item, 3 FROM freqsql.results ORDER BY 1")
 	for _, setting := range []string{
-		"TimeZone = 'Asia/Kolkata'", "DateStyle = 'German'", "IntervalStyle = iso_8601", "extra_float_digits = -3", "bytea_output = escape",
-		"idle_in_transaction_session_timeout = 100", "idle_session_timeout = 200", "default_transaction_isolation = serializable",
+		"TimeZone = 'Asia/Kolkata'", "DateStyle = 'German'",
+		"IntervalStyle = iso_8601", "extra_float_digits = -3", "bytea_output = escape",
+		"idle_in_transaction_session_timeout = 100", "idle_session_timeout = 200",
+		"default_transaction_isolation = serializable",
 	} {
 		r.Exec("ALTER DATABASE " + r.Name + " SET " + setting)
 	}

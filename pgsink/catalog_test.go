@@ -13,7 +13,8 @@ const (
 		INSERT INTO t (x) VALUES ('a'), ('a'), ('b');`
 	partitionedTable = `CREATE TABLE t (id int, x text) PARTITION BY RANGE (id);
 		CREATE TABLE t1 PARTITION OF t FOR VALUES FROM (0) TO (10); ALTER TABLE t1 REPLICA IDENTITY FULL;
-		CREATE TABLE t2 (x text, id int); ALTER TABLE t2 REPLICA IDENTITY FULL; ALTER TABLE t ATTACH PARTITION t2 FOR VALUES FROM (10) TO (20);
+		CREATE TABLE t2 (x text, id int); ALTER TABLE t2 REPLICA IDENTITY FULL;
+		ALTER TABLE t ATTACH PARTITION t2 FOR VALUES FROM (10) TO (20);
 		INSERT INTO t VALUES (1, 'a'), (11, 'a'), (12, 'b');`
 )
 
@@ -24,23 +25,33 @@ func TestDDLRebuildsJustWhenItChangesTheCounts(t *testing.T) {
 		rebuilds   int64
 	}{
 		"ALTER TYPE USING": {plainTable, "ALTER TABLE t ALTER x TYPE text USING upper(x)", 1},
-		"another type":     {plainTable, "ALTER TABLE t ALTER x TYPE int USING ascii(x); INSERT INTO t (x) VALUES (1)", 1},
-		"column re-added":  {plainTable, "ALTER TABLE t DROP x; INSERT INTO t DEFAULT VALUES; ALTER TABLE t ADD x text DEFAULT 'z'", 1},
-		"columns swapped":  {plainTable, "ALTER TABLE t ADD y text DEFAULT 'y'; ALTER TABLE t RENAME x TO z; ALTER TABLE t RENAME y TO x", 1},
+		"another type": {plainTable,
+			"ALTER TABLE t ALTER x TYPE int USING ascii(x); INSERT INTO t (x) VALUES (1)", 1},
+		"column re-added": {plainTable,
+			"ALTER TABLE t DROP x; INSERT INTO t DEFAULT VALUES; ALTER TABLE t ADD x text DEFAULT 'z'", 1},
+		"columns swapped": {plainTable,
+			"ALTER TABLE t ADD y text DEFAULT 'y'; ALTER TABLE t RENAME x TO z; ALTER TABLE t RENAME y TO x", 1},
 		"table re-created": {plainTable, "DROP TABLE t; " + plainTable + "INSERT INTO t (x) VALUES ('c')", 1},
 		"label renamed":    {enumTable, "ALTER TYPE e RENAME VALUE 'a' TO 'z'", 1},
-		"identity lapsed":  {plainTable, "ALTER TABLE t REPLICA IDENTITY DEFAULT; DELETE FROM t WHERE id = 1; ALTER TABLE t REPLICA IDENTITY FULL", 1},
-		"unpublished":      {plainTable, "ALTER PUBLICATION freqsql_changes DROP TABLE t; DELETE FROM t WHERE id = 1", 1},
-		"leaf truncated":   {partitionedTable, "TRUNCATE t1", 1},
-		"leaf dropped":     {partitionedTable, "DROP TABLE t1", 1},
-		"leaf detached":    {partitionedTable, "ALTER TABLE t DETACH PARTITION t2; INSERT INTO t2 VALUES ('c')", 1},
-		"leaf attached": {partitionedTable, `CREATE TABLE t3 AS SELECT 21 id, 'c' x; ALTER TABLE t3 REPLICA IDENTITY FULL;
+		"identity lapsed": {plainTable, `ALTER TABLE t REPLICA IDENTITY DEFAULT; DELETE FROM t WHERE id = 1;
+			ALTER TABLE t REPLICA IDENTITY FULL`, 1},
+		"unpublished":    {plainTable, "ALTER PUBLICATION freqsql_changes DROP TABLE t; DELETE FROM t WHERE id = 1", 1},
+		"leaf truncated": {partitionedTable, "TRUNCATE t1", 1},
+		"leaf dropped":   {partitionedTable, "DROP TABLE t1", 1},
+		"leaf detached":  {partitionedTable, "ALTER TABLE t DETACH PARTITION t2; INSERT INTO t2 VALUES ('c')", 1},
+		"leaf attached": {partitionedTable, `CREATE TABLE t3 AS SELECT 21 id, 'c' x;
+			ALTER TABLE t3 REPLICA IDENTITY FULL;
 			ALTER TABLE t ATTACH PARTITION t3 DEFAULT`, 1},
-		"leaf loaded while detached": {partitionedTable, `ALTER TABLE t DETACH PARTITION t1; INSERT INTO t1 VALUES (2, 'c');
+		"leaf loaded while detached": {partitionedTable, `ALTER TABLE t DETACH PARTITION t1;
+			INSERT INTO t1 VALUES (2, 'c');
 			ALTER TABLE t ATTACH PARTITION t1 FOR VALUES FROM (0) TO (10)`, 1},
-		"child inherits": {plainTable, "CREATE TABLE c () INHERITS (t); ALTER TABLE c REPLICA IDENTITY FULL; INSERT INTO c (x) VALUES ('c')", 1},
+		"child inherits": {
+			plainTable,
+			"CREATE TABLE c () INHERITS (t); ALTER TABLE c REPLICA IDENTITY FULL; INSERT INTO c (x) VALUES ('c')", 1,
+		},
 
-		"other columns":  {plainTable, "ALTER TABLE t DROP id, ADD y int DEFAULT random(); UPDATE t SET x = 'c' WHERE x = 'b'", 0},
+		"other columns": {plainTable,
+			"ALTER TABLE t DROP id, ADD y int DEFAULT random(); UPDATE t SET x = 'c' WHERE x = 'b'", 0},
 		"SET NOT NULL":   {plainTable, "ALTER TABLE t ALTER x SET NOT NULL", 0},
 		"VACUUM FULL":    {plainTable, "VACUUM FULL", 0},
 		"label added":    {enumTable, "ALTER TYPE e ADD VALUE 'c'", 0},
@@ -121,7 +132,8 @@ func TestAPartitionThatComesAndGoesBetweenTwoChecksLeavesNoRows(t *testing.T) {
 	for deadline := time.Now().Add(time.Minute); sink.Stats().Stores == stores && time.Now().Before(deadline); {
 		time.Sleep(time.Millisecond) // right after a store, the next check is furthest off
 	}
-	r.Exec("CREATE TABLE t3 PARTITION OF t DEFAULT; ALTER TABLE t3 REPLICA IDENTITY FULL; INSERT INTO t VALUES (21, 'c')")
+	r.Exec(`CREATE TABLE t3 PARTITION OF t DEFAULT; ALTER TABLE t3 REPLICA IDENTITY FULL;
+		INSERT INTO t VALUES (21, 'c')`)
 	time.Sleep(150 * time.Millisecond) // for the sink to read the insert, but not yet to check the catalog
 	r.Exec("DROP TABLE t3; INSERT INTO t VALUES (1, 'd')")
 	r.await(counts("s"), "a:2 b:2 d:1")
@@ -131,7 +143,8 @@ func TestATableThatLosesItsIdentityIsUnpublished(t *testing.T) {
 	r := newRig(t, plainTable)
 	r.add(topOf("s"))
 	r.Exec("ALTER TABLE t REPLICA IDENTITY NOTHING")
-	if status, err := r.client().Status(t.Context()); err != nil || !slices.Equal(status.Unwritable, []string{"public.t"}) {
+	status, err := r.client().Status(t.Context())
+	if err != nil || !slices.Equal(status.Unwritable, []string{"public.t"}) {
 		t.Errorf("the status is %+v, %v", status, err)
 	}
 	r.start()

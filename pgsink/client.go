@@ -85,7 +85,8 @@ func (c *Client) change(ctx context.Context, work func() error) error {
 	return store.WithSetupLock(ctx, c.conn, func() error {
 		err := pgdb.Transact(ctx, c.conn, store.LongLockWait, work)
 		if pgdb.HasCode(err, pgerrcode.LockNotAvailable) {
-			return fmt.Errorf("a vacuum or DDL has held the table or a partition for %v, and nothing was changed; find it in pg_locks, or try again: %w", store.LongLockWait, err)
+			return fmt.Errorf("a vacuum or DDL has held the table or a partition for %v, and nothing was changed; "+
+				"find it in pg_locks, or try again: %w", store.LongLockWait, err)
 		}
 		return err
 	})
@@ -166,7 +167,8 @@ func (c *Client) checkAndPublish(ctx context.Context, id int64, r plan.Spec, nam
 		return err
 	}
 	// Only Add finds requested at 1.
-	// A live summary that is backfilled goes on serving, so the sink must still see what changed since its shape and start.
+	// A live summary that is backfilled goes on serving, so the sink must still see what changed since its shape
+	// and start.
 	_, err = c.conn.Exec(ctx, `
 		UPDATE freqsql.summaries SET requested = requested + 1, message = '', retries = false,
 			state = CASE state WHEN 'failed' THEN CASE built WHEN 0 THEN 'backfilling' ELSE 'stale' END ELSE state END,
@@ -190,7 +192,8 @@ func (c *Client) startCounting(ctx context.Context, r plan.Spec) error {
 	if ctx.Err() != nil {
 		return err
 	}
-	return errors.Join(err, store.WithSetupLock(ctx, c.conn, func() error { return store.RecordLateStart(ctx, c.conn, r.Name) }))
+	recordLateStart := func() error { return store.RecordLateStart(ctx, c.conn, r.Name) }
+	return errors.Join(err, store.WithSetupLock(ctx, c.conn, recordLateStart))
 }
 
 // Rebuild has the sink count a summary afresh, also one that has failed. A live
@@ -208,7 +211,8 @@ func (c *Client) rebuild(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	if err := c.change(ctx, func() error { return c.checkAndPublish(ctx, stored.ID, r, stored.TableName) }); err != nil {
+	publish := func() error { return c.checkAndPublish(ctx, stored.ID, r, stored.TableName) }
+	if err := c.change(ctx, publish); err != nil {
 		return err
 	}
 	return c.startCounting(ctx, r)
@@ -255,7 +259,8 @@ func (c *Client) uninstallWhenAlone(ctx context.Context) error {
 		if e, ok := errors.AsType[*pgconn.PgError](err); ok && e.Code == pgerrcode.DependentObjectsStillExist {
 			return plan.Refuse("other objects depend on the schema freqsql, and must be dropped first: %s", e.Detail)
 		}
-		mayPass := errors.Is(err, errSinkAtWork) || errors.Is(err, errMakingSlot) || pgdb.HasCode(err, pgerrcode.ObjectInUse)
+		mayPass := errors.Is(err, errSinkAtWork) || errors.Is(err, errMakingSlot) ||
+			pgdb.HasCode(err, pgerrcode.ObjectInUse)
 		if !mayPass || try == tries {
 			return err
 		}

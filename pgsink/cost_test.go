@@ -8,7 +8,8 @@ import (
 )
 
 func TestATableIsReadAgainOnlyWhenItChanges(t *testing.T) {
-	r := newRig(t, partitionedTable+"CREATE EXTENSION pg_stat_statements", "shared_preload_libraries=pg_stat_statements")
+	r := newRig(t, partitionedTable+"CREATE EXTENSION pg_stat_statements",
+		"shared_preload_libraries=pg_stat_statements")
 	for i := range 3 {
 		r.add(topOf(fmt.Sprint("s", i)))
 	}
@@ -35,7 +36,8 @@ func TestARunningSinkNoticesEachKindOfDDL(t *testing.T) {
 		CREATE TABLE app.t (id int NOT NULL, x e NOT NULL) PARTITION BY RANGE (id);
 		CREATE TABLE app.t1 PARTITION OF app.t FOR VALUES FROM (0) TO (10);
 		CREATE UNIQUE INDEX i ON app.t1 (id, x); ALTER TABLE app.t1 REPLICA IDENTITY USING INDEX i;
-		CREATE TABLE app.t2 AS SELECT 11 id, 'b'::e x; ALTER TABLE app.t2 ALTER id SET NOT NULL, ALTER x SET NOT NULL, REPLICA IDENTITY FULL;
+		CREATE TABLE app.t2 AS SELECT 11 id, 'b'::e x;
+		ALTER TABLE app.t2 ALTER id SET NOT NULL, ALTER x SET NOT NULL, REPLICA IDENTITY FULL;
 		INSERT INTO app.t VALUES (1, 'a')`)
 	r.add(pgsink.Definition{Name: "s", Table: "app.t", Call: "topk(x, 5)"})
 	r.start()
@@ -58,14 +60,16 @@ func TestARunningSinkNoticesEachKindOfDDL(t *testing.T) {
 }
 
 func TestHeavyHittersOfAQueueAreRebuiltAsOftenAsIsCheap(t *testing.T) {
-	r := newRig(t, `CREATE TABLE t (x text); ALTER TABLE t REPLICA IDENTITY FULL; INSERT INTO t SELECT 'hot' FROM generate_series(1, 100)`)
+	r := newRig(t, `CREATE TABLE t (x text); ALTER TABLE t REPLICA IDENTITY FULL;
+		INSERT INTO t SELECT 'hot' FROM generate_series(1, 100)`)
 	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "heavy_hitters(x, 0.1, 1, 'capacity=32')"})
 	r.start()
 	for round := range 3 {
 		r.await("SELECT item, low, high, state FROM freqsql.results JOIN freqsql.status USING (summary)",
 			fmt.Sprintf("hot|%d|%[1]d|live", 100+round))
 		if round < 2 {
-			r.Exec("INSERT INTO t SELECT generate_series(1, 10000); DELETE FROM t WHERE x <> 'hot'; INSERT INTO t VALUES ('hot')")
+			r.Exec(`INSERT INTO t SELECT generate_series(1, 10000); DELETE FROM t WHERE x <> 'hot';
+				INSERT INTO t VALUES ('hot')`)
 		}
 	}
 }

@@ -19,7 +19,8 @@ func TestEachWayOfCounting(t *testing.T) {
 		r.add(d)
 	}
 	r.once()
-	r.Exec(`INSERT INTO t (x) VALUES ('c'), (NULL), (''); UPDATE t SET x = 'c' WHERE id = 1; UPDATE t SET id = 9 WHERE id = 2; DELETE FROM t WHERE x = 'b'`)
+	r.Exec(`INSERT INTO t (x) VALUES ('c'), (NULL), (''); UPDATE t SET x = 'c' WHERE id = 1;
+		UPDATE t SET id = 9 WHERE id = 2; DELETE FROM t WHERE x = 'b'`)
 	r.begin("INSERT INTO t (x) VALUES ('never')")("ROLLBACK")
 	r.begin("SAVEPOINT s; DELETE FROM t; ROLLBACK TO s")("COMMIT")
 	for range 2 { // resuming at the start of the last commit would count it again
@@ -39,11 +40,14 @@ func TestEachWayOfCounting(t *testing.T) {
 }
 
 func TestEveryAggregate(t *testing.T) {
-	r := newRig(t, `CREATE TABLE t (x text, ip inet, w int, at timestamptz DEFAULT now()); ALTER TABLE t REPLICA IDENTITY FULL;
+	r := newRig(t, `CREATE TABLE t (x text, ip inet, w int, at timestamptz DEFAULT now());
+		ALTER TABLE t REPLICA IDENTITY FULL;
 		INSERT INTO t VALUES ('/a/b', '10.0.0.1', 5), ('/c', '10.0.0.2', 1)`)
 	calls := map[string]string{
-		"weighted": "topk(x, 1, w)", "twin": "TOPK_STATE(X, 1, 2)", "heavy": "heavy_hitters(x, 0.6)", "one": "hhh_prefix(ip, 0.9)",
-		"two": "hhh_prefix2(ip, x, 0.6, 1, 'hierarchy=ip+path')", "cm": "cm_state(x, w)", "decayed": "decayed_freq(x, at, 1, '1000d')",
+		"weighted": "topk(x, 1, w)", "twin": "TOPK_STATE(X, 1, 2)",
+		"heavy": "heavy_hitters(x, 0.6)", "one": "hhh_prefix(ip, 0.9)",
+		"two": "hhh_prefix2(ip, x, 0.6, 1, 'hierarchy=ip+path')",
+		"cm":  "cm_state(x, w)", "decayed": "decayed_freq(x, at, 1, '1000d')",
 	}
 	for name, call := range calls {
 		r.add(pgsink.Definition{Name: name, Table: "t", Call: call})
@@ -51,13 +55,16 @@ func TestEveryAggregate(t *testing.T) {
 	r.once()
 	r.Exec("INSERT INTO t VALUES ('/a/b', '10.0.0.1', 2), ('/z', '9.9.9.9', 50); DELETE FROM t WHERE x = '/z'")
 	r.once()
-	r.want("SELECT summary, item, round(count), certain, round(residual) FROM freqsql.results ORDER BY 1", `decayed|/a/b|2|t|NULL
+	r.want("SELECT summary, item, round(count), certain, round(residual) FROM freqsql.results ORDER BY 1",
+		`decayed|/a/b|2|t|NULL
 heavy|/a/b|2|t|NULL
 one|10.0.0.0/24|3|NULL|3
 twin|/a/b|4|t|NULL
 two|["10.0.0.1/32","/a/b"]|2|NULL|2
 weighted|/a/b|7|t|NULL`)
-	for _, c := range []struct{ name, item, want string }{{"cm", "/a/b", "7"}, {"cm", "/z", "0"}, {"one", "10.0.0.0/8", "3"}} {
+	for _, c := range []struct{ name, item, want string }{
+		{"cm", "/a/b", "7"}, {"cm", "/z", "0"}, {"one", "10.0.0.0/8", "3"},
+	} {
 		if got, err := r.client().Estimate(t.Context(), c.name, c.item); err != nil || got[0].Count.String() != c.want {
 			t.Errorf("%v gives %v, %v", c, got, err)
 		}
@@ -65,8 +72,11 @@ weighted|/a/b|7|t|NULL`)
 }
 
 func TestQuotedNamesStayText(t *testing.T) {
-	r := newRig(t, `CREATE SCHEMA "S'; --"; CREATE TABLE "S'; --"."T"".x" ("A ""b""" text, "G" int); INSERT INTO "S'; --"."T"".x" VALUES ('''); --', 1)`)
-	r.add(pgsink.Definition{Name: `n"; --`, Table: `"S'; --"."T"".x"`, Call: `topk("A ""b""", 5)`, GroupBy: `"G"`, Count: pgsink.Inserts})
+	r := newRig(t, `CREATE SCHEMA "S'; --"; CREATE TABLE "S'; --"."T"".x" ("A ""b""" text, "G" int);
+		INSERT INTO "S'; --"."T"".x" VALUES ('''); --', 1)`)
+	r.add(pgsink.Definition{
+		Name: `n"; --`, Table: `"S'; --"."T"".x"`, Call: `topk("A ""b""", 5)`, GroupBy: `"G"`, Count: pgsink.Inserts,
+	})
 	r.once()
 	r.Exec(`INSERT INTO "S'; --"."T"".x" VALUES ('''); --', 1)`)
 	r.once()
@@ -81,7 +91,8 @@ func TestAnUnchangedToastedValueComesFromTheOldRow(t *testing.T) {
 	r.once()
 	r.Exec("UPDATE t SET w = 7")
 	r.once()
-	r.want("SELECT length(group_key), length(item), count FROM freqsql.results ORDER BY summary", "50000|1|1\nNULL|50000|7")
+	r.want("SELECT length(group_key), length(item), count FROM freqsql.results ORDER BY summary",
+		"50000|1|1\nNULL|50000|7")
 }
 
 func TestAnIdentityIndexThatCoversTheColumnsIsEnough(t *testing.T) {
@@ -125,7 +136,8 @@ func TestAWindowEmptiesWhileTheTableIsIdle(t *testing.T) {
 	r.await(counts("short"), "NULL")
 	r.want(counts("long"), "d:2 c:1")
 	r.want("SELECT item, change FROM freqsql.events WHERE summary = 'short' ORDER BY id", "d|entered\nd|left")
-	r.want("SELECT max(time) > '"+r.Text("SELECT min(time) + '2s' FROM freqsql.events WHERE summary = 'short'")+"' FROM freqsql.events", "t")
+	r.want("SELECT max(time) > '"+r.Text("SELECT min(time) + '2s' FROM freqsql.events WHERE summary = 'short'")+
+		"' FROM freqsql.events", "t")
 }
 
 func TestDecayedCountsFadeByCommitTime(t *testing.T) {
@@ -134,7 +146,8 @@ func TestDecayedCountsFadeByCommitTime(t *testing.T) {
 	r.Exec("INSERT INTO t (x) VALUES ('c'), ('c')")
 	r.once()
 	time.Sleep(200 * time.Millisecond)
-	got := strings.Split(r.Text(`SELECT count, rate * 10, 2 * exp(extract(epoch FROM pg_xact_commit_timestamp(t.xmin) - now()) / 10)
+	got := strings.Split(r.Text(`SELECT count, rate * 10,
+		2 * exp(extract(epoch FROM pg_xact_commit_timestamp(t.xmin) - now()) / 10)
 		FROM freqsql.results, t WHERE t.id = 4`), "|")
 	want, _ := strconv.ParseFloat(got[2], 64)
 	for _, text := range got[:2] {

@@ -14,7 +14,8 @@ func TestASummaryCarriesOnFromAReleasedCountMinTable(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := newRig(t, "CREATE TABLE t (x int); ALTER TABLE t REPLICA IDENTITY FULL; INSERT INTO t SELECT generate_series(1, 10000)")
+	r := newRig(t, `CREATE TABLE t (x int); ALTER TABLE t REPLICA IDENTITY FULL;
+		INSERT INTO t SELECT generate_series(1, 10000)`)
 	r.add(pgsink.Definition{Name: "cm", Table: "t", Call: "cm_state(x)"})
 	r.once()
 	r.Exec(fmt.Sprintf(`UPDATE freqsql.groups SET state = '\x%x'`, state))

@@ -35,13 +35,15 @@ type Definition struct {
 	// Call is an aggregate over columns or expressions in Postgres's SQL, such as "topk(lower(url), 100)".
 	// A list in brackets, such as (method, url), is a key of several columns, whose item is a JSON array.
 	Call string
-	// Count defaults to [Rows], or to [Inserts] with a Window or Bucket that has no Time, with [CommitTime] or with an aggregate over time.
+	// Count defaults to [Rows], or to [Inserts] with a Window or Bucket that has no Time, with [CommitTime] or with
+	// an aggregate over time.
 	Count Count
 	// GroupBy is a column, an expression or a key of several columns, each value of which gets its own summary.
 	GroupBy string
 	// MaxGroups is the number of groups kept, up to 100,000. The rows of further groups are skipped.
 	MaxGroups int
-	// Window keeps only what was committed, or is dated by Time, so recently, give or take a twentieth. It is at least a second.
+	// Window keeps only what was committed, or is dated by Time, so recently, give or take a twentieth. It is at
+	// least a second.
 	Window time.Duration
 	// Where is a condition in Postgres's SQL. Only the rows that meet it count.
 	Where string
@@ -57,8 +59,9 @@ type Definition struct {
 
 func (d Definition) toPlan() plan.Definition {
 	return plan.Definition{
-		Name: d.Name, Table: d.Table, Call: d.Call, Count: plan.Count(d.Count), GroupBy: d.GroupBy, MaxGroups: d.MaxGroups,
-		Window: d.Window, Where: d.Where, SearchPath: d.SearchPath, Time: d.Time, Bucket: d.Bucket, Keep: d.Keep,
+		Name: d.Name, Table: d.Table, Call: d.Call, Count: plan.Count(d.Count),
+		GroupBy: d.GroupBy, MaxGroups: d.MaxGroups, Where: d.Where, SearchPath: d.SearchPath,
+		Time: d.Time, Window: d.Window, Bucket: d.Bucket, Keep: d.Keep,
 	}
 }
 

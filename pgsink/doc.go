@@ -18,5 +18,6 @@
 // # Errors
 //
 // A [*RefusalError] says why a server or a table cannot serve, with the statements that would mend it.
-// [ErrNotFound] marks a name that no summary has. The errors of package core mark a definition or a value that is wrong.
+// [ErrNotFound] marks a name that no summary has. The errors of package core mark a definition or a value that is
+// wrong.
 package pgsink

@@ -14,7 +14,8 @@ import (
 var ErrNotFound = errors.New("no such summary")
 
 func notFound(conn *pgx.Conn, name string) error {
-	return fault.New(ErrNotFound, "no summary is named %s in the database %s", plan.Quoted(name), plan.Quoted(databaseName(conn)))
+	return fault.New(ErrNotFound, "no summary is named %s in the database %s",
+		plan.Quoted(name), plan.Quoted(databaseName(conn)))
 }
 
 // A RefusalError says why the server or a table cannot serve a summary. Nothing was changed.

@@ -60,7 +60,9 @@ func (c *Client) estimates(ctx context.Context, stored store.Record, item string
 	return estimates, err
 }
 
-func estimateGroups(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan.Plan, probe core.Item) (estimates []Estimate, err error) {
+func estimateGroups(
+	ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan.Plan, probe core.Item,
+) (estimates []Estimate, err error) {
 	now, err := pgdb.QueryOne[time.Time](ctx, conn, "SELECT now()")
 	if err != nil {
 		return nil, err

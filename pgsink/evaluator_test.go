@@ -14,16 +14,22 @@ import (
 type question struct{ name, item, weight, group, where string }
 
 func (q question) definition() pgsink.Definition {
-	return pgsink.Definition{Name: q.name, Table: "t", Call: fmt.Sprintf("topk(%s, 1000, %s)", q.item, q.weight), GroupBy: q.group, Where: q.where}
+	return pgsink.Definition{
+		Name: q.name, Table: "t", Call: fmt.Sprintf("topk(%s, 1000, %s)", q.item, q.weight),
+		GroupBy: q.group, Where: q.where,
+	}
 }
 
 func (q question) exact() string {
-	return fmt.Sprintf(`SELECT string_agg(concat_ws(':', g, item, n), ' ' ORDER BY concat_ws(':', g, item, n) COLLATE "C")
-		FROM (SELECT (%s)::text g, (%s)::text item, sum(%s) n FROM t WHERE %s GROUP BY 1, 2) exact WHERE item IS NOT NULL AND n > 0`, q.group, q.item, q.weight, q.where)
+	return fmt.Sprintf(`SELECT string_agg(concat_ws(':', g, item, n), ' '
+		ORDER BY concat_ws(':', g, item, n) COLLATE "C")
+		FROM (SELECT (%s)::text g, (%s)::text item, sum(%s) n FROM t WHERE %s GROUP BY 1, 2) exact
+		WHERE item IS NOT NULL AND n > 0`, q.group, q.item, q.weight, q.where)
 }
 
 func (q question) counted() string {
-	return `SELECT string_agg(concat_ws(':', group_key, item, count), ' ' ORDER BY concat_ws(':', group_key, item, count) COLLATE "C")
+	return `SELECT string_agg(concat_ws(':', group_key, item, count), ' '
+		ORDER BY concat_ws(':', group_key, item, count) COLLATE "C")
 		FROM freqsql.results WHERE summary = '` + q.name + "'"
 }
 
@@ -31,11 +37,14 @@ func TestStreamedExpressionsEqualGroupBy(t *testing.T) {
 	r := newRig(t, `
 		CREATE TYPE mood AS ENUM ('sad', 'fine', 'glad');
 		CREATE DOMAIN amount AS int CHECK (VALUE >= 0);
-		CREATE TABLE t (id serial PRIMARY KEY, word text COLLATE "C", code char(4), n amount, m mood, tags text[], doc jsonb, long text, ip inet,
+		CREATE TABLE t (id serial PRIMARY KEY, word text COLLATE "C", code char(4), n amount, m mood, tags text[],
+			doc jsonb, long text, ip inet,
 			at timestamptz DEFAULT now() - interval '1 day');
 		ALTER TABLE t REPLICA IDENTITY FULL, ALTER long SET STORAGE EXTERNAL;
-		CREATE VIEW samples AS SELECT i, (ARRAY['É', 'é', 'A', '', '"\{,', NULL])[1 + i % 6], i % 11 AS code, nullif(i % 7, 6), (enum_range(NULL::mood))[i % 4],
-			ARRAY[(i % 3)::text, NULL, 'a "b"'] tags, jsonb_build_object('k', nullif(i % 5, 0)), repeat((i % 9)::text, CASE WHEN i % 50 = 0 THEN 5000 ELSE 2 END),
+		CREATE VIEW samples AS SELECT i, (ARRAY['É', 'é', 'A', '', '"\{,', NULL])[1 + i % 6], i % 11 AS code,
+			nullif(i % 7, 6), (enum_range(NULL::mood))[i % 4],
+			ARRAY[(i % 3)::text, NULL, 'a "b"'] tags, jsonb_build_object('k', nullif(i % 5, 0)),
+				repeat((i % 9)::text, CASE WHEN i % 50 = 0 THEN 5000 ELSE 2 END),
 			'10.0.0.1'::inet + i % 13 AS ip FROM generate_series(1, 5000) i`)
 	insert := func(rows int) string {
 		return fmt.Sprintf(`INSERT INTO t (word, code, n, m, tags, doc, long, ip)
@@ -53,7 +62,10 @@ func TestStreamedExpressionsEqualGroupBy(t *testing.T) {
 	}
 	r.add(pgsink.Definition{Name: "failing", Table: "t", Call: "topk(60 / n, 1000)", Where: "id % 3 > 0"})
 	failing := question{"failing", "60 / nullif(n, 0)", "1", "NULL::int", "id % 3 > 0"}
-	r.add(pgsink.Definition{Name: "recent", Table: "t", Call: "topk(upper(code), 1000)", Where: "n > 1", Time: "at", Window: 100 * time.Hour})
+	r.add(pgsink.Definition{
+		Name: "recent", Table: "t", Call: "topk(upper(code), 1000)",
+		Where: "n > 1", Time: "at", Window: 100 * time.Hour,
+	})
 	recent := question{"recent", "upper(code)", "1", "NULL::int", "n > 1 AND at > now() - interval '100 hours'"}
 	check := func() {
 		t.Helper()
@@ -67,8 +79,10 @@ func TestStreamedExpressionsEqualGroupBy(t *testing.T) {
 		for range statements {
 			some := fmt.Sprintf(" WHERE id %% 23 = %d", random.IntN(23))
 			r.Exec([]string{
-				insert(60), "DELETE FROM t" + some, "UPDATE t SET n = (n + 1) % 7" + some, "UPDATE t SET m = 'glad', word = upper(word)" + some,
-				"UPDATE t SET m = NULL, tags[1] = '1', code = '3'" + some, `UPDATE t SET doc = '{"k": 2}', long = long || 'x'` + some,
+				insert(60), "DELETE FROM t" + some, "UPDATE t SET n = (n + 1) % 7" + some,
+				"UPDATE t SET m = 'glad', word = upper(word)" + some,
+				"UPDATE t SET m = NULL, tags[1] = '1', code = '3'" + some,
+				`UPDATE t SET doc = '{"k": 2}', long = long || 'x'` + some,
 				"UPDATE t SET at = at - interval '50 hours'" + some,
 			}[random.IntN(7)])
 		}
@@ -87,7 +101,8 @@ func TestStreamedExpressionsEqualGroupBy(t *testing.T) {
 	}
 	stop()
 
-	r.Exec(insert(100) + "; TRUNCATE t; " + insert(5000) + "; UPDATE t SET n = 0 WHERE id % 4 = 0; DELETE FROM t WHERE id % 8 = 0")
+	r.Exec(insert(100) + "; TRUNCATE t; " + insert(5000) +
+		"; UPDATE t SET n = 0 WHERE id % 4 = 0; DELETE FROM t WHERE id % 8 = 0")
 	if stats := r.once(); stats.Backfills > 0 {
 		t.Errorf("the sink scanned the table %d times, and should have followed the stream", stats.Backfills)
 	}
@@ -99,9 +114,12 @@ func TestStreamedExpressionsEqualGroupBy(t *testing.T) {
 }
 
 func TestFilteredChanges(t *testing.T) {
-	r := newRig(t, "CREATE TABLE t (x text, status text, note text); ALTER TABLE t REPLICA IDENTITY FULL; INSERT INTO t VALUES ('left', 'paid'), ('same', 'paid')")
+	r := newRig(t, `CREATE TABLE t (x text, status text, note text); ALTER TABLE t REPLICA IDENTITY FULL;
+		INSERT INTO t VALUES ('left', 'paid'), ('same', 'paid')`)
 	for _, count := range []pgsink.Count{pgsink.Rows, pgsink.Inserts, pgsink.Changes} {
-		r.add(pgsink.Definition{Name: string(count), Table: "t", Call: "topk(x, 100)", Where: "status LIKE 'paid%'", Count: count})
+		r.add(pgsink.Definition{
+			Name: string(count), Table: "t", Call: "topk(x, 100)", Where: "status LIKE 'paid%'", Count: count,
+		})
 	}
 	r.once()
 	r.Exec("UPDATE t SET status = 'paid twice' WHERE x = 'same'")
@@ -133,10 +151,12 @@ func TestSlowExpression(t *testing.T) {
 				r.await(counts("plain"), r.Text(exactCounts))
 				r.wantExact("quick")
 			}
-			got := r.Text("SELECT state, skipped, complete_since IS NULL, message FROM freqsql.status WHERE summary = 'slow'")
+			got := r.Text(`SELECT state, skipped, complete_since IS NULL, message FROM freqsql.status
+				WHERE summary = 'slow'`)
 			want := map[pgsink.Count]string{pgsink.Rows: "stale|0|t|", pgsink.Inserts: "live|0|f|"}[count]
 			if !strings.HasPrefix(got, want) || !strings.Contains(got, "too slow") || sink.Stats().Reconnects > 0 {
-				t.Fatalf("the slow summary is %q after %d reconnects; want %q and the reason", got, sink.Stats().Reconnects, want)
+				t.Fatalf("the slow summary is %q after %d reconnects; want %q and the reason",
+					got, sink.Stats().Reconnects, want)
 			}
 			holder("COMMIT")
 			stop()

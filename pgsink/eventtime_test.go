@@ -12,7 +12,8 @@ import (
 // twentyDays has panes of a day. The tests date no row within a day of the window's ends.
 const twentyDays = 20 * 24 * time.Hour
 
-// inWindow is Postgres's own answer for the rows of a source whose column is in a window of some panes, at the sink's time.
+// inWindow is Postgres's own answer for the rows of a source whose column is in a window of some panes, at the
+// sink's time.
 func inWindow(source, column, key string, paneSeconds float64) string {
 	return fmt.Sprintf(`SELECT string_agg(concat_ws(':', key, x, n), ' ' ORDER BY key, n DESC, x COLLATE "C") FROM (
 		SELECT %[3]s::text AS key, x, count(*) n FROM %[1]s, freqsql.sink
@@ -28,18 +29,23 @@ func TestAWindowByTimeColumnEqualsGroupBy(t *testing.T) {
 	r := newRig(t, `
 		CREATE DOMAIN moment AS timestamp;
 		CREATE FUNCTION some_time(n int) RETURNS timestamptz LANGUAGE sql AS $$ SELECT CASE n % 31
-			WHEN 0 THEN NULL WHEN 1 THEN 'infinity' WHEN 2 THEN '-infinity' WHEN 3 THEN '0044-03-15 BC' WHEN 4 THEN '1969-12-31 23:59:59.5'
-			WHEN 5 THEN '250000-01-01' WHEN 6 THEN now() + interval '300 days' WHEN 7 THEN now() + (3 + n % 150) * interval '1 day'
+			WHEN 0 THEN NULL WHEN 1 THEN 'infinity' WHEN 2 THEN '-infinity' WHEN 3 THEN '0044-03-15 BC'
+				WHEN 4 THEN '1969-12-31 23:59:59.5'
+			WHEN 5 THEN '250000-01-01' WHEN 6 THEN now() + interval '300 days'
+				WHEN 7 THEN now() + (3 + n % 150) * interval '1 day'
 			WHEN 8 THEN now() - interval '23 days' ELSE now() - n * 7919 % 400 * interval '1 hour' END $$;
-		CREATE TABLE t (id serial PRIMARY KEY, x text, g int, "When" timestamptz, plain moment, day date, list date[]) PARTITION BY HASH (id);
+		CREATE TABLE t (id serial PRIMARY KEY, x text, g int, "When" timestamptz, plain moment, day date, list date[])
+			PARTITION BY HASH (id);
 		CREATE TABLE t0 PARTITION OF t FOR VALUES WITH (MODULUS 2, REMAINDER 0);
 		CREATE TABLE t1 PARTITION OF t FOR VALUES WITH (MODULUS 2, REMAINDER 1);
 		ALTER TABLE t REPLICA IDENTITY FULL; ALTER TABLE t0 REPLICA IDENTITY FULL; ALTER TABLE t1 REPLICA IDENTITY FULL;
 		CREATE TABLE arrivals (LIKE t); CREATE TABLE changes (LIKE t)`)
 	const day = 24 * 60 * 60
 	insert := func(rows int) {
-		r.Exec(fmt.Sprintf(`WITH i AS (INSERT INTO t (x, g, "When", plain, day) SELECT 'item ' || n %% 90, n %% 4, at, at AT TIME ZONE 'UTC', at
-			FROM generate_series(1, %d) n, some_time(n) at RETURNING *), a AS (INSERT INTO arrivals TABLE i) INSERT INTO changes TABLE i`, rows))
+		r.Exec(fmt.Sprintf(`WITH i AS (INSERT INTO t (x, g, "When", plain, day)
+			SELECT 'item ' || n %% 90, n %% 4, at, at AT TIME ZONE 'UTC', at
+			FROM generate_series(1, %d) n, some_time(n) at RETURNING *),
+				a AS (INSERT INTO arrivals TABLE i) INSERT INTO changes TABLE i`, rows))
 	}
 	change := func(statement string) {
 		r.Exec("WITH c AS (" + statement + " RETURNING *) INSERT INTO changes TABLE c")
@@ -72,19 +78,27 @@ func TestAWindowByTimeColumnEqualsGroupBy(t *testing.T) {
 		d.Table, d.Call, d.Window = "t", "topk(x, 100)", twentyDays
 		r.add(d)
 	}
-	r.add(pgsink.Definition{Name: "conservative", Table: "t", Call: "cm_state(x, 1, 'method=conservative')", Time: "day", Window: twentyDays})
-	r.want("SELECT string_agg(name, ' ' ORDER BY name) FROM freqsql.summaries WHERE counts = 'rows'", "day filtered plain zoned")
+	r.add(pgsink.Definition{
+		Name: "conservative", Table: "t",
+		Call: "cm_state(x, 1, 'method=conservative')", Time: "day", Window: twentyDays,
+	})
+	r.want("SELECT string_agg(name, ' ' ORDER BY name) FROM freqsql.summaries WHERE counts = 'rows'",
+		"day filtered plain zoned")
 
 	const unfit = `SELECT count(*) FROM %s WHERE NOT isfinite(day) OR day > now() + interval '200 days'`
 	check := func(want func(query, want string)) {
 		t.Helper()
 		want(counts("zoned"), r.Text(inWindow("t", `"When"`, "g", day)))
-		for name, source := range map[string]string{"plain": "t", "day": "t", "inserts": "arrivals", "changes": "changes"} {
+		for name, source := range map[string]string{
+			"plain": "t", "day": "t", "inserts": "arrivals", "changes": "changes",
+		} {
 			want(counts(name), r.Text(inWindow(source, "plain", "NULL", day)))
 			want(skippedOf(name), r.Text(fmt.Sprintf(unfit, source)))
 		}
-		want(counts("filtered"), r.Text(inWindow("(SELECT * FROM t WHERE id % 50 <> 0 AND g <> 2) passed", "plain", "NULL", day)))
-		want(skippedOf("filtered"), r.Text(`SELECT count(*) FROM t WHERE CASE WHEN id % 50 = 0 THEN day > now() - interval '21 days' OR day = '-infinity'
+		want(counts("filtered"),
+			r.Text(inWindow("(SELECT * FROM t WHERE id % 50 <> 0 AND g <> 2) passed", "plain", "NULL", day)))
+		want(skippedOf("filtered"), r.Text(`SELECT count(*) FROM t
+			WHERE CASE WHEN id % 50 = 0 THEN day > now() - interval '21 days' OR day = '-infinity'
 			ELSE g <> 2 AND (NOT isfinite(day) OR day > now() + interval '200 days') END`))
 		estimates, err := r.client().Estimate(t.Context(), "plain", "item 7")
 		r.must(err)
@@ -92,7 +106,8 @@ func TestAWindowByTimeColumnEqualsGroupBy(t *testing.T) {
 	}
 	churn := func(round int) {
 		insert(40)
-		change(fmt.Sprintf(`UPDATE t SET ("When", plain, day) = (SELECT at, at AT TIME ZONE 'UTC', at FROM some_time(id + 3) at) WHERE id %% 97 = %d`, round))
+		change(fmt.Sprintf(`UPDATE t SET ("When", plain, day) = (SELECT at, at AT TIME ZONE 'UTC', at
+			FROM some_time(id + 3) at) WHERE id %% 97 = %d`, round))
 		change(fmt.Sprintf("UPDATE t SET x = 'moved', g = g + 1 WHERE id %% 89 = %d", round))
 		change(fmt.Sprintf("DELETE FROM t WHERE id %% 83 = %d", round))
 	}
@@ -120,7 +135,9 @@ func TestAWindowByTimeColumnEqualsGroupBy(t *testing.T) {
 	check(r.want)
 
 	// This is what is stored 190 days after a row was skipped as too far ahead.
-	r.Exec(`UPDATE freqsql.summaries SET dated_skips = jsonb_set(dated_skips, '{far_pane}', to_jsonb(current_date - date 'epoch' + 10)) WHERE name = 'day'`)
+	r.Exec(`UPDATE freqsql.summaries
+		SET dated_skips = jsonb_set(dated_skips, '{far_pane}', to_jsonb(current_date - date 'epoch' + 10))
+		WHERE name = 'day'`)
 	if scans := r.once().Backfills; scans != 1 {
 		t.Errorf("%d scans as a skipped row's time came near; want 1", scans)
 	}
@@ -136,11 +153,13 @@ func TestAWindowByTimeColumnEqualsGroupBy(t *testing.T) {
 }
 
 func TestAWindowByTimeColumnMovesAcrossRestarts(t *testing.T) {
-	const fill = `INSERT INTO t SELECT 'item ' || n % 3, n / 100, now() + (n - 200) * interval '7 ms' FROM generate_series(0, 399) n`
+	const fill = `INSERT INTO t SELECT 'item ' || n % 3, n / 100, now() + (n - 200) * interval '7 ms'
+		FROM generate_series(0, 399) n`
 	r := newRig(t, "CREATE TABLE t (x text, g int, at timestamptz); ALTER TABLE t REPLICA IDENTITY FULL")
 	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 100)", GroupBy: "g", Time: "at", Window: time.Second})
 	r.Exec(fill)
-	for round := 0; round < 3 || r.Text("SELECT max(at) + interval '1.1 s' < min(as_of) FROM t, freqsql.sink") == "f"; round++ {
+	const isPastEveryRow = "SELECT max(at) + interval '1.1 s' < min(as_of) FROM t, freqsql.sink"
+	for round := 0; round < 3 || r.Text(isPastEveryRow) == "f"; round++ {
 		r.once()
 		r.want(counts("s"), r.Text(inWindow("t", "at", "g", 0.05)))
 		if round < 2 {
@@ -149,5 +168,6 @@ func TestAWindowByTimeColumnMovesAcrossRestarts(t *testing.T) {
 		r.Exec("DELETE FROM t WHERE ctid IN (SELECT ctid FROM t ORDER BY md5(at::text) LIMIT 3)")
 	}
 	r.once()
-	r.want("SELECT (SELECT count(*) FROM freqsql.groups), (SELECT count(*) FROM freqsql.panes), skipped FROM freqsql.status", "0|0|0")
+	r.want(`SELECT (SELECT count(*) FROM freqsql.groups), (SELECT count(*) FROM freqsql.panes), skipped
+		FROM freqsql.status`, "0|0|0")
 }

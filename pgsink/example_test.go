@@ -18,7 +18,9 @@ func Example() {
 
 	client, err := pgsink.Connect(ctx, dsn)
 	check(err)
-	check(client.Add(ctx, pgsink.Definition{Name: "top_urls", Table: "requests", Call: "topk(url, 100)", Count: pgsink.Inserts}))
+	check(client.Add(ctx, pgsink.Definition{
+		Name: "top_urls", Table: "requests", Call: "topk(url, 100)", Count: pgsink.Inserts,
+	}))
 
 	sink, err := pgsink.New(dsn, pgsink.Options{Once: true})
 	check(err)

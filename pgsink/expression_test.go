@@ -23,7 +23,8 @@ const ordersTable = `
 		tier int GENERATED ALWAYS AS (app.tier(n)) STORED);
 	ALTER TABLE o REPLICA IDENTITY FULL;
 	INSERT INTO o SELECT i, (ARRAY['/A', '/a', 'x,"y\)', NULL, '', 'now'])[i % 6 + 1], i % 7, i % 4 * 1.25,
-		timestamptz '2024-03-01 00:00+00' + i * interval '1 hour', jsonb_build_object('k', i % 2) FROM generate_series(1, 200) i;`
+		timestamptz '2024-03-01 00:00+00' + i * interval '1 hour', jsonb_build_object('k', i % 2)
+		FROM generate_series(1, 200) i;`
 
 // inApp gives the rig's later sessions a search path that has the schema app.
 func (r *rig) inApp() {
@@ -32,7 +33,8 @@ func (r *rig) inApp() {
 }
 
 func TestAddRefusesWhatDependsOnMoreThanTheRow(t *testing.T) {
-	r := newRig(t, ordersTable+"CREATE TABLE keyed (id int PRIMARY KEY, a int, b int, c int GENERATED ALWAYS AS (b + 1) STORED)")
+	r := newRig(t,
+		ordersTable+"CREATE TABLE keyed (id int PRIMARY KEY, a int, b int, c int GENERATED ALWAYS AS (b + 1) STORED)")
 	r.inApp()
 	client := r.client()
 	refused := func(d pgsink.Definition, reason string) {
@@ -109,10 +111,12 @@ func TestBackfilledExpressionsEqualGroupBy(t *testing.T) {
 	r := newRig(t, ordersTable)
 	r.inApp()
 	cases := []struct{ item, weight, group, where string }{
-		{item: "lower(url)", weight: "price * n", group: "o.n % 2", where: "url <> 'now' -- no date\n AND at > '2024-03-02'"},
+		{item: "lower(url)", weight: "price * n", group: "o.n % 2",
+			where: "url <> 'now' -- no date\n AND at > '2024-03-02'"},
 		{item: `concat(url, $q$,)'$q$, E'\'', /* a /* nested */ ) */ at::date)`, group: "date_trunc('week', at)"},
 		{item: "extract(dow FROM at + interval '1 day')", where: "(doc->>'k')::int = ANY (ARRAY[1, 2])"},
-		{item: "CASE WHEN n BETWEEN 1 AND 3 THEN coalesce(nullif(url, ''), 'none') ELSE to_char(at, 'Dy') END", where: "(n, id) > (2, 9)"},
+		{item: "CASE WHEN n BETWEEN 1 AND 3 THEN coalesce(nullif(url, ''), 'none') ELSE to_char(at, 'Dy') END",
+			where: "(n, id) > (2, 9)"},
 		{item: "tier", group: "tier(n + 1)"},
 		{item: "o.tier * 10 + n", where: "tier > 0"},
 		{item: "n", where: "true"},
@@ -124,23 +128,32 @@ func TestBackfilledExpressionsEqualGroupBy(t *testing.T) {
 		}
 		r.add(pgsink.Definition{Name: fmt.Sprint(i), Table: "o", Call: call, GroupBy: c.group, Where: c.where})
 	}
-	r.add(pgsink.Definition{Name: "failing", Table: "o", Call: "topk(12 / n, 100)", Where: "6 / (id % 50) >= 0 AND id > 20"})
+	r.add(pgsink.Definition{
+		Name: "failing", Table: "o", Call: "topk(12 / n, 100)", Where: "6 / (id % 50) >= 0 AND id > 20",
+	})
 	r.add(pgsink.Definition{Name: "pairs", Table: "o", Call: "topk((url, id < 7, at::date), 100)", Where: "id < 13"})
-	r.add(pgsink.Definition{Name: "dated", Table: "o", Call: "topk(n, 100)", Time: "due", Window: 24 * time.Hour, Where: "id > 200"})
+	r.add(pgsink.Definition{
+		Name: "dated", Table: "o", Call: "topk(n, 100)", Time: "due", Window: 24 * time.Hour, Where: "id > 200",
+	})
 	r.Exec("ALTER DATABASE " + r.Text("SELECT quote_ident(current_database())") + " RESET search_path")
-	r.Exec("INSERT INTO o (id, n, at) VALUES (201, 1, now() - interval '30 hours'), (202, 2, now() - interval '60 hours')")
+	r.Exec(`INSERT INTO o (id, n, at) VALUES (201, 1, now() - interval '30 hours'),
+		(202, 2, now() - interval '60 hours')`)
 	r.once()
 	r.want(counts("dated"), "1:1")
 	for i, c := range cases {
-		r.want(fmt.Sprintf(`SELECT group_key, item, trim_scale(count::numeric) FROM freqsql.results WHERE summary = '%d' AND count > 0 ORDER BY 1, 2`, i),
-			r.Text(fmt.Sprintf("SELECT (%s)::text, (%s)::text, trim_scale(sum(%s)) FROM o WHERE (%s\n) AND (%[2]s) IS NOT NULL GROUP BY 1, 2 HAVING sum(%[3]s) > 0 ORDER BY 1, 2",
+		r.want(fmt.Sprintf(`SELECT group_key, item, trim_scale(count::numeric) FROM freqsql.results
+			WHERE summary = '%d' AND count > 0 ORDER BY 1, 2`, i),
+			r.Text(fmt.Sprintf("SELECT (%s)::text, (%s)::text, trim_scale(sum(%s)) FROM o WHERE (%s\n) "+
+				"AND (%[2]s) IS NOT NULL GROUP BY 1, 2 HAVING sum(%[3]s) > 0 ORDER BY 1, 2",
 				cmp.Or(c.group, "NULL"), c.item, cmp.Or(c.weight, "1"), cmp.Or(c.where, "true"))))
 	}
 	wantFailingSkipped := func() {
 		t.Helper()
 		r.want("SELECT item, count FROM freqsql.results WHERE summary = 'failing' ORDER BY 1",
-			r.Text("SELECT (12 / n)::text, count(*) FROM o WHERE id > 20 AND id % 50 <> 0 AND n <> 0 GROUP BY 1 ORDER BY 1"))
-		r.want("SELECT skipped FROM freqsql.status WHERE summary = 'failing'", r.Text("SELECT count(*) FROM o WHERE id % 50 = 0 OR id > 20 AND n = 0"))
+			r.Text(`SELECT (12 / n)::text, count(*) FROM o WHERE id > 20 AND id % 50 <> 0 AND n <> 0 GROUP BY 1
+				ORDER BY 1`))
+		r.want("SELECT skipped FROM freqsql.status WHERE summary = 'failing'",
+			r.Text("SELECT count(*) FROM o WHERE id % 50 = 0 OR id > 20 AND n = 0"))
 	}
 	wantFailingSkipped()
 	r.want(`SELECT count FROM freqsql.results WHERE summary = 'pairs' AND item = '["x,\"y\\)",1,"2024-03-01"]'`, "1")
@@ -149,7 +162,8 @@ func TestBackfilledExpressionsEqualGroupBy(t *testing.T) {
 	r.once()
 	wantFailingSkipped()
 
-	replica, err := pgsink.Connect(t.Context(), r.cluster.Standby(t).DSN(r.Text("SELECT current_database()"), r.Text("SELECT current_user")))
+	replica, err := pgsink.Connect(t.Context(),
+		r.cluster.Standby(t).DSN(r.Text("SELECT current_database()"), r.Text("SELECT current_user")))
 	r.must(err)
 	defer func() { _ = replica.Close() }()
 	for _, e := range []struct{ name, item, want string }{
@@ -174,7 +188,9 @@ func TestARedefinedFunctionIsNoticed(t *testing.T) {
 	r.add(pgsink.Definition{Name: "rows", Table: "o", Call: "topk(tier(n), 100)"})
 	r.add(pgsink.Definition{Name: "generated", Table: "o", Call: "topk(tier, 100)"})
 	r.add(pgsink.Definition{Name: "items", Table: "o", Call: "topk(tier(n), 100)", Count: pgsink.Changes})
-	r.add(pgsink.Definition{Name: "filtered", Table: "o", Call: "topk(url, 100)", Where: "tier(n) = 1", Count: pgsink.Changes})
+	r.add(pgsink.Definition{
+		Name: "filtered", Table: "o", Call: "topk(url, 100)", Where: "tier(n) = 1", Count: pgsink.Changes,
+	})
 	r.Exec("CREATE TYPE path AS ENUM ('/a')")
 	r.add(pgsink.Definition{Name: "cast", Table: "o", Call: "topk(url::app.path, 100)", Where: "url LIKE '/%'"})
 	r.start()
@@ -196,7 +212,8 @@ func TestARedefinedFunctionIsNoticed(t *testing.T) {
 		t.Errorf("%d expressions were checked, and %d after a checkpoint; want some, and no more", before, checks())
 	}
 
-	r.Exec("CREATE OR REPLACE FUNCTION inner_step(n int) RETURNS int IMMUTABLE LANGUAGE sql AS 'SELECT n % 3'; ALTER FUNCTION tier COST 5")
+	r.Exec(`CREATE OR REPLACE FUNCTION inner_step(n int) RETURNS int IMMUTABLE LANGUAGE sql AS 'SELECT n % 3';
+		ALTER FUNCTION tier COST 5`)
 	r.Exec("INSERT INTO o (id, url, n) VALUES (203, 'a', 4)")
 	r.await(counts("items"), "1:3")
 	r.want(gaps, "NULL")

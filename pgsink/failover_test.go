@@ -24,7 +24,8 @@ func writeToThePrimary(t *testing.T, dsn string) (stop func()) {
 				n++
 				// The statement is never cancelled, or it could commit after stop has returned.
 				err = conn.Exec(context.Background(), fmt.Sprintf(
-					"INSERT INTO t (x, y) VALUES (%d, %d); UPDATE t SET y = y + 1 WHERE id = %d", n%5, n%7, n/2)).Close()
+					"INSERT INTO t (x, y) VALUES (%d, %d); UPDATE t SET y = y + 1 WHERE id = %d",
+					n%5, n%7, n/2)).Close()
 				time.Sleep(2 * time.Millisecond)
 			}
 			if conn != nil {
@@ -44,7 +45,8 @@ func writeToThePrimary(t *testing.T, dsn string) (stop func()) {
 func (r *rig) clearFailover() {
 	conn, err := pgconn.Connect(r.t.Context(), r.DSN+"&replication=database")
 	r.must(err)
-	r.must(conn.Exec(r.t.Context(), "ALTER_REPLICATION_SLOT "+r.Text("SELECT slot FROM freqsql.sink")+" (FAILOVER false)").Close())
+	r.must(conn.Exec(r.t.Context(),
+		"ALTER_REPLICATION_SLOT "+r.Text("SELECT slot FROM freqsql.sink")+" (FAILOVER false)").Close())
 	r.must(conn.Close(r.t.Context()))
 }
 
@@ -96,7 +98,8 @@ func TestASwitchoverUnderLoad(t *testing.T) {
 	stopWriting()
 	both.once()
 
-	next.want(counts("rows"), next.Text(`SELECT string_agg(y || ':' || n, ' ' ORDER BY n DESC, y) FROM (SELECT y, count(*) n FROM t GROUP BY y) exact`))
+	next.want(counts("rows"), next.Text(`SELECT string_agg(y || ':' || n, ' ' ORDER BY n DESC, y)
+		FROM (SELECT y, count(*) n FROM t GROUP BY y) exact`))
 	if hasFailoverSlots {
 		next.wantExact("week")
 		next.want(gaps, "NULL")

@@ -21,7 +21,8 @@ func TestEveryVersionOfTheSchemaGoesOnFromWhatItStored(t *testing.T) {
 			}
 			r := newRig(t, string(dump))
 			// Without the old server's oids and positions, the sink takes it for an upgrade in place.
-			r.Exec("UPDATE freqsql.sink SET position = NULL; UPDATE freqsql.summaries SET shape = '{}', start_lsn = '0/0'")
+			r.Exec(`UPDATE freqsql.sink SET position = NULL;
+				UPDATE freqsql.summaries SET shape = '{}', start_lsn = '0/0'`)
 			r.once()
 			r.Exec("INSERT INTO t VALUES (1, 'a', '10.0.0.5')")
 			if n := r.once().Backfills; n != 0 {
@@ -38,7 +39,8 @@ func TestEveryVersionOfTheSchemaGoesOnFromWhatItStored(t *testing.T) {
 			if filepath.Base(path) >= "v3.sql" {
 				r.want(counts("filtered"), `[1,"A"]:6`)
 				r.want(counts("dated"), "a:3 b:1")
-				r.want("SELECT (bucket AT TIME ZONE 'UTC')::date, item, count FROM freqsql.history ORDER BY bucket", "2026-11-30|b|1\n2026-12-01|a|3")
+				r.want("SELECT (bucket AT TIME ZONE 'UTC')::date, item, count FROM freqsql.history ORDER BY bucket",
+					"2026-11-30|b|1\n2026-12-01|a|3")
 			}
 		})
 	}

@@ -19,7 +19,8 @@ type scannable interface{ Scan(into ...any) error }
 type queryRow func(query string, args ...any) scannable
 
 func TestGoValues(t *testing.T) {
-	r := newRig(t, `CREATE TABLE t (path text); ALTER TABLE t REPLICA IDENTITY FULL; INSERT INTO t VALUES ('/a/b'), ('/c');
+	r := newRig(t, `CREATE TABLE t (path text); ALTER TABLE t REPLICA IDENTITY FULL;
+		INSERT INTO t VALUES ('/a/b'), ('/c');
 		CREATE TABLE stored (state bytea)`)
 	r.add(pgsink.Definition{Name: "top", Table: "t", Call: "topk(path, 2)"})
 	r.once()
@@ -83,7 +84,8 @@ func resultThroughPostgres(t *testing.T, query queryRow) {
 		}
 	}
 	var count core.Number
-	if err := query("SELECT count FROM freqsql.results WHERE pos = 1").Scan(&count); err != nil || count != core.Integer(1) {
+	err = query("SELECT count FROM freqsql.results WHERE pos = 1").Scan(&count)
+	if err != nil || count != core.Integer(1) {
 		t.Errorf("the count is %v (error: %v), want 1", count, err)
 	}
 }

@@ -9,8 +9,9 @@ import (
 )
 
 const (
-	defaultedTable = `CREATE TABLE t (id serial PRIMARY KEY); INSERT INTO t DEFAULT VALUES; ALTER TABLE t ADD x text DEFAULT 'z'`
-	numbersTable   = `CREATE TABLE t (id int, x int)`
+	defaultedTable = `CREATE TABLE t (id serial PRIMARY KEY); INSERT INTO t DEFAULT VALUES;
+		ALTER TABLE t ADD x text DEFAULT 'z'`
+	numbersTable = `CREATE TABLE t (id int, x int)`
 	// asTheFirstSchemaHadIt leaves in each shape only what the first version of the schema stored.
 	asTheFirstSchemaHadIt = `UPDATE freqsql.summaries SET shape = shape - 'columns' - 'types'`
 	// asTheSecondReleaseHadIt gives the column a hash of its whole catalog row in place of its definition.
@@ -28,36 +29,54 @@ func TestDDLDiscardsHistoryOnlyIfItemsMeanSomethingElse(t *testing.T) {
 		ddl   []string
 		want  string
 	}{
-		"VACUUM FULL of a default":    {defaultedTable, []string{"VACUUM FULL t"}, kept},
-		"statistics, VACUUM FULL":     {plainTable, []string{"ALTER TABLE t ALTER x SET STATISTICS 500", "VACUUM FULL t"}, kept},
-		"no change, VACUUM FULL":      {plainTable, []string{"ALTER TABLE t ALTER x TYPE text", "VACUUM FULL t"}, kept},
-		"NOT NULL and TRUNCATE":       {plainTable, []string{"TRUNCATE t; ALTER TABLE t ALTER x SET NOT NULL"}, kept},
-		"another column rewritten":    {plainTable, []string{"ALTER TABLE t ALTER x TYPE text, ALTER id TYPE bigint"}, kept},
-		"varchar":                     {plainTable, []string{"ALTER TABLE t ALTER x TYPE varchar"}, kept},
-		"varchar with a limit":        {plainTable, []string{"ALTER TABLE t ALTER x TYPE varchar(9)"}, kept},
-		"char":                        {plainTable, []string{"ALTER TABLE t ALTER x TYPE char(9)"}, kept},
-		"a domain":                    {plainTable, []string{"CREATE DOMAIN d AS text; ALTER TABLE t ALTER x TYPE d"}, kept},
-		"bigint":                      {numbersTable, []string{"ALTER TABLE t ALTER x TYPE bigint"}, kept},
-		"numeric":                     {numbersTable, []string{"ALTER TABLE t ALTER x TYPE numeric(9, 2)"}, kept},
-		"renamed and back":            {plainTable, []string{"ALTER TABLE t RENAME TO u", "ALTER TABLE u RENAME TO t"}, kept},
-		"an old shape":                {plainTable, []string{asTheFirstSchemaHadIt}, kept},
-		"an old shape, varchar":       {plainTable, []string{asTheFirstSchemaHadIt, "ALTER TABLE t ALTER x TYPE varchar(9)"}, kept},
+		"VACUUM FULL of a default": {defaultedTable, []string{"VACUUM FULL t"}, kept},
+		"statistics, VACUUM FULL": {plainTable, []string{
+			"ALTER TABLE t ALTER x SET STATISTICS 500", "VACUUM FULL t",
+		}, kept},
+		"no change, VACUUM FULL": {plainTable, []string{"ALTER TABLE t ALTER x TYPE text", "VACUUM FULL t"}, kept},
+		"NOT NULL and TRUNCATE":  {plainTable, []string{"TRUNCATE t; ALTER TABLE t ALTER x SET NOT NULL"}, kept},
+		"another column rewritten": {plainTable, []string{
+			"ALTER TABLE t ALTER x TYPE text, ALTER id TYPE bigint",
+		}, kept},
+		"varchar":              {plainTable, []string{"ALTER TABLE t ALTER x TYPE varchar"}, kept},
+		"varchar with a limit": {plainTable, []string{"ALTER TABLE t ALTER x TYPE varchar(9)"}, kept},
+		"char":                 {plainTable, []string{"ALTER TABLE t ALTER x TYPE char(9)"}, kept},
+		"a domain": {plainTable, []string{
+			"CREATE DOMAIN d AS text; ALTER TABLE t ALTER x TYPE d",
+		}, kept},
+		"bigint":  {numbersTable, []string{"ALTER TABLE t ALTER x TYPE bigint"}, kept},
+		"numeric": {numbersTable, []string{"ALTER TABLE t ALTER x TYPE numeric(9, 2)"}, kept},
+		"renamed and back": {plainTable, []string{
+			"ALTER TABLE t RENAME TO u", "ALTER TABLE u RENAME TO t",
+		}, kept},
+		"an old shape": {plainTable, []string{asTheFirstSchemaHadIt}, kept},
+		"an old shape, varchar": {plainTable, []string{
+			asTheFirstSchemaHadIt, "ALTER TABLE t ALTER x TYPE varchar(9)",
+		}, kept},
 		"an earlier column rewritten": {wideTable, []string{"ALTER TABLE t ALTER id TYPE bigint"}, kept},
-		"a later column rewritten":    {wideTable, []string{"ALTER TABLE t ALTER y TYPE bigint, ALTER x TYPE text"}, kept},
-		"a later column's USING":      {wideTable, []string{"ALTER TABLE t ALTER x TYPE text, ALTER y TYPE int USING -y"}, kept},
-		"an option and TRUNCATE":      {wideTable, []string{"TRUNCATE t; ALTER TABLE t ALTER x SET (n_distinct = 5)"}, kept},
-		"a released shape":            {wideTable, []string{asTheSecondReleaseHadIt}, kept},
+		"a later column rewritten": {wideTable, []string{
+			"ALTER TABLE t ALTER y TYPE bigint, ALTER x TYPE text",
+		}, kept},
+		"a later column's USING": {wideTable, []string{
+			"ALTER TABLE t ALTER x TYPE text, ALTER y TYPE int USING -y",
+		}, kept},
+		"an option and TRUNCATE": {wideTable, []string{
+			"TRUNCATE t; ALTER TABLE t ALTER x SET (n_distinct = 5)",
+		}, kept},
+		"a released shape": {wideTable, []string{asTheSecondReleaseHadIt}, kept},
 
 		"a released shape, USING": {wideTable, []string{asTheSecondReleaseHadIt, rewriteOfX}, keptWithGap},
 		"column replaced":         {plainTable, []string{"ALTER TABLE t DROP x, ADD x text"}, keptWithGap},
 		"table replaced":          {plainTable, []string{"DROP TABLE t; " + plainTable}, "1:2|s"},
 		"unpublished":             {plainTable, []string{"ALTER PUBLICATION freqsql_inserts DROP TABLE t"}, "1:2|s"},
 
-		"integer":               {plainTable, []string{"ALTER TABLE t ALTER x TYPE int USING ascii(x)"}, discarded},
-		"an old shape, integer": {plainTable, []string{asTheFirstSchemaHadIt, "ALTER TABLE t ALTER x TYPE int USING ascii(x)"}, discarded},
-		"USING":                 {plainTable, []string{rewriteOfX}, discarded},
-		"USING, among others":   {wideTable, []string{rewriteOfX}, discarded},
-		"USING, partitioned":    {partitionedTable, []string{rewriteOfX}, discarded},
+		"integer": {plainTable, []string{"ALTER TABLE t ALTER x TYPE int USING ascii(x)"}, discarded},
+		"an old shape, integer": {
+			plainTable, []string{asTheFirstSchemaHadIt, "ALTER TABLE t ALTER x TYPE int USING ascii(x)"}, discarded,
+		},
+		"USING":               {plainTable, []string{rewriteOfX}, discarded},
+		"USING, among others": {wideTable, []string{rewriteOfX}, discarded},
+		"USING, partitioned":  {partitionedTable, []string{rewriteOfX}, discarded},
 	}
 	shared := newRig(t, "SELECT")
 	for name, c := range cases {
@@ -119,14 +138,16 @@ func TestHistoryOutlivesAFailureAndRestartsDuringIt(t *testing.T) {
 	r.once()
 	r.want(counts("week"), "c:3")
 	r.want(counts("arrivals"), "c:3 a:2 b:1")
-	r.want("SELECT bool_and(complete_since > '"+back+"' AND message LIKE '%it had failed%no column%') FROM freqsql.status", "t")
+	r.want("SELECT bool_and(complete_since > '"+back+
+		"' AND message LIKE '%it had failed%no column%') FROM freqsql.status", "t")
 }
 
 func TestChangesOutliveAPartitionThatIsPublishedLate(t *testing.T) {
 	r := newRig(t, partitionedTable)
 	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 5)", Count: pgsink.Changes, Window: time.Hour})
 	r.start()
-	r.Exec("INSERT INTO t VALUES (2, 'c'); CREATE TABLE t3 PARTITION OF t FOR VALUES FROM (20) TO (30); ALTER TABLE t3 REPLICA IDENTITY FULL")
+	r.Exec(`INSERT INTO t VALUES (2, 'c'); CREATE TABLE t3 PARTITION OF t FOR VALUES FROM (20) TO (30);
+		ALTER TABLE t3 REPLICA IDENTITY FULL`)
 	r.await("SELECT count(*) FROM pg_publication_tables WHERE tablename = 't3' AND pubname = 'freqsql_changes'", "1")
 	r.once()
 	r.want(gaps, "NULL") // it was empty until it was published
@@ -197,7 +218,8 @@ func TestTheMigrationDatesASummaryThatHadStartedAgain(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := newRig(t, string(dump))
-	r.Exec("UPDATE freqsql.summaries SET message = 'started again at 2026-03-04T05:06:07Z, because the table has changed' WHERE name = 'window'")
+	r.Exec(`UPDATE freqsql.summaries
+		SET message = 'started again at 2026-03-04T05:06:07Z, because the table has changed' WHERE name = 'window'`)
 	r.must(r.client().Drop(t.Context(), "cm"))
 	r.want(gaps, "window")
 	r.want("SELECT complete_since = '2026-03-04T05:06:07Z', gap_reason FROM freqsql.summaries WHERE name = 'window'",

@@ -54,19 +54,22 @@ func (r *rig) breakSession(sink *pgsink.Sink) {
 func (r *rig) savedCount(name, item string) int64 {
 	r.t.Helper()
 	var state []byte
-	r.must(r.Connect().QueryRow(r.t.Context(), "SELECT state FROM freqsql.states WHERE summary = $1", name).Scan(&state))
+	r.must(r.Connect().QueryRow(r.t.Context(),
+		"SELECT state FROM freqsql.states WHERE summary = $1", name).Scan(&state))
 	count, err := udf.Estimate(state, core.Text(item), time.Time{}, udf.Env{})
 	r.must(err)
 	return count.Int()
 }
 
 func countOf(name, item string) string {
-	return fmt.Sprintf("SELECT round(sum(count), 1)::float8 FROM freqsql.results WHERE summary = '%s' AND item = '%s'", name, item)
+	return fmt.Sprintf("SELECT round(sum(count), 1)::float8 FROM freqsql.results WHERE summary = '%s' AND item = '%s'",
+		name, item)
 }
 
 func TestTheJournalKeepsAnswersAndEstimatesFreshAcrossCrashes(t *testing.T) {
 	r := newRig(t, `CREATE EXTENSION citext;
-		CREATE TABLE t (x text, name citext DEFAULT 'Ann', weight float8 DEFAULT 0.5, g int DEFAULT 1); ALTER TABLE t REPLICA IDENTITY FULL`)
+		CREATE TABLE t (x text, name citext DEFAULT 'Ann', weight float8 DEFAULT 0.5, g int DEFAULT 1);
+		ALTER TABLE t REPLICA IDENTITY FULL`)
 	for _, d := range []pgsink.Definition{
 		{Name: "rows", Call: "topk(x, 3)"},
 		{Name: "cm", Call: "cm_state(x)"},
@@ -148,7 +151,8 @@ func TestARunWithOnceHasTheRunningSinkSaveItsStates(t *testing.T) {
 }
 
 func TestOldEntriesDoNotCountForAGroupThatCameBack(t *testing.T) {
-	r := newRig(t, "CREATE TABLE t (x text, g int DEFAULT 1); ALTER TABLE t REPLICA IDENTITY FULL; INSERT INTO t VALUES ('a', 2)")
+	r := newRig(t, `CREATE TABLE t (x text, g int DEFAULT 1); ALTER TABLE t REPLICA IDENTITY FULL;
+		INSERT INTO t VALUES ('a', 2)`)
 	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 1)", GroupBy: "g"})
 	sink, _ := r.startJournalling(never)
 	for _, step := range []struct{ change, want string }{

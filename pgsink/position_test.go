@@ -14,12 +14,17 @@ import (
 
 func TestAGapInTheStreamRebuildsRowsAndKeepsHistory(t *testing.T) {
 	for name, gap := range map[string][]string{
-		"slot dropped":        {"SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots"},
-		"slot advanced":       {"SELECT pg_replication_slot_advance(slot_name, pg_current_wal_lsn()) FROM pg_replication_slots"},
+		"slot dropped": {"SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots"},
+		"slot advanced": {`SELECT pg_replication_slot_advance(slot_name, pg_current_wal_lsn())
+			FROM pg_replication_slots`},
 		"publication dropped": {"DROP PUBLICATION freqsql_inserts", "INSERT INTO t (x) VALUES ('d')"},
-		"publication altered": {"ALTER PUBLICATION freqsql_changes SET (publish = 'update')", "DELETE FROM t WHERE id = 1"},
-		"WAL removed": {strings.Repeat("SELECT pg_logical_emit_message(false, 'other', ''), pg_switch_wal(); ", 4), "CHECKPOINT",
-			"DO $$ BEGIN ASSERT (SELECT wal_status = 'lost' FROM pg_replication_slots); END $$"},
+		"publication altered": {
+			"ALTER PUBLICATION freqsql_changes SET (publish = 'update')", "DELETE FROM t WHERE id = 1",
+		},
+		"WAL removed": {
+			strings.Repeat("SELECT pg_logical_emit_message(false, 'other', ''), pg_switch_wal(); ", 4),
+			"CHECKPOINT", "DO $$ BEGIN ASSERT (SELECT wal_status = 'lost' FROM pg_replication_slots); END $$",
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, plainTable, "max_slot_wal_keep_size=16MB")
@@ -38,7 +43,8 @@ func TestAGapInTheStreamRebuildsRowsAndKeepsHistory(t *testing.T) {
 			r.once()
 			r.wantExact("s")
 			r.want(gaps, "arrivals hot")
-			r.want("SELECT complete_since > '"+gapEnd+"', message LIKE '%may be missing, because the %' FROM freqsql.status WHERE summary = 'hot'", "t|t")
+			r.want("SELECT complete_since > '"+gapEnd+
+				"', message LIKE '%may be missing, because the %' FROM freqsql.status WHERE summary = 'hot'", "t|t")
 			r.Exec("INSERT INTO t (x) VALUES ('e')")
 			r.once()
 			r.wantExact("s")
@@ -67,7 +73,8 @@ func TestAnIdleSinkDropsTheSlotOnceItIsFree(t *testing.T) {
 	config, err := pgconn.ParseConfig(r.DSN)
 	r.must(err)
 	holder, err := pgstream.Open(t.Context(), config, pgstream.Options{
-		Slot: r.Text("SELECT slot FROM freqsql.sink"), Publications: []string{"freqsql_inserts"}, ReportEvery: time.Second,
+		Slot:         r.Text("SELECT slot FROM freqsql.sink"),
+		Publications: []string{"freqsql_inserts"}, ReportEvery: time.Second,
 	})
 	r.must(err)
 	r.await("SELECT active FROM pg_replication_slots", "t")
@@ -79,7 +86,8 @@ func TestAnIdleSinkDropsTheSlotOnceItIsFree(t *testing.T) {
 }
 
 func TestADumpRestoredOnAnotherServerIsRebuilt(t *testing.T) {
-	r := newRig(t, plainTable+strings.Repeat("SELECT pg_logical_emit_message(false, 'other', ''), pg_switch_wal(); ", 3))
+	r := newRig(t,
+		plainTable+strings.Repeat("SELECT pg_logical_emit_message(false, 'other', ''), pg_switch_wal(); ", 3))
 	r.add(topOf("s"))
 	r.add(pgsink.Definition{Name: "hot", Table: "t", Call: "topk(x, 5)", Count: pgsink.Changes})
 	r.once()
@@ -91,7 +99,8 @@ func TestADumpRestoredOnAnotherServerIsRebuilt(t *testing.T) {
 	restored.add(topOf("placeholder"))
 	restored.Exec("TRUNCATE freqsql.sink, freqsql.summaries CASCADE")
 	for _, table := range []string{"sink", "summaries", "groups", "answers"} {
-		restored.Exec("INSERT INTO freqsql."+table+" OVERRIDING SYSTEM VALUE SELECT * FROM json_populate_recordset(NULL::freqsql."+table+", $1::text::json)",
+		restored.Exec("INSERT INTO freqsql."+table+
+			" OVERRIDING SYSTEM VALUE SELECT * FROM json_populate_recordset(NULL::freqsql."+table+", $1::text::json)",
 			r.Text("SELECT json_agg(r) FROM freqsql."+table+" r"))
 	}
 	restored.once()

@@ -74,13 +74,16 @@ func (c *Client) read(ctx context.Context, work func(version int) error) error {
 		return work(version)
 	})
 	if pgdb.HasCode(err, pgerrcode.LockNotAvailable) {
-		return fmt.Errorf("a table has been locked for %v; find the holder in pg_locks, or try again: %w", store.LongLockWait, err)
+		return fmt.Errorf("a table has been locked for %v; find the holder in pg_locks, or try again: %w",
+			store.LongLockWait, err)
 	}
 	return publicError(c.watcher.Explain(err))
 }
 
 // readSummary is read for one summary.
-func (c *Client) readSummary(ctx context.Context, name string, work func(stored store.Record, version int) error) error {
+func (c *Client) readSummary(
+	ctx context.Context, name string, work func(stored store.Record, version int) error,
+) error {
 	return c.read(ctx, func(version int) error {
 		if version == 0 {
 			return notFound(c.conn, name)
@@ -114,22 +117,28 @@ func (c *Client) status(ctx context.Context, version int) (s Status, err error) 
 	err = c.conn.QueryRow(ctx, `
 		SELECT replica, coalesce(CASE WHEN replica THEN slot ELSE slot_name END, ''),
 			coalesce(CASE WHEN replica THEN stored_at >= now() - interval '20 seconds' ELSE active END, false),
-			coalesce(position::text, ''), as_of, now(), greatest(log_end - position, 0)::int8, greatest(log_end - restart_lsn, 0)::int8,
+			coalesce(position::text, ''), as_of, now(), greatest(log_end - position, 0)::int8,
+			greatest(log_end - restart_lsn, 0)::int8,
 			NOT replica AND current_setting('max_slot_wal_keep_size') = '-1'
 		FROM freqsql.sink CROSS JOIN pg_is_in_recovery() replica
-		CROSS JOIN LATERAL (SELECT CASE WHEN replica THEN pg_last_wal_replay_lsn() ELSE pg_current_wal_lsn() END) l (log_end)
+		CROSS JOIN LATERAL (
+			SELECT CASE WHEN replica THEN pg_last_wal_replay_lsn() ELSE pg_current_wal_lsn() END) l (log_end)
 		LEFT JOIN pg_replication_slots ON NOT replica AND slot_name = `+store.SlotName).
 		Scan(&s.Replica, &s.Slot, &s.Running, &s.Position, &asOf, &now, &s.LagBytes, &s.RetainedBytes, &s.Unlimited)
 	if err != nil {
 		return s, err
 	}
 	if asOf.Valid {
-		s.AsOf, s.Lag = asOf.Time, max(now.Sub(asOf.Time), 0)
+		s.AsOf = asOf.Time
+		s.Lag = max(now.Sub(asOf.Time), 0)
 	}
 	s.Unwritable, err = pgdb.QueryAll[string](ctx, c.conn, `
-		SELECT prrelid::regclass::text FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid JOIN pg_class c ON c.oid = prrelid
-		WHERE pubname = $1 AND relreplident <> 'f' AND NOT EXISTS (SELECT FROM pg_index WHERE indrelid = prrelid AND indimmediate
-			AND (relreplident = 'd' AND indisprimary OR relreplident = 'i' AND indisreplident)) ORDER BY 1`, plan.ChangesPublication)
+		SELECT prrelid::regclass::text FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid
+			JOIN pg_class c ON c.oid = prrelid
+		WHERE pubname = $1 AND relreplident <> 'f' AND NOT EXISTS (
+			SELECT FROM pg_index WHERE indrelid = prrelid AND indimmediate
+				AND (relreplident = 'd' AND indisprimary OR relreplident = 'i' AND indisreplident)) ORDER BY 1`,
+		plan.ChangesPublication)
 	if err != nil {
 		return s, err
 	}
@@ -139,11 +148,13 @@ func (c *Client) status(ctx context.Context, version int) (s Status, err error) 
 		SELECT name, format('%I.%I', schema_name, table_name), call, counts, group_by, max_groups, window_micros * 1000,
 			CASE WHEN $1 THEN s.state ELSE v.state END, CASE WHEN $1 THEN s.message ELSE v.message END,
 			(SELECT count(*) FROM freqsql.groups WHERE summary_id = s.id),
-			(to_jsonb(v) ->> 'complete_since')::timestamptz, coalesce((to_jsonb(v) ->> 'skipped')::int8, 0), `+store.LaterDefinition+`
-		FROM freqsql.summaries s JOIN freqsql.status v ON summary = name ORDER BY name`, ignoresView) // the rows carry the error
+			(to_jsonb(v) ->> 'complete_since')::timestamptz, coalesce((to_jsonb(v) ->> 'skipped')::int8, 0),
+			`+store.LaterDefinition+`
+		FROM freqsql.summaries s JOIN freqsql.status v ON summary = name ORDER BY name`, ignoresView)
 	s.Summaries, err = pgx.CollectRows(rows, func(row pgx.CollectableRow) (r SummaryStatus, err error) {
 		var completeSince pgtype.Timestamptz
-		err = row.Scan(&r.Name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups, (*int64)(&r.Window), &r.State, &r.Message, &r.Groups,
+		err = row.Scan(&r.Name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups,
+			(*int64)(&r.Window), &r.State, &r.Message, &r.Groups,
 			&completeSince, &r.Skipped, &r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep))
 		r.CompleteSince = completeSince.Time
 		return r, err
@@ -173,7 +184,8 @@ func (c *Client) results(ctx context.Context, stored store.Record, only store.Gr
 	if r, err := plan.Parse(stored.Definition); err != nil {
 		return nil, err
 	} else if !r.ListsItems() {
-		return nil, fault.New(core.ErrMismatch, "the summary %s keeps no items to list; ask it about one with estimate", plan.Quoted(name))
+		return nil, fault.New(core.ErrMismatch, "the summary %s keeps no items to list; ask it about one with estimate",
+			plan.Quoted(name))
 	}
 	rows, _ := c.conn.Query(ctx, `
 		SELECT group_key, pos, item, count::text, low::text, high::text, certain::int, residual::text, rate
@@ -187,11 +199,15 @@ func (c *Client) results(ctx context.Context, stored store.Record, only store.Gr
 		certain                pgtype.Int8
 		rate                   pgtype.Float8
 	)
-	_, err := pgx.ForEachRow(rows, []any{&key, &pos, &item, &count, &low, &high, &certain, &residual, &rate}, func() error {
+	columns := []any{&key, &pos, &item, &count, &low, &high, &certain, &residual, &rate}
+	_, err := pgx.ForEachRow(rows, columns, func() error {
 		if pos == 1 || len(groups) == 0 {
 			groups = append(groups, Group{Key: store.TextItem(key)})
 		}
-		row := udf.Row{Item: core.Text(item), Count: plan.ParseNumber(count), Low: plan.ParseNumber(low), High: plan.ParseNumber(high)}
+		row := udf.Row{
+			Item: core.Text(item), Count: plan.ParseNumber(count),
+			Low: plan.ParseNumber(low), High: plan.ParseNumber(high),
+		}
 		if certain.Valid {
 			row.Certain = core.Int(certain.Int64)
 		}

@@ -13,7 +13,9 @@ import (
 
 // GroupResults returns one group's rows of freqsql.results, and the keys of all the groups that have an answer,
 // now or in a bucket. A summary of the kind [Estimates] has keys and no rows.
-func (c *Client) GroupResults(ctx context.Context, name string, key core.Item) (rows []udf.Row, keys []core.Item, err error) {
+func (c *Client) GroupResults(
+	ctx context.Context, name string, key core.Item,
+) (rows []udf.Row, keys []core.Item, err error) {
 	err = c.readSummary(ctx, name, func(stored store.Record, _ int) (err error) {
 		keys, err = c.groupKeys(ctx, stored)
 		if err != nil || kindOf(stored.Definition) == Estimates {
@@ -35,7 +37,8 @@ func (c *Client) groupKeys(ctx context.Context, stored store.Record) ([]core.Ite
 	case stored.State == store.StateFailed:
 	case stored.Bucket != 0:
 		texts, err = pgdb.QueryAll[pgtype.Text](ctx, c.conn,
-			"SELECT key FROM freqsql.groups WHERE summary_id = $1 AND missed_pane = 0 ORDER BY 1 NULLS FIRST", stored.ID)
+			"SELECT key FROM freqsql.groups WHERE summary_id = $1 AND missed_pane = 0 ORDER BY 1 NULLS FIRST",
+			stored.ID)
 	case kindOf(stored.Definition) == Estimates:
 		texts, err = pgdb.QueryAll[pgtype.Text](ctx, c.conn,
 			"SELECT key FROM freqsql.groups WHERE summary_id = $1 ORDER BY 1 NULLS FIRST", stored.ID)

@@ -19,15 +19,19 @@ func TestRefusalsLeaveNothingAndTheirMendsWork(t *testing.T) {
 		{"a deferrable key", "CREATE TABLE t (x text PRIMARY KEY DEFERRABLE)", "", "old values"},
 		{"a dropped identity index", `CREATE TABLE t (x text NOT NULL); CREATE UNIQUE INDEX i ON t (x);
 			ALTER TABLE t REPLICA IDENTITY USING INDEX i; DROP INDEX i`, "", "old values"},
-		{"a key that only includes it", "CREATE TABLE t (id int, x text, PRIMARY KEY (id) INCLUDE (x))", "", "old values"},
-		{"a FULL root over default leaves", `CREATE TABLE t (x text) PARTITION BY LIST (x); ALTER TABLE t REPLICA IDENTITY FULL;
-			CREATE TABLE t1 PARTITION OF t FOR VALUES IN ('b'); CREATE TABLE t2 PARTITION OF t DEFAULT`, "", "public.t1 does not log"},
+		{"a key that only includes it",
+			"CREATE TABLE t (id int, x text, PRIMARY KEY (id) INCLUDE (x))", "", "old values"},
+		{"a FULL root over default leaves", `CREATE TABLE t (x text) PARTITION BY LIST (x);
+			ALTER TABLE t REPLICA IDENTITY FULL;
+			CREATE TABLE t1 PARTITION OF t FOR VALUES IN ('b'); CREATE TABLE t2 PARTITION OF t DEFAULT`,
+			"", "public.t1 does not log"},
 		{"unlogged", "CREATE UNLOGGED TABLE t (x text PRIMARY KEY)", "", "not logged"},
 		{"no table", "SELECT", "", "no table"},
 		{"a view", "CREATE VIEW t AS SELECT 'a' x", "", "not an ordinary table"},
 		{"no column", "CREATE TABLE t (y text PRIMARY KEY)", "", `no column "x"`},
 		{"a system column", "CREATE TABLE t (y text PRIMARY KEY)", "topk(xmin, 1)", `no column "xmin"`},
-		{"a generated column of a type with no equality", "CREATE TABLE t (y json, x json GENERATED ALWAYS AS (y) STORED)", "", "json"},
+		{"a generated column of a type with no equality",
+			"CREATE TABLE t (y json, x json GENERATED ALWAYS AS (y) STORED)", "", "json"},
 		{"a nondeterministic collation", "CREATE TABLE t (x text COLLATE blind PRIMARY KEY)", "", "nondeterministic"},
 		{"a type with no equality", "CREATE TABLE t (x json)", "", "json"},
 	} {
@@ -59,12 +63,14 @@ func TestBadDefinitions(t *testing.T) {
 	r := newRig(t, plainTable)
 	r.add(topOf("taken"))
 	for reason, change := range map[string]func(*pgsink.Definition){
-		"exists":              func(d *pgsink.Definition) { d.Name = "taken" },
-		"printable":           func(d *pgsink.Definition) { d.Name = "a\x1b" },
-		"public.requests":     func(d *pgsink.Definition) { d.Table = "t; DROP TABLE t" },
-		"cm_state":            func(d *pgsink.Definition) { d.Call = "cm_estimate(x, 'a')" },
-		"cannot subtract":     func(d *pgsink.Definition) { d.Call = "cm_state(x, 1, 'method=conservative')" },
-		"follow deletes":      func(d *pgsink.Definition) { d.Call, d.Count = "decayed_freq(x, id, 1, 1)", pgsink.Rows },
+		"exists":          func(d *pgsink.Definition) { d.Name = "taken" },
+		"printable":       func(d *pgsink.Definition) { d.Name = "a\x1b" },
+		"public.requests": func(d *pgsink.Definition) { d.Table = "t; DROP TABLE t" },
+		"cm_state":        func(d *pgsink.Definition) { d.Call = "cm_estimate(x, 'a')" },
+		"cannot subtract": func(d *pgsink.Definition) { d.Call = "cm_state(x, 1, 'method=conservative')" },
+		"follow deletes": func(d *pgsink.Definition) {
+			d.Call, d.Count = "decayed_freq(x, id, 1, 1)", pgsink.Rows
+		},
 		"no commit time":      func(d *pgsink.Definition) { d.Window, d.Count = time.Hour, pgsink.Rows },
 		"a second":            func(d *pgsink.Definition) { d.Window = time.Millisecond },
 		"want one expression": func(d *pgsink.Definition) { d.GroupBy = "x, id" },
@@ -73,7 +79,8 @@ func TestBadDefinitions(t *testing.T) {
 	} {
 		d := topOf("s")
 		change(&d)
-		if err := r.client().Add(t.Context(), d); !errors.Is(err, core.ErrInvalid) || !strings.Contains(err.Error(), reason) {
+		err := r.client().Add(t.Context(), d)
+		if !errors.Is(err, core.ErrInvalid) || !strings.Contains(err.Error(), reason) {
 			t.Errorf("%+v gives %v; want %q", d, err, reason)
 		}
 	}
@@ -105,7 +112,8 @@ func TestARoleWithNoRightsIsToldEachOne(t *testing.T) {
 	sink.DB = r.cluster.Database(t)
 	sink.DSN = r.cluster.DSN(admin.Name, "sink")
 	var mends []string
-	for err := sink.client().Add(t.Context(), topOf("s")); err != nil; err = sink.client().Add(t.Context(), topOf("s")) {
+	add := func() error { return sink.client().Add(t.Context(), topOf("s")) }
+	for err := add(); err != nil; err = add() {
 		refusal, _ := errors.AsType[*pgsink.RefusalError](err)
 		if refusal == nil || len(refusal.Mend) == 0 || len(mends) > 10 {
 			t.Fatal(err)
@@ -113,13 +121,15 @@ func TestARoleWithNoRightsIsToldEachOne(t *testing.T) {
 		mends = append(mends, refusal.Mend...)
 		r.Exec(strings.Join(refusal.Mend, " "))
 	}
-	want := fmt.Sprintf("ALTER ROLE sink REPLICATION; GRANT CREATE ON DATABASE %s TO sink; GRANT app TO sink; GRANT SELECT ON public.t TO sink; ALTER ROLE sink BYPASSRLS;", admin.Name)
+	want := fmt.Sprintf("ALTER ROLE sink REPLICATION; GRANT CREATE ON DATABASE %s TO sink; GRANT app TO sink; "+
+		"GRANT SELECT ON public.t TO sink; ALTER ROLE sink BYPASSRLS;", admin.Name)
 	if got := strings.Join(mends, " "); got != want {
 		t.Errorf("the mends are\n%s\nwant\n%s", got, want)
 	}
 	sink.once()
 	r.wantExact("s")
-	r.want("SELECT has_table_privilege('app', 'freqsql.results', 'SELECT') OR has_schema_privilege('app', 'freqsql', 'USAGE')", "f")
+	r.want(`SELECT has_table_privilege('app', 'freqsql.results', 'SELECT')
+		OR has_schema_privilege('app', 'freqsql', 'USAGE')`, "f")
 }
 
 func TestCountingInsertsLeavesATableWithNoIdentityWritable(t *testing.T) {

@@ -14,7 +14,8 @@ import (
 
 // SeriesOptions choose what [Client.Series] returns.
 type SeriesOptions struct {
-	// From and To are as for [Client.History]. The span is cut to the time from the oldest bucket that is kept to the present.
+	// From and To are as for [Client.History]. The span is cut to the time from the oldest bucket that is kept to
+	// the present.
 	From, To time.Time
 	// Items and Steps are the most to return of each.
 	Items, Steps int
@@ -41,7 +42,8 @@ type ItemSeries struct {
 // so an item lacks its counts in the buckets that do not list it.
 func (c *Client) Series(ctx context.Context, name string, key core.Item, o SeriesOptions) (series Series, err error) {
 	if o.Items < 1 || o.Steps < 1 {
-		return Series{}, plan.Invalid("a series of %d items and %d steps is empty; want 1 or more of each", o.Items, o.Steps)
+		return Series{}, plan.Invalid("a series of %d items and %d steps is empty; want 1 or more of each",
+			o.Items, o.Steps)
 	}
 	if err := checkSpan(o.From, o.To); err != nil {
 		return Series{}, err
@@ -88,7 +90,8 @@ func (c *Client) series(ctx context.Context, stored store.Record, key pgtype.Tex
 			WHERE summary = $1 AND group_key IS NOT DISTINCT FROM $2 AND bucket BETWEEN $3 AND $4 GROUP BY 1, 2
 		), top AS (SELECT item, sum(count) AS total FROM steps GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT $6)
 		SELECT item, step, count::text FROM top JOIN steps USING (item) ORDER BY total DESC, item`,
-		stored.Name, key, r.Periods().PaneStart(first), r.Periods().PaneStart(last), int64(series.Step/time.Second), o.Items) // the rows carry the error
+		stored.Name, key, r.Periods().PaneStart(first), r.Periods().PaneStart(last), int64(series.Step/time.Second),
+		o.Items) // the rows carry the error
 	var item, count string
 	var step int
 	_, err = pgx.ForEachRow(rows, []any{&item, &step, &count}, func() error {

@@ -163,5 +163,6 @@ func (s *Sink) consumerOptions() follow.Options {
 
 // isAccessDenied reports whether the login, the database or the role's privileges are wrong.
 func isAccessDenied(err error) bool {
-	return pgdb.InClass(err, pgerrcode.InvalidAuthorizationSpecification) || pgdb.HasCode(err, pgerrcode.InvalidCatalogName, pgerrcode.InsufficientPrivilege)
+	return pgdb.InClass(err, pgerrcode.InvalidAuthorizationSpecification) ||
+		pgdb.HasCode(err, pgerrcode.InvalidCatalogName, pgerrcode.InsufficientPrivilege)
 }

@@ -27,7 +27,9 @@ func TestABadRowIsSkippedAndDeletingItLeavesTheSummaryRight(t *testing.T) {
 	cases := map[string]struct{ call, groupBy, bad, item, reason string }{
 		"long":    {"topk(x, 5)", "", "x) VALUES (repeat('x', 1100000)", "10.0.0.1", "bytes"},
 		"address": {"hhh_prefix(x, 0.9)", "", "x) VALUES ('unknown'", "10.0.0.1/32", "'unknown'"},
-		"allowed": {"hhh_prefix(x, 0.9, 1, 'invalid=skip')", "", "x) VALUES ('unknown'", "10.0.0.1/32", "hierarchy=domain in"},
+		"allowed": {
+			"hhh_prefix(x, 0.9, 1, 'invalid=skip')", "", "x) VALUES ('unknown'", "10.0.0.1/32", "hierarchy=domain in",
+		},
 		"nan":     {"topk(x, 5, w)", "", "w) VALUES ('NaN'", "10.0.0.1", "NaN"},
 		"endless": {"topk(x, 5, w)", "", "w) VALUES ('Infinity'", "10.0.0.1", "finite"},
 		"largest": {"topk(x, 5, w)", "", "w) VALUES (9223372036854775807", "10.0.0.1", "overflow"},
@@ -60,7 +62,8 @@ func TestABadRowIsSkippedAndDeletingItLeavesTheSummaryRight(t *testing.T) {
 		}
 	}
 	for name, c := range cases {
-		r.Exec("CREATE TABLE " + name + " (id serial, x text DEFAULT '10.0.0.1', w numeric DEFAULT 1, g text, good bool); ALTER TABLE " + name + " REPLICA IDENTITY FULL")
+		r.Exec("CREATE TABLE " + name + " (id serial, x text DEFAULT '10.0.0.1', w numeric DEFAULT 1, g text, " +
+			"good bool); ALTER TABLE " + name + " REPLICA IDENTITY FULL")
 		r.add(pgsink.Definition{Name: name, Table: name, Call: c.call, GroupBy: c.groupBy})
 	}
 	insert()
@@ -104,7 +107,8 @@ func TestWeightsThatOverflowTogether(t *testing.T) {
 func TestABadTimeIsSkippedAndAFutureOneCannotOutweighThePresent(t *testing.T) {
 	const rows = `INSERT INTO t SELECT x, at, CASE WHEN isfinite(at) THEN extract(epoch FROM at) * 1000 ELSE 'NaN' END,
 		CASE WHEN isfinite(at) THEN extract(epoch FROM at) * 1000000000 ELSE 'NaN' END FROM (VALUES
-		('ahead', now() + '7 days'), ('now', now()), ('never', 'infinity'), ('now', now()), ('old', now() - '1 day'::interval)) v (x, at);`
+		('ahead', now() + '7 days'), ('now', now()), ('never', 'infinity'), ('now', now()),
+		('old', now() - '1 day'::interval)) v (x, at);`
 	r := newRig(t, "CREATE TABLE t (x text, at timestamptz, ms float8, ns numeric);"+rows)
 	calls := map[string]string{
 		"at": "decayed_freq(x, at, 10, '10h')",
@@ -145,7 +149,10 @@ func TestBadStatesAndUnstorableItemsCostNoHistory(t *testing.T) {
 			r.DB = r.cluster.Open(t, "other")
 			r.Exec("CREATE TABLE states (state bytea, at timestamptz DEFAULT 'yesterday')")
 			r.add(pgsink.Definition{Name: "s", Table: "states", Call: "summary_merge(state)", Window: time.Hour})
-			r.add(pgsink.Definition{Name: "past", Table: "states", Call: "summary_merge(state)", Count: pgsink.Inserts, Time: "at", Bucket: oneDay, Keep: 1000 * oneDay})
+			r.add(pgsink.Definition{
+				Name: "past", Table: "states", Call: "summary_merge(state)",
+				Count: pgsink.Inserts, Time: "at", Bucket: oneDay, Keep: 1000 * oneDay,
+			})
 			insertStateOf(r, "topk_state", "a")
 			r.once()
 			r.Exec("UPDATE freqsql.panes SET pane = pane - 1 WHERE row_count = 0") // the window's
@@ -156,7 +163,8 @@ func TestBadStatesAndUnstorableItemsCostNoHistory(t *testing.T) {
 			r.once()
 			r.want(counts("s"), `a:1 b\x00\xff:1 `+kanji+":1")
 			r.wantSkipped("s", 2, "state")
-			r.want("SELECT string_agg(item || ':' || count, ' ' ORDER BY pos) FROM freqsql.history", r.Text(counts("s")))
+			r.want("SELECT string_agg(item || ':' || count, ' ' ORDER BY pos) FROM freqsql.history",
+				r.Text(counts("s")))
 		})
 	}
 }
@@ -165,7 +173,8 @@ func TestTheBackfillSkipsAValueWithNoFormInUTF8(t *testing.T) {
 	r := newRig(t, "CREATE DATABASE other ENCODING 'WIN1252' LOCALE 'C' TEMPLATE template0")
 	r.DB = r.cluster.Open(t, "other")
 	r.Exec(`CREATE TABLE t (n int, x text); ALTER TABLE t REPLICA IDENTITY FULL;
-		INSERT INTO t SELECT n, CASE WHEN n IN (1, 2, 500, 501, 502, 700, 1000) THEN E'\x81' ELSE 'a' END FROM generate_series(1, 1000) n`)
+		INSERT INTO t SELECT n, CASE WHEN n IN (1, 2, 500, 501, 502, 700, 1000) THEN E'\x81' ELSE 'a' END
+		FROM generate_series(1, 1000) n`)
 	r.add(topOf("s"))
 	r.once()
 	r.want(counts("s"), "a:993")
@@ -179,7 +188,8 @@ func TestTheBackfillSkipsAValueWithNoFormInUTF8(t *testing.T) {
 // wantWholeGroups checks that each group shown has all its rows, and that every other row is reported.
 func (r *rig) wantWholeGroups(name string) {
 	r.t.Helper()
-	r.want(`SELECT count(*) FROM (SELECT group_key, sum(count) n FROM freqsql.results WHERE summary = '`+name+`' GROUP BY 1) shown
+	r.want(`SELECT count(*) FROM (SELECT group_key, sum(count) n FROM freqsql.results
+		WHERE summary = '`+name+`' GROUP BY 1) shown
 		LEFT JOIN (SELECT g::text group_key, count(*) n FROM t WHERE w = 1 GROUP BY 1) exact USING (group_key)
 		WHERE shown.n IS DISTINCT FROM exact.n`, "0")
 	r.want(`SELECT skipped + (SELECT coalesce(sum(count), 0)::int FROM freqsql.results WHERE summary = name)
@@ -226,7 +236,9 @@ func TestGroupsPastTheLimitAreSkippedAndNoneIsShownInPart(t *testing.T) {
 
 func TestAGroupIsHiddenUntilItsRefusedRowsHaveLeftTheWindow(t *testing.T) {
 	r := newRig(t, "CREATE TABLE t (g text, x text DEFAULT 'x')")
-	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 5)", GroupBy: "g", MaxGroups: 2, Window: 24 * time.Hour})
+	r.add(pgsink.Definition{
+		Name: "s", Table: "t", Call: "topk(x, 5)", GroupBy: "g", MaxGroups: 2, Window: 24 * time.Hour,
+	})
 	r.Exec("INSERT INTO t VALUES ('a'), ('b'), ('refused')")
 	r.once()
 	r.want(counts("s"), "a:x:1 b:x:1")
@@ -248,7 +260,8 @@ func TestNoCountOfRowsIsNegative(t *testing.T) {
 	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 10, 1, 'capacity=16')"})
 	r.once()
 	r.Exec(`UPDATE freqsql.summaries SET churn_built_at = now() + '1 day';
-		INSERT INTO t (x) SELECT generate_series(1, 5000); DELETE FROM t WHERE id < 4990; INSERT INTO t (x) VALUES ('c')`)
+		INSERT INTO t (x) SELECT generate_series(1, 5000); DELETE FROM t WHERE id < 4990;
+		INSERT INTO t (x) VALUES ('c')`)
 	if n := r.once().Backfills; n != 0 {
 		t.Errorf("%d rebuilds", n)
 	}

@@ -38,7 +38,9 @@ func (c *Client) GroupHistory(ctx context.Context, name string, key core.Item, f
 	return c.readSpan(ctx, name, store.OnlyGroup(key), from, to)
 }
 
-func (c *Client) readSpan(ctx context.Context, name string, only store.GroupFilter, from, to time.Time) (span Span, err error) {
+func (c *Client) readSpan(
+	ctx context.Context, name string, only store.GroupFilter, from, to time.Time,
+) (span Span, err error) {
 	if err := checkSpan(from, to); err != nil {
 		return Span{}, err
 	}
@@ -57,7 +59,8 @@ func checkSpan(from, to time.Time) error {
 		return err
 	}
 	if !to.IsZero() && !from.Before(to) {
-		return plan.Invalid("the span from %s to %s is empty; want an end after the start, since the end is not included",
+		return plan.Invalid("the span from %s to %s is empty; want an end after the start, "+
+			"since the end is not included",
 			from.UTC().Format(time.RFC3339Nano), to.UTC().Format(time.RFC3339Nano))
 	}
 	return nil
@@ -71,9 +74,11 @@ func parseBucketed(stored store.Record) (plan.Spec, error) {
 	case err != nil:
 		return r, err
 	case r.Bucket == 0:
-		return r, fault.New(core.ErrMismatch, "the summary %s has no buckets, so it cannot answer for a span of time; add one with --bucket and --keep", name)
+		return r, fault.New(core.ErrMismatch, "the summary %s has no buckets, "+
+			"so it cannot answer for a span of time; add one with --bucket and --keep", name)
 	case !r.ListsItems():
-		return r, fault.New(core.ErrMismatch, "the summary %s keeps no items to list; ask it about one with estimate", name)
+		return r, fault.New(core.ErrMismatch, "the summary %s keeps no items to list; ask it about one with estimate",
+			name)
 	case stored.State == store.StateFailed:
 		return r, fmt.Errorf("the summary %s has failed: %s", name, stored.Message)
 	}
@@ -81,7 +86,9 @@ func parseBucketed(stored store.Record) (plan.Spec, error) {
 }
 
 // history runs in a transaction that only reads, perhaps on a replica, and on any version of the schema.
-func (c *Client) history(ctx context.Context, stored store.Record, only store.GroupFilter, from, to time.Time) (Span, error) {
+func (c *Client) history(
+	ctx context.Context, stored store.Record, only store.GroupFilter, from, to time.Time,
+) (Span, error) {
 	r, err := parseBucketed(stored)
 	if err != nil {
 		return Span{}, err
@@ -106,7 +113,9 @@ func (c *Client) history(ctx context.Context, stored store.Record, only store.Gr
 }
 
 // mergeBuckets holds the counts of one group at a time.
-func mergeBuckets(ctx context.Context, conn *pgx.Conn, p *plan.Plan, buckets store.BucketSpan) (groups []Group, err error) {
+func mergeBuckets(
+	ctx context.Context, conn *pgx.Conn, p *plan.Plan, buckets store.BucketSpan,
+) (groups []Group, err error) {
 	var merger *stateMerger
 	var mergedKey core.Item
 	finishGroup := func() error {

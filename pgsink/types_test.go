@@ -18,7 +18,8 @@ type typedTables struct {
 }
 
 func newTypedTables(t *testing.T) typedTables {
-	db := pgtest.New(t, "timezone=Asia/Kolkata", "datestyle=SQL, DMY", "intervalstyle=iso_8601", "bytea_output=escape", "extra_float_digits=0").Database(t)
+	db := pgtest.New(t, "timezone=Asia/Kolkata", "datestyle=SQL, DMY", "intervalstyle=iso_8601",
+		"bytea_output=escape", "extra_float_digits=0").Database(t)
 	db.Exec(pgtest.SampleTypes)
 	client, err := pgsink.Connect(t.Context(), db.DSN)
 	if err != nil {
@@ -49,11 +50,14 @@ func (db typedTables) catchUp() pgsink.Stats {
 
 // checkSample compares by the type's own equality, so any spelling of a value will do.
 func (db typedTables) checkSample(when, table string, s pgtest.Sample) {
-	for _, c := range []struct{ summary, column, rows string }{{table + "_items", "item", "x IS NOT NULL"}, {table + "_groups", "group_key", "true"}} {
+	for _, c := range []struct{ summary, column, rows string }{
+		{table + "_items", "item", "x IS NOT NULL"}, {table + "_groups", "group_key", "true"},
+	} {
 		differences := db.Text(fmt.Sprintf(`
 			WITH want AS (SELECT x, count(*)::numeric FROM %s WHERE %s GROUP BY x),
 				got AS (SELECT %s::%s, count::numeric FROM freqsql.results WHERE summary = $1)
-			(SELECT 'lacks', * FROM (TABLE want EXCEPT ALL TABLE got) d) UNION ALL (SELECT 'has', * FROM (TABLE got EXCEPT ALL TABLE want) d)`,
+			(SELECT 'lacks', * FROM (TABLE want EXCEPT ALL TABLE got) d)
+			UNION ALL (SELECT 'has', * FROM (TABLE got EXCEPT ALL TABLE want) d)`,
 			table, c.rows, c.column, s.Type), c.summary)
 		if differences != "" {
 			db.t.Errorf("%s, %s as %s (%s):\n%s", when, s.Type, c.column,
@@ -85,7 +89,8 @@ func TestEveryTypeCountsAsGroupByDoes(t *testing.T) {
 		db.Exec("INSERT INTO "+table+" (x) SELECT v::"+s.Type+" FROM unnest($1::text[] || NULL::text) v", s.Values)
 	}
 	each(func(table string, s pgtest.Sample) {
-		db.Exec(fmt.Sprintf("CREATE TABLE %s (id serial, one int DEFAULT 1, x %s); ALTER TABLE %[1]s REPLICA IDENTITY FULL", table, s.Type))
+		db.Exec(fmt.Sprintf(`CREATE TABLE %s (id serial, one int DEFAULT 1, x %s);
+			ALTER TABLE %[1]s REPLICA IDENTITY FULL`, table, s.Type))
 		insert(table, s)
 		db.add(pgsink.Definition{Name: table + "_items", Table: table, Call: "topk(x, 100)"})
 		db.add(pgsink.Definition{Name: table + "_groups", Table: table, Call: "topk(one, 1)", GroupBy: "x"})
@@ -110,7 +115,8 @@ func TestEveryTypeCountsAsGroupByDoes(t *testing.T) {
 
 func TestTypesServeAsWeightsTimesAndAddresses(t *testing.T) {
 	db := newTypedTables(t)
-	const rows = `INSERT INTO t VALUES ('a', 1.25, 0.5, '10.1.2.3/24', now(), now() AT TIME ZONE 'UTC', (now() AT TIME ZONE 'UTC')::date)`
+	const rows = `INSERT INTO t
+		VALUES ('a', 1.25, 0.5, '10.1.2.3/24', now(), now() AT TIME ZONE 'UTC', (now() AT TIME ZONE 'UTC')::date)`
 	db.Exec(`CREATE TABLE t (x text, n sale_price, f float4, ip inet, zoned timestamptz, plain timestamp, day date);
 		ALTER TABLE t REPLICA IDENTITY FULL;` + rows)
 	want := map[string]string{
@@ -130,7 +136,8 @@ func TestTypesServeAsWeightsTimesAndAddresses(t *testing.T) {
 	db.Exec(rows)
 	db.catchUp()
 	for call, name := range names {
-		if got := db.Text("SELECT item, round(count::numeric, 2) FROM freqsql.results WHERE summary = $1", name); got != want[call] {
+		if got := db.Text(`SELECT item, round(count::numeric, 2) FROM freqsql.results
+			WHERE summary = $1`, name); got != want[call] {
 			t.Errorf("%s gives %q, want %q", call, got, want[call])
 		}
 	}
@@ -140,7 +147,9 @@ func TestTypesThatCannotBeComparedByTextAreRefused(t *testing.T) {
 	db := newTypedTables(t)
 	db.Exec(`CREATE COLLATION blind (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
 		CREATE TYPE pair AS (a numeric, b int); CREATE TYPE public.int4 AS (a numeric)`)
-	for i, typ := range []string{"json", "xml", "point", "numrange", "numeric[]", "price[]", "pair", "public.int4", "text COLLATE blind"} {
+	for i, typ := range []string{
+		"json", "xml", "point", "numrange", "numeric[]", "price[]", "pair", "public.int4", "text COLLATE blind",
+	} {
 		table := fmt.Sprintf("t%d", i)
 		db.Exec(fmt.Sprintf("CREATE TABLE %s (id int, odd %s)", table, typ))
 		for _, d := range []pgsink.Definition{{Call: "topk(odd, 1)"}, {Call: "topk(id, 1)", GroupBy: "odd"}} {

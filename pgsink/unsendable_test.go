@@ -19,7 +19,8 @@ func TestATransactionThatTheServerCannotSendIsAGapForItsTablesAlone(t *testing.T
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, "CREATE DATABASE other ENCODING '"+c.encoding+"' LOCALE 'C' TEMPLATE template0")
 			r.DB = r.cluster.Open(t, "other")
-			r.Exec(plainTable + "ALTER TABLE t ADD unused " + c.columnType + "; CREATE TABLE beside (x text); CREATE TABLE apart (x text)")
+			r.Exec(plainTable + "ALTER TABLE t ADD unused " + c.columnType +
+				"; CREATE TABLE beside (x text); CREATE TABLE apart (x text)")
 			r.add(topOf("rows"))
 			for _, table := range []string{"t", "beside", "apart"} {
 				r.add(weekOf(table, table))
@@ -33,7 +34,8 @@ func TestATransactionThatTheServerCannotSendIsAGapForItsTablesAlone(t *testing.T
 			r.once()
 
 			insertEverywhere("before")
-			r.Exec("INSERT INTO t (x) VALUES ('sent'); INSERT INTO t (x, unused) VALUES ('lost', " + c.value + "); INSERT INTO beside VALUES ('lost')")
+			r.Exec("INSERT INTO t (x) VALUES ('sent'); INSERT INTO t (x, unused) VALUES ('lost', " + c.value +
+				"); INSERT INTO beside VALUES ('lost')")
 			insertEverywhere("after")
 			r.once()
 			r.wantExact("rows")

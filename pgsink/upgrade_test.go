@@ -62,8 +62,11 @@ func TestAnUpgradeWaitsForTheOldSinkAndKeepsGrantsAndViews(t *testing.T) {
 		GRANT SELECT ON public.mine TO dashboard`)
 	oldSink := r.begin("SELECT pg_advisory_xact_lock(x'6672657100000002'::int8)")
 	c := r.client()
-	for _, err := range []error{c.Add(t.Context(), topOf("new")), c.Rebuild(t.Context(), "rows"), c.Drop(t.Context(), "rows")} {
-		if _, refused := errors.AsType[*pgsink.RefusalError](err); !refused || !strings.Contains(err.Error(), "earlier release") {
+	for _, err := range []error{
+		c.Add(t.Context(), topOf("new")), c.Rebuild(t.Context(), "rows"), c.Drop(t.Context(), "rows"),
+	} {
+		_, refused := errors.AsType[*pgsink.RefusalError](err)
+		if !refused || !strings.Contains(err.Error(), "earlier release") {
 			t.Errorf("got %v, want a refusal", err)
 		}
 	}
@@ -78,9 +81,11 @@ func TestAnUpgradeWaitsForTheOldSinkAndKeepsGrantsAndViews(t *testing.T) {
 	r.await("SELECT count(DISTINCT pubname) FROM pg_publication_tables WHERE tablename = 't'", "2")
 	r.want(installedVersion, strconv.Itoa(len(schema.Migrations())))
 	r.Exec("INSERT INTO t VALUES (1, 'a', '10.0.0.5')")
-	r.await("SET LOCAL ROLE dashboard; SELECT state, item, count, has_state FROM public.mine WHERE summary = 'prefixes'", "live|10.0.0.0/24|5|t")
+	r.await(`SET LOCAL ROLE dashboard; SELECT state, item, count, has_state FROM public.mine
+		WHERE summary = 'prefixes'`, "live|10.0.0.0/24|5|t")
 	r.want(`SET LOCAL ROLE dashboard;
-		SELECT skipped, EXISTS (TABLE freqsql.results), EXISTS (TABLE freqsql.states) FROM freqsql.status WHERE summary = 'prefixes'`, "0|t|t")
+		SELECT skipped, EXISTS (TABLE freqsql.results), EXISTS (TABLE freqsql.states) FROM freqsql.status
+		WHERE summary = 'prefixes'`, "0|t|t")
 	if n := sink.Stats().Backfills; n != 0 {
 		t.Errorf("%d backfills", n)
 	}
@@ -91,7 +96,8 @@ func TestAnAdministratorsUpgradeKeepsTheOwnerAndGivesNothingAway(t *testing.T) {
 	r.Exec(`CREATE ROLE keeper; CREATE ROLE dashboard; CREATE ROLE operator; CREATE ROLE outsider;
 		ALTER SCHEMA freqsql OWNER TO keeper;
 		DO $$ DECLARE relation regclass; BEGIN
-			FOR relation IN SELECT oid FROM pg_class WHERE relnamespace = 'freqsql'::regnamespace AND relkind IN ('r', 'v') LOOP
+			FOR relation IN SELECT oid FROM pg_class WHERE relnamespace = 'freqsql'::regnamespace
+				AND relkind IN ('r', 'v') LOOP
 				EXECUTE format('ALTER TABLE %s OWNER TO keeper', relation);
 			END LOOP;
 		END $$;
@@ -102,7 +108,8 @@ func TestAnAdministratorsUpgradeKeepsTheOwnerAndGivesNothingAway(t *testing.T) {
 	c := r.client()
 	r.must(c.Drop(t.Context(), "cm"))
 	r.want(installedVersion, strconv.Itoa(len(schema.Migrations())))
-	const relations = "SELECT string_agg(relname, ' ' ORDER BY relname) FROM pg_class WHERE relnamespace = 'freqsql'::regnamespace AND relkind IN ('r', 'v') AND "
+	const relations = `SELECT string_agg(relname, ' ' ORDER BY relname) FROM pg_class
+		WHERE relnamespace = 'freqsql'::regnamespace AND relkind IN ('r', 'v') AND `
 	r.want(relations+"relowner <> 'keeper'::regrole", "NULL")
 	r.want(relations+"has_table_privilege('outsider', oid, 'SELECT, INSERT, UPDATE, DELETE')", "NULL")
 	r.want(relations+"NOT has_table_privilege('operator', oid, 'SELECT')", "NULL")
@@ -115,7 +122,8 @@ func TestAnAdministratorsUpgradeKeepsTheOwnerAndGivesNothingAway(t *testing.T) {
 // The release took each name for a column, whatever Postgres's SQL would make of it.
 func TestDefinitionsStoredByTheReleaseKeepTheirMeaning(t *testing.T) {
 	r := newReleasedRig(t)
-	r.Exec(`CREATE TABLE odd ("user" text, "current_date" text, "true" int, "order" text, "Mixed, (Case)" text, "a""b" text, "é$1" text, odd text);
+	r.Exec(`CREATE TABLE odd ("user" text, "current_date" text, "true" int, "order" text, "Mixed, (Case)" text,
+		"a""b" text, "é$1" text, odd text);
 		ALTER TABLE odd REPLICA IDENTITY FULL;
 		INSERT INTO odd VALUES ('u', 'd', 7, 'o', 'm', 'q', 'e', 'whole')`)
 	definitions := []struct{ call, groupBy, want string }{
@@ -129,8 +137,10 @@ func TestDefinitionsStoredByTheReleaseKeepTheirMeaning(t *testing.T) {
 		{`topk('it''s \', 5, "true")`, "", `it's \:14`},
 	}
 	for i, d := range definitions {
-		r.Text(`INSERT INTO freqsql.summaries (name, schema_name, table_name, call, counts, group_by, max_groups, window_micros)
-			VALUES ($1, 'public', 'odd', $2, 'rows', $3, 1000, 0) RETURNING id`, "odd"+strconv.Itoa(i), d.call, d.groupBy)
+		r.Text(`INSERT INTO freqsql.summaries (name, schema_name, table_name, call, counts, group_by, max_groups,
+			window_micros)
+			VALUES ($1, 'public', 'odd', $2, 'rows', $3, 1000, 0) RETURNING id`,
+			"odd"+strconv.Itoa(i), d.call, d.groupBy)
 	}
 	const stored = "SELECT name, call, counts, group_by, window_micros FROM freqsql.summaries ORDER BY name"
 	before := r.Text(stored)
@@ -141,8 +151,10 @@ func TestDefinitionsStoredByTheReleaseKeepTheirMeaning(t *testing.T) {
 		r.want(counts("odd"+strconv.Itoa(i)), d.want)
 	}
 	r.want(stored, before)
-	r.want("SELECT count(*) FROM freqsql.summaries WHERE (filter, time_column, bucket_micros, keep_micros) <> ('', '', 0, 0)", "0")
-	if _, err := r.client().History(t.Context(), "window", time.Time{}, time.Time{}); !errors.Is(err, core.ErrMismatch) {
+	r.want(`SELECT count(*) FROM freqsql.summaries
+		WHERE (filter, time_column, bucket_micros, keep_micros) <> ('', '', 0, 0)`, "0")
+	_, err := r.client().History(t.Context(), "window", time.Time{}, time.Time{})
+	if !errors.Is(err, core.ErrMismatch) {
 		t.Errorf("the panes of a window are taken for buckets: %v", err)
 	}
 }

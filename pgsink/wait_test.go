@@ -49,7 +49,8 @@ func TestTheSinkNamesWhatItWaitsFor(t *testing.T) {
 	exec := r.begin("SET LOCAL application_name = writer; INSERT INTO t (x) VALUES ('c')")
 	r.add(topOf("late"))
 	log.await(t, "(writer, role postgres")
-	r.await("SELECT message LIKE 'waiting for transactions%: process % (writer,%' FROM freqsql.status WHERE summary = 'late'", "t")
+	r.await(`SELECT message LIKE 'waiting for transactions%: process % (writer,%' FROM freqsql.status
+		WHERE summary = 'late'`, "t")
 	exec("COMMIT")
 	r.await(counts("late"), r.Text(exactCounts))
 }

@@ -128,7 +128,9 @@ func (c *Counter) bufferRow(g *group, row Row, committed time.Time, subtract boo
 // appendArguments may leave a part of the row in the buffer after an error.
 func (c *Counter) appendArguments(row Row, committed time.Time) error {
 	for i := range c.spec.Call.Args {
-		arg, role, column := &c.spec.Call.Args[i], c.spec.Call.Function.Params[i].Role, &c.buffer.columns[i]
+		arg := &c.spec.Call.Args[i]
+		role := c.spec.Call.Function.Params[i].Role
+		column := &c.buffer.columns[i]
 		if role.IsConstant() {
 			continue
 		}
@@ -173,7 +175,8 @@ func (c *Counter) Flush() error {
 	}
 	var into target
 	err := b.sorter.Flush(func(number int32, rows []core.Column) error {
-		r, subtract := b.runs[number/2], number%2 == 1
+		r := b.runs[number/2]
+		subtract := number%2 == 1
 		if c.hasExpired(r.pane) {
 			return nil
 		}

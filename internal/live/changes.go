@@ -178,7 +178,9 @@ func (g *group) takeChangedPanes(save *Save) error {
 // takeClosedBuckets answers and encodes every bucket of a group but the open one, and takes them out of memory.
 // A hidden group's are answered too, for when it is shown again.
 func (c *Counter) takeClosedBuckets(g *group, change *GroupChange, o StoreOptions) error {
-	change.Buckets = BucketChanges{DeleteAll: !g.saved.exists, Emptied: g.buckets.emptied, NewestBefore: g.buckets.newest}
+	change.Buckets = BucketChanges{
+		DeleteAll: !g.saved.exists, Emptied: g.buckets.emptied, NewestBefore: g.buckets.newest,
+	}
 	g.buckets.emptied = nil
 	kept := map[int64]*pane{} // another map, since one never gives back the room of what is deleted from it
 	for _, at := range slices.Sorted(maps.Keys(g.panes)) {

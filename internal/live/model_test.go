@@ -180,7 +180,8 @@ func (m *model) checkNothingIsLost() {
 	// Rows that were too far ahead stay in the number until a recount, even once they are too old.
 	isRecountLate := m.skips.Dated.HasFutureRows && m.skips.Dated.FuturePane < m.now.Unix()-panesPerWindow
 	// Rows of a hidden group may be skipped too, and without deletes the number is a running total.
-	isExact := m.spec.FollowsDeletes && !isRecountLate && !(isLimited && m.spec.HasPanes())
+	hasLimitedPanes := isLimited && m.spec.HasPanes()
+	isExact := m.spec.FollowsDeletes && !isRecountLate && !hasLimitedPanes
 	if want := uncountable + leftOut; m.skips.Rows < want || isExact && m.skips.Rows != want {
 		m.t.Fatalf("at %v, %d rows are skipped; want %d", m.now, m.skips.Rows, want)
 	}

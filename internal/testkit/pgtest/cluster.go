@@ -107,7 +107,8 @@ func (c *Cluster) Restart() error {
 	if err != nil {
 		return err
 	}
-	cmd := c.in.command(c.folder, c.Bin("postgres"), "-D", c.DataDir(), "-k", c.folder.path, "-p", "5432", "-c", "listen_addresses=")
+	cmd := c.in.command(c.folder, c.Bin("postgres"),
+		"-D", c.DataDir(), "-k", c.folder.path, "-p", "5432", "-c", "listen_addresses=")
 	cmd.Stdout, cmd.Stderr = log, log
 	if err := errors.Join(cmd.Start(), log.Close()); err != nil {
 		return err
@@ -138,7 +139,9 @@ func (c *Cluster) Restart() error {
 
 // Stop stops the server in one of pg_ctl's modes, and waits for it.
 func (c *Cluster) Stop(mode string) error {
-	signal, ok := map[string]os.Signal{"smart": syscall.SIGTERM, "fast": syscall.SIGINT, "immediate": syscall.SIGQUIT}[mode]
+	signal, ok := map[string]os.Signal{
+		"smart": syscall.SIGTERM, "fast": syscall.SIGINT, "immediate": syscall.SIGQUIT,
+	}[mode]
 	if !ok {
 		return fmt.Errorf("stop mode %q: want smart, fast or immediate", mode)
 	}

@@ -51,7 +51,8 @@ func (c *Cluster) Open(t testing.TB, name string) *DB {
 
 // drop removes a database with its slots, once their senders have ended.
 func (db *DB) drop(name string) (problem string) {
-	err := db.Try("SELECT pg_terminate_backend(active_pid) FROM pg_replication_slots WHERE database = $1 AND active", name)
+	err := db.Try("SELECT pg_terminate_backend(active_pid) FROM pg_replication_slots WHERE database = $1 AND active",
+		name)
 	if err == nil {
 		err = db.Try("DROP DATABASE IF EXISTS " + name + " WITH (FORCE)")
 	}

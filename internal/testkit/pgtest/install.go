@@ -17,7 +17,8 @@ import (
 )
 
 // ErrNoServer says that Postgres is not installed.
-var ErrNoServer = errors.New("no Postgres server found: install one, or set FREQSQL_PG_BIN to the folder of its programs")
+var ErrNoServer = errors.New("no Postgres server found: install one, " +
+	"or set FREQSQL_PG_BIN to the folder of its programs")
 
 // installation is a set of server programs and a pristine data folder made by them.
 type installation struct {
@@ -117,7 +118,8 @@ func holds(folder, program string) bool {
 func findServer() (string, error) {
 	if chosen := os.Getenv("FREQSQL_PG_BIN"); chosen != "" {
 		if !filepath.IsAbs(chosen) || !holds(chosen, "postgres") {
-			return "", fmt.Errorf("FREQSQL_PG_BIN is %q: want the absolute path of a folder that holds initdb and postgres", chosen)
+			return "", fmt.Errorf("FREQSQL_PG_BIN is %q: "+
+				"want the absolute path of a folder that holds initdb and postgres", chosen)
 		}
 		return chosen, nil
 	}

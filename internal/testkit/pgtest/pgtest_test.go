@@ -24,7 +24,8 @@ func TestADatabaseOutlivesACrashAndNothingOutlivesTheCluster(t *testing.T) {
 			t.Errorf("got %q and %q, want %q", plain, bound, want)
 		}
 	})
-	got := cluster.Database(t).Text("SELECT current_setting('work_mem'), current_setting('listen_addresses'), count(*) FROM pg_replication_slots")
+	got := cluster.Database(t).Text(`SELECT current_setting('work_mem'), current_setting('listen_addresses'), count(*)
+		FROM pg_replication_slots`)
 	if got != "5MB||0" {
 		t.Errorf("work_mem, addresses and slots are %q", got)
 	}

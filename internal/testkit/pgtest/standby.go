@@ -28,7 +28,8 @@ func (c *Cluster) Standby(t testing.TB, settings ...string) *Cluster {
 			t.Error(err)
 		}
 	})
-	err = run(c.in.command(f, c.Bin("pg_basebackup"), "--pgdata", f.data(), "--dbname", "dbname=postgres user=postgres host="+c.Host(),
+	err = run(c.in.command(f, c.Bin("pg_basebackup"), "--pgdata", f.data(),
+		"--dbname", "dbname=postgres user=postgres host="+c.Host(),
 		"--write-recovery-conf", "--create-slot", "--slot=standby", "--checkpoint=fast", "--no-sync"))
 	if err == nil {
 		err = standby.addSettings(settings)
@@ -75,5 +76,6 @@ func JointDSN(database, user string, clusters ...*Cluster) string {
 	for _, c := range clusters {
 		hosts = append(hosts, c.Host())
 	}
-	return fmt.Sprintf("postgres:///%s?host=%s&port=5432&sslmode=disable&user=%s", url.PathEscape(database), strings.Join(hosts, ","), url.QueryEscape(user))
+	return fmt.Sprintf("postgres:///%s?host=%s&port=5432&sslmode=disable&user=%s",
+		url.PathEscape(database), strings.Join(hosts, ","), url.QueryEscape(user))
 }

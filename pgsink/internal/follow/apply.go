@@ -31,7 +31,8 @@ type reader struct {
 }
 
 func (r *relation) route(summaries []*summary) {
-	r.readers, r.routed = r.readers[:0], true
+	r.readers = r.readers[:0]
+	r.routed = true
 	for _, s := range summaries {
 		if s.plan == nil || s.leaves[r.oid] == 0 {
 			continue
@@ -51,9 +52,16 @@ func (r *relation) route(summaries []*summary) {
 	}
 }
 
+// fits reports whether the rows of a change have as many columns as the relation.
+func (r *relation) fits(m *pgstream.Message) bool {
+	newFits := m.Kind == pgstream.Delete || len(m.New) == len(r.columns)
+	oldFits := len(m.Old) == 0 || len(m.Old) == len(r.columns)
+	return newFits && oldFits
+}
+
 func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 	r := f.relations[m.Relation]
-	if r == nil || len(m.New) != len(r.columns) && m.Kind != pgstream.Delete || len(m.Old) != len(r.columns) && len(m.Old) > 0 {
+	if r == nil || !r.fits(m) {
 		return fmt.Errorf("the server sent a change that does not fit its description of table %d", m.Relation)
 	}
 	if !r.routed {
@@ -62,11 +70,13 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 	f.changes++
 	for i := range r.readers {
 		in := &r.readers[i]
-		if m.Kind != pgstream.Insert && in.Count == plan.Inserts || f.open.lsn > in.until {
+		ignoresKind := m.Kind != pgstream.Insert && in.Count == plan.Inserts
+		if ignoresKind || f.open.lsn > in.until {
 			continue
 		}
 		in.backfill.RecordStreamed(f.open.xid)
-		live, later := in.counts != nil && f.open.lsn >= in.Start, in.backfill.Wants(f.open.xid)
+		live := in.counts != nil && f.open.lsn >= in.Start
+		later := in.backfill.Wants(f.open.xid)
 		if !live && !later {
 			continue
 		}
@@ -76,7 +86,9 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 			continue
 		}
 		if in.plan.Program != nil {
-			change := pendingChange{committed: f.open.committed, added: added, removed: removed, live: live, later: later}
+			change := pendingChange{
+				committed: f.open.committed, added: added, removed: removed, live: live, later: later,
+			}
 			if err := f.enqueue(ctx, in.summary, change); err != nil {
 				return err
 			}
@@ -89,7 +101,7 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 		}
 		if live && in.counts != nil {
 			if err := f.move(in.counts, added, removed); err != nil {
-				in.reject(err, f.now.time, f.sink.options)
+				in.reject(err, f.now.time, f.consumer.options)
 			}
 		}
 	}
@@ -104,8 +116,8 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 		return false, false, in.rowErr
 	case in.oldRowErr != nil && m.Kind != pgstream.Insert:
 		return false, false, in.oldRowErr
-	case m.Kind == pgstream.Update && len(m.Old) == 0 && in.Count == plan.Rows: // the identity covers our columns, and is unchanged
-		return false, false, nil
+	case m.Kind == pgstream.Update && len(m.Old) == 0 && in.Count == plan.Rows:
+		return false, false, nil // the identity covers our columns, and is unchanged
 	}
 	current := m.New
 	if m.Kind == pgstream.Delete {
@@ -121,7 +133,8 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 				value = old
 			}
 			same = same && isSameText(old.Text, value.Text)
-			f.old, value.Unchanged = append(f.old, old.Text), value.Unchanged || old.Unchanged
+			f.old = append(f.old, old.Text)
+			value.Unchanged = value.Unchanged || old.Unchanged
 		}
 		if value.Unchanged {
 			return false, false, errors.New("the server left a long value out of a change")
@@ -167,7 +180,9 @@ func (f *follower) truncate(oids []uint32) {
 		switch {
 		case s.counts == nil:
 		case emptied == len(s.leaves):
-			s.counts, s.HasSubtracted, s.errorExceeded = s.plan.NewCounter(), false, false
+			s.counts = s.plan.NewCounter()
+			s.HasSubtracted = false
+			s.errorExceeded = false
 		default:
 			s.invalidate("some of its partitions were truncated")
 		}

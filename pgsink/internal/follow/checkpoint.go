@@ -75,7 +75,8 @@ func (s *summary) needsCheckpoint() bool {
 // checkpoint runs between transactions. It reads the catalog after the changes
 // came and before they are stored, so that none is stored under the wrong shape.
 func (f *follower) checkpoint(ctx context.Context) error {
-	if err := f.countPending(ctx); err != nil { // first, so that the check finds a function that was redefined under them
+	// The pending rows come first, so that the check finds a function that was redefined under them.
+	if err := f.countPending(ctx); err != nil {
 		return err
 	}
 	return store.WithSetupLock(ctx, f.conn, func() error {
@@ -113,7 +114,8 @@ func (f *follower) check(ctx context.Context) error {
 	if err := f.reconcile(ctx, records); err != nil {
 		return err
 	}
-	if err := f.conn.QueryRow(ctx, "SELECT pg_current_wal_flush_lsn(), now()").Scan(&f.now.lsn, &f.now.time); err != nil {
+	const readNow = "SELECT pg_current_wal_flush_lsn(), now()"
+	if err := f.conn.QueryRow(ctx, readNow).Scan(&f.now.lsn, &f.now.time); err != nil {
 		return err
 	}
 	for _, m := range []moment{f.awaited, f.now} {
@@ -158,7 +160,8 @@ func (f *follower) advanceClock(t time.Time) {
 
 // store writes every summary and the position together, and only then lets the server free the WAL before it.
 func (f *follower) store(ctx context.Context) error {
-	began, batch := time.Now(), new(pgx.Batch)
+	began := time.Now()
+	batch := new(pgx.Batch)
 	store.QueuePosition(batch, f.stored, f.position, f.asOf)
 	withDecay := time.Since(f.decayedAt) >= heartbeatEvery
 	if withDecay {
@@ -172,7 +175,8 @@ func (f *follower) store(ctx context.Context) error {
 		}
 		if s.isDirty() {
 			s.QueueProgress(batch)
-			s.stored, f.pruned = s.Progress, false
+			s.stored = s.Progress
+			f.pruned = false
 		}
 	}
 	if f.readErr != nil {
@@ -185,15 +189,18 @@ func (f *follower) store(ctx context.Context) error {
 		return fmt.Errorf("storing the summaries: %w", err)
 	}
 	f.stream.Confirm(f.position)
-	f.stored, f.storedAt, f.storeTook, f.urgent = f.position, time.Now(), time.Since(began), false
-	f.sink.options.OnStore(f.changes)
+	f.stored = f.position
+	f.storedAt = time.Now()
+	f.storeTook = time.Since(began)
+	f.urgent = false
+	f.consumer.options.OnStore(f.changes)
 	f.changes = 0
 	f.savesAll = false
 	return nil
 }
 
 func (f *follower) queueLive(batch *pgx.Batch, s *summary, withDecay bool) {
-	o := f.sink.options
+	o := f.consumer.options
 	s.HasSubtracted = s.HasSubtracted || s.counts.HasSubtracted()
 	errorExceeded, err := s.writer.QueueChanges(batch, s.counts, store.WriteOptions{
 		Now: f.asOf, SaveEvery: o.SaveEvery, SaveAll: f.savesAll || o.Once, WithDecay: withDecay,

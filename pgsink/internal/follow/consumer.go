@@ -50,10 +50,12 @@ func MayStartAgainAtOnce(err error) bool {
 
 // Session connects, and works from the stored position until ctx ends or something fails.
 // It returns nil only with Once, when everything is in the results.
-func (s *Consumer) Session(ctx context.Context) (err error) {
+func (c *Consumer) Session(ctx context.Context) (err error) {
 	defer fault.Recover(&err)
-	watcher := pgdb.NewLockWatcher(s.config, func(blockers string) { s.options.Logger.Warn("waiting", "for", blockers) })
-	watched := s.config.Copy()
+	watcher := pgdb.NewLockWatcher(c.config, func(blockers string) {
+		c.options.Logger.Warn("waiting", "for", blockers)
+	})
+	watched := c.config.Copy()
 	watched.Tracer = watcher
 	conn, err := pgx.ConnectConfig(ctx, watched)
 	if err != nil {
@@ -63,14 +65,14 @@ func (s *Consumer) Session(ctx context.Context) (err error) {
 	if err := watcher.Watch(ctx, conn); err != nil {
 		return err
 	}
-	return watcher.Explain(s.follow(ctx, conn))
+	return watcher.Explain(c.follow(ctx, conn))
 }
 
-func (s *Consumer) follow(ctx context.Context, conn *pgx.Conn) error {
+func (c *Consumer) follow(ctx context.Context, conn *pgx.Conn) error {
 	if err := store.CheckServer(ctx, conn); err != nil {
 		return err
 	}
-	if done, err := s.awaitTurn(ctx, conn); err != nil || done {
+	if done, err := c.awaitTurn(ctx, conn); err != nil || done {
 		return err
 	}
 	if _, err := store.SchemaVersion(ctx, conn); err != nil { // a later release may have migrated just before our turn
@@ -81,19 +83,23 @@ func (s *Consumer) follow(ctx context.Context, conn *pgx.Conn) error {
 		return err
 	}
 	if from.Fault != "" {
-		s.options.Logger.Warn("every summary has a gap", "reason", from.Fault)
+		c.options.Logger.Warn("every summary has a gap", "reason", from.Fault)
 	}
-	f := &follower{sink: s, log: s.options.Logger, conn: conn, relations: map[uint32]*relation{}, position: from.Position, stored: from.Position}
+	f := &follower{
+		consumer: c, log: c.options.Logger, conn: conn, relations: map[uint32]*relation{},
+		position: from.Position, stored: from.Position,
+	}
 	var timeoutMillis int
-	err = conn.QueryRow(ctx, `SELECT setting::int, coalesce(as_of, now()) FROM pg_settings, freqsql.sink WHERE name = 'wal_sender_timeout'`).
-		Scan(&timeoutMillis, &f.asOf)
-	if err == nil && s.options.Once { // the note comes after the slot's start, so the stream will reach it
-		s.target, err = store.EmitNote(ctx, conn)
+	err = conn.QueryRow(ctx, `
+		SELECT setting::int, coalesce(as_of, now()) FROM pg_settings, freqsql.sink
+		WHERE name = 'wal_sender_timeout'`).Scan(&timeoutMillis, &f.asOf)
+	if err == nil && c.options.Once { // the note comes after the slot's start, so the stream will reach it
+		c.target, err = store.EmitNote(ctx, conn)
 	}
 	if err != nil {
 		return err
 	}
-	f.stream, err = pgstream.Open(ctx, &s.config.Config, pgstream.Options{
+	f.stream, err = pgstream.Open(ctx, &c.config.Config, pgstream.Options{
 		Slot: from.Name, Publications: plan.Publications, From: from.Position, SetFailover: from.LacksFailover,
 		ReportEvery: min(time.Second, time.Duration(cmp.Or(timeoutMillis, 60_000))*time.Millisecond/4),
 	})
@@ -101,39 +107,41 @@ func (s *Consumer) follow(ctx context.Context, conn *pgx.Conn) error {
 		return err
 	}
 	defer f.stream.Close()
-	s.options.OnStreaming("following the replication slot " + from.Name)
+	c.options.OnStreaming("following the replication slot " + from.Name)
 	return f.run(ctx)
 }
 
-// awaitTurn returns when there are summaries and this is the one sink. With Once it may find that nothing is left to do.
-func (s *Consumer) awaitTurn(ctx context.Context, conn *pgx.Conn) (done bool, err error) {
+// awaitTurn returns when there are summaries and this is the one sink. With Once it may find that nothing is left
+// to do.
+func (c *Consumer) awaitTurn(ctx context.Context, conn *pgx.Conn) (done bool, err error) {
 	for {
 		installed, err := store.Upgrade(ctx, conn)
 		var defined, ours, applied, slotIsFree bool
 		if err == nil && installed {
 			err = conn.QueryRow(ctx, `
 				SELECT count(*) > 0, count(*) > 0 AND pg_try_advisory_lock($1),
-					coalesce(bool_and(state = 'failed' OR state = 'live' AND built = requested) AND (SELECT position FROM freqsql.sink) >= $2, false),
+					coalesce(bool_and(state = 'failed' OR state = 'live' AND built = requested)
+						AND (SELECT position FROM freqsql.sink) >= $2, false),
 					EXISTS (SELECT FROM pg_replication_slots WHERE slot_name = `+store.SlotName+` AND NOT active)
-				FROM freqsql.summaries`, store.SinkLock, s.target).Scan(&defined, &ours, &applied, &slotIsFree)
+				FROM freqsql.summaries`, store.SinkLock, c.target).Scan(&defined, &ours, &applied, &slotIsFree)
 		}
 		switch {
-		case errors.Is(err, store.ErrOlderSink) && !s.options.Once:
-			s.options.OnWaiting("waiting for a sink of an earlier release to stop")
+		case errors.Is(err, store.ErrOlderSink) && !c.options.Once:
+			c.options.OnWaiting("waiting for a sink of an earlier release to stop")
 			err = nil
 		case err != nil || ours:
 			return false, err
 		case !defined:
-			s.options.OnIdle("no summary is defined")
+			c.options.OnIdle("no summary is defined")
 			if slotIsFree {
 				err = store.WithSetupLock(ctx, conn, func() error { return store.DropIdleSlot(ctx, conn) })
 			}
-			done = s.options.Once
-		case s.options.Once && s.target == 0:
-			s.target, err = store.EmitNote(ctx, conn)
+			done = c.options.Once
+		case c.options.Once && c.target == 0:
+			c.target, err = store.EmitNote(ctx, conn)
 		default:
-			s.options.OnWaiting("waiting for another sink")
-			done = s.options.Once && applied
+			c.options.OnWaiting("waiting for another sink")
+			done = c.options.Once && applied
 		}
 		if err != nil || done {
 			return done, err

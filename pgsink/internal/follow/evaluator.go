@@ -21,7 +21,8 @@ import (
 // All summaries share the stream, so each has a budget of time. A batch may take batchAllowance. What it takes
 // beyond that comes out of the summary's reserve, and what it leaves unused refills the reserve. A batch that uses
 // up the reserve, or cannot be evaluated at all, is not skipped row by row: the delete of such a row might pass, and
-// subtract what was never added. The summary has missed changes instead, and rests for restFactor times as long as it overran.
+// subtract what was never added. The summary has missed changes instead, and rests for restFactor times as long as
+// it overran.
 const (
 	batchAllowance    = 250 * time.Millisecond
 	evaluationReserve = 5 * time.Second
@@ -101,7 +102,9 @@ func (f *follower) enqueue(ctx context.Context, s *summary, c pendingChange) err
 	if s.pending == nil {
 		spare := f.evaluator.spare
 		f.evaluator.spare = pendingRows{}
-		s.pending = &pendingRows{summary: s, program: s.plan.Program, since: time.Now(), rows: spare.rows, changes: spare.changes}
+		s.pending = &pendingRows{
+			summary: s, program: s.plan.Program, since: time.Now(), rows: spare.rows, changes: spare.changes,
+		}
 	}
 	s.pending.append(c, f.old, f.row)
 	if !s.pending.isFull() {
@@ -122,7 +125,7 @@ func (f *follower) submit(ctx context.Context, s *summary) error {
 	case time.Now().Before(s.budget.restUntil):
 		s.missUntilRested(p.lastCommit())
 	default:
-		f.evaluator.start(ctx, f.sink.config, p, batchAllowance+evaluationReserve-s.budget.overrun)
+		f.evaluator.start(ctx, f.consumer.config, p, batchAllowance+evaluationReserve-s.budget.overrun)
 	}
 	return nil
 }
@@ -157,12 +160,13 @@ func (f *follower) collect() error {
 func (f *follower) rest(s *summary, failed *evaluation) {
 	cause := s.plan.StorableMessage(failed.err.Error())
 	if errors.Is(failed.err, pgexpr.ErrTooSlow) {
-		cause += fmt.Sprintf(": they held up the other summaries for %v; make them faster, or store their values in a column", evaluationReserve)
+		cause += fmt.Sprintf(": they held up the other summaries for %v; "+
+			"make them faster, or store their values in a column", evaluationReserve)
 	}
 	rest := restFactor * s.budget.overrun
 	switch {
 	case s.KeepsHistory():
-	case f.sink.options.Once:
+	case f.consumer.options.Once:
 		rest = 0
 	default: // it loses nothing by waiting, and scans must not follow each other
 		rest = max(rest, restFactor*s.scanTook, time.Second)

@@ -16,10 +16,10 @@ import (
 
 // A follower is one session of a sink: from the stored position until a connection fails.
 type follower struct {
-	sink   *Consumer
-	log    *slog.Logger
-	conn   *pgx.Conn
-	stream *pgstream.Stream
+	consumer *Consumer
+	log      *slog.Logger
+	conn     *pgx.Conn
+	stream   *pgstream.Stream
 
 	summaries []*summary
 	catalog   plan.Catalog
@@ -64,7 +64,8 @@ func (f *follower) run(ctx context.Context) error {
 	f.urgent = true
 	f.unchangedAt = f.asOf
 	for ticked := true; ; {
-		if ticked && ctx.Err() != nil && (!f.inTransaction || work.Err() != nil) {
+		isStopping := ticked && ctx.Err() != nil
+		if isStopping && (!f.inTransaction || work.Err() != nil) {
 			f.urgent = true
 			f.savesAll = true
 			if !f.inTransaction {
@@ -98,9 +99,11 @@ func (f *follower) run(ctx context.Context) error {
 }
 
 func (f *follower) isCaughtUp() bool {
-	return f.sink.options.Once && f.stored >= f.sink.target && !slices.ContainsFunc(f.summaries, func(s *summary) bool {
+	isBuilding := func(s *summary) bool {
 		return s.State != store.StateFailed && (s.counts == nil || s.backfill != nil)
-	})
+	}
+	reachedTarget := f.consumer.options.Once && f.stored >= f.consumer.target
+	return reachedTarget && !slices.ContainsFunc(f.summaries, isBuilding)
 }
 
 func (f *follower) handle(ctx context.Context, m *pgstream.Message) error {
@@ -114,9 +117,13 @@ func (f *follower) handle(ctx context.Context, m *pgstream.Message) error {
 			f.stream.Confirm(f.stored)
 		}
 	case pgstream.Begin:
-		f.inTransaction, f.open.xid, f.open.lsn, f.open.committed = true, m.XID, m.LSN, m.Time
+		f.inTransaction = true
+		f.open.xid = m.XID
+		f.open.lsn = m.LSN
+		f.open.committed = m.Time
 	case pgstream.Commit:
-		f.inTransaction, f.position = false, max(f.position, m.LSN)
+		f.inTransaction = false
+		f.position = max(f.position, m.LSN)
 		f.advanceClock(f.open.committed)
 	case pgstream.Note:
 		if string(m.Prefix) == store.NotePrefix { // it may be from a run with Once that waits for this sink
@@ -156,7 +163,9 @@ func (f *follower) describe(ctx context.Context, m *pgstream.Message) error {
 
 // addNewPartition gives a partition that is newer than the last checkpoint to the summaries of its table.
 func (f *follower) addNewPartition(ctx context.Context, oid uint32) error {
-	candidates := slices.DeleteFunc(slices.Clone(f.summaries), func(s *summary) bool { return s.plan == nil || s.leaves[oid] != 0 })
+	candidates := slices.DeleteFunc(slices.Clone(f.summaries), func(s *summary) bool {
+		return s.plan == nil || s.leaves[oid] != 0
+	})
 	if len(candidates) == 0 {
 		return nil
 	}
@@ -164,7 +173,8 @@ func (f *follower) addNewPartition(ctx context.Context, oid uint32) error {
 		return err
 	}
 	ancestors, err := pgdb.QueryAll[uint32](ctx, f.conn, `
-		WITH RECURSIVE up AS (SELECT $1::oid UNION SELECT inhparent FROM pg_inherits JOIN up ON inhrelid = up.oid) TABLE up`, oid)
+		WITH RECURSIVE up AS (SELECT $1::oid UNION SELECT inhparent FROM pg_inherits JOIN up ON inhrelid = up.oid)
+		TABLE up`, oid)
 	for _, s := range candidates {
 		if !slices.Contains(ancestors, s.plan.Relation.OID) {
 			continue

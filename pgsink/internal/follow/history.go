@@ -38,7 +38,8 @@ func (s *summary) resume() {
 	default:
 		s.State = store.StateStale
 	}
-	s.Message, s.Retries = "", false
+	s.Message = ""
+	s.Retries = false
 }
 
 // reviewHistory compares the plan of a summary that keeps history with its stored shape. It discards

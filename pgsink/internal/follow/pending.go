@@ -85,7 +85,7 @@ func (f *follower) countOutcomes(p *pendingRows, outcomes []pgexpr.Outcome) {
 		}
 		if c.live && p.isForLive() {
 			if err := c.countIn(p.live, old, row); err != nil {
-				s.reject(err, f.now.time, f.sink.options)
+				s.reject(err, f.now.time, f.consumer.options)
 			}
 		}
 	}

@@ -55,7 +55,8 @@ func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
 		}
 		return nil
 	}
-	if time.Now().Before(b.NotBefore) || slices.ContainsFunc(f.summaries, func(s *summary) bool { return s.backfill.IsScanning() }) {
+	isScanning := func(s *summary) bool { return s.backfill.IsScanning() }
+	if time.Now().Before(b.NotBefore) || slices.ContainsFunc(f.summaries, isScanning) {
 		return nil
 	}
 	first := b.Writers == nil
@@ -70,7 +71,7 @@ func (f *follower) advanceBackfill(ctx context.Context, s *summary) error {
 		return f.reportWriters(ctx, s)
 	}
 	s.AwaitsWriters = false
-	if err := b.Begin(ctx, f.conn, s.plan, f.sink.config, f.sink.options.Jobs); err != nil {
+	if err := b.Begin(ctx, f.conn, s.plan, f.consumer.config, f.consumer.options.Jobs); err != nil {
 		s.retryBackfill(err)
 	} else if b.IsScanning() {
 		s.log.Info("backfill started", "reason", b.Reason)
@@ -90,8 +91,9 @@ func (f *follower) finishBackfill(s *summary) {
 		s.scanTook = time.Since(s.backfill.Began)
 		s.serve(counts)
 		f.advanceClock(counts.Now()) // the stream has passed the snapshot, and a restart must not move the panes back
-		s.CompleteSince, s.GapReason = nil, ""
-		f.sink.options.OnBackfill()
+		s.CompleteSince = nil
+		s.GapReason = ""
+		f.consumer.options.OnBackfill()
 	}
 }
 

@@ -27,7 +27,9 @@ func (f *follower) reconcile(ctx context.Context, records []store.Record) error 
 		delete(known, r.ID)
 		switch {
 		case s == nil:
-			s = &summary{Record: r, stored: r.Progress, log: f.log.With("summary", r.Name), leaves: map[uint32]pgstream.LSN{}}
+			s = &summary{
+				Record: r, stored: r.Progress, log: f.log.With("summary", r.Name), leaves: map[uint32]pgstream.LSN{},
+			}
 			for _, oid := range r.Shape.Leaves {
 				s.leaves[oid] = stillALeaf
 			}
@@ -40,13 +42,16 @@ func (f *follower) reconcile(ctx context.Context, records []store.Record) error 
 			s.backfill.Stop()
 			s.backfill = nil
 			s.budget = budget{}
-			s.stored, s.Requested = r.Progress, r.Requested
+			s.stored = r.Progress
+			s.Requested = r.Requested
 			if s.counts == nil || s.plan == nil || s.plan.StartsEmpty() {
 				s.discard()
 				if r.State == store.StateLive && s.State != store.StateLive {
 					r.State = store.StateStale // it stopped being live after the last store
 				}
-				s.Record, s.plan, s.spec = r, nil, nil
+				s.Record = r
+				s.plan = nil
+				s.spec = nil
 			}
 		}
 		defined[i] = s
@@ -84,7 +89,8 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 	case err != nil:
 		return err
 	}
-	isNew, current := s.plan == nil, p.Shape()
+	isNew := s.plan == nil
+	current := p.Shape()
 	s.plan = p
 	if s.KeepsHistory() {
 		if err := f.reviewHistory(ctx, s, current); err != nil {
@@ -98,9 +104,11 @@ func (f *follower) review(ctx context.Context, s *summary) error {
 	if err := s.trackLeaves(ctx, f.conn, f.position); err != nil {
 		return err
 	}
-	s.Shape, s.Shape.Leaves = current, slices.Sorted(maps.Keys(s.leaves))
+	s.Shape = current
+	s.Shape.Leaves = slices.Sorted(maps.Keys(s.leaves))
 
-	if isNew && s.counts == nil && s.State == store.StateLive && (s.Built == s.Requested || !p.StartsEmpty()) {
+	wasStoredLive := isNew && s.counts == nil && s.State == store.StateLive
+	if wasStoredLive && (s.Built == s.Requested || !p.StartsEmpty()) {
 		if !p.StartsEmpty() {
 			s.Message = "" // clears the message of a rebuild that the last session did not finish
 		}

@@ -24,7 +24,8 @@ type summary struct {
 	stored store.Progress
 	log    *slog.Logger
 
-	spec     *plan.Spec    // nil until it is parsed; it outlasts a failure, so that its expressions are not checked again and again
+	// spec is nil until it is parsed. It outlasts a failure, so that its expressions are not checked again and again.
+	spec     *plan.Spec
 	plan     *plan.Plan    // nil while the table has not passed its checks
 	counts   *plan.Counter // nil unless the state is Live, or it is suspended
 	backfill *scan.Backfill
@@ -51,7 +52,9 @@ func (s *summary) hasUnstoredState() bool { return s.State != s.stored.State }
 func (s *summary) discard() {
 	s.backfill.Stop()
 	s.AwaitsWriters = false
-	s.counts, s.backfill, s.restarts = nil, nil, false
+	s.counts = nil
+	s.backfill = nil
+	s.restarts = false
 	s.budget = budget{}
 }
 
@@ -61,14 +64,20 @@ func (s *summary) fail(cause error, retries bool) {
 		s.log.Error("summary failed", "reason", cause)
 	}
 	s.discard()
-	s.plan, s.State, s.Message, s.Retries = nil, store.StateFailed, cause.Error(), retries
+	s.plan = nil
+	s.State = store.StateFailed
+	s.Message = cause.Error()
+	s.Retries = retries
 }
 
 // invalidate gives up counts that no longer hold, and has the summary built again.
 func (s *summary) invalidate(reason string) {
 	s.log.Warn("summary must be rebuilt", "reason", reason)
 	s.discard()
-	s.State, s.Message, s.Retries, s.restarts = store.StateStale, reason, false, true
+	s.State = store.StateStale
+	s.Message = reason
+	s.Retries = false
+	s.restarts = true
 	if s.Built == 0 {
 		s.State = store.StateBackfilling
 	}
@@ -81,7 +90,9 @@ func (s *summary) missChanges(reason string, until time.Time) {
 		s.invalidate(reason)
 		return
 	}
-	if reason != s.GapReason || s.CompleteSince == nil || until.Sub(*s.CompleteSince) > time.Minute { // not for each row of one gap
+	// A gap is not recorded again for each of its rows.
+	isNewGap := reason != s.GapReason || s.CompleteSince == nil || until.Sub(*s.CompleteSince) > time.Minute
+	if isNewGap {
 		s.log.Warn("summary has a gap", "reason", reason)
 	}
 	if s.backfill != nil { // a new snapshot will have the rows that were missed
@@ -97,8 +108,15 @@ func (s *summary) missChanges(reason string, until time.Time) {
 func (s *summary) serve(counts *plan.Counter) {
 	s.log.Info("summary is live")
 	s.AwaitsWriters = false
-	s.counts, s.backfill, s.restarts, s.failures = counts, nil, false, 0
-	s.State, s.Message, s.Built, s.HasSubtracted, s.errorExceeded = store.StateLive, "", s.Requested, false, false
+	s.counts = counts
+	s.backfill = nil
+	s.restarts = false
+	s.failures = 0
+	s.State = store.StateLive
+	s.Message = ""
+	s.Built = s.Requested
+	s.HasSubtracted = false
+	s.errorExceeded = false
 }
 
 // reject handles an error from counting or answering with the live counter.
@@ -119,15 +137,19 @@ func (s *summary) reject(cause error, now time.Time, o Options) {
 	case errors.Is(cause, live.ErrUnreadableBucket) && !s.KeepsHistory():
 		s.invalidate(cause.Error())
 	case s.backfill != nil: // the bad row may be gone by the time of the rebuild
-		s.counts, s.State, s.Message = nil, store.StateStale, cause.Error()
+		s.counts = nil
+		s.State = store.StateStale
+		s.Message = cause.Error()
 	default:
 		s.fail(cause, false)
 	}
 }
 
-// trackLeaves keeps counting a dropped or detached partition until the stream reaches the position at which it was found missing.
+// trackLeaves keeps counting a dropped or detached partition until the stream reaches the position at which it was
+// found missing.
 func (s *summary) trackLeaves(ctx context.Context, conn *pgx.Conn, position pgstream.LSN) (err error) {
-	leaves, now := map[uint32]pgstream.LSN{}, pgstream.LSN(0)
+	leaves := map[uint32]pgstream.LSN{}
+	now := pgstream.LSN(0)
 	for _, oid := range s.plan.LeafOIDs() {
 		leaves[oid] = stillALeaf
 	}

@@ -37,8 +37,8 @@ func (f *follower) passOver(ctx context.Context, cause error) error {
 		place = f.open.lsn
 	}
 	// A value that is too long shares its code with faults that pass, so it must come twice.
-	if pgdb.HasCode(cause, pgerrcode.InternalError) && f.sink.failedAt != place {
-		f.sink.failedAt = place
+	if pgdb.HasCode(cause, pgerrcode.InternalError) && f.consumer.failedAt != place {
+		f.consumer.failedAt = place
 		f.log.Warn("reading the stream again", "reason", cause)
 		return gap
 	}

@@ -62,7 +62,7 @@ func (f *follower) reportWriters(ctx context.Context, s *summary) error {
 	if writers == "" {
 		return nil
 	}
-	if f.sink.options.Once && time.Since(b.WritersWait.Began) > transactionWait {
+	if f.consumer.options.Once && time.Since(b.WritersWait.Began) > transactionWait {
 		return fmt.Errorf("the backfill of %s has waited %v for %s", plan.Quoted(s.Name), transactionWait, writers)
 	}
 	b.WritersWait.ReportedAt = time.Now()

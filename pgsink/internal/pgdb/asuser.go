@@ -13,7 +13,8 @@ const userQuerySettings = `
 	('client_encoding', CASE pg_catalog.getdatabaseencoding() WHEN 'SQL_ASCII' THEN 'SQL_ASCII' ELSE 'UTF8' END),
 	('application_name', coalesce(nullif(pg_catalog.current_setting('application_name'), ''), 'freqsql')),
 	('standard_conforming_strings', 'on'), ('jit', 'off'), ('max_parallel_workers_per_gather', '0'),
-	('statement_timeout', '0'), ('lock_timeout', '30s'), ('transaction_timeout', '0'), ('idle_in_transaction_session_timeout', '0')`
+	('statement_timeout', '0'), ('lock_timeout', '30s'), ('transaction_timeout', '0'),
+	('idle_in_transaction_session_timeout', '0')`
 
 // AsUser runs work in a read-only transaction, on an exported snapshot or, if that is "", on one of its own.
 // It always rolls back, so not even a user's expression leaves a setting behind.

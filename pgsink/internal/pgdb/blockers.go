@@ -17,21 +17,25 @@ const (
 	RemindEvery = time.Minute
 )
 
-// blockersQuery lists the transactions that a process waits for. A prepared one has no process, and is found by its lock.
+// blockersQuery lists the transactions that a process waits for. A prepared one has no process, and is found by its
+// lock.
 const blockersQuery = `
 WITH locks AS MATERIALIZED (
 	SELECT pid, granted, virtualtransaction,
 		(locktype, database, relation, page, tuple, virtualxid, transactionid, classid, objid, objsubid)::text AS target
 	FROM pg_locks)
 SELECT DISTINCT virtualtransaction FROM locks
-WHERE pid = ANY ((SELECT pg_blocking_pids($1))::int[]) OR pid IS NULL AND target IN (SELECT target FROM locks WHERE pid = $1 AND NOT granted)`
+WHERE pid = ANY ((SELECT pg_blocking_pids($1))::int[])
+	OR pid IS NULL AND target IN (SELECT target FROM locks WHERE pid = $1 AND NOT granted)`
 
 // describeQuery leaves out the statements, which may hold the application's data.
 const describeQuery = `
 SELECT DISTINCT CASE WHEN l.pid IS NULL
 	THEN format('the prepared transaction %L in the database %I', gid, p.database)
-	ELSE format('process %s (%s)', l.pid, concat_ws(', ', nullif(application_name, ''), 'role ' || usename, 'database ' || datname)) END
-FROM pg_locks l LEFT JOIN pg_stat_activity a ON a.pid = l.pid LEFT JOIN pg_prepared_xacts p ON p.transaction = l.transactionid
+	ELSE format('process %s (%s)', l.pid,
+		concat_ws(', ', nullif(application_name, ''), 'role ' || usename, 'database ' || datname)) END
+FROM pg_locks l LEFT JOIN pg_stat_activity a ON a.pid = l.pid
+	LEFT JOIN pg_prepared_xacts p ON p.transaction = l.transactionid
 WHERE virtualtransaction = ANY ($1) AND (l.pid IS NOT NULL OR gid IS NOT NULL) ORDER BY 1`
 
 // DescribeTransactions names transactions for people, given their virtual ids. It is empty if all have ended.

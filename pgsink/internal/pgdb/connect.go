@@ -23,8 +23,10 @@ type Config struct {
 // ParseDSN returns the settings for each of the sink's connections. Its error never quotes the DSN.
 func ParseDSN(dsn string) (Config, error) {
 	config, err := pgx.ParseConfig(dsn)
-	if err != nil || isMisread(dsn, config) { // pgx quotes the string, and cannot always tell which part is the password
-		return Config{}, fault.New(core.ErrInvalid, "the connection settings cannot be read; check the PG variables and the files that they name, "+
+	// The error is not passed on: pgx quotes the string, and cannot always tell which part is the password.
+	if err != nil || isMisread(dsn, config) {
+		return Config{}, fault.New(core.ErrInvalid, "the connection settings cannot be read; "+
+			"check the PG variables and the files that they name, "+
 			"and write a DSN as postgres://user@host/database or 'host=… dbname=…'")
 	}
 	if config.ConnectTimeout == 0 {

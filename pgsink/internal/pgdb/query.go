@@ -12,7 +12,8 @@ import (
 // If unlocking fails, it closes conn to release the lock.
 func WithLock(ctx context.Context, conn *pgx.Conn, lock int64, lockWait time.Duration, work func() error) error {
 	// The two statements share a transaction, which the lock outlasts.
-	if _, err := conn.Exec(ctx, fmt.Sprintf("%s; SELECT pg_advisory_lock(%d)", limitLockWait(lockWait), lock)); err != nil {
+	acquire := fmt.Sprintf("%s; SELECT pg_advisory_lock(%d)", limitLockWait(lockWait), lock)
+	if _, err := conn.Exec(ctx, acquire); err != nil {
 		return fmt.Errorf("waiting for another freqsql process: %w", err)
 	}
 	err := work()
@@ -29,7 +30,8 @@ func limitLockWait(lockWait time.Duration) string {
 	return fmt.Sprintf("SET LOCAL lock_timeout = %d", lockWait.Milliseconds())
 }
 
-// Transact runs work on conn in a transaction that waits at most lockWait for any lock, or the session's 30 seconds if that is 0.
+// Transact runs work on conn in a transaction that waits at most lockWait for any lock, or the session's 30 seconds
+// if that is 0.
 func Transact(ctx context.Context, conn *pgx.Conn, lockWait time.Duration, work func() error) error {
 	begin := "BEGIN"
 	if lockWait > 0 {

@@ -29,11 +29,13 @@ const transactionSettings = `
 	('client_encoding', CASE pg_catalog.getdatabaseencoding() WHEN 'SQL_ASCII' THEN 'SQL_ASCII' ELSE 'UTF8' END),
 	('application_name', coalesce(nullif(pg_catalog.current_setting('application_name'), ''), 'freqsql')),
 	('search_path', 'pg_catalog, pg_temp'), ('row_security', 'off'), ('jit', 'off'),
-	('statement_timeout', '0'), ('lock_timeout', '30s'), ('transaction_timeout', '0'), ('idle_in_transaction_session_timeout', '0')`
+	('statement_timeout', '0'), ('lock_timeout', '30s'), ('transaction_timeout', '0'),
+	('idle_in_transaction_session_timeout', '0')`
 
 const sessionSettings = transactionSettings + `,
-	('plan_cache_mode', 'force_generic_plan'), ('default_transaction_isolation', 'read committed'), ('synchronous_commit', 'local'),
-	('idle_session_timeout', '0'), ('tcp_keepalives_idle', '15'), ('tcp_keepalives_interval', '5'), ('tcp_keepalives_count', '3')`
+	('plan_cache_mode', 'force_generic_plan'), ('default_transaction_isolation', 'read committed'),
+	('synchronous_commit', 'local'), ('idle_session_timeout', '0'),
+	('tcp_keepalives_idle', '15'), ('tcp_keepalives_interval', '5'), ('tcp_keepalives_count', '3')`
 
 // applying returns a statement that applies those of the settings that the server has.
 func applying(settings string, local bool) string {
@@ -85,6 +87,7 @@ func (c Config) Claim(ctx context.Context, conn *pgconn.PgConn) error {
 
 // Read runs work on one snapshot, with settings that end with the transaction.
 func Read(ctx context.Context, conn *pgx.Conn, lockWait time.Duration, work func() error) error {
-	begin := "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; " + applying(transactionSettings, true) + "; " + limitLockWait(lockWait)
+	begin := "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; " +
+		applying(transactionSettings, true) + "; " + limitLockWait(lockWait)
 	return pgx.BeginTxFunc(ctx, conn, pgx.TxOptions{BeginQuery: begin}, func(pgx.Tx) error { return work() })
 }

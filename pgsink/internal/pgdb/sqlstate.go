@@ -19,5 +19,7 @@ func HasCode(err error, codes ...string) bool {
 func InClass(err error, codes ...string) bool {
 	const classLength = 2
 	e, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && slices.ContainsFunc(codes, func(code string) bool { return strings.HasPrefix(e.Code, code[:classLength]) })
+	return ok && slices.ContainsFunc(codes, func(code string) bool {
+		return strings.HasPrefix(e.Code, code[:classLength])
+	})
 }

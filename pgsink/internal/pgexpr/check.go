@@ -75,7 +75,10 @@ func (c *Checker) Check(ctx context.Context, conn *pgx.Conn, r Request) (*Checke
 		if _, refused := errors.AsType[*RefusedError](err); err != nil && !refused {
 			return nil, err
 		}
-		c.stamp, c.checked, c.refusal, c.expiry = stamp, checked, err, time.Now().Add(time.Minute)
+		c.stamp = stamp
+		c.checked = checked
+		c.refusal = err
+		c.expiry = time.Now().Add(time.Minute)
 		if len(c.names) == watched {
 			return checked, err
 		}
@@ -102,7 +105,9 @@ func (c *Checker) check(ctx context.Context, conn *pgx.Conn, r Request) (*Checke
 		if err != nil {
 			return nil, err
 		}
-		texts, all, read = append(texts, text), append(all, d), append(read, d.Columns...)
+		texts = append(texts, text)
+		all = append(all, d)
+		read = append(read, d.Columns...)
 	}
 	description, err := s.describe(ctx) // only here, since it runs the functions whose arguments are constants
 	if err != nil {
@@ -111,10 +116,13 @@ func (c *Checker) check(ctx context.Context, conn *pgx.Conn, r Request) (*Checke
 	values := len(r.Values)
 	checked := &Checked{Description: description, Values: all[:values]}
 	program := description.Program
-	program.Values, program.Columns = texts[:values], nil
+	program.Values = texts[:values]
+	program.Columns = nil
 	if r.Filter != nil {
-		// The planner would reorder the terms of a bare AND, and so could fail on a row in one query and not in another.
-		program.Filter, checked.Filter = "("+texts[values]+") IS TRUE", all[values]
+		// The planner would reorder the terms of a bare AND, and so could fail on a row in one query and not in
+		// another.
+		program.Filter = "(" + texts[values] + ") IS TRUE"
+		checked.Filter = all[values]
 	}
 	for _, column := range s.columns {
 		if !column.IsGenerated && slices.Contains(read, column.Name) {
@@ -134,7 +142,8 @@ func (c *Checker) resolve(ctx context.Context, s *source, e Expression) (text st
 			return "", d, err
 		}
 		var names []string
-		err = s.conn.QueryRow(ctx, definitionsQuery, u.functions, u.operators, u.types, u.readFromValue).Scan(&names, &d.Definition, &d.Labels)
+		err = s.conn.QueryRow(ctx, definitionsQuery, u.functions, u.operators, u.types, u.readFromValue).
+			Scan(&names, &d.Definition, &d.Labels)
 		if err != nil {
 			return "", d, err
 		}
@@ -163,10 +172,13 @@ func (c *Checker) resolve(ctx context.Context, s *source, e Expression) (text st
 	if !hasGenerated {
 		return e.Text, d, nil
 	}
-	return fmt.Sprintf("(SELECT (%s) FROM (SELECT %s) AS %s)", e.Text, strings.Join(selected, ", "), quoteName(s.Alias)), d, nil
+	return fmt.Sprintf("(SELECT (%s) FROM (SELECT %s) AS %s)",
+		e.Text, strings.Join(selected, ", "), quoteName(s.Alias)), d, nil
 }
 
-func (c *Checker) resolveGenerated(ctx context.Context, s *source, column tableColumn) (text string, d Dependencies, err error) {
+func (c *Checker) resolveGenerated(
+	ctx context.Context, s *source, column tableColumn,
+) (text string, d Dependencies, err error) {
 	// Of the whole check, only this locks the table, as a SELECT does.
 	text, err = pgdb.QueryOne[string](ctx, s.conn, `
 		SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef JOIN pg_attribute ON (attrelid, attnum) = (adrelid, adnum)

@@ -50,8 +50,9 @@ func (e *RefusedError) Error() string { return e.Expression + ": " + e.Reason.Er
 // blame turns an error that the server found in an expression into a refusal.
 func blame(e Expression, err error) error {
 	cause, fromServer := errors.AsType[*pgconn.PgError](err)
-	isPassing := pgdb.InClass(err, pgerrcode.ConnectionException, pgerrcode.TransactionRollback, pgerrcode.InsufficientResources,
-		pgerrcode.OperatorIntervention, pgerrcode.SystemError) && !pgdb.HasCode(err, pgerrcode.QueryCanceled)
+	inPassingClass := pgdb.InClass(err, pgerrcode.ConnectionException, pgerrcode.TransactionRollback,
+		pgerrcode.InsufficientResources, pgerrcode.OperatorIntervention, pgerrcode.SystemError)
+	isPassing := inPassingClass && !pgdb.HasCode(err, pgerrcode.QueryCanceled)
 	if !fromServer || isPassing {
 		return err
 	}
@@ -111,9 +112,11 @@ type tableColumn struct {
 func openSource(ctx context.Context, conn *pgx.Conn, r Request) (*source, error) {
 	rows, _ := conn.Query(ctx, `
 		SELECT attname, format_type(atttypid, atttypmod),
-			coalesce((SELECT format('%s.%I', collnamespace::regnamespace, collname) FROM pg_collation WHERE oid = attcollation), ''),
+			coalesce((SELECT format('%s.%I', collnamespace::regnamespace, collname)
+				FROM pg_collation WHERE oid = attcollation), ''),
 			attgenerated <> ''
-		FROM pg_attribute WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped ORDER BY attnum`, r.Table) // the rows carry the error
+		FROM pg_attribute WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped
+		ORDER BY attnum`, r.Table) // the rows carry the error
 	columns, err := pgx.CollectRows(rows, pgx.RowToStructByPos[tableColumn])
 	return &source{r, conn, columns}, err
 }
@@ -143,7 +146,8 @@ func (s *source) from(e Expression) string {
 	if columns == nil {
 		return " FROM (SELECT) AS " + quoteName(s.Alias)
 	}
-	return fmt.Sprintf(" FROM pg_catalog.jsonb_to_record(NULL) AS %s (%s)", quoteName(s.Alias), strings.Join(columns, ", "))
+	return fmt.Sprintf(" FROM pg_catalog.jsonb_to_record(NULL) AS %s (%s)",
+		quoteName(s.Alias), strings.Join(columns, ", "))
 }
 
 func (c tableColumn) collateClause() string {
@@ -203,8 +207,10 @@ var typeQuery string
 
 func (s *source) typeOf(ctx context.Context, e Expression) (Type, error) {
 	// The WHERE clause has the server refuse aggregates, window functions and functions that return sets.
-	query := fmt.Sprintf(`SELECT pg_catalog.pg_typeof((SELECT (%[1]s) %[2]s WHERE (%[1]s) IS NULL LIMIT 0))::pg_catalog.oid,
-		pg_catalog.pg_collation_for((SELECT (%[1]s)::pg_catalog.text %[2]s LIMIT 0))::pg_catalog.regcollation::pg_catalog.oid`, e.Text, s.from(e))
+	query := fmt.Sprintf(`
+		SELECT pg_catalog.pg_typeof((SELECT (%[1]s) %[2]s WHERE (%[1]s) IS NULL LIMIT 0))::pg_catalog.oid,
+			pg_catalog.pg_collation_for((SELECT (%[1]s)::pg_catalog.text %[2]s LIMIT 0))
+				::pg_catalog.regcollation::pg_catalog.oid`, e.Text, s.from(e))
 	var typeOID uint32
 	var collationOID *uint32
 	err := s.asUser(ctx, func() error {
@@ -214,7 +220,8 @@ func (s *source) typeOf(ctx context.Context, e Expression) (Type, error) {
 		return Type{}, err
 	}
 	t := Type{OID: typeOID}
-	err = s.conn.QueryRow(ctx, typeQuery, typeOID, collationOID).Scan(&t.Name, &t.Builtin, &t.Enum, &t.Array, &t.ASCIICase, &t.Loose)
+	err = s.conn.QueryRow(ctx, typeQuery, typeOID, collationOID).
+		Scan(&t.Name, &t.Builtin, &t.Enum, &t.Array, &t.ASCIICase, &t.Loose)
 	return t, err
 }
 

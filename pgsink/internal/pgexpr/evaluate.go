@@ -27,7 +27,9 @@ var (
 //
 // An error says nothing of any row, since another try may pass. It is [ErrTooSlow] once the limit has
 // passed, [ErrCannotRun], or else one of the connection. After any of them the connection may be closed.
-func (p *Program) Evaluate(ctx context.Context, conn *pgconn.PgConn, rows *Batch, limit time.Duration) ([]Outcome, error) {
+func (p *Program) Evaluate(
+	ctx context.Context, conn *pgconn.PgConn, rows *Batch, limit time.Duration,
+) ([]Outcome, error) {
 	if rows.Len() == 0 {
 		return nil, nil
 	}
@@ -147,7 +149,9 @@ func (e *evaluation) begin() *pgconn.Batch {
 	millis := max(time.Until(e.deadline).Milliseconds(), 0) + 1 // 0 would be no limit
 	statements := new(pgconn.Batch)
 	statements.ExecParams("BEGIN READ ONLY", nil, nil, nil, nil)
-	statements.ExecParams("SELECT WHERE pg_catalog.concat(pg_catalog.set_config('statement_timeout', $1, true), pg_catalog.set_config('search_path', $2, true)) IS NULL",
+	const configure = "SELECT WHERE pg_catalog.concat(pg_catalog.set_config('statement_timeout', $1, true), " +
+		"pg_catalog.set_config('search_path', $2, true)) IS NULL"
+	statements.ExecParams(configure,
 		[][]byte{strconv.AppendInt(nil, millis, 10), append([]byte{}, e.SearchPath...)}, nil, nil, nil)
 	return statements
 }

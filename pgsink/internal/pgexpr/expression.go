@@ -29,7 +29,8 @@ func (p Parser) Parse(text string) (Expression, error) {
 		return Expression{}, err
 	}
 	if len(splitAtCommas(tokens, 0)) > 1 {
-		return Expression{}, errors.New("it is a list; want one expression, or for a key of several columns brackets around them, as in (a, b)")
+		return Expression{}, errors.New("it is a list; want one expression, " +
+			"or for a key of several columns brackets around them, as in (a, b)")
 	}
 	return p.newExpression(tokens)
 }

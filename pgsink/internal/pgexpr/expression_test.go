@@ -25,7 +25,9 @@ func TestACallIsSplitOnlyAtItsOwnCommas(t *testing.T) {
 			t.Errorf("%s gives %q, %v; want %q", call, got, err, want)
 		}
 	}
-	for _, call := range []string{"", "f", "(a)", "f(a) (b)", "f(a])", "f(a", `f("a)`, "f($a$)", "f(a\x00)", "f(\xff)", "f((a,))"} {
+	for _, call := range []string{
+		"", "f", "(a)", "f(a) (b)", "f(a])", "f(a", `f("a)`, "f($a$)", "f(a\x00)", "f(\xff)", "f((a,))",
+	} {
 		if _, args, err := new(pgexpr.Parser).SplitCall(call); err == nil {
 			t.Errorf("%q gives %v; want an error", call, args)
 		}
@@ -34,7 +36,8 @@ func TestACallIsSplitOnlyAtItsOwnCommas(t *testing.T) {
 
 func TestOnlyAListInBracketsIsAKey(t *testing.T) {
 	for text, want := range map[string]int{
-		"(a, b)": 2, "((a, f(b, c), d))": 3, "ROW(a, b)": 2, "(a)": 0, "(a, b) = (c, d)": 0, "f(a, b)": 0, "(a, b)::text": 0, "2.*a": 0,
+		"(a, b)": 2, "((a, f(b, c), d))": 3, "ROW(a, b)": 2, "(a)": 0,
+		"(a, b) = (c, d)": 0, "f(a, b)": 0, "(a, b)::text": 0, "2.*a": 0,
 	} {
 		if e, err := pgexpr.Parse(text); err != nil || len(e.Parts) != want {
 			t.Errorf("%s has %d parts, %v; want %d", text, len(e.Parts), err, want)

@@ -41,10 +41,11 @@ func RowError(err error) error {
 func failedWith(message string) error { return errors.New("an expression failed: " + message) }
 
 // searchBlock tries ranges of rows, longer after one that passes and shorter after one that fails. Doing so in the
-// server saves a round trip and a line in its log for each try. A block has no parameters or results, so settings carry them.
+// server saves a round trip and a line in its log for each try. A block has no parameters or results, so settings
+// carry them.
 //
-// It first restores every column and runs the program on no rows. What fails then is no failure of an expression on a row:
-// a value that its domain no longer allows, say, was counted by the scan.
+// It first restores every column and runs the program on no rows. What fails then is no failure of an expression on
+// a row: a value that its domain no longer allows, say, was counted by the scan.
 const searchBlock = `
 #variable_conflict use_column
 <<freqsql_search>>
@@ -77,14 +78,16 @@ BEGIN
 			END IF;
 		END;
 	END LOOP;
-	PERFORM pg_catalog.set_config('freqsql.numbers', numbers::text, true), pg_catalog.set_config('freqsql.reasons', reasons::text, true);
+	PERFORM pg_catalog.set_config('freqsql.numbers', numbers::text, true),
+		pg_catalog.set_config('freqsql.reasons', reasons::text, true);
 END`
 
 // findFailures returns the error of each row that fails, by its number from 1.
 func (e *evaluation) findFailures(ctx context.Context) (map[int]error, error) {
 	settings := "pg_catalog.set_config('plan_cache_mode', 'force_generic_plan', true)"
 	source := "SELECT pg_catalog.generate_series(freqsql_search.low, freqsql_search.high) AS n"
-	columns, variables := "n", ""
+	columns := "n"
+	variables := ""
 	for i := range e.Columns {
 		settings += fmt.Sprintf(", pg_catalog.set_config('freqsql.texts%d', $%d::pg_catalog.text, true)", i, i+1)
 		variables += fmt.Sprintf("texts%[1]d text[] := pg_catalog.current_setting('freqsql.texts%[1]d'); ", i)

@@ -52,7 +52,8 @@ func lex(text string) (tokens []token, err error) {
 		if err != nil {
 			return nil, err
 		}
-		t.spaced, t.depth = len(after) < len(rest), len(closers)
+		t.spaced = len(after) < len(rest)
+		t.depth = len(closers)
 		switch t.text {
 		case "(":
 			closers = append(closers, ")")

@@ -21,22 +21,27 @@ type uses struct {
 }
 
 // pureNodes are the kinds of node whose value depends only on what is below them and on the functions that they name.
-var pureNodes = strings.Fields(`VAR CONST FUNCEXPR NAMEDARGEXPR OPEXPR DISTINCTEXPR NULLIFEXPR SCALARARRAYOPEXPR BOOLEXPR
-	SUBSCRIPTINGREF FIELDSELECT RELABELTYPE COERCEVIAIO ARRAYCOERCEEXPR COLLATEEXPR COLLATE CASE CASEEXPR WHEN CASEWHEN CASETESTEXPR
-	ARRAY ARRAYEXPR ROW ROWEXPR ROWCOMPARE ROWCOMPAREEXPR COALESCE COALESCEEXPR MINMAX MINMAXEXPR NULLTEST BOOLEANTEST COERCETODOMAIN
+var pureNodes = strings.Fields(`
+	VAR CONST FUNCEXPR NAMEDARGEXPR OPEXPR DISTINCTEXPR NULLIFEXPR SCALARARRAYOPEXPR BOOLEXPR
+	SUBSCRIPTINGREF FIELDSELECT RELABELTYPE COERCEVIAIO ARRAYCOERCEEXPR COLLATEEXPR COLLATE
+	CASE CASEEXPR WHEN CASEWHEN CASETESTEXPR ARRAY ARRAYEXPR ROW ROWEXPR ROWCOMPARE ROWCOMPAREEXPR
+	COALESCE COALESCEEXPR MINMAX MINMAXEXPR NULLTEST BOOLEANTEST COERCETODOMAIN
 	JSONISPREDICATE JSONFORMAT JSONVALUEEXPR JSONRETURNING JSONCONSTRUCTOREXPR`)
 
 // settledFunctions are the built-in functions that are stable only because they depend on
 // settings that every connection of ours fixes, such as the time zone and how values are written.
 var settledFunctions = regexp.MustCompile(`^(` +
-	`concat|concat_ws|format|textanycat|anytextcat|array_to_string|quote_literal|quote_nullable|convert_from|convert_to|` +
-	`to_jsonb?|array_to_json|row_to_json|jsonb?_build_(array|object)|money|numeric|to_char|to_number|to_date|to_timestamp|` +
-	`date_trunc|date_part|extract|date|time|timetz|timestamp|timestamptz|make_timestamptz|overlaps|date_add|date_subtract|` +
-	`timestamptz_(pl|mi)_interval|interval_pl_timestamptz|(date|timestamp|timestamptz)_(eq|ne|lt|le|gt|ge)_(date|timestamp|timestamptz)` +
+	`concat|concat_ws|format|textanycat|anytextcat|array_to_string|quote_literal|quote_nullable|` +
+	`convert_from|convert_to|to_jsonb?|array_to_json|row_to_json|jsonb?_build_(array|object)|` +
+	`money|numeric|to_char|to_number|to_date|to_timestamp|` +
+	`date_trunc|date_part|extract|date|time|timetz|timestamp|timestamptz|make_timestamptz|` +
+	`overlaps|date_add|date_subtract|timestamptz_(pl|mi)_interval|interval_pl_timestamptz|` +
+	`(date|timestamp|timestamptz)_(eq|ne|lt|le|gt|ge)_(date|timestamp|timestamptz)` +
 	`)$`)
 
 var (
-	clockWordPattern = regexp.MustCompile(`(?i)(^|[^a-z])(now|today|tomorrow|yesterday)([^a-z]|$)|\\`) // an escape could spell one
+	// clockWordPattern also matches a backslash, since an escape could spell one of the words.
+	clockWordPattern = regexp.MustCompile(`(?i)(^|[^a-z])(now|today|tomorrow|yesterday)([^a-z]|$)|\\`)
 	errWholeRow      = errors.New("it refers to the whole row; name the columns")
 )
 
@@ -92,14 +97,16 @@ func refusalOf(n *node) error {
 	case n.kind == "SQLVALUEFUNCTION":
 		return errors.New("it depends on the time or on the session; want an expression over the row's own columns")
 	case !slices.Contains(pureNodes, n.kind):
-		return fmt.Errorf("it has a construct (%s) that is not known to depend on the row alone; put it in an IMMUTABLE function if it does", n.kind)
+		return fmt.Errorf("it has a construct (%s) that is not known to depend on the row alone; "+
+			"put it in an IMMUTABLE function if it does", n.kind)
 	case slices.Contains(n.numbers("varattno"), 0):
 		return errWholeRow
 	}
 	return nil
 }
 
-// clockWordTypes returns the types of the literals such as 'now'. The tree has only their values, and where each stands in the query.
+// clockWordTypes returns the types of the literals such as 'now'. The tree has only their values, and where each
+// stands in the query.
 func (s *source) clockWordTypes(ctx context.Context, query string, nodes []*node) (types []uint32, err error) {
 	if !clockWordPattern.MatchString(query) {
 		return nil, nil
@@ -124,8 +131,10 @@ func (s *source) clockWordTypes(ctx context.Context, query string, nodes []*node
 
 func (s *source) checkFunctions(ctx context.Context, e Expression, u uses) error {
 	rows, _ := s.conn.Query(ctx, `
-		SELECT proname, oid::regprocedure::text, pronamespace = 'pg_catalog'::regnamespace, provolatile = 's' FROM pg_proc
-		WHERE provolatile <> 'i' AND oid = ANY ($1::oid[] || ARRAY(SELECT oprcode::oid FROM pg_operator WHERE oid = ANY ($2::oid[])))
+		SELECT proname, oid::regprocedure::text, pronamespace = 'pg_catalog'::regnamespace, provolatile = 's'
+		FROM pg_proc
+		WHERE provolatile <> 'i'
+			AND oid = ANY ($1::oid[] || ARRAY(SELECT oprcode::oid FROM pg_operator WHERE oid = ANY ($2::oid[])))
 		ORDER BY oid`, u.functions, u.operators) // the rows carry the error
 	functions, err := pgx.CollectRows(rows, pgx.RowToStructByPos[struct {
 		Name, Signature     string
@@ -134,10 +143,12 @@ func (s *source) checkFunctions(ctx context.Context, e Expression, u uses) error
 	for _, f := range functions {
 		switch {
 		case !f.IsBuiltin:
-			return &RefusedError{e.Text, fmt.Errorf("the function %s is not IMMUTABLE; declare it so if its result depends on its arguments alone", f.Signature)}
+			return &RefusedError{e.Text, fmt.Errorf("the function %s is not IMMUTABLE; "+
+				"declare it so if its result depends on its arguments alone", f.Signature)}
 		case !f.IsStable || !settledFunctions.MatchString(f.Name):
-			return &RefusedError{e.Text, fmt.Errorf("the function %s can depend on the time, on chance, on a setting or on other tables; "+
-				"want one that always gives the same result for the same row", f.Signature)}
+			return &RefusedError{e.Text, fmt.Errorf("the function %s can depend on the time, on chance, "+
+				"on a setting or on other tables; want one that always gives the same result for the same row",
+				f.Signature)}
 		}
 	}
 	return err
@@ -155,10 +166,13 @@ func (s *source) checkTypes(ctx context.Context, e Expression, u uses) error {
 	case err != nil:
 		return err
 	case use == "literal":
-		return &RefusedError{e.Text, errors.New("a literal such as 'now' or 'today' depends on the time; write a date, or use a window")}
+		return &RefusedError{e.Text, errors.New("a literal such as 'now' or 'today' depends on the time; " +
+			"write a date, or use a window")}
 	case use == "value":
-		return &RefusedError{e.Text, fmt.Errorf("a cast from text to %s depends on the time if the text is 'now' or 'today'; "+
+		return &RefusedError{e.Text, fmt.Errorf("a cast from text to %s depends on the time "+
+			"if the text is 'now' or 'today'; "+
 			"use to_timestamp or to_date with a format", name)}
 	}
-	return &RefusedError{e.Text, fmt.Errorf("a value of type %s depends on the catalog; want an expression over the row alone", name)}
+	return &RefusedError{e.Text, fmt.Errorf("a value of type %s depends on the catalog; "+
+		"want an expression over the row alone", name)}
 }

@@ -24,7 +24,8 @@ var errNoTree = errors.New("the server did not show how it reads an expression; 
 // parseTree returns the tree of a query, which it does not run. The server sends it as a notice, and also writes it to
 // its log. Every other way to see it, such as a temporary view or index, needs a primary and the right to create.
 func parseTree(ctx context.Context, conn *pgconn.PgConn, query string) (*node, error) {
-	const show = "SET LOCAL client_min_messages = log; SET LOCAL debug_pretty_print = off; SET LOCAL debug_print_parse = on"
+	const show = "SET LOCAL client_min_messages = log; SET LOCAL debug_pretty_print = off; " +
+		"SET LOCAL debug_print_parse = on"
 	if err := conn.Exec(ctx, show).Close(); err != nil {
 		return nil, err
 	}

@@ -69,7 +69,8 @@ var zeros [8]byte
 
 func (c *cursor) take(n uint32) []byte {
 	if uint64(n) > uint64(len(c.rest)) {
-		c.rest, c.broken = nil, true
+		c.rest = nil
+		c.broken = true
 		return zeros[:]
 	}
 	taken := c.rest[:n]
@@ -84,7 +85,8 @@ func (c *cursor) lsn() LSN       { return LSN(binary.BigEndian.Uint64(c.take(8))
 
 func (c *cursor) text() (text []byte) {
 	text, rest, ended := bytes.Cut(c.rest, []byte{0})
-	c.rest, c.broken = rest, c.broken || !ended
+	c.rest = rest
+	c.broken = c.broken || !ended
 	return text
 }
 
@@ -106,7 +108,9 @@ func (m *Message) parse(data []byte) error {
 		c.take(8)
 		m.WantsReply = c.uint8() != 0
 	case Begin:
-		m.LSN, m.Time, m.XID = c.lsn(), time.UnixMicro(int64(c.lsn())+epochMicros), c.uint32()
+		m.LSN = c.lsn()
+		m.Time = time.UnixMicro(int64(c.lsn()) + epochMicros)
+		m.XID = c.uint32()
 	case Commit:
 		c.take(9) // flags, and the start of the record: resuming there would replay it
 		m.LSN = c.lsn()
@@ -121,13 +125,15 @@ func (m *Message) parse(data []byte) error {
 		m.Prefix = c.text()
 	}
 	if c.broken {
-		return fmt.Errorf("the server sent a malformed replication message of type %q and %d bytes", byte(m.Kind), len(data))
+		return fmt.Errorf("the server sent a malformed replication message of type %q and %d bytes",
+			byte(m.Kind), len(data))
 	}
 	return nil
 }
 
 func (m *Message) parseRelation(c *cursor) {
-	m.Relation, m.Columns = c.uint32(), nil
+	m.Relation = c.uint32()
+	m.Columns = nil
 	c.text() // the schema
 	c.text() // the name
 	c.take(1)
@@ -138,7 +144,9 @@ func (m *Message) parseRelation(c *cursor) {
 }
 
 func (m *Message) parseChange(c *cursor) {
-	m.Relation, m.Old, m.New = c.uint32(), m.Old[:0], m.New[:0]
+	m.Relation = c.uint32()
+	m.Old = m.Old[:0]
+	m.New = m.New[:0]
 	part := c.uint8()
 	if m.Kind != Insert && (part == 'K' || part == 'O') {
 		m.Old = c.row(m.Old)

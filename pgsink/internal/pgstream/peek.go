@@ -23,11 +23,14 @@ WHERE xid::text::int8 = $4 AND substr(data, 1, 1) IN ('I', 'U', 'D', 'T')`
 // Touches lists what a transaction changed, given the [Message.LSN] of its Begin. It reads values in binary
 // and in the server's own encoding, which works for most that the stream cannot carry as text in UTF-8.
 // The slot must be free, and conn in a transaction.
-func Touches(ctx context.Context, conn *pgx.Conn, slot string, publications []string, xid uint32, commit LSN) ([]Touch, error) {
+func Touches(
+	ctx context.Context, conn *pgx.Conn, slot string, publications []string, xid uint32, commit LSN,
+) ([]Touch, error) {
 	if _, err := conn.Exec(ctx, "SELECT set_config('client_encoding', getdatabaseencoding(), true)"); err != nil {
 		return nil, err
 	}
-	rows, _ := conn.Query(ctx, peekQuery, slot, commit+1, strings.Join(publications, ","), int64(xid)) // the rows carry the error
+	// The rows carry the error.
+	rows, _ := conn.Query(ctx, peekQuery, slot, commit+1, strings.Join(publications, ","), int64(xid))
 	var touches []Touch
 	var data []byte
 	_, err := pgx.ForEachRow(rows, []any{&data}, func() error {

@@ -37,7 +37,9 @@ func signal(c chan struct{}) {
 }
 
 func (r *readAhead) start() {
-	r.ticker, r.ready, r.room = time.NewTicker(TickEvery), make(chan struct{}, 1), make(chan struct{}, 1)
+	r.ticker = time.NewTicker(TickEvery)
+	r.ready = make(chan struct{}, 1)
+	r.room = make(chan struct{}, 1)
 	go r.fill()
 }
 
@@ -46,7 +48,8 @@ func (r *readAhead) fill() {
 	for {
 		n, err := r.source.Read(chunk)
 		r.mutex.Lock()
-		r.waiting, r.err = append(r.waiting, chunk[:n]...), err
+		r.waiting = append(r.waiting, chunk[:n]...)
+		r.err = err
 		size := len(r.waiting)
 		r.mutex.Unlock()
 		if err != nil || size >= worthWaking {

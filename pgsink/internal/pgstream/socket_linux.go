@@ -23,7 +23,12 @@ func (s *socket) leavePoller() {
 		return
 	}
 	raw, err := conn.SyscallConn()
-	if err != nil || raw.Control(func(fd uintptr) { s.fd, err = unix.FcntlInt(fd, unix.F_DUPFD_CLOEXEC, 0) }) != nil || err != nil {
+	if err != nil {
+		return
+	}
+	var dupErr error
+	err = raw.Control(func(fd uintptr) { s.fd, dupErr = unix.FcntlInt(fd, unix.F_DUPFD_CLOEXEC, 0) })
+	if err != nil || dupErr != nil {
 		return
 	}
 	if unix.SetNonblock(s.fd, false) != nil {

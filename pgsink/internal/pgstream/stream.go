@@ -77,7 +77,9 @@ func Open(ctx context.Context, config *pgconn.Config, o Options) (*Stream, error
 			return nil, err
 		}
 	}
-	args := []string{"proto_version '1'", "messages 'true'", "publication_names '" + strings.Join(o.Publications, ",") + "'"}
+	args := []string{
+		"proto_version '1'", "messages 'true'", "publication_names '" + strings.Join(o.Publications, ",") + "'",
+	}
 	err = pglogrepl.StartReplication(ctx, conn, slot, o.From, pglogrepl.StartReplicationOptions{PluginArgs: args})
 	if err != nil {
 		return nil, err

@@ -65,7 +65,8 @@ func foldASCIICase(text string) (string, error) {
 // the keys, fixed the spaces and escapes, and written out the exponents.
 func foldJSON(text string) (string, error) {
 	var key []byte
-	copied, inString := 0, false
+	copied := 0
+	inString := false
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; {
 		case c == '"':
@@ -76,7 +77,8 @@ func foldJSON(text string) (string, error) {
 			end := len(text) - len(strings.TrimLeft(text[i+1:], "0123456789"))
 			kept := i + len(strings.TrimRight(text[i:end], "0."))
 			if kept < end {
-				key, copied = append(key, text[copied:kept]...), end
+				key = append(key, text[copied:kept]...)
+				copied = end
 			}
 			i = end - 1
 		}
@@ -107,7 +109,8 @@ func foldInterval(text string) (string, error) {
 	for ; len(fields) >= 2; fields = fields[2:] {
 		n, err := strconv.ParseInt(fields[0], 10, 40)
 		unit := daysIn[strings.TrimSuffix(fields[1], "s")]
-		days, valid = days+n*unit, valid && err == nil && unit != 0
+		days += n * unit
+		valid = valid && err == nil && unit != 0
 	}
 	if valid && len(fields) == 1 {
 		seconds, micros, valid = parseClock(fields[0])
@@ -116,11 +119,14 @@ func foldInterval(text string) (string, error) {
 		return "", badText(text, "an interval such as 1 day 02:00:00")
 	}
 	if micros < 0 {
-		seconds, micros = seconds-1, micros+microsPerSecond
+		seconds--
+		micros += microsPerSecond
 	}
-	days, seconds = days+seconds/secondsPerDay, seconds%secondsPerDay
+	days += seconds / secondsPerDay
+	seconds %= secondsPerDay
 	if seconds < 0 {
-		days, seconds = days-1, seconds+secondsPerDay
+		days--
+		seconds += secondsPerDay
 	}
 	return fmt.Sprintf("%d days %02d:%02d:%02d.%06d", days, seconds/3600, seconds/60%60, seconds%60, micros), nil
 }

@@ -44,7 +44,8 @@ func UnixMicro(text []byte) (int64, error) {
 	if isBC {
 		year = 1 - year
 	}
-	return time.Date(year, time.Month(fields[1]), fields[2], fields[3], fields[4], fields[5], fields[6]*1000, time.UTC).UnixMicro(), nil
+	t := time.Date(year, time.Month(fields[1]), fields[2], fields[3], fields[4], fields[5], fields[6]*1000, time.UTC)
+	return t.UnixMicro(), nil
 }
 
 func notAnInstant(text []byte) error { return badText(string(text), "a finite time") }

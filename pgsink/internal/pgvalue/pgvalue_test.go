@@ -40,7 +40,8 @@ func must[T any](value T, err error) T {
 func builtin(name string) pgvalue.Type { return pgvalue.Type{Name: name, Builtin: true} }
 
 func typeOf(db *pgtest.DB, name string) pgvalue.Type {
-	f := strings.Split(db.Text(`SELECT typname, typnamespace = 'pg_catalog'::regnamespace, typtype, typcategory, typelem::regtype, typbasetype::regtype,
+	f := strings.Split(db.Text(`SELECT typname, typnamespace = 'pg_catalog'::regnamespace, typtype, typcategory,
+		typelem::regtype, typbasetype::regtype,
 		lower('É') = 'É' FROM pg_type WHERE oid = $1::text::regtype`, name), "|")
 	switch {
 	case f[2] == "d":
@@ -63,14 +64,16 @@ func agree(t *testing.T, db *pgtest.DB, s pgtest.Sample) {
 	env := udf.Env{Collation: codec.Collation(), Fold: pgvalue.Fold}
 
 	session := db.Connect()
-	rows := must(session.PgConn().Exec(t.Context(), "SELECT x, dense_rank() OVER (ORDER BY x), count(*) OVER (PARTITION BY x) FROM t").ReadAll())[0].Rows
+	rows := must(session.PgConn().Exec(t.Context(),
+		"SELECT x, dense_rank() OVER (ORDER BY x), count(*) OVER (PARTITION BY x) FROM t").ReadAll())[0].Rows
 	columns := make([]core.Column, 2)
 	groupOf, keyOf := map[string]string{}, map[string]string{}
 	for _, row := range rows {
 		text, group := append([]byte{}, row[0]...), string(row[1])
 		key := string(must(keys.AppendKey([]byte("k"), text)))
 		if g, k := groupOf[key], keyOf[group]; g != "" && g != group || k != "" && k != key {
-			t.Errorf("%q of group %s has the key %q; that key was of group %q, and that group had the key %q", text, group, key, g, k)
+			t.Errorf("%q of group %s has the key %q; that key was of group %q, and that group had the key %q",
+				text, group, key, g, k)
 		}
 		groupOf[key], keyOf[group] = group, key
 		if err := errors.Join(codec.Append(&columns[0], text), codec.Append(&columns[0], nil)); err != nil {
@@ -103,7 +106,8 @@ func agree(t *testing.T, db *pgtest.DB, s pgtest.Sample) {
 			t.Fatal(err)
 		}
 		for _, item := range append(probe.Spellings, probe.At(0)) {
-			if got := must(udf.Lookup("summary_estimate").Eval([]core.Item{state, item}, env)); got.String() != string(row[2]) {
+			got := must(udf.Lookup("summary_estimate").Eval([]core.Item{state, item}, env))
+			if got.String() != string(row[2]) {
 				t.Errorf("the estimate of %v is %v, want %s", item, got, row[2])
 			}
 		}
@@ -124,7 +128,9 @@ func TestCitextFoldsAllLettersInAUnicodeDatabase(t *testing.T) {
 	t.Cleanup(func() { db.Exec("DROP DATABASE unicode WITH (FORCE)") })
 	unicode := cluster.Open(t, "unicode")
 	unicode.Exec("CREATE EXTENSION citext")
-	agree(t, unicode, pgtest.Sample{Type: "citext", Values: strings.Fields("É é ß ẞ SS ss İ I i ı Σ σ ς ΑΣ ας ασ ǅ ǆ \u212a k")})
+	agree(t, unicode, pgtest.Sample{
+		Type: "citext", Values: strings.Fields("É é ß ẞ SS ss İ I i ı Σ σ ς ΑΣ ας ασ ǅ ǆ \u212a k"),
+	})
 }
 
 func TestRandomValuesAreThoseOfGroupBy(t *testing.T) {
@@ -138,7 +144,8 @@ func TestRandomValuesAreThoseOfGroupBy(t *testing.T) {
 		"float4":  func() string { return fmt.Sprintf("%de%d", near(99), near(6)) },
 		"float8":  func() string { return fmt.Sprintf("%de%d", near(99), near(16)) },
 		"interval": func() string {
-			return fmt.Sprintf("%+d mons %+d days %+d hours %+d milliseconds", 6*near(2), 180*near(2)+near(1), 24*near(1), 500*near(1))
+			return fmt.Sprintf("%+d mons %+d days %+d hours %+d milliseconds",
+				6*near(2), 180*near(2)+near(1), 24*near(1), 500*near(1))
 		},
 	} {
 		s := pgtest.Sample{Type: name}

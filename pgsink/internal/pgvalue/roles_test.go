@@ -25,7 +25,8 @@ func TestItemsAreThoseOfOtherEngines(t *testing.T) {
 		{builtin("numeric"), "topk", udf.Weight, "1.50", core.Real(1.5)},
 		{builtin("float8"), "topk", udf.Weight, "NaN", core.Text("NaN")},
 		{builtin("bytea"), "summary_merge", udf.Stored, `\x00ff`, core.Blob([]byte{0, 255})},
-		{builtin("timestamptz"), "decayed_freq", udf.Time, "2024-03-01 10:00:00+00", core.Text("2024-03-01 10:00:00+00")},
+		{builtin("timestamptz"), "decayed_freq", udf.Time, "2024-03-01 10:00:00+00",
+			core.Text("2024-03-01 10:00:00+00")},
 		{builtin("int8"), "decayed_freq", udf.Time, "1700000000", core.Int(1700000000)},
 		{builtin("inet"), "hhh_prefix", udf.Counted, "10.1.2.3/24", core.Text("10.1.2.3")},
 		{builtin("inet"), "hhh_prefix", udf.Probe, "10.1.2.0/24", core.Text("10.1.2.0/24")},
@@ -41,7 +42,8 @@ func TestItemsAreThoseOfOtherEngines(t *testing.T) {
 
 func TestAPrefixShowsAsItIs(t *testing.T) {
 	for _, name := range []string{"inet", "int8", "bytea", "numeric"} {
-		if got := must(pgvalue.For(builtin(name), udf.Lookup("hhh_prefix"), udf.Counted)).Show(core.Text("10.0.0.0/8")); got != "10.0.0.0/8" {
+		got := must(pgvalue.For(builtin(name), udf.Lookup("hhh_prefix"), udf.Counted)).Show(core.Text("10.0.0.0/8"))
+		if got != "10.0.0.0/8" {
 			t.Errorf("%s: got %s", name, got)
 		}
 	}
@@ -52,14 +54,18 @@ func TestARefusalNamesTheTypeAndWhatWouldServe(t *testing.T) {
 		typ  pgvalue.Type
 		role udf.Role
 	}{
-		{builtin("json"), udf.Counted}, {builtin("xml"), udf.Counted}, {builtin("box"), udf.Counted}, {builtin("numrange"), udf.Counted},
+		{builtin("json"), udf.Counted}, {builtin("xml"), udf.Counted},
+		{builtin("box"), udf.Counted}, {builtin("numrange"), udf.Counted},
 		{pgvalue.Type{Name: "int4"}, udf.Counted}, {pgvalue.Type{Name: "geometry"}, udf.Counted},
-		{pgvalue.Type{Name: "numeric", Builtin: true, Array: true}, udf.Counted}, {pgvalue.Type{Name: "citext", Array: true}, udf.Counted},
-		{pgvalue.Type{Name: "int4", Builtin: true, Array: true}, udf.Weight}, {builtin("text"), udf.Weight}, {builtin("money"), udf.Weight},
+		{pgvalue.Type{Name: "numeric", Builtin: true, Array: true}, udf.Counted},
+		{pgvalue.Type{Name: "citext", Array: true}, udf.Counted},
+		{pgvalue.Type{Name: "int4", Builtin: true, Array: true}, udf.Weight},
+		{builtin("text"), udf.Weight}, {builtin("money"), udf.Weight},
 		{builtin("time"), udf.Time}, {builtin("interval"), udf.Time}, {builtin("text"), udf.Stored},
 	} {
 		_, err := pgvalue.For(c.typ, udf.Lookup("decayed_freq"), c.role)
-		if !errors.Is(err, core.ErrInvalid) || !strings.Contains(err.Error(), c.typ.String()) || !strings.Contains(err.Error(), "; want ") {
+		if !errors.Is(err, core.ErrInvalid) || !strings.Contains(err.Error(), c.typ.String()) ||
+			!strings.Contains(err.Error(), "; want ") {
 			t.Errorf("%s in role %d: %v", c.typ, c.role, err)
 		}
 	}
@@ -71,9 +77,12 @@ func TestABadValueIsNamedAndAddsNoRow(t *testing.T) {
 		role udf.Role
 		text string
 	}{
-		{"timestamptz", udf.Time, "infinity"}, {"timestamp", udf.Time, "-infinity"}, {"date", udf.Time, "0044-03-15 BC"}, {"date", udf.Time, "12345-01-01"},
-		{"timestamptz", udf.Counted, "2024-03-01 10:00:00+01"}, {"int4", udf.Counted, ""}, {"float8", udf.Counted, "x"}, {"numeric", udf.Counted, "x"},
-		{"bool", udf.Counted, "x"}, {"bytea", udf.Counted, "00"}, {"interval", udf.Counted, "P1D"}, {"interval", udf.Counted, "1 week"},
+		{"timestamptz", udf.Time, "infinity"}, {"timestamp", udf.Time, "-infinity"},
+		{"date", udf.Time, "0044-03-15 BC"}, {"date", udf.Time, "12345-01-01"},
+		{"timestamptz", udf.Counted, "2024-03-01 10:00:00+01"}, {"int4", udf.Counted, ""},
+		{"float8", udf.Counted, "x"}, {"numeric", udf.Counted, "x"},
+		{"bool", udf.Counted, "x"}, {"bytea", udf.Counted, "00"},
+		{"interval", udf.Counted, "P1D"}, {"interval", udf.Counted, "1 week"},
 	} {
 		var column core.Column
 		err := must(pgvalue.For(builtin(c.typ), udf.Lookup("decayed_freq"), c.role)).Append(&column, []byte(c.text))

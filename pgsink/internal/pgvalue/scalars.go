@@ -48,7 +48,9 @@ func showFloat(wholeDigits int) func(core.Item) string {
 	limit := math.Pow10(wholeDigits)
 	return func(item core.Item) string {
 		f := item.Real()
-		if size := math.Abs(f); size != 0 && !math.IsInf(f, 0) && (size < 1e-4 || size >= limit) {
+		size := math.Abs(f)
+		needsExponent := size != 0 && !math.IsInf(f, 0) && (size < 1e-4 || size >= limit)
+		if needsExponent {
 			return strconv.FormatFloat(f, 'e', -1, 64)
 		}
 		return showNumeric(item)
@@ -128,7 +130,8 @@ func isInfinity(text string) bool { return text == "infinity" || text == "-infin
 // readInstant leaves the parsing to the function, and refuses what Postgres has beyond ISO 8601.
 func readInstant(text string) (core.Item, error) {
 	if strings.IndexByte(text, '-') != len("2024") || strings.HasSuffix(text, " BC") {
-		return core.Item{}, fault.New(core.ErrInvalid, "time is %s; want a time in the years 1 to 9999", core.Text(text).Quoted())
+		return core.Item{}, fault.New(core.ErrInvalid, "time is %s; want a time in the years 1 to 9999",
+			core.Text(text).Quoted())
 	}
 	return core.Text(text), nil
 }

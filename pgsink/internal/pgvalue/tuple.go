@@ -18,10 +18,12 @@ func ForTuple(types []Type) (*Codec, error) {
 		case err != nil:
 			return nil, err
 		case e.codec.collation != "":
-			return nil, fault.New(core.ErrInvalid, "a value of type %s cannot be part of a key, because equal ones can differ in text; "+
+			return nil, fault.New(core.ErrInvalid, "a value of type %s cannot be part of a key, "+
+				"because equal ones can differ in text; "+
 				"turn it into text or a number, as with lower(x::text), ->> or extract(epoch FROM x)", t)
 		case e.class == bytesClass:
-			return nil, fault.New(core.ErrInvalid, "a value of type %s cannot be part of a key, because JSON has no bytes; use encode(x, 'hex')", t)
+			return nil, fault.New(core.ErrInvalid, "a value of type %s cannot be part of a key, "+
+				"because JSON has no bytes; use encode(x, 'hex')", t)
 		}
 		parts[i] = tuplePart{read: e.codec.read, isFloat: t.Name == "float4" || t.Name == "float8"}
 	}

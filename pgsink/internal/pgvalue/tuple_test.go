@@ -22,7 +22,9 @@ func TestAKeyOfSeveralColumnsIsSQLitesJSONArray(t *testing.T) {
 	defer db.Close()
 	check := func(typeName, field string, value any) {
 		t.Helper()
-		codec, err := pgvalue.ForTuple([]pgvalue.Type{{Name: typeName, Builtin: true}, {Name: "text", Builtin: true}, {Name: typeName, Builtin: true}})
+		codec, err := pgvalue.ForTuple([]pgvalue.Type{
+			{Name: typeName, Builtin: true}, {Name: "text", Builtin: true}, {Name: typeName, Builtin: true},
+		})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -55,13 +57,17 @@ func TestAKeyOfSeveralColumnsIsSQLitesJSONArray(t *testing.T) {
 	for _, text := range texts {
 		check("text", `"`+strings.NewReplacer(`"`, `""`, `\`, `\\`).Replace(text)+`"`, text)
 	}
-	floats := []float64{0, math.Copysign(0, -1), 1, 0.1, 0.1 + 0.2, 49.47, 1 << 53, 1 << 63, math.MaxFloat64, math.SmallestNonzeroFloat64}
+	floats := []float64{
+		0, math.Copysign(0, -1), 1, 0.1, 0.1 + 0.2, 49.47, 1 << 53,
+		1 << 63, math.MaxFloat64, math.SmallestNonzeroFloat64,
+	}
 	for power := -30; power <= 30; power++ {
 		floats = append(floats, math.Pow10(power), -1.5*math.Pow10(power))
 	}
 	random := rand.New(rand.NewPCG(1, 7))
 	for range 2000 {
-		floats = append(floats, float64(random.IntN(1e7))/100, random.NormFloat64(), math.Float64frombits(random.Uint64N(0x7ff<<52)),
+		floats = append(floats, float64(random.IntN(1e7))/100, random.NormFloat64(),
+			math.Float64frombits(random.Uint64N(0x7ff<<52)),
 			random.Float64()*math.Pow10(random.IntN(60)-30))
 	}
 	for _, f := range floats {

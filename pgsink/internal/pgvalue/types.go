@@ -125,12 +125,15 @@ func lookup(t Type) (entry, error) {
 	}
 	switch {
 	case !known && t.Builtin && t.Name == "json":
-		return entry{}, fault.New(core.ErrInvalid, "a column of type %s cannot be counted, because it has no equality; want jsonb", t)
+		return entry{}, fault.New(core.ErrInvalid,
+			"a column of type %s cannot be counted, because it has no equality; want jsonb", t)
 	case !known:
-		return entry{}, fault.New(core.ErrInvalid, "a column of type %s cannot be counted, because its text does not tell which values are equal; "+
+		return entry{}, fault.New(core.ErrInvalid, "a column of type %s cannot be counted, "+
+			"because its text does not tell which values are equal; "+
 			"want a number, text, bool, bytea, uuid, date, time, interval, network address, enum or jsonb", t)
 	case t.Array && e.manyTexts:
-		return entry{}, fault.New(core.ErrInvalid, "a column of type %s cannot be counted, because equal arrays of it can differ in text; "+
+		return entry{}, fault.New(core.ErrInvalid, "a column of type %s cannot be counted, "+
+			"because equal arrays of it can differ in text; "+
 			"want an array of integers, text or another type that has one text for each value", t)
 	case t.Array:
 		return entry{codec: plain}, nil

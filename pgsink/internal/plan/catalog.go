@@ -39,6 +39,7 @@ func (c *Catalog) Expire() {
 	}
 }
 
+// Forget drops what is cached about a table, so that it is read again.
 func (c *Catalog) Forget(name TableName) { delete(c.tables, name) }
 
 // Table returns the table as it was at some time since the last call of expire.
@@ -103,7 +104,8 @@ func (c *Catalog) TypeOf(ctx context.Context, conn *pgx.Conn, oid uint32) (pgval
 			SELECT CASE typtype WHEN 'd' THEN typbasetype ELSE typelem END, in_array OR typtype <> 'd', depth + 1
 			FROM types JOIN pg_type t ON t.oid = type WHERE typtype = 'd' OR typcategory = 'A' AND typelem <> 0)
 		SELECT typname, typnamespace = 'pg_catalog'::regnamespace, typtype = 'e', in_array
-		FROM types JOIN pg_type t ON t.oid = type ORDER BY depth DESC LIMIT 1`, oid).Scan(&t.Name, &t.Builtin, &t.Enum, &t.Array)
+		FROM types JOIN pg_type t ON t.oid = type ORDER BY depth DESC LIMIT 1`, oid).
+		Scan(&t.Name, &t.Builtin, &t.Enum, &t.Array)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return t, nil // not remembered, since its transaction may only be yet to become visible
 	}

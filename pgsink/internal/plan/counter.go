@@ -34,6 +34,7 @@ func (p *Plan) Reading(counts *live.Counter) *Counter {
 	return &Counter{Counter: counts, row: textRow{plan: p}}
 }
 
+// NewCounter returns an empty counter for the plan's rows.
 func (p *Plan) NewCounter() *Counter { return p.Reading(live.NewCounter(p.Live)) }
 
 func (c *Counter) Plan() *Plan { return c.row.plan }

@@ -21,7 +21,8 @@ func parseTimeColumn(text string) (string, error) {
 		return "", Invalid("the time column is %s; want one name, in double quotes if it has spaces", Quoted(text))
 	}
 	if column.Folded() == commitTime {
-		return "", Invalid("the time column is %s, which a window or bucket follows by default; leave it out, or name a column of the table", commitTime)
+		return "", Invalid("the time column is %s, which a window or bucket follows by default; "+
+			"leave it out, or name a column of the table", commitTime)
 	}
 	return column.Folded(), nil
 }
@@ -30,7 +31,8 @@ func parseTimeColumn(text string) (string, error) {
 func (p *Plan) timeInput() (*input, error) {
 	c, found := p.Relation.Columns[p.TimeColumn]
 	if found && !c.Type.IsInstant() {
-		return nil, Refuse("the time column %s is of type %s; want timestamptz, timestamp or date", pgx.Identifier{p.TimeColumn}.Sanitize(), c.Type)
+		return nil, Refuse("the time column %s is of type %s; want timestamptz, timestamp or date",
+			pgx.Identifier{p.TimeColumn}.Sanitize(), c.Type)
 	}
 	in, err := p.input(p.TimeColumn, nil, udf.Time)
 	return &input{place: in.place}, err
@@ -60,6 +62,7 @@ func (p *Plan) RecentRows(now time.Time) string {
 	if p.Program != nil {
 		column = pgx.Identifier{p.Program.Alias, p.TimeColumn}
 	}
-	return fmt.Sprintf(" AND CASE WHEN pg_catalog.isfinite(%[1]s) THEN %[1]s >= timestamptz '%[2]s' ELSE %[1]s IS NOT NULL END",
+	return fmt.Sprintf(" AND CASE WHEN pg_catalog.isfinite(%[1]s) THEN %[1]s >= timestamptz '%[2]s' "+
+		"ELSE %[1]s IS NOT NULL END",
 		column.Sanitize(), start.Format(time.RFC3339Nano))
 }

@@ -10,11 +10,13 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 )
 
-// A term is what an argument, the group or the time is taken from: a column, by its name, or an expression, by its text.
+// A term is what an argument, the group or the time is taken from: a column, by its name, or an expression, by its
+// text.
 
 // parseTerms reads the call, the group and the filter. Whatever is a plain column or a literal stays one.
 func (r *Spec) parseTerms() (err error) {
-	r.expressions, r.checker = map[string]pgexpr.Expression{}, new(pgexpr.Checker)
+	r.expressions = map[string]pgexpr.Expression{}
+	r.checker = new(pgexpr.Checker)
 	r.Aggregate, err = call.Parse(r.Call)
 	if err != nil {
 		r.Aggregate, err = r.parseCallOfExpressions(err)
@@ -37,7 +39,8 @@ func (r *Spec) parseTerms() (err error) {
 	}
 	for _, e := range r.allExpressions() {
 		if e.Mentions(commitTime) {
-			return Invalid("%s is not in the row, so it can only stand alone as an argument or the group, not in %s", commitTime, Quoted(e.Text))
+			return Invalid("%s is not in the row, so it can only stand alone as an argument or the group, not in %s",
+				commitTime, Quoted(e.Text))
 		}
 	}
 	return nil
@@ -60,7 +63,8 @@ func (r *Spec) parseGroup() error {
 		return r.checkUnambiguous(r.groupBy)
 	}
 	_, isKnown := r.expressions[e.Text]
-	r.groupBy, r.expressions[e.Text] = e.Text, e
+	r.groupBy = e.Text
+	r.expressions[e.Text] = e
 	if !isKnown && slices.ContainsFunc(r.Aggregate.Args, func(a call.Arg) bool { return a.Column == e.Text }) {
 		return r.checkUnambiguous(e.Text)
 	}

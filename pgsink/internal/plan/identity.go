@@ -10,12 +10,15 @@ import (
 )
 
 const (
-	costOfFull = "REPLICA IDENTITY FULL writes the whole old row, long values included, to the WAL with every update and delete"
-	indexOffer = "If the columns used are short and never NULL, an identity index logs only them and the key; in place of FULL, run"
+	costOfFull = "REPLICA IDENTITY FULL writes the whole old row, long values included, " +
+		"to the WAL with every update and delete"
+	indexOffer = "If the columns used are short and never NULL, an identity index logs only them and the key; " +
+		"in place of FULL, run"
 )
 
 func (m member) logsOld(columns []string) bool {
-	return m.Full || len(m.Identity) > 0 && !slices.ContainsFunc(columns, func(c string) bool { return !slices.Contains(m.Identity, c) })
+	isLeftOut := func(column string) bool { return !slices.Contains(m.Identity, column) }
+	return m.Full || len(m.Identity) > 0 && !slices.ContainsFunc(columns, isLeftOut)
 }
 
 // describeUnlogged names those of the columns that some leaf's identity lacks.
@@ -39,7 +42,8 @@ func (t table) identityAdvice(columns []string) (advice string, statements []str
 			continue
 		}
 		if len(m.Key) == 0 {
-			return costOfFull + ". With a primary key, an identity index on it and the columns used would log only those", nil
+			return costOfFull + ". With a primary key, " +
+				"an identity index on it and the columns used would log only those", nil
 		}
 		advice = costOfFull + ". " + indexOffer
 		statements = append(statements, t.identityIndex(m, columns)...)

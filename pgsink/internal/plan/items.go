@@ -75,7 +75,8 @@ func ParseNumber(text string) core.Number {
 
 // counted returns the column whose values the items are, or nil if they are prefixes, literals or from states.
 func (p *Plan) counted() *input {
-	first, f := &p.inputs[0], p.Aggregate.Function
+	first := &p.inputs[0]
+	f := p.Aggregate.Function
 	if first.codec != nil && !f.Verbatim && f.Params[0].Role == udf.Counted {
 		return first
 	}
@@ -85,7 +86,8 @@ func (p *Plan) counted() *input {
 // ListsItems reports whether the aggregate has a constant that says how many to list, or merges states that may.
 func (r Spec) ListsItems() bool {
 	f := r.Aggregate.Function
-	return r.Aggregate.Takes(udf.Stored) || slices.ContainsFunc(f.Params[:f.Required], func(p udf.Param) bool { return p.Role == udf.Constant })
+	isConstant := func(p udf.Param) bool { return p.Role == udf.Constant }
+	return r.Aggregate.Takes(udf.Stored) || slices.ContainsFunc(f.Params[:f.Required], isConstant)
 }
 
 // decodeOne returns a value as it is spelled.

@@ -17,8 +17,8 @@ type Plan struct {
 	Spec
 	TableName TableName
 	Relation  table
-	// Terms are the values of a row that is counted, in their order. columns are those of the table that they are made from.
-	// Without a program the two are the same.
+	// Terms are the values of a row that is counted, in their order. Columns are those of the table that they are
+	// made from. Without a program the two are the same.
 	Terms, Columns []string
 	Program        *pgexpr.Program
 	types          [][]pgexpr.Type // of the program's values
@@ -53,6 +53,7 @@ func NewChecked(ctx context.Context, conn *pgx.Conn, r Spec, name TableName) (*P
 	return t.CheckedPlan(ctx, conn, r, name)
 }
 
+// CheckedPlan fits a spec to the table, or says why the table cannot serve it.
 func (t table) CheckedPlan(ctx context.Context, conn *pgx.Conn, r Spec, name TableName) (*Plan, error) {
 	p := t.newPlan(r, name)
 	if err := p.compile(ctx, conn); err != nil {
@@ -64,8 +65,8 @@ func (t table) CheckedPlan(ctx context.Context, conn *pgx.Conn, r Spec, name Tab
 	return p, t.check(r, p.Columns)
 }
 
-// NewUnchecked is makePlan without the checks that the table can be published and scanned, or that its expressions
-// depend on the row alone. It needs no rights on the table, and works on a replica.
+// NewUnchecked is NewChecked without the checks that the table can be published and scanned, or that its
+// expressions depend on the row alone. It needs no rights on the table, and works on a replica.
 func NewUnchecked(ctx context.Context, conn *pgx.Conn, r Spec, name TableName) (*Plan, error) {
 	t, err := readTable(ctx, conn, name)
 	if err != nil {
@@ -93,7 +94,8 @@ func (t table) newPlan(r Spec, name TableName) *Plan {
 // fit finds how to read each term.
 func (p *Plan) fit() (err error) {
 	r := p.Spec
-	f, env := r.Aggregate.Function, udf.Env{Fold: pgvalue.Fold, SkipsRows: true}
+	f := r.Aggregate.Function
+	env := udf.Env{Fold: pgvalue.Fold, SkipsRows: true}
 	p.inputs = make([]input, len(r.Aggregate.Args))
 	for i, arg := range r.Aggregate.Args {
 		role := f.Params[i].Role
@@ -147,11 +149,13 @@ func (p *Plan) input(name string, f *udf.Function, role udf.Role) (in input, err
 	case name == "":
 		return input{place: fromLiteral}, nil
 	case name == commitTime:
-		in.place, c.Type = fromCommitTime, pgvalue.Type{Name: "timestamptz", Builtin: true}
+		in.place = fromCommitTime
+		c.Type = pgvalue.Type{Name: "timestamptz", Builtin: true}
 	case !found:
 		return in, Refuse("%v has no column %s", p.TableName, shown)
 	case c.Loose:
-		return in, Refuse("the column %s has a nondeterministic collation, which only the server can compare by; use citext, or a column in one case", shown)
+		return in, Refuse("the column %s has a nondeterministic collation, which only the server can compare by; "+
+			"use citext, or a column in one case", shown)
 	}
 	in.codec, err = pgvalue.For(c.Type, f, role)
 	if err != nil {
@@ -182,6 +186,7 @@ func (p *Plan) givesItems(term string) bool {
 	return term == p.groupBy
 }
 
+// Leaves returns the tables that hold the rows: the table itself, or its leaf partitions.
 func (p *Plan) Leaves() (leaves []member) {
 	for _, m := range p.Relation.Members {
 		if m.isLeaf() {

@@ -46,7 +46,8 @@ func (p *Plan) ReadItem(ctx context.Context, conn *pgx.Conn, text string) (core.
 func respellTuple(ctx context.Context, conn *pgx.Conn, types []pgexpr.Type, text string) ([]byte, error) {
 	var parts []json.RawMessage
 	if err := json.Unmarshal([]byte(text), &parts); err != nil || len(parts) != len(types) {
-		return nil, Invalid(`the item is %s; want a JSON array of %d values, written like ["GET",200]`, Quoted(text), len(types))
+		return nil, Invalid(`the item is %s; want a JSON array of %d values, written like ["GET",200]`,
+			Quoted(text), len(types))
 	}
 	fields := make([]string, len(parts))
 	for i, part := range parts {
@@ -57,7 +58,8 @@ func respellTuple(ctx context.Context, conn *pgx.Conn, types []pgexpr.Type, text
 		if part[0] == '"' {
 			_ = json.Unmarshal(part, &written) // it has been read as a part of the array
 		}
-		if types[i].Name == "timestamptz" && !types[i].Array && zonelessPattern.MatchString(written) { // as it is listed
+		isInstant := types[i].Name == "timestamptz" && !types[i].Array
+		if isInstant && zonelessPattern.MatchString(written) { // as it is listed
 			written += "+00"
 		}
 		value, err := respell(ctx, conn, types[i].OID, written)
@@ -93,7 +95,9 @@ func respell(ctx context.Context, conn *pgx.Conn, oid uint32, text string) ([]by
 }
 
 func convert(ctx context.Context, conn *pgx.Conn, oid uint32, value []byte, from, to int16) ([]byte, error) {
-	result := conn.PgConn().ExecParams(ctx, "SELECT $1", [][]byte{value}, []uint32{oid}, []int16{from}, []int16{to}).Read()
+	result := conn.PgConn().
+		ExecParams(ctx, "SELECT $1", [][]byte{value}, []uint32{oid}, []int16{from}, []int16{to}).
+		Read()
 	if result.Err != nil {
 		return nil, result.Err
 	}

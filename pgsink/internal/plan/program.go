@@ -63,7 +63,9 @@ func (p *Plan) request() (pgexpr.Request, error) {
 }
 
 func (p *Plan) adopt(d pgexpr.Description) {
-	p.Program, p.types, p.Columns = d.Program, d.Types, nil
+	p.Program = d.Program
+	p.types = d.Types
+	p.Columns = nil
 	for _, c := range d.Program.Columns {
 		p.Columns = append(p.Columns, c.Name)
 	}

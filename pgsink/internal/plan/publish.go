@@ -17,6 +17,7 @@ const (
 	ChangesPublication = "freqsql_changes"
 )
 
+// Publications are all the publications that the sink follows.
 var Publications = []string{InsertsPublication, ChangesPublication}
 
 // Needed lists the publications that must name a member.

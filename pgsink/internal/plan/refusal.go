@@ -13,6 +13,7 @@ type RefusalError struct {
 	Alternative []string
 }
 
+// MendPreamble comes between a refusal's reason and the statements that mend it.
 const MendPreamble = "; to mend it, run: "
 
 func (e *RefusalError) Error() string {
@@ -29,10 +30,12 @@ func (e *RefusalError) Error() string {
 	return text
 }
 
+// Refuse returns a refusal with the formatted reason.
 func Refuse(format string, args ...any) *RefusalError {
 	return &RefusalError{Reason: fmt.Sprintf(format, args...)}
 }
 
+// MendedBy adds a statement that mends the cause, and returns e.
 func (e *RefusalError) MendedBy(format string, args ...any) *RefusalError {
 	e.Mend = append(e.Mend, fmt.Sprintf(format, args...)+";")
 	return e

@@ -6,14 +6,16 @@ import (
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 )
 
-// The catalog does not record a USING clause, so a rewrite of a column's values is inferred from what a transaction touched.
+// The catalog does not record a USING clause, so a rewrite of a column's values is inferred from what a transaction
+// touched.
 
 // explainsRewrite reports whether one transaction has altered a column that is counted and has
 // rewritten every leaf, and altered no column outside the plan that could account for that.
 func (p *Plan) explainsRewrite(name string, earlier, current Shape) bool {
 	xid := current.Columns[name].Version
 	wasTouched := earlier.Columns[name].Version != xid
-	if !wasTouched || earlier.Files == current.Files || p.onlyFilters(name) || p.Relation.wasOnlyStamped(name) {
+	mayBeRewritten := wasTouched && earlier.Files != current.Files
+	if !mayBeRewritten || p.onlyFilters(name) || p.Relation.wasOnlyStamped(name) {
 		return false
 	}
 	used := p.columnsUsed()
@@ -43,7 +45,8 @@ func (p *Plan) mayBeRewritten(name string, earlier, current Shape) bool {
 func (t table) wasOnlyStamped(name string) bool {
 	c := t.Columns[name]
 	for _, other := range t.Columns {
-		if c.Stamp != "" && other.Stamp == c.Stamp && other.Version == c.Version && other.Number < c.Number {
+		hasSameStamp := c.Stamp != "" && other.Stamp == c.Stamp
+		if hasSameStamp && other.Version == c.Version && other.Number < c.Number {
 			return true
 		}
 	}

@@ -46,5 +46,6 @@ func inUTC(value string, isZoned bool) string {
 	if !isZoned {
 		return "(" + value + ")"
 	}
-	return `pg_catalog.regexp_replace(((` + value + `) AT TIME ZONE 'UTC')::pg_catalog.text, ':[0-9.]+(?= BC|$)', '\&+00')`
+	inUTC := `((` + value + `) AT TIME ZONE 'UTC')::pg_catalog.text`
+	return `pg_catalog.regexp_replace(` + inUTC + `, ':[0-9.]+(?= BC|$)', '\&+00')`
 }

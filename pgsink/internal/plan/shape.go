@@ -45,8 +45,13 @@ func (s Shape) column(name string) (number int, typeOID uint32) {
 	return number, typeOID
 }
 
+// Shape returns what the summary depends on in the catalog, as the plan found it.
 func (p *Plan) Shape() Shape {
-	s := Shape{Facts: map[string]string{tableFact: fmt.Sprint(p.Relation.OID)}, Leaves: p.LeafOIDs(), Columns: map[string]columnShape{}}
+	s := Shape{
+		Facts:   map[string]string{tableFact: fmt.Sprint(p.Relation.OID)},
+		Leaves:  p.LeafOIDs(),
+		Columns: map[string]columnShape{},
+	}
 	var files strings.Builder
 	for _, m := range p.Relation.Members {
 		for _, name := range p.Relation.Needed(p.Spec, m) {
@@ -169,7 +174,8 @@ func (p *Plan) NewMeaningSince(earlier, current Shape) string {
 		fact := p.definitionFact(term)
 		was, known := earlier.Facts[fact]
 		now, isDefined := current.Facts[fact]
-		if known && isDefined && was != now && p.givesItems(term) {
+		isRedefined := known && isDefined && was != now
+		if isRedefined && p.givesItems(term) {
 			return fact + " has changed"
 		}
 	}
@@ -189,7 +195,8 @@ func (p *Plan) NewMeaningSince(earlier, current Shape) string {
 
 // WithMeanings completes a shape that was stored with only the oids of its columns' types.
 func (c *Catalog) WithMeanings(ctx context.Context, conn *pgx.Conn, earlier Shape, p *Plan) (Shape, error) {
-	if earlier.Columns != nil || earlier.Facts[tableFact] != fmt.Sprint(p.Relation.OID) { // after a restore the oids say nothing
+	// After a restore the oids say nothing.
+	if earlier.Columns != nil || earlier.Facts[tableFact] != fmt.Sprint(p.Relation.OID) {
 		return earlier, nil
 	}
 	earlier.Columns = map[string]columnShape{}

@@ -44,8 +44,10 @@ type Definition struct {
 	Window, Bucket, Keep time.Duration
 }
 
+// Invalid returns an error of the kind core.ErrInvalid.
 func Invalid(format string, args ...any) error { return fault.New(core.ErrInvalid, format, args...) }
 
+// Quoted writes a user's text as messages show it.
 func Quoted(text string) string { return core.Text(text).Quoted() }
 
 // A Spec is a definition that has been parsed and checked, as far as that needs no server.
@@ -63,8 +65,10 @@ type Spec struct {
 	checker *pgexpr.Checker
 }
 
+// Parse checks a definition as far as that is possible without a server.
 func Parse(d Definition) (Spec, error) {
-	if d.Name == "" || len(d.Name) > maxNameBytes || !utf8.ValidString(d.Name) || strings.ContainsFunc(d.Name, unicode.IsControl) {
+	isPrintable := utf8.ValidString(d.Name) && !strings.ContainsFunc(d.Name, unicode.IsControl)
+	if d.Name == "" || len(d.Name) > maxNameBytes || !isPrintable {
 		return Spec{}, Invalid("the name is %s; want 1 to %d bytes of printable text", Quoted(d.Name), maxNameBytes)
 	}
 	r := Spec{Definition: d}
@@ -100,7 +104,8 @@ func (r Spec) check() error {
 	case err != nil:
 		return err
 	case r.Aggregate.Function.Result == udf.Number:
-		return Invalid("%s answers for one item only; add cm_state(x), and ask it about any item with estimate", r.Aggregate.Function.Name)
+		return Invalid("%s answers for one item only; add cm_state(x), and ask it about any item with estimate",
+			r.Aggregate.Function.Name)
 	case r.Count != Rows && r.Count != Inserts && r.Count != Changes:
 		return Invalid("count is %s; want rows, inserts or changes", Quoted(string(r.Count)))
 	case r.checkMaxGroups() != nil:
@@ -110,7 +115,8 @@ func (r Spec) check() error {
 	case r.Window != 0 && r.Window < time.Second:
 		return Invalid("the window is %v; want a second or more", r.Window)
 	case r.Count == Rows && r.needsCommitTime():
-		return Invalid("a stored row has no commit time, so a window, a bucket or %s cannot count rows; count inserts or changes, or follow a time column", commitTime)
+		return Invalid("a stored row has no commit time, so a window, a bucket or %s cannot count rows; "+
+			"count inserts or changes, or follow a time column", commitTime)
 	case r.Count == Rows && !bound.CanSubtract():
 		return Invalid("%s cannot subtract, so it cannot follow deletes; count inserts or changes", Quoted(r.Call))
 	}
@@ -129,7 +135,8 @@ func (d Definition) Periods() live.Periods {
 }
 
 func (r Spec) usesCommitTime() bool {
-	return r.groupBy == commitTime || slices.ContainsFunc(r.Aggregate.Args, func(a call.Arg) bool { return a.Column == commitTime })
+	isCommitTime := func(a call.Arg) bool { return a.Column == commitTime }
+	return r.groupBy == commitTime || slices.ContainsFunc(r.Aggregate.Args, isCommitTime)
 }
 
 // needsCommitTime reports whether a row can be counted only as it is committed.

@@ -84,7 +84,8 @@ func readTable(ctx context.Context, conn *pgx.Conn, name TableName) (table, erro
 func ResolveTable(ctx context.Context, conn *pgx.Conn, text string) (name TableName, err error) {
 	parts, err := pgdb.QueryOne[[]string](ctx, conn, "SELECT parse_ident($1)::name[]", text)
 	if pgdb.InClass(err, pgerrcode.DataException) || len(parts) > 2 {
-		return name, Invalid("the table is %s; want a name such as public.requests, with double quotes around any part that needs them", Quoted(text))
+		return name, Invalid("the table is %s; want a name such as public.requests, "+
+			"with double quotes around any part that needs them", Quoted(text))
 	}
 	if err != nil {
 		return name, err
@@ -104,9 +105,11 @@ func ResolveTable(ctx context.Context, conn *pgx.Conn, text string) (name TableN
 	}
 	schema, err := pgdb.QueryOne[string](ctx, conn, `
 		SELECT nspname FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
-		WHERE relname = $1 AND nspname = ANY ($2::name[]) ORDER BY array_position($2::name[], nspname) LIMIT 1`, parts[0], schemas)
+		WHERE relname = $1 AND nspname = ANY ($2::name[]) ORDER BY array_position($2::name[], nspname) LIMIT 1`,
+		parts[0], schemas)
 	if errors.Is(err, pgx.ErrNoRows) {
-		return name, Refuse("there is no table %s in the search path; name its schema", pgx.Identifier(parts).Sanitize())
+		return name, Refuse("there is no table %s in the search path; name its schema",
+			pgx.Identifier(parts).Sanitize())
 	}
 	return TableName{schema, parts[0]}, err
 }
@@ -120,7 +123,8 @@ func (t table) check(r Spec, columns []string) error {
 		case m.Kind != "r" && m.Kind != "p":
 			return Refuse("%s is not an ordinary table, so its changes are not in the log", m.Name)
 		case m.Virtual && r.Count != Inserts:
-			return Refuse("%s has a virtual generated column in its replica identity, so publishing it would make its updates fail; count inserts", m.Name)
+			return Refuse("%s has a virtual generated column in its replica identity, "+
+				"so publishing it would make its updates fail; count inserts", m.Name)
 		}
 	}
 	var reasons []string
@@ -131,7 +135,8 @@ func (t table) check(r Spec, columns []string) error {
 				continue
 			}
 			if reason != "" {
-				reasons, reason = append(reasons, m.Name+reason), ""
+				reasons = append(reasons, m.Name+reason)
+				reason = ""
 			}
 			if statement := mend(m) + ";"; !slices.Contains(all.Mend, statement) {
 				all.Mend = append(all.Mend, statement)
@@ -147,7 +152,8 @@ func (t table) check(r Spec, columns []string) error {
 		func(m member) string { return "GRANT " + m.Owner + " TO " + t.Role })
 	need(" may not be read by the role", func(m member) bool { return scanned(m) && !m.Readable },
 		func(m member) string { return "GRANT SELECT ON " + m.Name + " TO " + t.Role })
-	need(" has row-level security, which would hide rows from the backfill", func(m member) bool { return scanned(m) && m.Filtered },
+	need(" has row-level security, which would hide rows from the backfill",
+		func(m member) bool { return scanned(m) && m.Filtered },
 		func(member) string { return "ALTER ROLE " + t.Role + " BYPASSRLS" })
 	need(" does not log the old values of "+t.describeUnlogged(columns)+", which only counting inserts can do without",
 		func(m member) bool { return m.isLeaf() && r.Count != Inserts && !m.logsOld(columns) },

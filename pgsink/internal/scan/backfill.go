@@ -20,13 +20,16 @@ type snapshot struct {
 	running []uint32
 }
 
+// ReadSnapshot returns the snapshot that a query on conn now has.
 func ReadSnapshot(ctx context.Context, conn *pgx.Conn) (s snapshot, err error) {
 	err = conn.QueryRow(ctx, `
-		SELECT pg_snapshot_xmax(s)::xid::text::int8, ARRAY(SELECT pg_snapshot_xip(s)::xid::text::int8) FROM pg_current_snapshot() s`).
+		SELECT pg_snapshot_xmax(s)::xid::text::int8, ARRAY(SELECT pg_snapshot_xip(s)::xid::text::int8)
+		FROM pg_current_snapshot() s`).
 		Scan(&s.next, &s.running)
 	return s, err
 }
 
+// Sees reports whether a committed transaction is visible in the snapshot.
 func (s snapshot) Sees(xid uint32) bool {
 	return int32(xid-s.next) < 0 && !slices.Contains(s.running, xid)
 }
@@ -41,25 +44,28 @@ func (s snapshot) Sees(xid uint32) bool {
 //     visible, as while it waits for a standby, and is not streamed again.
 type Backfill struct {
 	Reason      string
-	NotBefore   time.Time
-	Writers     []string // nil until they have been listed
-	Streamed    []uint32
+	NotBefore   time.Time // the scan does not start earlier
+	Writers     []string  // virtual ids of the writers still running; nil until they have been listed
+	Streamed    []uint32  // transactions streamed during the wait, and not yet seen to be visible
 	WritersWait writersWait
 
 	snapshot snapshot
-	Later    *plan.Counter // nil until the snapshot is taken
+	Later    *plan.Counter // counts what the snapshot does not see; nil until the snapshot is taken
 	End      pgstream.LSN  // no transaction that the snapshot sees ends after this
-	Began    time.Time
+	Began    time.Time     // when the scan started
 	cancel   context.CancelFunc
 	done     chan struct{}
-	scanned  *plan.Counter // with err, once done is closed
-	Err      error
+	scanned  *plan.Counter // set once done is closed
+	Err      error         // why the scan failed; read it only once IsDone
 }
 
+// IsScanning reports whether the scan has begun; it may also be done. b may be nil.
 func (b *Backfill) IsScanning() bool { return b != nil && b.Later != nil }
 
+// IsAwaitingWriters reports whether the writers have been listed, and the scan has not begun. b may be nil.
 func (b *Backfill) IsAwaitingWriters() bool { return b != nil && b.Later == nil && b.Writers != nil }
 
+// IsDone reports whether the scan has ended, with a result or with Err.
 func (b *Backfill) IsDone() bool {
 	select {
 	case <-b.done:
@@ -69,6 +75,7 @@ func (b *Backfill) IsDone() bool {
 	}
 }
 
+// Stop cancels the scan, if there is one, and waits for it to end. b may be nil.
 func (b *Backfill) Stop() {
 	if b.IsScanning() {
 		b.cancel()
@@ -146,7 +153,7 @@ func (b *Backfill) Begin(ctx context.Context, conn *pgx.Conn, p *plan.Plan, conf
 	return nil
 }
 
-// Result is the whole counter, once the scan is done and the stream has passed end.
+// Result is the whole counter, once the scan is done and the stream has passed End.
 func (b *Backfill) Result() (*plan.Counter, error) {
 	b.cancel()
 	if b.Err != nil {

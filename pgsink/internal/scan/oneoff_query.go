@@ -14,7 +14,8 @@ func (o *oneOff) prepare(ctx context.Context) error {
 	r := o.spec
 	r.Filter = nil // the query itself checks it, where it may also use system columns
 	var zone string
-	err := o.leader.QueryRow(ctx, "SELECT pg_catalog.now(), pg_catalog.current_setting('TimeZone'), pg_catalog.current_setting('search_path')").
+	err := o.leader.QueryRow(ctx,
+		"SELECT pg_catalog.now(), pg_catalog.current_setting('TimeZone'), pg_catalog.current_setting('search_path')").
 		Scan(&o.taken, &zone, &r.SearchPath)
 	if err != nil {
 		return err

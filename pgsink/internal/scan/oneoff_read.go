@@ -20,7 +20,8 @@ func (o *oneOff) count(ctx context.Context, queries []string, jobs int) (_ *plan
 		if _, err := o.leader.Exec(ctx, preferRanges); err != nil {
 			return nil, 0, err
 		}
-		if snapshot, err = pgdb.QueryOne[string](ctx, o.leader, "SELECT pg_catalog.pg_export_snapshot()"); err != nil {
+		snapshot, err = pgdb.QueryOne[string](ctx, o.leader, "SELECT pg_catalog.pg_export_snapshot()")
+		if err != nil {
 			return nil, 0, err
 		}
 	}

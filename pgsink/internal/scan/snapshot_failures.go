@@ -62,7 +62,8 @@ func (r *programRange) readRaw(ctx context.Context) (batch rawBatch, err error) 
 	for _, c := range r.plan.Program.Columns {
 		selected = append(selected, pgx.Identifier{c.Name}.Sanitize())
 	}
-	query := fmt.Sprintf("SELECT %s FROM ONLY %s AS %s%s LIMIT %d", strings.Join(selected, ", "), r.pages.leaf, r.alias(), r.remaining(), mostRows)
+	query := fmt.Sprintf("SELECT %s FROM ONLY %s AS %s%s LIMIT %d",
+		strings.Join(selected, ", "), r.pages.leaf, r.alias(), r.remaining(), mostRows)
 	rows := r.conn.PgConn().ExecParams(ctx, query, nil, nil, nil, nil)
 	for rows.NextRow() && batch.rows.Bytes() < 16*live.BatchBytes {
 		row := rows.Values()

@@ -18,6 +18,7 @@ import (
 // scanTimeLimit is how long one query of a backfill may evaluate expressions. The next goes on from where it got to.
 const scanTimeLimit = 10 * time.Second
 
+// ErrRowTooSlow ends a scan in which a single row reaches the time limit.
 var ErrRowTooSlow = fmt.Errorf("its expressions took over %v on one row", scanTimeLimit)
 
 // prepareForProgram has a scan's rows come in the order of their ctids, so that it can go on after an error.
@@ -26,8 +27,10 @@ func prepareForProgram(ctx context.Context, conn *pgx.Conn, program *pgexpr.Prog
 	if err != nil {
 		return err
 	}
-	_, err = conn.Exec(ctx, fmt.Sprintf(`SET enable_seqscan = off; SET enable_tidscan = on; SET synchronize_seqscans = off;
-		SET enable_indexscan = off; SET enable_bitmapscan = off; SET statement_timeout = %d; SAVEPOINT unevaluated`, scanTimeLimit.Milliseconds()))
+	_, err = conn.Exec(ctx, fmt.Sprintf(`
+		SET enable_seqscan = off; SET enable_tidscan = on; SET synchronize_seqscans = off;
+		SET enable_indexscan = off; SET enable_bitmapscan = off; SET statement_timeout = %d; SAVEPOINT unevaluated`,
+		scanTimeLimit.Milliseconds()))
 	return err
 }
 
@@ -36,7 +39,9 @@ func prepareForProgram(ctx context.Context, conn *pgx.Conn, program *pgexpr.Prog
 // At first the server sends only the rows that pass the filter. After an error it sends a row for every
 // row of the table, so that the one after the last to come is the one that failed. That row is skipped.
 func (s *snapshotScan) evaluatePages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *plan.Counter) error {
-	r := &programRange{snapshotScan: s, conn: conn, pages: pages, counts: counts, last: fmt.Appendf(nil, "(%d,0)", pages.from)}
+	r := &programRange{
+		snapshotScan: s, conn: conn, pages: pages, counts: counts, last: fmt.Appendf(nil, "(%d,0)", pages.from),
+	}
 	for sendsEveryRow := false; ; sendsEveryRow = true {
 		// A raw column may have no form in UTF-8, which only the query for one row at a time can get past.
 		if r.failures == manyFailures && !s.plan.ConvertsText() {
@@ -81,7 +86,8 @@ func (r *programRange) alias() string { return pgx.Identifier{r.plan.Program.Ali
 
 // remaining returns the condition on the rows that are still to be counted.
 func (r *programRange) remaining() string {
-	return fmt.Sprintf(" WHERE %[1]s.ctid > '%[2]s' AND %[1]s.ctid < '(%[3]d,0)'", r.alias(), r.last, r.pages.to) + r.plan.RecentRows(r.taken)
+	return fmt.Sprintf(" WHERE %[1]s.ctid > '%[2]s' AND %[1]s.ctid < '(%[3]d,0)'", r.alias(), r.last, r.pages.to) +
+		r.plan.RecentRows(r.taken)
 }
 
 // query selects the values, then whether the row passes the filter, then its ctid.
@@ -90,7 +96,8 @@ func (r *programRange) query(sendsEveryRow bool) string {
 	for _, value := range r.plan.Program.Values {
 		values.WriteString("(" + value + "), ") // with no cast to text, which writes some types unlike the stream
 	}
-	table, filter := " FROM ONLY "+r.pages.leaf+" AS "+r.alias(), "true"
+	table := " FROM ONLY " + r.pages.leaf + " AS " + r.alias()
+	filter := "true"
 	if r.plan.Program.Filter != "" {
 		filter = "(" + r.plan.Program.Filter + ")"
 	}
@@ -98,7 +105,8 @@ func (r *programRange) query(sendsEveryRow bool) string {
 		return "SELECT " + values.String() + "true, ctid" + table + r.remaining() + " AND " + filter
 	}
 	passed := pgx.Identifier{"of " + r.plan.Program.Alias}.Sanitize()
-	return fmt.Sprintf("SELECT %[1]s.*, %[2]s.ctid %[3]s LEFT JOIN LATERAL (SELECT %[4]s true WHERE %[5]s OFFSET 0) %[1]s ON true %[6]s",
+	return fmt.Sprintf("SELECT %[1]s.*, %[2]s.ctid %[3]s "+
+		"LEFT JOIN LATERAL (SELECT %[4]s true WHERE %[5]s OFFSET 0) %[1]s ON true %[6]s",
 		passed, r.alias(), table, values.String(), filter, r.remaining())
 }
 
@@ -128,7 +136,8 @@ func (r *programRange) storedTime() string {
 
 func (r *programRange) skipNext(ctx context.Context, failure error) error {
 	r.failures++
-	query := "SELECT ctid, " + r.storedTime() + " FROM ONLY " + r.pages.leaf + " AS " + r.alias() + r.remaining() + " LIMIT 1"
+	query := "SELECT ctid, " + r.storedTime() + " FROM ONLY " + r.pages.leaf + " AS " + r.alias() +
+		r.remaining() + " LIMIT 1"
 	next := r.conn.PgConn().ExecParams(ctx, query, nil, nil, nil, nil).Read()
 	if next.Err != nil || len(next.Rows) == 0 { // with no row left, no row was to blame
 		return errors.Join(failure, next.Err)

@@ -113,7 +113,9 @@ func mergeParts(whole *plan.Counter, parts []*plan.Counter) (*plan.Counter, erro
 
 func (s *snapshotScan) checkNotBlocking(ctx context.Context) error {
 	blocking, err := pgdb.QueryOne[bool](ctx, s.leader, `
-		SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND mode = 'AccessExclusiveLock' AND relation = ANY ($1) AND database = `+store.DatabaseOID+`)`,
+		SELECT EXISTS (SELECT FROM pg_locks
+			WHERE NOT granted AND mode = 'AccessExclusiveLock' AND relation = ANY ($1)
+				AND database = `+store.DatabaseOID+`)`,
 		s.plan.LeafOIDs())
 	if blocking {
 		return ErrBlocksDDL
@@ -130,7 +132,8 @@ type pageRange struct {
 func (s *snapshotScan) split(ctx context.Context) (chan pageRange, error) {
 	const pagesEach = 2048
 	sizes, err := pgdb.QueryAll[int64](ctx, s.leader, `
-		SELECT pg_relation_size(leaf) / current_setting('block_size')::int FROM unnest($1::oid[]) WITH ORDINALITY l (leaf, n) ORDER BY n`,
+		SELECT pg_relation_size(leaf) / current_setting('block_size')::int
+		FROM unnest($1::oid[]) WITH ORDINALITY l (leaf, n) ORDER BY n`,
 		s.plan.LeafOIDs())
 	if err != nil {
 		return nil, err
@@ -156,7 +159,8 @@ func (s *snapshotScan) work(ctx context.Context, ranges <-chan pageRange, counts
 		return err
 	}
 	defer pgdb.Disconnect(conn)
-	_, err = conn.Exec(ctx, beginScan+"SET TRANSACTION SNAPSHOT '"+s.exported+"'; SET max_parallel_workers_per_gather = 0; "+s.plan.LockLeaves())
+	_, err = conn.Exec(ctx, beginScan+"SET TRANSACTION SNAPSHOT '"+s.exported+"'; "+
+		"SET max_parallel_workers_per_gather = 0; "+s.plan.LockLeaves())
 	if err != nil {
 		return err
 	}
@@ -165,7 +169,8 @@ func (s *snapshotScan) work(ctx context.Context, ranges <-chan pageRange, counts
 		countPages = s.evaluatePages
 		err = prepareForProgram(ctx, conn, s.plan.Program)
 	} else if s.plan.ConvertsText() { // the settings make the rows come in the order of their ctids
-		_, err = conn.Exec(ctx, "SET enable_seqscan = off; SET enable_tidscan = on; SET synchronize_seqscans = off; SAVEPOINT unconverted")
+		_, err = conn.Exec(ctx, `SET enable_seqscan = off; SET enable_tidscan = on; SET synchronize_seqscans = off;
+			SAVEPOINT unconverted`)
 	}
 	if err != nil {
 		return err
@@ -183,7 +188,8 @@ func (s *snapshotScan) work(ctx context.Context, ranges <-chan pageRange, counts
 func (s *snapshotScan) countPages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *plan.Counter) error {
 	var columns []string
 	for _, name := range s.plan.Columns {
-		columns = append(columns, pgx.Identifier{name}.Sanitize()) // bare, since a cast to text writes some types unlike the stream
+		// The column is selected bare, since a cast to text writes some types unlike the stream.
+		columns = append(columns, pgx.Identifier{name}.Sanitize())
 	}
 	converts := s.plan.ConvertsText()
 	if converts {

@@ -12,8 +12,10 @@ type GroupFilter struct {
 	Key   pgtype.Text
 }
 
+// AllGroups is the filter that passes every group.
 var AllGroups = GroupFilter{}
 
+// OnlyGroup returns the filter that passes the group with this key.
 func OnlyGroup(key core.Item) GroupFilter {
 	return GroupFilter{IsSet: true, Key: nullableText(key)}
 }

@@ -112,7 +112,8 @@ func readGroups(ctx context.Context, conn *pgx.Conn, query string, args []any, v
 			return nil
 		}
 		finished := current
-		current, journal = &g, entries
+		current = &g
+		journal = entries
 		if finished == nil {
 			return nil
 		}

@@ -18,13 +18,15 @@ const (
 	setupLock int64 = 0x66726571_00000001
 	// SinkLock is held by the one sink at work.
 	SinkLock int64 = 0x66726571_00000002
-	// SlotLock is held while the slot is made, which can take as long as any open transaction. It is taken before setupLock.
+	// SlotLock is held while the slot is made, which can take as long as any open transaction. It is taken before
+	// setupLock.
 	SlotLock int64 = 0x66726571_00000003
 )
 
 // setupWait is longer than the holder of the setup lock waits for any other lock.
 const setupWait = time.Minute
 
+// WithSetupLock runs work under the lock that lets one session at a time change the setup.
 func WithSetupLock(ctx context.Context, conn *pgx.Conn, work func() error) error {
 	return pgdb.WithLock(ctx, conn, setupLock, setupWait, work)
 }
@@ -34,11 +36,13 @@ func ExplainPooler(err error) error {
 	if !errors.Is(err, pgdb.ErrPooled) {
 		return err
 	}
-	return plan.Refuse("the connection goes through a pooler, where only status, show, estimate and scan work; connect to the server itself, "+
+	return plan.Refuse("the connection goes through a pooler, where only status, show, estimate and scan work; "+
+		"connect to the server itself, "+
 		"or add %s=on to the DSN if this is a proxy that never shares a session", pgdb.DirectSetting)
 }
 
 // IsDDLConflict reports whether DDL holds a lock that we need, or has just changed the table.
 func IsDDLConflict(err error) bool {
-	return pgdb.HasCode(err, pgerrcode.LockNotAvailable) || pgdb.InClass(err, pgerrcode.SyntaxErrorOrAccessRuleViolation, pgerrcode.TransactionRollback)
+	return pgdb.HasCode(err, pgerrcode.LockNotAvailable) ||
+		pgdb.InClass(err, pgerrcode.SyntaxErrorOrAccessRuleViolation, pgerrcode.TransactionRollback)
 }

@@ -38,11 +38,11 @@ func (r *Record) KeepsHistory() bool { return r.Count != plan.Rows }
 
 // Progress is the part of a record that the sink writes.
 type Progress struct {
-	Built          int
-	Start          pgstream.LSN
+	Built          int          // the value of Requested at the last build
+	Start          pgstream.LSN // transactions that commit before this are not counted
 	State          summaryState
 	Message        string
-	Retries        bool
+	Retries        bool // a failed summary is tried again without being asked
 	Shape          plan.Shape
 	HasSubtracted  bool // since it was built
 	ErrorRebuiltAt *time.Time
@@ -62,7 +62,7 @@ type Progress struct {
 	AwaitedWriters string
 }
 
-// The schema has no column for awaitsWriters, so it is stored as this message when there is no other.
+// The schema has no column for AwaitsWriters, so it is stored as this message when there is no other.
 const awaitingWritersMessage = "waiting for transactions that have written to the table to end"
 
 func (p *Progress) encodeMessage() string {
@@ -82,31 +82,39 @@ func (p *Progress) decodeMessage(stored string) {
 	}
 }
 
+// ReadRecords returns every summary's record, in order of name.
 func ReadRecords(ctx context.Context, conn *pgx.Conn) ([]Record, error) {
 	rows, _ := conn.Query(ctx, `
-		SELECT id, name, schema_name, table_name, format('%I.%I', schema_name, table_name), call, counts, group_by, max_groups,
-			window_micros * 1000, requested, built, start_lsn, state, message, retries, shape, churned, churn_built_at,
-			complete_since, gap_reason, skipped, skip_reason, was_full, refused, escapes_items, unanswered,
+		SELECT id, name, schema_name, table_name, format('%I.%I', schema_name, table_name),
+			call, counts, group_by, max_groups, window_micros * 1000, requested, built,
+			start_lsn, state, message, retries, shape, churned, churn_built_at,
+			complete_since, gap_reason, skipped, skip_reason, was_full,
+			refused, escapes_items, unanswered,
 			search_path, filter, time_column, bucket_micros * 1000, keep_micros * 1000, dated_skips
 		FROM freqsql.summaries ORDER BY name`) // the rows carry the error
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (r Record, err error) {
 		var message string
-		err = row.Scan(&r.ID, &r.Name, &r.TableName.Schema, &r.TableName.Name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups,
-			(*int64)(&r.Window), &r.Requested, &r.Built, &r.Start, &r.State, &message, &r.Retries, &r.Shape, &r.HasSubtracted, &r.ErrorRebuiltAt,
-			&r.CompleteSince, &r.GapReason, &r.Skips.Rows, &r.Skips.Reason, &r.Skips.WasFull, (*[]int64)(&r.Skips.Refused), &r.EscapesItems,
-			&r.Unanswered, &r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep), &r.Skips.Dated)
+		err = row.Scan(&r.ID, &r.Name, &r.TableName.Schema, &r.TableName.Name, &r.Table,
+			&r.Call, &r.Count, &r.GroupBy, &r.MaxGroups, (*int64)(&r.Window), &r.Requested, &r.Built,
+			&r.Start, &r.State, &message, &r.Retries, &r.Shape, &r.HasSubtracted, &r.ErrorRebuiltAt,
+			&r.CompleteSince, &r.GapReason, &r.Skips.Rows, &r.Skips.Reason, &r.Skips.WasFull,
+			(*[]int64)(&r.Skips.Refused), &r.EscapesItems, &r.Unanswered,
+			&r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep), &r.Skips.Dated)
 		r.decodeMessage(message)
 		return r, err
 	})
 }
 
+// QueueProgress adds the statement that stores r.Progress to a batch. EscapesItems is left to MarkEscapesItems.
 func (r *Record) QueueProgress(batch *pgx.Batch) {
 	batch.Queue(`
 		UPDATE freqsql.summaries SET (built, start_lsn, state, message, retries, shape, churned, churn_built_at,
 			complete_since, gap_reason, skipped, skip_reason, was_full, refused, unanswered, dated_skips) =
 			($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)
-		WHERE id = $1`, r.ID, r.Built, r.Start, r.State, r.encodeMessage(), r.Retries, r.Shape, r.HasSubtracted, r.ErrorRebuiltAt,
-		r.CompleteSince, r.GapReason, r.Skips.Rows, r.Skips.Reason, r.Skips.WasFull, []int64(r.Skips.Refused), r.Unanswered, r.Skips.Dated)
+		WHERE id = $1`,
+		r.ID, r.Built, r.Start, r.State, r.encodeMessage(), r.Retries, r.Shape, r.HasSubtracted, r.ErrorRebuiltAt,
+		r.CompleteSince, r.GapReason, r.Skips.Rows, r.Skips.Reason, r.Skips.WasFull,
+		[]int64(r.Skips.Refused), r.Unanswered, r.Skips.Dated)
 }
 
 // LaterDefinition selects the SearchPath, Where, Time, Bucket and Keep of freqsql.summaries s,
@@ -130,13 +138,15 @@ func ReadDefinitions(ctx context.Context, conn *pgx.Conn) ([]Record, error) {
 	})
 }
 
-// MarkFailed and markEscapesItems change a summary outside a store, when one was rolled back.
+// MarkFailed marks a summary as failed, with no retries, outside a store: when one was rolled back.
 func MarkFailed(ctx context.Context, conn *pgx.Conn, summaryID int64, message string) error {
 	_, err := conn.Exec(ctx,
-		"UPDATE freqsql.summaries SET state = 'failed', message = $2, retries = false WHERE id = $1", summaryID, message)
+		"UPDATE freqsql.summaries SET state = 'failed', message = $2, retries = false WHERE id = $1",
+		summaryID, message)
 	return err
 }
 
+// MarkEscapesItems sets a summary's EscapesItems outside a store, when one was rolled back.
 func MarkEscapesItems(ctx context.Context, conn *pgx.Conn, summaryID int64) error {
 	_, err := conn.Exec(ctx, "UPDATE freqsql.summaries SET escapes_items = true WHERE id = $1", summaryID)
 	return err

@@ -15,13 +15,15 @@ import (
 
 // SchemaVersion returns 0 where nothing is installed, and refuses a schema from a later release.
 func SchemaVersion(ctx context.Context, conn *pgx.Conn) (int, error) {
-	installed, err := pgdb.QueryOne[bool](ctx, conn, `SELECT EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('freqsql', 'migrations'))`)
+	installed, err := pgdb.QueryOne[bool](ctx, conn,
+		`SELECT EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('freqsql', 'migrations'))`)
 	if err != nil || !installed {
 		return 0, err
 	}
 	version, err := pgdb.QueryOne[int](ctx, conn, "SELECT coalesce(max(version), 0) FROM freqsql.migrations")
 	if known := len(schema.Migrations()); version > known {
-		return 0, plan.Refuse("the schema freqsql is at version %d, and this release knows %d; upgrade freqsql", version, known)
+		return 0, plan.Refuse("the schema freqsql is at version %d, and this release knows %d; upgrade freqsql",
+			version, known)
 	}
 	return version, err
 }
@@ -47,7 +49,9 @@ func Migrate(ctx context.Context, conn *pgx.Conn) error {
 	return nil
 }
 
-var ErrOlderSink = plan.Refuse("a sink of an earlier release is running, and the schema freqsql cannot be upgraded under it; stop that sink first")
+// ErrOlderSink says that an upgrade of the schema must wait for a running sink to stop.
+var ErrOlderSink = plan.Refuse("a sink of an earlier release is running, " +
+	"and the schema freqsql cannot be upgraded under it; stop that sink first")
 
 // Upgrade migrates a schema that is installed, and reports whether one is. A sink reads
 // the version only before it takes the sink lock, so nothing is migrated while one holds that.
@@ -96,7 +100,8 @@ func migrateAlone(ctx context.Context, conn *pgx.Conn) error {
 // A schema of this name that holds someone else's objects is not ours to use.
 const createSchema = `
 DO $$ BEGIN
-	IF EXISTS (SELECT FROM pg_depend WHERE refclassid = 'pg_namespace'::regclass AND refobjid = to_regnamespace('freqsql')) THEN
+	IF EXISTS (SELECT FROM pg_depend
+		WHERE refclassid = 'pg_namespace'::regclass AND refobjid = to_regnamespace('freqsql')) THEN
 		RAISE 'a schema named freqsql exists and holds other objects; rename it';
 	END IF;
 END $$;
@@ -106,15 +111,17 @@ CREATE SCHEMA IF NOT EXISTS freqsql;`
 const revokeDefaultGrants = `
 DO $$ DECLARE grantee text; BEGIN
 	FOR grantee IN SELECT DISTINCT CASE a.grantee WHEN 0 THEN 'PUBLIC' ELSE a.grantee::regrole::text END
-		FROM pg_class c, aclexplode(c.relacl) a WHERE c.relnamespace = 'freqsql'::regnamespace AND a.grantee <> c.relowner
+		FROM pg_class c, aclexplode(c.relacl) a
+		WHERE c.relnamespace = 'freqsql'::regnamespace AND a.grantee <> c.relowner
 	LOOP
 		EXECUTE 'REVOKE ALL ON ALL TABLES IN SCHEMA freqsql FROM ' || grantee;
 		EXECUTE 'REVOKE ALL ON ALL SEQUENCES IN SCHEMA freqsql FROM ' || grantee;
 	END LOOP;
 END $$;`
 
-// With no CASCADE, a user's view on ours is an error and is not lost.
+// DropSchema removes the schema freqsql. With no CASCADE, a user's view on ours is an error and is not lost.
 const DropSchema = `
 DROP VIEW IF EXISTS freqsql.results, freqsql.states, freqsql.status, freqsql.history;
-DROP TABLE IF EXISTS freqsql.bucket_answers, freqsql.journal, freqsql.events, freqsql.answers, freqsql.panes, freqsql.groups, freqsql.summaries, freqsql.sink, freqsql.migrations;
+DROP TABLE IF EXISTS freqsql.bucket_answers, freqsql.journal, freqsql.events, freqsql.answers, freqsql.panes,
+	freqsql.groups, freqsql.summaries, freqsql.sink, freqsql.migrations;
 DROP SCHEMA freqsql;`

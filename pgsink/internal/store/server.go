@@ -24,7 +24,8 @@ func CheckServer(ctx context.Context, conn *pgx.Conn) error {
 				OR rolname = 'rds_replication' AND pg_has_role(oid, 'USAGE')),
 			has_database_privilege(current_database(), 'CREATE') OR to_regnamespace('freqsql') IS NOT NULL,
 			strpos(current_setting('synchronous_standby_names'), '*') > 0`).
-		Scan(&version, &walLevel, &isStandby, &slots, &senders, &slotsUsed, &role, &database, &replicates, &creates, &anyStandbyCounts)
+		Scan(&version, &walLevel, &isStandby, &slots, &senders, &slotsUsed, &role, &database,
+			&replicates, &creates, &anyStandbyCounts)
 	switch {
 	case err != nil:
 		return err
@@ -33,17 +34,22 @@ func CheckServer(ctx context.Context, conn *pgx.Conn) error {
 	case isStandby:
 		return plan.Refuse("the server is a standby; connect to its primary")
 	case walLevel != "logical":
-		return plan.Refuse("wal_level is %s; want logical, which takes a restart", walLevel).MendedBy("ALTER SYSTEM SET wal_level = logical")
+		return plan.Refuse("wal_level is %s; want logical, which takes a restart", walLevel).
+			MendedBy("ALTER SYSTEM SET wal_level = logical")
 	case slotsUsed >= slots:
-		return plan.Refuse("all %d replication slots are taken; adding one takes a restart", slots).MendedBy("ALTER SYSTEM SET max_replication_slots = %d", slots+1)
+		return plan.Refuse("all %d replication slots are taken; adding one takes a restart", slots).
+			MendedBy("ALTER SYSTEM SET max_replication_slots = %d", slots+1)
 	case senders == 0:
-		return plan.Refuse("max_wal_senders is 0; raising it takes a restart").MendedBy("ALTER SYSTEM SET max_wal_senders = 10")
+		return plan.Refuse("max_wal_senders is 0; raising it takes a restart").
+			MendedBy("ALTER SYSTEM SET max_wal_senders = 10")
 	case anyStandbyCounts:
-		return plan.Refuse("synchronous_standby_names has a *, so commits would wait for the sink as if it were a standby; list the standbys by name")
+		return plan.Refuse("synchronous_standby_names has a *, " +
+			"so commits would wait for the sink as if it were a standby; list the standbys by name")
 	case !replicates:
 		return plan.Refuse("the role %s may not replicate", role).MendedBy("ALTER ROLE %s REPLICATION", role)
 	case !creates:
-		return plan.Refuse("the role %s may not create the schema freqsql", role).MendedBy("GRANT CREATE ON DATABASE %s TO %s", database, role)
+		return plan.Refuse("the role %s may not create the schema freqsql", role).
+			MendedBy("GRANT CREATE ON DATABASE %s TO %s", database, role)
 	}
 	return nil
 }

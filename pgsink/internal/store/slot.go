@@ -15,6 +15,7 @@ import (
 )
 
 // Two pieces of SQL. Slots belong to the whole cluster, so the name holds the database's oid.
+// SQL expressions for the current database's oid, and for the name of its replication slot.
 const (
 	DatabaseOID = `(SELECT oid FROM pg_database WHERE datname = current_database())`
 	SlotName    = `(SELECT 'freqsql_' || ` + DatabaseOID + `)`
@@ -29,14 +30,18 @@ type slotStatus struct {
 	LacksFailover bool
 }
 
+// ReadSlot compares the server's replication slot with the stored position.
 func ReadSlot(ctx context.Context, conn *pgx.Conn) (s slotStatus, err error) {
 	err = conn.QueryRow(ctx, `
 		SELECT n.name, coalesce(position, '0/0'), CASE
 			WHEN position IS NULL THEN ''
-			WHEN slot_name IS NULL OR slot <> n.name THEN 'the replication slot is gone, as after a restore or a failover'
-			WHEN wal_status = 'lost' OR confirmed_flush_lsn IS NULL THEN 'the server has removed WAL that the replication slot needed'
+			WHEN slot_name IS NULL OR slot <> n.name
+				THEN 'the replication slot is gone, as after a restore or a failover'
+			WHEN wal_status = 'lost' OR confirmed_flush_lsn IS NULL
+				THEN 'the server has removed WAL that the replication slot needed'
 			WHEN confirmed_flush_lsn > position THEN 'the replication slot was advanced past the stored position'
-			WHEN position > pg_current_wal_insert_lsn() THEN 'the server is behind the stored position, as after a restore'
+			WHEN position > pg_current_wal_insert_lsn()
+				THEN 'the server is behind the stored position, as after a restore'
 			WHEN publications <> `+publicationsQuery+` THEN 'the publications were dropped or altered'
 			ELSE '' END, coalesce(to_jsonb(r) ->> 'failover' = 'false', false)
 		FROM freqsql.sink CROSS JOIN `+SlotName+` n (name) LEFT JOIN pg_replication_slots r ON slot_name = n.name`).
@@ -44,6 +49,7 @@ func ReadSlot(ctx context.Context, conn *pgx.Conn) (s slotStatus, err error) {
 	return s, err
 }
 
+// IsUsable reports whether the stream can go on from the stored position.
 func (s slotStatus) IsUsable() bool { return s.Position != 0 && s.Fault == "" }
 
 // EnsureSlot returns a slot that goes on from the stored position. Where there was a gap, it is first
@@ -102,7 +108,8 @@ func adoptSlot(ctx context.Context, conn *pgx.Conn, s slotStatus, published stri
 	// A gap lasts until the new slot starts, which may be long after it was found.
 	_, err := conn.Exec(ctx, `
 		WITH gaps AS (UPDATE freqsql.summaries SET complete_since = clock_timestamp() WHERE complete_since IS NOT NULL)
-		UPDATE freqsql.sink SET slot = $1, position = $2, as_of = now(), publications = $3`, s.Name, s.Position, published)
+		UPDATE freqsql.sink SET slot = $1, position = $2, as_of = now(), publications = $3`,
+		s.Name, s.Position, published)
 	if err != nil {
 		return err
 	}
@@ -112,7 +119,8 @@ func adoptSlot(ctx context.Context, conn *pgx.Conn, s slotStatus, published stri
 // RecordLateStart gives a gap to a summary that should count from its definition, but has no slot yet.
 func RecordLateStart(ctx context.Context, conn *pgx.Conn, name string) error {
 	_, err := conn.Exec(ctx, `
-		UPDATE freqsql.summaries SET complete_since = now(), gap_reason = 'the replication slot could not be made at once'
+		UPDATE freqsql.summaries
+			SET complete_since = now(), gap_reason = 'the replication slot could not be made at once'
 		WHERE name = $1`, name)
 	return err
 }
@@ -136,15 +144,19 @@ func GiveUpPosition(ctx context.Context, conn *pgx.Conn, reason string) error {
 	_, err := conn.Exec(ctx, `
 		WITH forgotten AS (UPDATE freqsql.sink SET position = NULL, as_of = NULL),
 		kept AS (
-			UPDATE freqsql.summaries SET start_lsn = '0/0', complete_since = now(), gap_reason = $1 WHERE counts <> 'rows' AND $1 <> '')
+			UPDATE freqsql.summaries SET start_lsn = '0/0', complete_since = now(), gap_reason = $1
+			WHERE counts <> 'rows' AND $1 <> '')
 		UPDATE freqsql.summaries SET requested = requested + 1, start_lsn = '0/0', message = $1,
-			state = CASE state WHEN 'live' THEN 'stale' ELSE state END WHERE counts = 'rows' AND state <> 'failed' AND $1 <> ''
+			state = CASE state WHEN 'live' THEN 'stale' ELSE state END
+			WHERE counts = 'rows' AND state <> 'failed' AND $1 <> ''
 	`, reason)
 	return err
 }
 
+// DropSlot drops the database's replication slot, if there is one.
 func DropSlot(ctx context.Context, conn *pgx.Conn) error {
-	_, err := conn.Exec(ctx, "SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots WHERE slot_name = "+SlotName)
+	_, err := conn.Exec(ctx,
+		"SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots WHERE slot_name = "+SlotName)
 	return err
 }
 
@@ -161,24 +173,28 @@ func DropIdleSlot(ctx context.Context, conn *pgx.Conn) error {
 		}
 		return err
 	}
-	_, err = conn.Exec(ctx, "UPDATE freqsql.sink SET slot = NULL, position = NULL, as_of = NULL, stored_at = NULL WHERE slot IS NOT NULL")
+	_, err = conn.Exec(ctx, `UPDATE freqsql.sink SET slot = NULL, position = NULL, as_of = NULL, stored_at = NULL
+		WHERE slot IS NOT NULL`)
 	return err
 }
 
 // cancelSlotCreation interrupts whoever still waits for a slot that nothing needs, if our role may.
 func cancelSlotCreation(ctx context.Context, conn *pgx.Conn) error {
-	_, err := conn.Exec(ctx, "SELECT pg_cancel_backend(active_pid) FROM pg_replication_slots WHERE confirmed_flush_lsn IS NULL AND slot_name = "+SlotName)
+	_, err := conn.Exec(ctx, `SELECT pg_cancel_backend(active_pid) FROM pg_replication_slots
+		WHERE confirmed_flush_lsn IS NULL AND slot_name = `+SlotName)
 	if pgdb.HasCode(err, pgerrcode.InsufficientPrivilege) {
 		return nil
 	}
 	return err
 }
 
+// NotePrefix tells the messages of EmitNote from those of other programs.
 const NotePrefix = "freqsql"
 
 // EmitNote puts a mark in the stream, at which the sink reads the definitions and stores. It returns its position.
 func EmitNote(ctx context.Context, conn *pgx.Conn) (pgstream.LSN, error) {
-	return pgdb.QueryOne[pgstream.LSN](ctx, conn, "SELECT pg_logical_emit_message(true, $1::text, ''::text)", NotePrefix)
+	return pgdb.QueryOne[pgstream.LSN](ctx, conn,
+		"SELECT pg_logical_emit_message(true, $1::text, ''::text)", NotePrefix)
 }
 
 // QueuePosition moves the stored position, and fails the batch unless that is still where the sink left it.

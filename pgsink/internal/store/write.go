@@ -169,6 +169,7 @@ func nullableText(value core.Item) pgtype.Text {
 	return pgtype.Text{String: value.String(), Valid: true}
 }
 
+// TextItem returns stored text as an item, which is NULL if the text is.
 func TextItem(text pgtype.Text) core.Item {
 	if !text.Valid {
 		return core.Item{}

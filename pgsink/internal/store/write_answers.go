@@ -37,7 +37,8 @@ type answerWriter struct {
 // addRows writes only the places of an answer that have changed.
 func (w *answerWriter) addRows(groupID []byte, before, after []udf.Row) {
 	if len(after) < len(before) {
-		w.batch.Queue("DELETE FROM freqsql.answers WHERE (summary_id, group_id) = ($1, $2) AND pos > $3", w.summary.summaryID, groupID, len(after))
+		w.batch.Queue("DELETE FROM freqsql.answers WHERE (summary_id, group_id) = ($1, $2) AND pos > $3",
+			w.summary.summaryID, groupID, len(after))
 	}
 	for i, row := range after {
 		if i < len(before) && before[i] == row {
@@ -77,17 +78,21 @@ func (w *answerWriter) flush() {
 	s := w.summary
 	if r := w.rows; len(r.places) > 0 {
 		w.batch.Queue(`
-			INSERT INTO freqsql.answers SELECT $1, * FROM unnest($2::bytea[], $3::int[], $4::text[], $5::text[]::numeric[], $6::text[]::numeric[],
+			INSERT INTO freqsql.answers SELECT $1, *
+			FROM unnest($2::bytea[], $3::int[], $4::text[], $5::text[]::numeric[], $6::text[]::numeric[],
 				$7::text[]::numeric[], $8::text[]::bool[], $9::text[]::numeric[], $10::text[]::float8[])
 			ON CONFLICT (summary_id, group_id, pos) DO UPDATE SET (item, count, low, high, certain, residual, rate) =
-				(excluded.item, excluded.count, excluded.low, excluded.high, excluded.certain, excluded.residual, excluded.rate)`,
-			s.summaryID, r.groups, r.places, r.columns[0], r.columns[1], r.columns[2], r.columns[3], r.columns[4], r.columns[5], r.columns[6])
+				(excluded.item, excluded.count, excluded.low, excluded.high,
+					excluded.certain, excluded.residual, excluded.rate)`,
+			s.summaryID, r.groups, r.places,
+			r.columns[0], r.columns[1], r.columns[2], r.columns[3], r.columns[4], r.columns[5], r.columns[6])
 	}
 	if e := w.events; len(e.items) > 0 {
 		w.batch.Queue(`
 			INSERT INTO freqsql.events (summary, group_key, item, change)
 			SELECT $2, (SELECT key FROM freqsql.groups WHERE (summary_id, id) = ($1, e.group_id)), item, change
-			FROM unnest($3::bytea[], $4::text[], $5::text[]) e (group_id, item, change)`, s.summaryID, s.name, e.groups, e.items, e.changes)
+			FROM unnest($3::bytea[], $4::text[], $5::text[]) e (group_id, item, change)`,
+			s.summaryID, s.name, e.groups, e.items, e.changes)
 	}
 	*w = answerWriter{batch: w.batch, summary: s, hasEvents: w.hasEvents}
 }
@@ -103,7 +108,9 @@ func (w *answerWriter) finish() {
 
 // storedValues gives a row's values in the order of the columns of freqsql.answers.
 func storedValues(row udf.Row) [7]core.Item {
-	return [...]core.Item{row.Item, row.Count.Item(), row.Low.Item(), row.High.Item(), row.Certain, row.Residual, row.Rate}
+	return [...]core.Item{
+		row.Item, row.Count.Item(), row.Low.Item(), row.High.Item(), row.Certain, row.Residual, row.Rate,
+	}
 }
 
 // missingFrom lists the items of rows that others lacks.

@@ -118,14 +118,18 @@ func (w *bucketWriter) flush() {
 		return
 	}
 	w.batch.Queue(`
-		INSERT INTO freqsql.panes (summary_id, group_id, pane, row_count, state) SELECT $1, * FROM unnest($2::bytea[], $3::int8[], $4::int8[], $5::bytea[])
-		ON CONFLICT (summary_id, group_id, pane) DO UPDATE SET (row_count, state) = (excluded.row_count, excluded.state)`,
+		INSERT INTO freqsql.panes (summary_id, group_id, pane, row_count, state)
+		SELECT $1, * FROM unnest($2::bytea[], $3::int8[], $4::int8[], $5::bytea[])
+		ON CONFLICT (summary_id, group_id, pane) DO UPDATE
+			SET (row_count, state) = (excluded.row_count, excluded.state)`,
 		w.summaryID, w.groups, w.buckets, w.rows, w.states)
 	if a := &w.answers; a.rows > 0 {
 		w.batch.Queue(`
-			INSERT INTO freqsql.bucket_answers SELECT $1, * FROM unnest($2::bytea[], $3::int8[], $4::int[], $5::text::text[],
+			INSERT INTO freqsql.bucket_answers SELECT $1, *
+			FROM unnest($2::bytea[], $3::int8[], $4::int[], $5::text::text[],
 				$6::text::numeric[], $7::text::numeric[], $8::text::numeric[], $9::text::bool[], $10::text::numeric[])`,
-			w.summaryID, w.answerGroups, w.answerBuckets, w.places, a.array(0), a.array(1), a.array(2), a.array(3), a.array(4), a.array(5))
+			w.summaryID, w.answerGroups, w.answerBuckets, w.places,
+			a.array(0), a.array(1), a.array(2), a.array(3), a.array(4), a.array(5))
 	}
 	*w = bucketWriter{batch: w.batch, summaryID: w.summaryID}
 }
