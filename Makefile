@@ -1,5 +1,7 @@
 GO ?= go
 BIN ?= bin
+# Every Go module is in one of these two lists. The drivers are built without cgo.
+MODULES = . accel/gen beam bench
 DRIVERS = sqlite/modernc sqlite/ncruces
 # go-mysql-server's regular expressions need ICU and a C++ compiler, or else this tag.
 TAGS ?= $(shell echo | $$($(GO) env CXX) $$($(GO) env CGO_CPPFLAGS) -x c++ -E -include unicode/uregex.h - >/dev/null 2>&1 || echo gms_pure_go)
@@ -36,6 +38,7 @@ GO_TEST = $(GO) test -vet=off -count=1 -timeout 30m
 WAITING = -parallel 4
 # The compiler and the linter take about a quarter less time if they collect garbage less often.
 LESS_GC = GOGC=400 GOMEMLIMIT=4GiB
+LINT = $(LESS_GC) $(CURDIR)/bin/golangci-lint-$(LINT_VERSION) run --build-tags browser,prism,release ./...
 
 .PHONY: $(STEPS) bench bench-peers build demo dist extension generate list-checks list-steps pin setup test test-quick
 
@@ -95,7 +98,8 @@ test-race: setup
 
 test-core:
 	$(GO_TEST) ./accel/... ./core/...
-	$(GO_TEST) -tags purego $(sort $(PURE_GO) $(KERNELS))
+	$(GO_TEST) -tags purego $(KERNELS) ./udf/...
+	$(GO_TEST) -tags purego -run '$(DETERMINISM)' ./core/...
 
 test-arm64: setup
 	CGO_ENABLED=0 GOARCH=arm64 $(GO_TEST) $(ARM64_EXEC) $(KERNELS)
@@ -137,7 +141,7 @@ bench-peers:
 	cd bench/peers && { npm ls >/dev/null 2>&1 || npm install --no-audit --no-fund; }
 
 compile:
-	for module in . accel/gen beam bench; do $(LESS_GC) $(GO) build -C $$module -o /dev/null ./... || exit; done
+	for module in $(MODULES); do $(LESS_GC) $(GO) build -C $$module -o /dev/null ./... || exit; done
 	for module in $(DRIVERS); do $(LESS_GC) CGO_ENABLED=0 $(GO) build -C $$module ./... || exit; done
 
 # The builds that no test runs. The first also compiles what make dist needs.
@@ -152,11 +156,10 @@ cross:
 	done
 
 lint: bin/golangci-lint-$(LINT_VERSION)
-	$(LESS_GC) $< run --build-tags release ./...
-	cd beam && $(LESS_GC) ../$< run --build-tags prism ./...
-	for module in $(DRIVERS); do (cd $$module && $(LESS_GC) CGO_ENABLED=0 ../../$< run ./...) || exit; done
-	cd bench && $(LESS_GC) ../$< run --build-tags browser ./...
-	cd accel/gen && $(LESS_GC) ../../$< run ./...
+	status=0; \
+	for module in $(MODULES); do (cd $$module && $(LINT)) || status=1; done; \
+	for module in $(DRIVERS); do (cd $$module && CGO_ENABLED=0 $(LINT)) || status=1; done; \
+	exit $$status
 
 bin/golangci-lint-$(LINT_VERSION):
 	$(LESS_GC) GOBIN=$(CURDIR)/bin $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
