@@ -5,6 +5,7 @@ linters:
     - bodyclose
     - copyloopvar
     - errorlint
+    - lll
     - misspell
     - nilerr
     - nolintlint
@@ -24,6 +25,14 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+    lll:
+      line-length: 120
+      tab-width: 4
+  exclusions:
+    rules:
+      # An example's output must match line for line. Generated files and //go: directives are skipped by default.
+      - linters: [lll]
+        source: '^\s*// Output: '
 formatters:
   enable:
     - gofmt

@@ -71,7 +71,8 @@ func TestFilter(t *testing.T) {
 					}
 					kept := accel.Filter(in, out[:n], &hot, &counts)
 					if !slices.Equal(out[:kept], want) || counts != wantCounts {
-						t.Fatalf("%d rows, in place %v: kept %d and counted %v, want %d and %v", n, inPlace, kept, counts, len(want), wantCounts)
+						t.Fatalf("%d rows, in place %v: kept %d and counted %v, want %d and %v",
+							n, inPlace, kept, counts, len(want), wantCounts)
 					}
 					if !slices.Equal(out[n:], slices.Repeat([]uint64{guard}, 8)) {
 						t.Fatalf("%d rows: wrote past the end", n)
@@ -118,8 +119,10 @@ func TestFilterWide(t *testing.T) {
 				}
 				kept := accel.FilterWide(columns[0][:n], columns[1][:n], columns[2][:n], &hot, &counts)
 				for w, column := range columns {
-					if !slices.Equal(column[:kept], want[w]) || counts != wantCounts || !slices.Equal(column[n:], guard) {
-						t.Fatalf("%d rows, column %d: kept %d and counted %v, want %d and %v", n, w, kept, counts, len(want[w]), wantCounts)
+					guardIntact := slices.Equal(column[n:], guard)
+					if !slices.Equal(column[:kept], want[w]) || counts != wantCounts || !guardIntact {
+						t.Fatalf("%d rows, column %d: kept %d and counted %v, want %d and %v",
+							n, w, kept, counts, len(want[w]), wantCounts)
 					}
 				}
 			}
@@ -178,7 +181,9 @@ func TestAssign(t *testing.T) {
 					wantIDs, wantFresh := naiveAssign(want, hashes, idMask, next)
 					ids, fresh := slices.Repeat([]uint32{7}, n+1), slices.Repeat([]uint32{7}, n+1)
 					added := accel.Assign(got, hashes, ids[:n], fresh[:n], idMask, next)
-					if !slices.Equal(ids[:n], wantIDs) || !slices.Equal(fresh[:added], wantFresh) || !slices.Equal(got, want) || ids[n] != 7 || fresh[n] != 7 {
+					overran := ids[n] != 7 || fresh[n] != 7
+					sameIDs := slices.Equal(ids[:n], wantIDs)
+					if !sameIDs || !slices.Equal(fresh[:added], wantFresh) || !slices.Equal(got, want) || overran {
 						t.Fatalf("%d hashes in %d buckets, from id %d: differs from the reference", n, size, next)
 					}
 					next += uint32(added)

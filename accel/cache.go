@@ -89,7 +89,9 @@ func (c *TextCache) Match(spans []uint64, data []byte, ids []uint32, missed []ui
 		var padded [MaxCachedBytes]byte
 		copy(padded[:], data[start:start+length])
 		slot := c.slotOf(&padded)
-		if entry := c.entries[slot]; int(uint32(entry)) == length && string(c.texts[slot*c.width:][:c.width]) == string(padded[:c.width]) {
+		entry := c.entries[slot]
+		sameLength := int(uint32(entry)) == length
+		if sameLength && string(c.texts[slot*c.width:][:c.width]) == string(padded[:c.width]) {
 			ids[row], missed[row] = uint32(entry>>32), 0
 		}
 	}

@@ -36,7 +36,8 @@ func TestTextCacheFindsOnlyWhatItHolds(t *testing.T) {
 					want = wantID
 				}
 				if ids[i] != want || (missed[i] == 0) != (want != 0) {
-					t.Fatalf("%q beside %d bytes in a width of %d: got id %d and missed %d, want id %d", texts[i], len(held), cache.Width(), ids[i], missed[i], want)
+					t.Fatalf("%q beside %d bytes in a width of %d: got id %d and missed %d, want id %d",
+						texts[i], len(held), cache.Width(), ids[i], missed[i], want)
 				}
 			}
 			cache.Renumber([]uint32{2: 7, 7: 0})

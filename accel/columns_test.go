@@ -37,7 +37,8 @@ func TestSplitKeepsBothOrders(t *testing.T) {
 		if rows%2 == 0 {
 			flagged, plain = plain, flagged
 		}
-		if n := accel.Split(words, flags, flagged, plain); !slices.Equal(flagged[:n], want[1]) || !slices.Equal(plain[:rows-n], want[0]) {
+		n := accel.Split(words, flags, flagged, plain)
+		if !slices.Equal(flagged[:n], want[1]) || !slices.Equal(plain[:rows-n], want[0]) {
 			t.Fatalf("%d rows split wrongly", rows)
 		}
 	})
@@ -69,7 +70,11 @@ func TestPackPadsAndCuts(t *testing.T) {
 			for i, text := range texts {
 				var padded [accel.PackBytes]byte
 				copy(padded[:], text)
-				want := [3]uint64{binary.LittleEndian.Uint64(padded[:]), binary.LittleEndian.Uint64(padded[8:]), uint64(len(text))*8 + 5}
+				want := [3]uint64{
+					binary.LittleEndian.Uint64(padded[:]),
+					binary.LittleEndian.Uint64(padded[8:]),
+					uint64(len(text))*8 + 5,
+				}
 				if got := [3]uint64{to.Lo[i], to.Hi[i], to.Meta[i]}; got != want {
 					t.Fatalf("%s: %q packs to %x, want %x", name, text, got, want)
 				}

@@ -33,13 +33,18 @@ func TestPackLongHashesEveryByte(t *testing.T) {
 		for row := range last {
 			rows = append(rows, uint32(row))
 		}
-		to := accel.Packed{Lo: make([]uint64, len(texts)), Hi: make([]uint64, len(texts)), Meta: make([]uint64, len(texts))}
+		to := accel.Packed{
+			Lo:   make([]uint64, len(texts)),
+			Hi:   make([]uint64, len(texts)),
+			Meta: make([]uint64, len(texts)),
+		}
 		to.Hi[0] = 1
 		accel.PackLong(&to, texts, rows, 4, &seeds)
 		seen := map[uint64]bool{}
 		for row, text := range texts[:last] {
 			wantMeta := uint64(row)<<accel.RowShift | uint64(length)<<3 | 4
-			if to.Lo[row] != accel.HashLong(text, &seeds) || seen[to.Lo[row]] || to.Hi[row] != 0 || to.Meta[row] != wantMeta {
+			wantHash := accel.HashLong(text, &seeds)
+			if to.Lo[row] != wantHash || seen[to.Lo[row]] || to.Hi[row] != 0 || to.Meta[row] != wantMeta {
 				t.Fatalf("row %d of %d bytes: got %x, %x, %x", row, length, to.Lo[row], to.Hi[row], to.Meta[row])
 			}
 			seen[to.Lo[row]] = true

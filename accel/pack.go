@@ -33,7 +33,9 @@ func PackSpans(to *Packed, spans []uint64, data []byte, tag uint64) (anyLong boo
 			text = padded[:]
 		}
 		mask := &packMasks[min(n, PackBytes)]
-		lo[row], hi[row], meta[row] = binary.LittleEndian.Uint64(text)&mask[0], binary.LittleEndian.Uint64(text[8:])&mask[1], n<<3|tag
+		lo[row] = binary.LittleEndian.Uint64(text) & mask[0]
+		hi[row] = binary.LittleEndian.Uint64(text[8:]) & mask[1]
+		meta[row] = n<<3 | tag
 		longest = max(longest, n)
 	}
 	return longest > PackBytes
@@ -51,7 +53,8 @@ func PackStrings(to *Packed, texts []string, tag uint64) (anyLong bool) {
 			n := len(texts[row])
 			text := unsafe.Slice(unsafe.StringData(texts[row]), min(n, PackBytes))
 			if n >= 8 {
-				lo[row], hi[row] = binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[len(text)-8:])>>(8*uint(PackBytes-len(text)))
+				lo[row] = binary.LittleEndian.Uint64(text)
+				hi[row] = binary.LittleEndian.Uint64(text[len(text)-8:]) >> (8 * uint(PackBytes-len(text)))
 			} else {
 				lo[row], hi[row] = shortWord(text), 0
 			}

@@ -62,7 +62,8 @@ func TestCSVBoundariesAgreeWithAStateMachine(t *testing.T) {
 			got := accel.CSVBoundaries(text, ';', '"', positions)
 			// After an irregular quote, the kernel may also report doubled ones in the rest of its chunk.
 			doubledAgree := got.HasDoubledQuotes == hasDoubled || got.HasDoubledQuotes && !isRegular
-			if !slices.Equal(positions[:got.Count], want) || !doubledAgree || got.IsPlain != (isRegular && isPlain(text)) {
+			wantPlain := isRegular && isPlain(text)
+			if !slices.Equal(positions[:got.Count], want) || !doubledAgree || got.IsPlain != wantPlain {
 				t.Fatalf("%q: got %+v at %v, want %v", text, got, positions[:got.Count], want)
 			}
 		}

@@ -48,7 +48,8 @@ func topStrings(s *topk.Summary) map[string]int64 {
 }
 
 func benchAccuracy() {
-	report.Header("Zipf", "true top 100 found", "largest error", "`max_error`", "memory, kB", "at ten times the rows", "allocations a row")
+	report.Header("Zipf", "true top 100 found", "largest error", "`max_error`", "memory, kB",
+		"at ten times the rows", "allocations a row")
 	for _, skew := range []float64{0.8, 1.1, 1.5, 2} {
 		stream := synthetic.Text(synthetic.Zipf(1, sqlRows, keys, skew))
 		summarize := func(passes int) (*topk.Summary, int) {

@@ -29,7 +29,8 @@ const (
 )
 
 var (
-	scale   = flag.Float64("scale", 1, "multiply the sizes in kernels, peers, baseline, merge and flatness by this `share`, to try them out")
+	scale = flag.Float64("scale", 1,
+		"multiply the sizes in kernels, peers, baseline, merge and flatness by this `share`, to try them out")
 	skews   = []float64{0, 0.8, 1.1, 1.5, 2}
 	streams = map[float64][]int64{}
 )
@@ -71,14 +72,18 @@ func shortCells() (cells []*cell) {
 // longCells has text that does not fit a key, as URLs, user agents and UUIDs do not. They have fewer rows
 // than the short cells, since there are more of them and each peer must load them.
 func longCells() (cells []*cell) {
-	const sharedText = "https://shop.example.org/catalog/2026/winter/outdoor/camping/tents-and-shelters/accessories/reviews/sorted-by-date/item/"
+	const sharedText = "https://shop.example.org/catalog/2026/winter/outdoor/camping/tents-and-shelters/accessories/" +
+		"reviews/sorted-by-date/item/"
 	rows := scaled(longRows)
 	for _, skew := range []float64{0.8, 1.1, 1.5} {
 		for _, length := range []int{24, 36, 53, 120} {
 			keys := zipf(skew)[:rows]
 			cells = append(cells,
 				&cell{kind: fmt.Sprintf("%d bytes", length), skew: skew, keys: keys, length: length},
-				&cell{kind: fmt.Sprintf("%d bytes, shared prefix", length), skew: skew, keys: keys, length: length, prefix: sharedText[:length-keyDigits]})
+				&cell{
+					kind: fmt.Sprintf("%d bytes, shared prefix", length), skew: skew, keys: keys, length: length,
+					prefix: sharedText[:length-keyDigits],
+				})
 		}
 	}
 	return append(cells, repeatedColumn("URLs of requests.csv", "../testdata/requests.csv", "url", rows))
@@ -90,10 +95,13 @@ func extraCells() []*cell {
 	if folder == "" {
 		return nil
 	}
-	return []*cell{repeatedColumn("stock codes", filepath.Join(folder, "retail", "*.csv"), "StockCode", scaled(10_000_000))}
+	return []*cell{
+		repeatedColumn("stock codes", filepath.Join(folder, "retail", "*.csv"), "StockCode", scaled(10_000_000)),
+	}
 }
 
-// repeatedColumn repeats a column of some CSV files up to about so many rows, so that a query's fixed cost weighs little.
+// repeatedColumn repeats a column of some CSV files up to about so many rows, so that a query's fixed cost
+// weighs little.
 func repeatedColumn(kind, pattern, name string, rows int) *cell {
 	c, keyOf := &cell{kind: kind}, map[string]int64{}
 	for _, path := range report.Must(filepath.Glob(pattern)) {
@@ -112,7 +120,8 @@ func repeatedColumn(kind, pattern, name string, rows int) *cell {
 		}
 	}
 	if len(c.keys) == 0 {
-		log.Fatalf("bench: no CSV rows in %s: start in the folder bench, and point FREQSQL_DATA at the folder above the retail data, or unset it", pattern)
+		log.Fatalf("bench: no CSV rows in %s: start in the folder bench, "+
+			"and point FREQSQL_DATA at the folder above the retail data, or unset it", pattern)
 	}
 	c.keys = slices.Repeat(c.keys, max(1, rows/len(c.keys)))
 	return c
@@ -193,7 +202,8 @@ func (c *cell) feed() feed {
 	}
 	var columns []*core.Column
 	for b := range c.blocks() {
-		columns = append(columns, &core.Column{Kinds: slices.Clone(b.Kinds), Words: slices.Clone(b.Words), Bytes: slices.Clone(b.Bytes)})
+		clone := &core.Column{Kinds: slices.Clone(b.Kinds), Words: slices.Clone(b.Words), Bytes: slices.Clone(b.Bytes)}
+		columns = append(columns, clone)
 	}
 	return func(s *topk.Summary) {
 		for _, column := range columns {

@@ -84,7 +84,12 @@ func compareProducts(c *cell, exact truth[int64], engines []*engine) comparison 
 		listed[c.keyOf(item)] = count
 	}
 	recall, largestError := exact.score(listed)
-	result.ours = measurement{time: c.perRow(best[len(engines)]), recall: recall, largestError: strconv.FormatInt(largestError, 10), bytes: bytes}
+	result.ours = measurement{
+		time:         c.perRow(best[len(engines)]),
+		recall:       recall,
+		largestError: strconv.FormatInt(largestError, 10),
+		bytes:        bytes,
+	}
 	if !c.isInteger() {
 		result.addStrings = c.perRow(fastest(topRounds, timed(c.stringFeed().job(defaultConfig)))[0])
 	}
@@ -117,7 +122,8 @@ func (e *engine) measurePeer(c *cell, exact truth[int64], took time.Duration) me
 	var exactTimes []time.Duration
 	for range exactRounds {
 		listed, took = list(exactQuery)
-		if recall, largestError := exact.score(listed); recall != min(topItems, len(exact.counts)) || largestError != 0 {
+		recall, largestError := exact.score(listed)
+		if recall != min(topItems, len(exact.counts)) || largestError != 0 {
 			log.Fatalf("bench: %v: the exact answer of %s is not the benchmark's own", c, e.name)
 		}
 		exactTimes = append(exactTimes, took)

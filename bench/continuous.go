@@ -19,7 +19,8 @@ func benchContinuous() {
 func raceContinuous(config continuous.Config) {
 	const rows, interval = 500_000, 10
 	fmt.Printf("\nWith %d counters:\n", config.Capacity)
-	report.Header("Zipf", "counting, ns a row", "a report every row", "a report every 10", "a scan every 10", "speed-up", "a bare pass every 10", "speed-up")
+	report.Header("Zipf", "counting, ns a row", "a report every row", "a report every 10",
+		"a scan every 10", "speed-up", "a bare pass every 10", "speed-up")
 	for _, skew := range []float64{0, 0.8, 1.1, 1.5, 2} {
 		stream := synthetic.Zipf(1, rows, pipelineKeys, skew)
 		run := func(config continuous.Config, every int, query func(*continuous.Summary)) *continuous.Summary {
@@ -35,7 +36,8 @@ func raceContinuous(config continuous.Config) {
 			return s
 		}
 		changes := func(s *continuous.Summary) { s.Changes() }
-		scan, pass := newScans(run(continuous.Config{K: config.Capacity, Capacity: config.Capacity}, rows, changes).Top(), config.K)
+		top := run(continuous.Config{K: config.Capacity, Capacity: config.Capacity}, rows, changes).Top()
+		scan, pass := newScans(top, config.K)
 		t := report.Race(
 			func() { run(config, rows, changes) },
 			func() { run(config, 1, changes) },
@@ -44,7 +46,8 @@ func raceContinuous(config continuous.Config) {
 			func() { run(config, interval, func(*continuous.Summary) { pass() }) },
 		)
 		report.Row("%v | %.1f | %.1f | %.1f | %.1f | %.1f | %.1f | %.1f", skew,
-			t[0].Per(rows), t[1].Per(rows), t[2].Per(rows), t[3].Per(rows), t[3].Over(t[2]), t[4].Per(rows), t[4].Over(t[2]))
+			t[0].Per(rows), t[1].Per(rows), t[2].Per(rows), t[3].Per(rows), t[3].Over(t[2]),
+			t[4].Per(rows), t[4].Over(t[2]))
 	}
 }
 

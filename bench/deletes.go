@@ -94,7 +94,8 @@ func (t *churnedTable) scores() string {
 
 func (t *churnedTable) scoreHitters(s *topk.Summary) string {
 	entries, err := s.HeavyHitters(deletesPhi)
-	return scoreHeavy(t.counts, len(entries), err, func(key int64) int64 { return s.Estimate(core.Int(key)).Count.Int() })
+	estimate := func(key int64) int64 { return s.Estimate(core.Int(key)).Count.Int() }
+	return scoreHeavy(t.counts, len(entries), err, estimate)
 }
 
 func (t *churnedTable) scorePrefixes(s *hhh.Summary) string {
@@ -106,7 +107,8 @@ func (t *churnedTable) scorePrefixes(s *hhh.Summary) string {
 		}
 	}
 	entries, err := s.HeavyHitters(deletesPhi)
-	return scoreHeavy(counts, len(entries), err, func(prefix string) int64 { return report.Must(s.Estimate(core.Text(prefix))).Count.Int() })
+	estimate := func(prefix string) int64 { return report.Must(s.Estimate(core.Text(prefix))).Count.Int() }
+	return scoreHeavy(counts, len(entries), err, estimate)
 }
 
 // scoreHeavy gives the length of an answer, and the largest error in the count of a key that is truly heavy.

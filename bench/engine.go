@@ -39,7 +39,8 @@ var dialects = []dialect{{
 	top:     "SELECT arrayJoin(topK(100)(x)) FROM %s",
 	counted: "SELECT e.1, e.2 FROM (SELECT arrayJoin(topK(100, 3, 'counts')(x)) AS e FROM %s)", // 3 is the default
 	manyGroups: `SELECT sum(length(v)) FROM (SELECT topK(100)(%s) AS v
-		FROM (SELECT number AS i, toInt64(number * 2654435761 %% 4294967296) AS key FROM numbers(%d)) GROUP BY i %% %d)`,
+		FROM (SELECT number AS i, toInt64(number * 2654435761 %% 4294967296) AS key FROM numbers(%d))
+		GROUP BY i %% %d)`,
 	spelled: "concat('%s', toString(key))",
 }, {
 	name:     "DuckDB",

@@ -15,16 +15,26 @@ func benchEstimate() {
 	defer db.Close()
 	sqlitebench.Fill(db, "t", "key AS x", synthetic.Zipf(1, stateRows, keys, 0.8))
 	fmt.Printf("\nCPU ns a row of `sum(summary_estimate(state, x))`. The first decoding is not included.\n")
-	report.Header("state", "bytes", "bound", "`(SELECT summary_union(state, NULL) …)`", "`(SELECT state …)`", "joined", "four in turn", "four, by `GROUP BY`")
-	for _, call := range []string{"topk_state(x, 10, 1, 'capacity=100')", "topk_state(x, 100)", "cm_state(x)", "topk_state(x, 10000)"} {
-		report.Must(db.Exec(fmt.Sprintf("CREATE TABLE s AS SELECT rowid %% %d AS id, %s AS state FROM t GROUP BY 1", states, call)))
+	report.Header("state", "bytes", "bound", "`(SELECT summary_union(state, NULL) …)`",
+		"`(SELECT state …)`", "joined", "four in turn", "four, by `GROUP BY`")
+	calls := []string{
+		"topk_state(x, 10, 1, 'capacity=100')",
+		"topk_state(x, 100)",
+		"cm_state(x)",
+		"topk_state(x, 10000)",
+	}
+	for _, call := range calls {
+		create := fmt.Sprintf("CREATE TABLE s AS SELECT rowid %% %d AS id, %s AS state FROM t GROUP BY 1", states, call)
+		report.Must(db.Exec(create))
 		var state []byte
 		report.Check(db.QueryRow("SELECT state FROM s WHERE id = 0").Scan(&state))
 		timeOf := func(rows int, query string, args ...any) float64 {
-			return float64(report.Race(func() { report.Check(db.QueryRow(query, args...).Scan(new(int64))) })[0].CPU) / float64(rows)
+			scan := func() { report.Check(db.QueryRow(query, args...).Scan(new(int64))) }
+			return float64(report.Race(scan)[0].CPU) / float64(rows)
 		}
 		perRow := func(rows int, argument, from string, args ...any) float64 {
-			return timeOf(rows, fmt.Sprintf("SELECT sum(summary_estimate(%s, x)) FROM %s t.rowid <= %d", argument, from, rows), args...)
+			query := fmt.Sprintf("SELECT sum(summary_estimate(%s, x)) FROM %s t.rowid <= %d", argument, from, rows)
+			return timeOf(rows, query, args...)
 		}
 		report.Row("`%s` | %d | %.0f | %.0f | %.0f | %.0f | %.0f | %.0f", call, len(state),
 			perRow(manyRows, "?", "t WHERE", state),

@@ -74,7 +74,11 @@ func startFilePeer(d dialect) *engine {
 	switch d.name {
 	case clickHouse:
 		// The log has no NULLs, so ClickHouse is spared the cost of Nullable columns.
-		d.settings = []string{"SET max_threads = " + cores, "SET use_query_cache = 0", "SET schema_inference_make_columns_nullable = 0"}
+		d.settings = []string{
+			"SET max_threads = " + cores,
+			"SET use_query_cache = 0",
+			"SET schema_inference_make_columns_nullable = 0",
+		}
 	case duckDB:
 		d.settings = []string{"SET threads = " + cores}
 	}

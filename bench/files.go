@@ -16,19 +16,27 @@ import (
 )
 
 var (
-	filesRows   = flag.Int("files-rows", 5_000_000, "give the web log of the sections files and formats this many `rows`")
-	filesFolder = flag.String("files-dir", "", "keep the web log of the sections files and formats in this `folder`, and reuse it")
-	freqsqlPath = flag.String("freqsql", "", "let the sections files and formats run this `binary`, rather than build ./cmd/freqsql")
+	filesRows = flag.Int("files-rows", 5_000_000,
+		"give the web log of the sections files and formats this many `rows`")
+	filesFolder = flag.String("files-dir", "",
+		"keep the web log of the sections files and formats in this `folder`, and reuse it")
+	freqsqlPath = flag.String("freqsql", "",
+		"let the sections files and formats run this `binary`, rather than build ./cmd/freqsql")
 )
 
 const fileRounds, largeFactor = 5, 10
 
 const filesMethod = `
-The web log is synthetic: %d rows, with URLs drawn by Zipf %v from %d. Every product reads the same file from the page cache, on all cores, and detects its types.
-Our time is the whole process of freqsql query. A peer's is its query alone, in an engine already running, without Node's start-up.
-Times are the best of %d rounds, taken in turn. The approximate queries are topK and topKWeighted in ClickHouse, and approx_top_k in DuckDB, which takes no weight.
-A further, untimed run of ours is checked against DuckDB's exact counts, and gives the peak resident memory (VmHWM, read every millisecond).
-That run has a temporary folder of its own. A file there shows in the folder's modification time or among the process's open files, read as often, even if it has no name.
+The web log is synthetic: %d rows, with URLs drawn by Zipf %v from %d. ` +
+	`Every product reads the same file from the page cache, on all cores, and detects its types.
+Our time is the whole process of freqsql query. ` +
+	`A peer's is its query alone, in an engine already running, without Node's start-up.
+Times are the best of %d rounds, taken in turn. ` +
+	`The approximate queries are topK and topKWeighted in ClickHouse, and approx_top_k in DuckDB, which takes no weight.
+A further, untimed run of ours is checked against DuckDB's exact counts, and gives the peak ` +
+	`resident memory (VmHWM, read every millisecond).
+That run has a temporary folder of its own. A file there shows in the folder's modification time or ` +
+	`among the process's open files, read as often, even if it has no name.
 What the run wrote to disk is the kernel's count, for any folder.
 `
 
@@ -142,8 +150,10 @@ func (b *fileBench) raceUnpacking(gzipped, csv string) {
 		timed(func() { runQuietly(exec.Command("gzip", "-dc", "--", gzipped)) }),
 		timed(func() { unpack(gzipped) }))
 	ours, command, library := best[0].Seconds(), best[1].Seconds(), best[2].Seconds()
-	report.Header("query", "file, MB", "freqsql, s", "`gzip -dc` alone", "klauspost/compress alone", "freqsql over the faster")
-	report.Row("%s | %.0f | %.2f | %.2f | %.2f | %.2f", name, megabytes(fileSize(gzipped)), ours, command, library, ours/min(command, library))
+	report.Header("query", "file, MB", "freqsql, s", "`gzip -dc` alone", "klauspost/compress alone",
+		"freqsql over the faster")
+	report.Row("%s | %.0f | %.2f | %.2f | %.2f | %.2f",
+		name, megabytes(fileSize(gzipped)), ours, command, library, ours/min(command, library))
 }
 
 func unpack(path string) {
@@ -166,7 +176,8 @@ func (b *fileBench) raceLarge(folder logFolder, csv string) {
 	perRow := float64(best[0]) / float64(rows)
 	smallPerRow := float64(best[1]) / float64(*filesRows)
 	report.Header("query", "file, MB", "freqsql, s", "ns a row", "ns a row of the small file", "ratio")
-	report.Row("%s | %.0f | %.2f | %.1f | %.1f | %.2f", name, megabytes(fileSize(large)), best[0].Seconds(), perRow, smallPerRow, perRow/smallPerRow)
+	report.Row("%s | %.0f | %.2f | %.1f | %.1f | %.2f",
+		name, megabytes(fileSize(large)), best[0].Seconds(), perRow, smallPerRow, perRow/smallPerRow)
 }
 
 func (b *fileBench) printUsages() {

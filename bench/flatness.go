@@ -38,7 +38,11 @@ type progress struct {
 // streamPasses makes each block just before it is added, and times only the adding.
 func streamPasses(c *cell) []progress {
 	passes, fresh := make([]progress, 0, longPasses), make([]int64, 0, blockRows)
-	column := core.Column{Kinds: make([]core.Kind, 0, blockRows), Words: make([]uint64, 0, blockRows), Bytes: make([]byte, 0, 32*blockRows)}
+	column := core.Column{
+		Kinds: make([]core.Kind, 0, blockRows),
+		Words: make([]uint64, 0, blockRows),
+		Bytes: make([]byte, 0, 32*blockRows),
+	}
 	var before, now runtime.MemStats
 	var sofar progress
 	// On one processor, the pooled scratch space outlives the collections forced below.
@@ -74,13 +78,15 @@ func streamPasses(c *cell) []progress {
 
 func benchFlatness() {
 	cells := []*cell{integerCell(1.1), textCell(1.1)}
-	fmt.Println("\nZipf 1.1, streamed a block at a time. Each tenth of the long run has a tail of new keys. The live heap is read every million rows.")
+	fmt.Println("\nZipf 1.1, streamed a block at a time. Each tenth of the long run has a tail of new keys. " +
+		"The live heap is read every million rows.")
 	report.Header("items", "rows", "ns a row", "peak live heap, kB", "allocated in all, kB")
 	for _, c := range cells {
 		first, second := streamPasses(c), streamPasses(c)
 		for _, pass := range []int{0, longPasses - 1} {
 			a, b := first[pass], second[pass]
-			report.Row("%s | %d | %.2f | %d | %d", c.kind, (pass+1)*len(c.keys), c.perRow(min(a.took, b.took))/float64(pass+1),
+			report.Row("%s | %d | %.2f | %d | %d",
+				c.kind, (pass+1)*len(c.keys), c.perRow(min(a.took, b.took))/float64(pass+1),
 				max(a.peakHeap, b.peakHeap)/1000, max(a.allocated, b.allocated)/1000)
 		}
 	}
@@ -93,6 +99,7 @@ func benchFlatness() {
 			jobs = append(jobs, add.job(topk.Config{K: k}))
 		}
 		t := report.Race(jobs...)
-		report.Row("%s | %.2f | %.2f | %.2f | %.2f | %.2f", c.kind, t[0].Per(rows), t[1].Per(rows), t[2].Per(rows), t[3].Per(rows), t[3].Over(t[0]))
+		report.Row("%s | %.2f | %.2f | %.2f | %.2f | %.2f",
+			c.kind, t[0].Per(rows), t[1].Per(rows), t[2].Per(rows), t[3].Per(rows), t[3].Over(t[0]))
 	}
 }

@@ -11,7 +11,8 @@ import (
 )
 
 const formatsMethod = `
-Each file holds the same %d rows of the synthetic web log of the section files; the access log is in the combined format.
+Each file holds the same %d rows of the synthetic web log of the section files; ` +
+	`the access log is in the combined format.
 DuckDB writes the Parquet file with its default settings, and is timed on it inside a running process, on all cores.
 Our times are of the whole process of freqsql query, the best of %d rounds taken in turn with the CSV.
 A further, untimed run is checked against DuckDB's exact counts of the CSV, and gives the peak resident memory.
@@ -71,7 +72,8 @@ func (b *formatBench) verifyTenTimes(name, fileName string, format logFormat, sm
 		return
 	}
 	rows := largeFactor * *filesRows
-	b.verify(name+", ten times the rows", topURLs, b.folder.plain(fileName, format, rows), b.folder.plain("web-large.csv", csvLog, rows))
+	b.verify(name+", ten times the rows", topURLs, b.folder.plain(fileName, format, rows),
+		b.folder.plain("web-large.csv", csvLog, rows))
 }
 
 var accessLog = logFormat{appendRow: appendAccessRequest}

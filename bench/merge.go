@@ -26,8 +26,10 @@ func storedStates(c *cell) (states []storedState) {
 }
 
 func benchMerge() {
-	fmt.Printf("\nEach state holds %d rows at Zipf 1.1, and the states of one stream are taken in rotation. Decoding is included.\n", rowsPerState)
-	report.Header("items", "states", "counters a state", "bytes a state", "ms", "million counters a second", "time a state, over the shorter run")
+	fmt.Printf("\nEach state holds %d rows at Zipf 1.1, and the states of one stream are taken in rotation. "+
+		"Decoding is included.\n", rowsPerState)
+	report.Header("items", "states", "counters a state", "bytes a state", "ms",
+		"million counters a second", "time a state, over the shorter run")
 	sizes := []int{scaled(1000), scaled(10_000)}
 	for _, c := range []*cell{integerCell(1.1), textCell(1.1)} {
 		states := storedStates(c)

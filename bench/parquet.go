@@ -16,7 +16,8 @@ func (b *formatBench) raceParquet() {
 	queries, table := topURLs.peers[duckDB], b.reference.fileTable(path)
 	best := fastest(fileRounds, b.timed(topURLs, path), b.timed(topURLs, b.csv),
 		b.reference.timed(queries.exactTop(topURLs.k), table), b.reference.timed(queries.approximate, table))
-	report.Header("query", "file, MB", "freqsql, s", "on the CSV, s", "ratio", "DuckDB exact, s", "DuckDB approx_top_k, s")
+	report.Header("query", "file, MB", "freqsql, s", "on the CSV, s", "ratio", "DuckDB exact, s",
+		"DuckDB approx_top_k, s")
 	report.Row("%s | %.0f | %.2f | %.2f | %.2f | %.2f | %.2f", name, megabytes(fileSize(path)), best[0].Seconds(),
 		best[1].Seconds(), best[0].Seconds()/best[1].Seconds(), best[2].Seconds(), best[3].Seconds())
 
@@ -37,7 +38,8 @@ func (b *formatBench) parquetOf(name, csv string) string {
 	path := report.Must(filepath.Abs(filepath.Join(string(b.folder), name)))
 	if !b.folder.has(name) {
 		partial := path + ".partial"
-		b.reference.query("COPY (FROM %s) TO '%s' (FORMAT parquet)", b.reference.fileTable(csv), strings.ReplaceAll(partial, "'", "''"))
+		b.reference.query("COPY (FROM %s) TO '%s' (FORMAT parquet)",
+			b.reference.fileTable(csv), strings.ReplaceAll(partial, "'", "''"))
 		report.Check(os.Rename(partial, path))
 	}
 	return path

@@ -16,11 +16,16 @@ import (
 var plotPeers = flag.Bool("plot", false, "let the section peers write bench/plots/peers-*.svg")
 
 const peersMethod = `
-This compares kernels: one thread, the column in memory, each product with its defaults. A query in SQLite also pays SQLite's scan.
-Times are the best of %d rounds (%d for the exact query). A peer's time leaves out its fixed cost, the time of its top query over an empty table.
-Recall counts an item tied with the true 100th. The largest error is over the listed counts; ClickHouse's come from topK(100, 3, 'counts'), untimed.
-Our memory is the Go heap that the summary keeps after the last row, without pooled scratch space. A peer's is what each further full summary
-of such items adds to its peak resident memory in a GROUP BY, with short text standing in for stock codes and URLs. Those two are repeated to about as many rows as the rest.
+This compares kernels: one thread, the column in memory, each product with its defaults. ` +
+	`A query in SQLite also pays SQLite's scan.
+Times are the best of %d rounds (%d for the exact query). ` +
+	`A peer's time leaves out its fixed cost, the time of its top query over an empty table.
+Recall counts an item tied with the true 100th. The largest error is over the listed counts; ` +
+	`ClickHouse's come from topK(100, 3, 'counts'), untimed.
+Our memory is the Go heap that the summary keeps after the last row, without pooled scratch space. ` +
+	`A peer's is what each further full summary
+of such items adds to its peak resident memory in a GROUP BY, with short text standing in for stock ` +
+	`codes and URLs. Those two are repeated to about as many rows as the rest.
 `
 
 // benchKernels times only our side of the section peers, for tuning.
@@ -47,7 +52,8 @@ func benchPeers() {
 	var comparisons []comparison
 	var exact truth[int64]
 	peerBytes := map[string][]int{}
-	report.Header("column", "freqsql, ns a row", "with `AddStrings`", "ClickHouse", "over freqsql", "DuckDB", "over freqsql",
+	report.Header("column", "freqsql, ns a row", "with `AddStrings`", "ClickHouse",
+		"over freqsql", "DuckDB", "over freqsql",
 		"ClickHouse, exact", "DuckDB, exact")
 	for i, c := range slices.Concat(short, long, extraCells()) {
 		if i == 0 || &c.keys[0] != &comparisons[i-1].keys[0] || len(c.keys) != len(comparisons[i-1].keys) {
@@ -119,8 +125,10 @@ func printMeans(which string, comparisons []comparison) {
 				recallsMore++
 			}
 		}
-		worst := slices.MinFunc(comparisons, func(a, b comparison) int { return cmp.Compare(a.speedup(peer), b.speedup(peer)) })
-		report.Row("%s | %.2f | %.2f (%v) | %d | %.2f", d.name, geometricMean(speedups), worst.speedup(peer), worst.cell, recallsMore, 1000*fixedCost)
+		bySpeedup := func(a, b comparison) int { return cmp.Compare(a.speedup(peer), b.speedup(peer)) }
+		worst := slices.MinFunc(comparisons, bySpeedup)
+		report.Row("%s | %.2f | %.2f (%v) | %d | %.2f",
+			d.name, geometricMean(speedups), worst.speedup(peer), worst.cell, recallsMore, 1000*fixedCost)
 	}
 }
 
@@ -144,5 +152,6 @@ func plotTimes(comparisons []comparison, kind string) {
 			}
 		}
 	}
-	report.Plot{X: "Zipf skew of synthetic " + kind + " keys", Y: "ns a row", LogY: true, Lines: lines}.Save("peers-" + kind)
+	plot := report.Plot{X: "Zipf skew of synthetic " + kind + " keys", Y: "ns a row", LogY: true, Lines: lines}
+	plot.Save("peers-" + kind)
 }

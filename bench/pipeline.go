@@ -21,7 +21,8 @@ const (
 var pipelineConfig = topk.Config{K: 100, Capacity: 1000}
 
 func benchPipeline() {
-	report.Header("items", "Zipf", "one core, ns a row", "pipeline", "speed-up", "with queries", "queries a second", "throughput lost")
+	report.Header("items", "Zipf", "one core, ns a row", "pipeline", "speed-up", "with queries",
+		"queries a second", "throughput lost")
 	for _, skew := range []float64{0, 0.8, 1.1, 1.5, 2} {
 		ints := synthetic.Zipf(1, pipelineRows, pipelineKeys, skew)
 		racePipeline("integers", skew, ints, (*topk.Summary).AddInts, (*topk.Pipeline).AddInts)
@@ -29,7 +30,10 @@ func benchPipeline() {
 	}
 }
 
-func racePipeline[T any](name string, skew float64, items []T, addOne func(*topk.Summary, []T) error, addTwo func(*topk.Pipeline, []T) error) {
+func racePipeline[T any](
+	name string, skew float64, items []T,
+	addOne func(*topk.Summary, []T) error, addTwo func(*topk.Pipeline, []T) error,
+) {
 	feed := func(add func([]T) error) {
 		for range pipelinePasses {
 			for batch := range slices.Chunk(items, 1<<14) {

@@ -22,13 +22,15 @@ func benchScan() {
 	defer db.Close()
 	sqlitebench.Fill(db, "t", "key AS number, '/item/' || key AS url", synthetic.Zipf(1, sqlRows, keys, 1.1))
 
-	report.Header("call", "in SQL, ns a row", "one job", "two, block", "speed-up", "two, hash", "speed-up", "two separate scans at once")
+	report.Header("call", "in SQL, ns a row", "one job", "two, block", "speed-up", "two, hash",
+		"speed-up", "two separate scans at once")
 	for _, call := range []string{"topk(number, 100)", "topk(url, 100)"} {
 		scan := func(jobs int, partition sqlite.Partition) func() {
 			options := sqlite.ScanOptions{Jobs: jobs, Partition: partition}
 			return func() { report.Must(sqlite.Scan(context.Background(), "t", call, []string{path}, options)) }
 		}
-		t := report.Race(sqlitebench.Drain(db, "SELECT "+call+" FROM t"), scan(1, sqlite.Block), scan(2, sqlite.Block), scan(2, sqlite.Hash), report.Twice(scan(1, sqlite.Block)))
+		t := report.Race(sqlitebench.Drain(db, "SELECT "+call+" FROM t"), scan(1, sqlite.Block),
+			scan(2, sqlite.Block), scan(2, sqlite.Hash), report.Twice(scan(1, sqlite.Block)))
 		report.Row("`%s` | %.1f | %.1f | %.1f | %.2f | %.1f | %.2f | %.2f", call, t[0].Per(sqlRows), t[1].Per(sqlRows),
 			t[2].Per(sqlRows), t[1].Over(t[2]), t[3].Per(sqlRows), t[1].Over(t[3]), 2*t[1].Over(t[4]))
 	}
@@ -41,7 +43,9 @@ func benchScanGroups(dir string) {
 	db := openSQLite(path)
 	defer db.Close()
 	const scattered = "rowid * 2654435761 % 4294967291"
-	sqlitebench.Fill(db, "t", "key AS number, '/item/' || key AS url, "+scattered+" % 5 AS int5, "+scattered+" % 100 AS int100, 'host' || ("+scattered+" % 100) AS text100",
+	sqlitebench.Fill(db, "t",
+		"key AS number, '/item/' || key AS url, "+scattered+" % 5 AS int5, "+scattered+" % 100 AS int100, "+
+			"'host' || ("+scattered+" % 100) AS text100",
 		synthetic.Zipf(1, sqlRows, keys, 1.1))
 
 	report.Header("call", "grouped by", "ungrouped, ns a row", "grouped", "over ungrouped", "in CPU time")
@@ -59,7 +63,8 @@ func benchScanGroups(dir string) {
 		t := report.Race(jobs...)
 		for i, column := range columns {
 			grouped := t[i+1]
-			report.Row("`%s` | `%s` | %.1f | %.1f | %.2f | %.2f", call, column, t[0].Per(sqlRows), grouped.Per(sqlRows), grouped.Over(t[0]), grouped.CPUOver(t[0]))
+			report.Row("`%s` | `%s` | %.1f | %.1f | %.2f | %.2f",
+				call, column, t[0].Per(sqlRows), grouped.Per(sqlRows), grouped.Over(t[0]), grouped.CPUOver(t[0]))
 		}
 	}
 }

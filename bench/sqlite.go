@@ -26,11 +26,13 @@ var keyTypes = []struct{ name, expression string }{{"integer", "key"}, {"text", 
 
 func benchSQLite() {
 	stream := synthetic.Zipf(1, sqlRows, keys, 1.1)
-	report.Header("x", "`count(x)`, ns a row", "`topk(x, 100)`", "over `count`", "in CPU time", "exact query over `topk`")
+	report.Header("x", "`count(x)`, ns a row", "`topk(x, 100)`", "over `count`", "in CPU time",
+		"exact query over `topk`")
 	for _, keyType := range keyTypes {
 		db := openSQLite(":memory:")
 		sqlitebench.Fill(db, "t", keyType.expression+" AS x", stream)
-		t := report.Race(sqlitebench.Drain(db, "SELECT count(x) FROM t"), sqlitebench.Drain(db, "SELECT topk(x, 100) FROM t"),
+		t := report.Race(sqlitebench.Drain(db, "SELECT count(x) FROM t"),
+			sqlitebench.Drain(db, "SELECT topk(x, 100) FROM t"),
 			sqlitebench.Drain(db, "SELECT x, count(*) FROM t GROUP BY x ORDER BY count(*) DESC LIMIT 100"))
 		report.Row("%s | %.1f | %.1f | %.2f | %.2f | %.1f", keyType.name, t[0].Per(sqlRows), t[1].Per(sqlRows),
 			t[1].Over(t[0]), t[1].CPUOver(t[0]), t[2].Over(t[1]))

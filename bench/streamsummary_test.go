@@ -22,8 +22,10 @@ func TestStreamSummaryAgainstBruteForce(t *testing.T) {
 				below = b.count
 				for i := b.first; i != 0 && b.count > 0; i = s.counters[i].next {
 					c := s.counters[i]
-					if tracked[c.item] || exact[c.item] > b.count || exact[c.item] < b.count-c.overcount || len(exact) <= capacity && c.overcount != 0 {
-						t.Fatalf("Zipf %v, capacity %d: %+v counts %d, truly %d", skew, capacity, c, b.count, exact[c.item])
+					outOfBounds := exact[c.item] > b.count || exact[c.item] < b.count-c.overcount
+					if tracked[c.item] || outOfBounds || len(exact) <= capacity && c.overcount != 0 {
+						t.Fatalf("Zipf %v, capacity %d: %+v counts %d, truly %d",
+							skew, capacity, c, b.count, exact[c.item])
 					}
 					tracked[c.item], total = true, total+b.count
 				}

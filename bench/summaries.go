@@ -22,14 +22,18 @@ func benchSummaries() {
 		defer db.Close()
 		sqlitebench.Fill(db, "t", columns, stream)
 		for _, call := range calls {
-			t := report.Race(sqlitebench.Drain(db, "SELECT count(x) FROM t"), sqlitebench.Drain(db, "SELECT "+call+" FROM t"))
-			report.Row("`%s` | %.1f | %.1f | %.2f | %.2f", call, t[0].Per(sqlRows), t[1].Per(sqlRows), t[1].Over(t[0]), t[1].CPUOver(t[0]))
+			t := report.Race(sqlitebench.Drain(db, "SELECT count(x) FROM t"),
+				sqlitebench.Drain(db, "SELECT "+call+" FROM t"))
+			report.Row("`%s` | %.1f | %.1f | %.2f | %.2f",
+				call, t[0].Per(sqlRows), t[1].Per(sqlRows), t[1].Over(t[0]), t[1].CPUOver(t[0]))
 		}
 	}
-	measure("'/item/' || key AS x, 1700000000 + rowid / 1000 AS time", "cm_estimate(x, '/item/2654435761')", "decayed_freq(x, time, 100, 100)")
+	measure("'/item/' || key AS x, 1700000000 + rowid / 1000 AS time", "cm_estimate(x, '/item/2654435761')",
+		"decayed_freq(x, time, 100, 100)")
 	// y is the key of a far row, so the two addresses are independent.
 	far := fmt.Sprintf("(SELECT key AS far FROM stream AS other WHERE other.rowid = %d - stream.rowid)", sqlRows+1)
-	measure(dotted("key")+" AS x, (SELECT "+dotted("far")+" FROM "+far+") AS y", "hhh_prefix(x, 0.01)", "hhh_prefix2(x, y, 0.01)")
+	measure(dotted("key")+" AS x, (SELECT "+dotted("far")+" FROM "+far+") AS y",
+		"hhh_prefix(x, 0.01)", "hhh_prefix2(x, y, 0.01)")
 	benchHierarchyAnswer(stream)
 }
 

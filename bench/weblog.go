@@ -22,8 +22,11 @@ const (
 
 var (
 	logStart    = time.Date(2026, time.January, 5, 0, 0, 0, 0, time.UTC)
-	logSections = []string{"/products/", "/blog/", "/api/v2/items/", "/static/img/", "/docs/guides/", "/category/", "/reviews/", "/help/"}
-	logWords    = []string{
+	logSections = []string{
+		"/products/", "/blog/", "/api/v2/items/", "/static/img/", "/docs/guides/", "/category/", "/reviews/",
+		"/help/",
+	}
+	logWords = []string{
 		"garden", "kitchen", "winter", "leather", "wireless", "classic", "outdoor", "travel",
 		"jacket", "lantern", "speaker", "notebook", "blanket", "bicycle", "camera", "teapot",
 	}

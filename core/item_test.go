@@ -29,7 +29,8 @@ func TestItemsOrderAsInSQLite(t *testing.T) {
 		decimal(t, "0.10000000000000000001"), core.Real(0.1), decimal(t, "0.10000000000000001"),
 		core.Int(1), core.Real(1), core.Real(1 << 53), core.Int(1<<53 + 1), core.Int(math.MaxInt64), core.Real(1 << 63),
 		decimal(t, "9223372036854775809"), decimal(t, huge), core.Real(math.Inf(1)),
-		core.Text(""), core.Text("1"), core.Text("a"), core.Text("a\x00"), core.Text("é"), core.Blob(nil), core.Blob([]byte{0}),
+		core.Text(""), core.Text("1"), core.Text("a"), core.Text("a\x00"), core.Text("é"), core.Blob(nil),
+		core.Blob([]byte{0}),
 	}
 	for i, a := range rising {
 		for j, b := range rising {
@@ -66,10 +67,17 @@ func TestDecimal(t *testing.T) {
 func TestJSON(t *testing.T) {
 	t.Parallel()
 	for want, value := range map[string]json.Marshaler{
-		`null`: core.Real(math.NaN()), `-7`: core.Int(-7), `0.0`: core.Real(math.Copysign(0, -1)), `0.25`: core.Real(0.25),
-		`1e+16`: core.Real(1e16), `1e-07`: core.Real(1e-7), `9e999`: core.Real(math.Inf(1)), `-9e999`: core.Real(math.Inf(-1)),
-		`18446744073709551615`: decimal(t, "018446744073709551615.0"), `1.00000000000000000001`: decimal(t, "1.000000000000000000010"),
-		`""`: core.Text(""), `"é\"\\\u000a\u0000"`: core.Text("é\"\\\n\x00"),
+		`null`:                   core.Real(math.NaN()),
+		`-7`:                     core.Int(-7),
+		`0.0`:                    core.Real(math.Copysign(0, -1)),
+		`0.25`:                   core.Real(0.25),
+		`1e+16`:                  core.Real(1e16),
+		`1e-07`:                  core.Real(1e-7),
+		`9e999`:                  core.Real(math.Inf(1)),
+		`-9e999`:                 core.Real(math.Inf(-1)),
+		`18446744073709551615`:   decimal(t, "018446744073709551615.0"),
+		`1.00000000000000000001`: decimal(t, "1.000000000000000000010"),
+		`""`:                     core.Text(""), `"é\"\\\u000a\u0000"`: core.Text("é\"\\\n\x00"),
 		`{"hex":"61ff"}`: core.Text("a\xff"), `{"hex":"31"}`: core.Blob([]byte("1")),
 		`9223372036854775807`: core.Integer(math.MaxInt64), `3.0`: core.Float(3),
 	} {

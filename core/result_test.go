@@ -27,8 +27,10 @@ func throughJSON[T any](t *testing.T, value T) string {
 func TestItemsAndNumbersGoThroughJSON(t *testing.T) {
 	t.Parallel()
 	throughJSON(t, keptItems)
-	throughJSON(t, []core.Item{{}, core.Text(""), core.Blob(nil), core.Text("<\x00\u2028\"é"), core.Text(`{"hex":"00"}`),
-		core.Int(math.MinInt64), core.Real(math.Inf(1)), core.Real(math.Inf(-1)), core.Real(1e16), core.Real(5e-324)})
+	throughJSON(t, []core.Item{
+		{}, core.Text(""), core.Blob(nil), core.Text("<\x00\u2028\"é"), core.Text(`{"hex":"00"}`),
+		core.Int(math.MinInt64), core.Real(math.Inf(1)), core.Real(math.Inf(-1)), core.Real(1e16), core.Real(5e-324),
+	})
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 2000 {
 		n := int64(random.Uint64()) >> random.IntN(64)
@@ -45,8 +47,10 @@ func TestEntriesKeepTheirJSON(t *testing.T) {
 	entry := core.Entry{Item: core.Text("a"), Bounds: bounds, Certain: true}
 	for _, c := range [][2]string{
 		{throughJSON(t, entry), `{"Item":"a","Count":2,"Low":1,"High":3.0,"Certain":true}`},
-		{throughJSON(t, decay.Entry{Entry: entry, Rate: 0.5}), `{"Item":"a","Count":2,"Low":1,"High":3.0,"Certain":true,"Rate":0.5}`},
-		{throughJSON(t, hhh.Entry{Prefix: []string{"*"}, Bounds: bounds, Residual: bounds.Low}), `{"Prefix":["*"],"Count":2,"Low":1,"High":3.0,"Residual":1}`},
+		{throughJSON(t, decay.Entry{Entry: entry, Rate: 0.5}),
+			`{"Item":"a","Count":2,"Low":1,"High":3.0,"Certain":true,"Rate":0.5}`},
+		{throughJSON(t, hhh.Entry{Prefix: []string{"*"}, Bounds: bounds, Residual: bounds.Low}),
+			`{"Prefix":["*"],"Count":2,"Low":1,"High":3.0,"Residual":1}`},
 	} {
 		if c[0] != c[1] {
 			t.Errorf("got %s, want %s", c[0], c[1])
@@ -85,9 +89,14 @@ func TestBadColumnsChangeNothing(t *testing.T) {
 		bad              []any
 	}{
 		{new(core.Result), (*core.Result)(nil), `[{"item":7,"count":1,"low":1,"high":1,"unknown":0}]`, `[]`, []any{
-			int64(1), "", "null", "{}", "FRQS\x01", "[", "[] x", "[null]", "[1]", "[" + good + ",{}]", `[{"item":1,"count":1,"low":1}]`,
-			`[{"item":null,"count":1,"low":1,"high":1}]`, `[{"item":{"hex":"0"},"count":1,"low":1,"high":1}]`, `[{"item":[],"count":1,"low":1,"high":1}]`,
-			`[{"item":[[1]],"count":1,"low":1,"high":1}]`, `[{"item":true,"count":1,"low":1,"high":1}]`, `[{"item":1,"count":"1","low":1,"high":1}]`,
+			int64(1), "", "null", "{}", "FRQS\x01", "[", "[] x", "[null]", "[1]",
+			"[" + good + ",{}]", `[{"item":1,"count":1,"low":1}]`,
+			`[{"item":null,"count":1,"low":1,"high":1}]`,
+			`[{"item":{"hex":"0"},"count":1,"low":1,"high":1}]`,
+			`[{"item":[],"count":1,"low":1,"high":1}]`,
+			`[{"item":[[1]],"count":1,"low":1,"high":1}]`,
+			`[{"item":true,"count":1,"low":1,"high":1}]`,
+			`[{"item":1,"count":"1","low":1,"high":1}]`,
 		}},
 		{new(core.Info), (*core.Info)(nil), `{"rows":1}`, `{}`, []any{1.5, "[]", `{"rows":2,"kind":{}}`}},
 		{new(core.Number), (*core.Number)(nil), "7", `0`, []any{true, "", "NaN", "null", "[]", []byte("1 x")}},
@@ -99,7 +108,8 @@ func TestBadColumnsChangeNothing(t *testing.T) {
 		for _, column := range c.bad {
 			err := c.into.Scan(column)
 			if after := string(must(json.Marshal(c.into))); !errors.Is(err, core.ErrInvalid) || after != before {
-				t.Errorf("%T.Scan(%v) gives %s and the error %v; want %s and ErrInvalid", c.into, column, after, err, before)
+				t.Errorf("%T.Scan(%v) gives %s and the error %v; want %s and ErrInvalid",
+					c.into, column, after, err, before)
 			}
 		}
 		if err := c.into.Scan(nil); err != nil || string(must(json.Marshal(c.into))) != c.empty {

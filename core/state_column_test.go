@@ -49,11 +49,13 @@ func TestSummariesInColumns(t *testing.T) {
 		checkColumn(t, must(countmin.New(countmin.Config{Method: countmin.Augmented})), (*countmin.Summary).Add)
 	})
 	t.Run("decay", func(t *testing.T) {
-		checkColumn(t, must(decay.New(decay.Config{K: 9, Tau: 60})), func(s *decay.Summary, it core.Item) error { return s.Add(it, time.Unix(9, 0)) })
+		add := func(s *decay.Summary, it core.Item) error { return s.Add(it, time.Unix(9, 0)) }
+		checkColumn(t, must(decay.New(decay.Config{K: 9, Tau: 60})), add)
 	})
 	t.Run("hhh", func(t *testing.T) {
 		config := hhh.Config{Phi: 0.1, Columns: []hhh.Hierarchy{hhh.Path}}
-		checkColumn(t, must(hhh.New(config)), func(s *hhh.Summary, it core.Item) error { return s.Add(core.Text(it.String())) })
+		add := func(s *hhh.Summary, it core.Item) error { return s.Add(core.Text(it.String())) }
+		checkColumn(t, must(hhh.New(config)), add)
 	})
 }
 
@@ -119,7 +121,8 @@ func checkColumn[S any, P storable[S]](t *testing.T, full P, add func(P, core.It
 		t.Fatal(err)
 	}
 	_, encodeErr := zero.MarshalBinary()
-	for _, err := range []error{add(zero, keptItems[0]), add(zero, core.Item{}), encodeErr, P(nil).Scan(state), P(nil).Scan(nil)} {
+	errs := []error{add(zero, keptItems[0]), add(zero, core.Item{}), encodeErr, P(nil).Scan(state), P(nil).Scan(nil)}
+	for _, err := range errs {
 		if !errors.Is(err, core.ErrInvalid) {
 			t.Errorf("a zero or nil summary gives %v, want ErrInvalid", err)
 		}
@@ -142,7 +145,8 @@ func TestZeroSummariesAnswerAsEmpty(t *testing.T) {
 		t.Errorf("%d items are listed", listed)
 	}
 	for i, n := range []core.Number{
-		top.Estimate(x).High, top.Total(), top.MaxError(), must(prefixes.Estimate(x)).High, prefixes.Total(), prefixes.MaxError(),
+		top.Estimate(x).High, top.Total(), top.MaxError(), must(prefixes.Estimate(x)).High, prefixes.Total(),
+		prefixes.MaxError(),
 		decayed.Estimate(x).High, core.Float(decayed.Read().Total()), cm.Estimate(x), cm.Total(), cm.MaxError(),
 	} {
 		if n.Float() != 0 {
@@ -154,7 +158,8 @@ func TestZeroSummariesAnswerAsEmpty(t *testing.T) {
 	_, sketchErr := top.ToDataSketches()
 	for i, err := range []error{
 		top.AddInts([]int64{1}), top.AddStrings([]string{"x"}), top.AddColumn(column, nil), cm.AddInts([]int64{1}),
-		cm.AddStrings([]string{"x"}), cm.AddColumn(column, nil), decayed.AddColumn(column, core.ColumnOf(core.Int(1)), nil), joinErr, sketchErr,
+		cm.AddStrings([]string{"x"}), cm.AddColumn(column, nil),
+		decayed.AddColumn(column, core.ColumnOf(core.Int(1)), nil), joinErr, sketchErr,
 	} {
 		if !errors.Is(err, core.ErrInvalid) {
 			t.Errorf("call %d gives %v, want ErrInvalid", i, err)

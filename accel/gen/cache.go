@@ -14,13 +14,18 @@ const cacheSlotBits = 11
 // matchCacheAVX2 is TextCache.Match for one width.
 func matchCacheAVX2(width int) {
 	function(fmt.Sprintf("matchCache%dAVX2", width),
-		"func(spans *uint64, rows int, data *byte, lastOffset int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)")
+		"func(spans *uint64, rows int, data *byte, lastOffset int, zeros *byte, seeds *uint32, "+
+			"texts *byte, entries *uint64, ids *uint32, missed *uint8)")
 	seeds, firstSeed := make([]reg.VecVirtual, width/32), param("seeds")
 	for i := range seeds {
 		seeds[i] = YMM()
 		VMOVDQU(Mem{Base: firstSeed, Disp: 32 * i}, seeds[i])
 	}
-	spans, data, zeros, texts, entries := param("spans"), param("data"), param("zeros"), param("texts"), param("entries")
+	spans := param("spans")
+	data := param("data")
+	zeros := param("zeros")
+	texts := param("texts")
+	entries := param("entries")
 	ids, missed, row := param("ids"), param("missed"), zeroed()
 	rows, lastOffset := AllocLocal(8), AllocLocal(8)
 	MOVQ(param("rows"), rows)

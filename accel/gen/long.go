@@ -75,7 +75,13 @@ func packLongBMI() {
 	JA(LabelRef("longer"))
 
 	second, third := middleSpans(length)
-	hashWindow(hash, seeds, [4]Mem{{Base: start}, element(start, second, 1).Offset(16), element(start, third, 1), element(start, length, 1).Offset(-16)})
+	windows := [4]Mem{
+		{Base: start},
+		element(start, second, 1).Offset(16),
+		element(start, third, 1),
+		element(start, length, 1).Offset(-16),
+	}
+	hashWindow(hash, seeds, windows)
 
 	Label("store")
 	MOVQ(hash, element(param("lo"), row, 8))
@@ -99,7 +105,11 @@ func packLongBMI() {
 
 func compareLongAVX2() {
 	function("compareLongAVX2", "func(comparisons *uint64, count int, texts *uint64, data *byte, flags *uint8)")
-	comparisons, count, texts, data, flags := param("comparisons"), param("count"), param("texts"), param("data"), param("flags")
+	comparisons := param("comparisons")
+	count := param("count")
+	texts := param("texts")
+	data := param("data")
+	flags := param("flags")
 
 	Label("comparison")
 	flag, index, rival := GP64(), GP64(), GP64()

@@ -31,7 +31,8 @@ func matchAVX2() {
 // comes next cannot be predicted. The whole bucket is stored back, so that the
 // next load of it is forwarded from one store.
 func assignLoop(name string, fill func(slots reg.VecVirtual, lane, slot reg.GPVirtual)) {
-	function(name, "func(buckets *uint32, bucketMask int, hashes *uint64, rows int, ids, fresh *uint32, idMask, next uint32) int")
+	function(name,
+		"func(buckets *uint32, bucketMask int, hashes *uint64, rows int, ids, fresh *uint32, idMask, next uint32) int")
 	buckets, hashes, ids, fresh := param("buckets"), param("hashes"), param("ids"), param("fresh")
 	address := func(name string) Mem {
 		basic, err := Param(name).Resolve()

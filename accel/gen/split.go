@@ -9,7 +9,11 @@ import (
 // splitLoop writes Split around part, which stores the two halves of one vector and counts the flagged.
 func splitLoop(name string, lanes uint8, part func(words, flags, flagged, plain Mem) (count reg.GPVirtual)) {
 	function(name, "func(words *uint64, flags *uint8, rows int, flagged, plain *uint64) int")
-	words, flags, rows, flagged, plain := param("words"), param("flags"), param("rows"), param("flagged"), param("plain")
+	words := param("words")
+	flags := param("flags")
+	rows := param("rows")
+	flagged := param("flagged")
+	plain := param("plain")
 	row, set, unset := zeroed(), zeroed(), zeroed()
 	Label("loop")
 	count := part(element(words, row, 8), element(flags, row, 1), element(flagged, set, 8), element(plain, unset, 8))

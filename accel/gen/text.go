@@ -82,7 +82,8 @@ func follow(mask, carry reg.Register) reg.GPVirtual {
 
 // csvBoundariesAVX2 does what csvState.boundaries does, but looks at carriage returns only where it must.
 func csvBoundariesAVX2() {
-	function("csvBoundariesAVX2", "func(text *byte, length int, separator, quote uint64, state *uint64, positions *uint32) int")
+	function("csvBoundariesAVX2",
+		"func(text *byte, length int, separator, quote uint64, state *uint64, positions *uint32) int")
 	separator, quote := broadcast(param("separator")), broadcast(param("quote"))
 	lineFeed, carriageReturn, plain := broadcastByte('\n'), broadcastByte('\r'), newPlainCheck()
 	allOnes := XMM()
@@ -161,7 +162,8 @@ func csvBoundariesAVX2() {
 	Label("end")
 	state, lastCarry := param("state"), GP64()
 	MOVQ(returnCarry, lastCarry)
-	for i, value := range []reg.Register{stillInside, mayOpen, closingCarry, lastCarry, anyDoubled, irregular, plain.notPlain()} {
+	results := []reg.Register{stillInside, mayOpen, closingCarry, lastCarry, anyDoubled, irregular, plain.notPlain()}
+	for i, value := range results {
 		MOVQ(value, Mem{Base: state, Disp: 8 * i})
 	}
 	SUBQ(param("positions"), next)
@@ -191,7 +193,10 @@ func writePositions(mask, offset, next reg.Register) {
 
 func jsonStopsAVX2() {
 	function("jsonStopsAVX2", "func(text *byte, length int, stops *uint64) uint64")
-	quote, backslash, lastControl, plain := broadcastByte('"'), broadcastByte('\\'), broadcastByte(' '-1), newPlainCheck()
+	quote := broadcastByte('"')
+	backslash := broadcastByte('\\')
+	lastControl := broadcastByte(' ' - 1)
+	plain := newPlainCheck()
 	text, length, stops, offset := param("text"), param("length"), param("stops"), zeroed()
 
 	Label("chunk")

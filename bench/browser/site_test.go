@@ -76,7 +76,8 @@ func newSite(t *testing.T) *site {
 }
 
 func (s *site) order(count int, product, country string) {
-	s.Exec("INSERT INTO orders (product, country) SELECT $2, nullif($3, '') FROM generate_series(1, $1::int)", count, product, country)
+	s.Exec("INSERT INTO orders (product, country) SELECT $2, nullif($3, '') FROM generate_series(1, $1::int)",
+		count, product, country)
 }
 
 // start runs a subcommand of freqsql pg, until the test ends at the latest.

@@ -54,7 +54,8 @@ func (s *site) open(link string) *tab {
 	s.t.Cleanup(p.reportProblems)
 	_, err := chromedp.Call(ctx, emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: "UTC"})
 	check(s.t, err)
-	_, err = chromedp.Call(ctx, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
+	focused := emulation.SetFocusEmulationEnabledParams{Enabled: true}
+	_, err = chromedp.Call(ctx, emulation.SetFocusEmulationEnabled, focused)
 	check(s.t, err)
 	p.do(chromedp.EmulateViewport(wide, 900), chromedp.Navigate(p.origin+"/"+link))
 	return p
@@ -138,13 +139,15 @@ const helpers = `
 	const all = (selector, root = document) => [...root.querySelectorAll(selector)].filter(e => e.checkVisibility());
 	const one = (selector, root) => all(selector, root)[0];
 	const text = (selector, root) => one(selector, root)?.textContent ?? '';
-	const rows = () => all('#ranking .row').sort((a, b) => a.getBoundingClientRect().top - b.getBoundingClientRect().top);
+	const rows = () => all('#ranking .row')
+		.sort((a, b) => a.getBoundingClientRect().top - b.getBoundingClientRect().top);
 	const row = item => rows().find(r => text('.item', r) === item);
 	const width = item => one('.bar', row(item)).getBoundingClientRect().width;
 	const parameter = name => new URLSearchParams(location.hash.split('?')[1]).get(name);`
 
 func evaluate[T any](p *tab, expression string) (T, error) {
-	return chromedp.Run(p.ctx, chromedp.Evaluate[T]("(async () => {"+helpers+" return "+expression+" })()", chromedp.EvalAwaitPromise))
+	script := "(async () => {" + helpers + " return " + expression + " })()"
+	return chromedp.Run(p.ctx, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise))
 }
 
 // await waits until a JavaScript expression, as a string, is want.
@@ -240,7 +243,9 @@ func (p *tab) screenshot(path, scheme string) {
 	features := []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}
 	_, err := chromedp.Call(p.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: features})
 	check(p.t, err)
-	p.await("document.getAnimations().some(a => a.playState === 'running' && a.effect.getTiming().iterations < Infinity)", "false")
+	p.await("document.getAnimations().some("+
+		"a => a.playState === 'running' && a.effect.getTiming().iterations < Infinity)",
+		"false")
 	picture, err := chromedp.Run(p.ctx, chromedp.FullScreenshot(100))
 	check(p.t, err)
 	check(p.t, os.WriteFile(path, picture, 0o644))

@@ -84,7 +84,8 @@ func TestMarkupStaysText(t *testing.T) {
 	)
 	long := strings.Repeat("W", 300)
 	s := newSite(t)
-	s.add(name, "topk(product, 10)", "--group-by", "country", "--time", "at", "--bucket", "3650d", "--keep", "3650d", "--where", "product <> '<u data-made>'")
+	s.add(name, "topk(product, 10)", "--group-by", "country", "--time", "at",
+		"--bucket", "3650d", "--keep", "3650d", "--where", "product <> '<u data-made>'")
 	s.startSink()
 	s.order(3, item, group)
 	s.order(2, long, group)
@@ -186,7 +187,8 @@ func TestHistoryAndSpans(t *testing.T) {
 	p := s.open(summaryLink("hourly"))
 	p.await("all('#legend li').map(e => e.textContent)", "tea,jam")
 	// One line rises and the other falls.
-	p.await("all('#history .line').map(l => l.getPointAtLength(0).y > l.getPointAtLength(l.getTotalLength()).y).sort()", "false,true")
+	p.await("all('#history .line').map(l => l.getPointAtLength(0).y > l.getPointAtLength(l.getTotalLength()).y).sort()",
+		"false,true")
 	p.inspect("history")
 
 	p.follow(summaryLink("hourly", "from", hour(2).Format(time.RFC3339), "to", hour(4).Format(time.RFC3339)))
@@ -219,13 +221,15 @@ func TestHistoryAndSpans(t *testing.T) {
 	check(t, err)
 	p.do(chromedp.MouseEvent(chromedp.MousePressed, ends[0], ends[2], chromedp.ButtonLeft),
 		chromedp.MouseEvent(chromedp.MouseReleased, ends[1], ends[2], chromedp.ButtonLeft))
-	p.await("[parameter('from'), parameter('to')].map(Date.parse)", fmt.Sprint(hour(0).UnixMilli(), ",", hour(5).UnixMilli()))
+	p.await("[parameter('from'), parameter('to')].map(Date.parse)",
+		fmt.Sprint(hour(0).UnixMilli(), ",", hour(5).UnixMilli()))
 }
 
 func TestALongRankingEndsInOrder(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	s.Exec("ALTER TABLE orders ADD quantity int; INSERT INTO orders (product, quantity) SELECT 'p' || i, i FROM generate_series(1, 300) i")
+	s.Exec("ALTER TABLE orders ADD quantity int; INSERT INTO orders (product, quantity) SELECT 'p' || i, i " +
+		"FROM generate_series(1, 300) i")
 	s.add("top", "topk(product, 1000, quantity)")
 	s.startSink()
 	s.serve()
@@ -249,7 +253,8 @@ func TestALongRankingEndsInOrder(t *testing.T) {
 	s.Exec("UPDATE orders SET quantity = 900 - quantity")
 	p.awaitRanking(s.Text(ranking))
 	p.await("[...seen]", "")
-	s.Exec("UPDATE orders SET quantity = 999 WHERE product = (SELECT product FROM orders ORDER BY quantity DESC OFFSET 9 LIMIT 1)")
+	s.Exec("UPDATE orders SET quantity = 999 WHERE product = (SELECT product FROM orders " +
+		"ORDER BY quantity DESC OFFSET 9 LIMIT 1)")
 	p.awaitRanking(s.Text(ranking))
 	p.await("[...seen]", "sliding")
 
@@ -263,7 +268,8 @@ func TestALongRankingEndsInOrder(t *testing.T) {
 func TestALonePointIsADot(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	s.Exec("INSERT INTO orders (product, at) VALUES ('tea', now() - interval '5 hours'), ('jam', now() - interval '2 hours'), ('jam', now() - interval '3 hours')")
+	s.Exec("INSERT INTO orders (product, at) VALUES ('tea', now() - interval '5 hours'), " +
+		"('jam', now() - interval '2 hours'), ('jam', now() - interval '3 hours')")
 	s.add("hourly", "topk(product, 10)", "--time", "at", "--bucket", "1h", "--keep", "2d")
 	s.startSink()
 	s.serve()

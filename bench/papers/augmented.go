@@ -17,8 +17,13 @@ import (
 // augmented compares the methods in the memory of the default FCM summary.
 func augmented() {
 	streams := append([]cmStream{cmZipf(0.8), cmZipf(1.1), cmZipf(1.5)}, retailStreams()...)
-	configs := []countmin.Config{{Method: countmin.FCM}, {Method: countmin.Plain, Width: 12712, Depth: 3}, {Method: countmin.Augmented}}
-	report.Header("data", "distinct", "`fcm`", "`cm`, 3 rows", "`augmented`", "`fcm` ÷ `augmented`", "KiB, `fcm`", "KiB, `augmented`", "CPU time, `augmented` ÷ `fcm`")
+	configs := []countmin.Config{
+		{Method: countmin.FCM},
+		{Method: countmin.Plain, Width: 12712, Depth: 3},
+		{Method: countmin.Augmented},
+	}
+	report.Header("data", "distinct", "`fcm`", "`cm`, 3 rows", "`augmented`", "`fcm` ÷ `augmented`",
+		"KiB, `fcm`", "KiB, `augmented`", "CPU time, `augmented` ÷ `fcm`")
 	for _, c := range streams {
 		count := func(config countmin.Config) *countmin.Summary {
 			s := report.Must(countmin.New(config))
@@ -49,7 +54,8 @@ func cmAbsentByKeys() {
 	}
 	for _, distinct := range []int{80, 100, 200, 1000, cmKeys} {
 		keys := slices.Concat(starters, synthetic.Zipf(1, cmRows, distinct, 1.1))
-		plain, fcm := cmAbsentError(cmCount(countmin.Plain, cmWidth, keys)), cmAbsentError(cmCount(countmin.FCM, cmWidth, keys))
+		plain := cmAbsentError(cmCount(countmin.Plain, cmWidth, keys))
+		fcm := cmAbsentError(cmCount(countmin.FCM, cmWidth, keys))
 		report.Row("%d | %.0f | %.0f | %.1f", distinct, plain, fcm, plain/fcm)
 	}
 }
@@ -81,7 +87,8 @@ func retailStreams() (streams []cmStream) {
 		for _, name := range key.columns {
 			column := slices.Index(header, name)
 			if column < 0 {
-				log.Fatalf("bench: no column called %s: point FREQSQL_DATA at the folder above the retail data, or unset it", name)
+				log.Fatalf("bench: no column called %s: "+
+					"point FREQSQL_DATA at the folder above the retail data, or unset it", name)
 			}
 			for i, record := range records {
 				texts[i] += record[column] + ","

@@ -78,7 +78,8 @@ func cmAbsentError(s *countmin.Summary) float64 {
 
 func countMin() {
 	streams := []cmStream{cmZipf(1.1), cmZipf(1.5), cmNormal(20)}
-	report.Header("data", "items", "`fcm`", "`cm`", "`fcm` over `cm`", "`conservative`", "`cm`, equal bytes", "`conservative`, equal bytes")
+	report.Header("data", "items", "`fcm`", "`cm`", "`fcm` over `cm`", "`conservative`",
+		"`cm`, equal bytes", "`conservative`, equal bytes")
 	for _, c := range streams {
 		summaries := []*countmin.Summary{
 			cmCount(countmin.FCM, cmWidth, c.keys),
@@ -90,7 +91,8 @@ func countMin() {
 			for _, s := range summaries {
 				e = append(e, errorOf(s))
 			}
-			report.Row("%s | %s | %.0f | %.0f | %.2f | %.0f | %.0f | %.0f", c.name, items, e[0], e[1], e[0]/e[1], e[2], e[3], e[4])
+			report.Row("%s | %s | %.0f | %.0f | %.2f | %.0f | %.0f | %.0f",
+				c.name, items, e[0], e[1], e[0]/e[1], e[2], e[3], e[4])
 		}
 		row("present", c.presentError)
 		row("absent", cmAbsentError)
@@ -112,7 +114,8 @@ func cmPartitioning(c cmStream) {
 				e = append(e, c.presentError(scheme.count(method, c.keys, int(n))))
 			}
 			report.Row("%s | `%v` | %.0f | %.0f | %.0f | %.0f", scheme.name, method, e[0], e[1], e[2], e[3])
-			plot.Lines = append(plot.Lines, report.Line{Name: fmt.Sprintf("%s, %v", scheme.name, method), X: workers, Y: e})
+			name := fmt.Sprintf("%s, %v", scheme.name, method)
+			plot.Lines = append(plot.Lines, report.Line{Name: name, X: workers, Y: e})
 		}
 	}
 	plot.Save("countmin-workers")

@@ -20,7 +20,10 @@ const (
 )
 
 func decayed() {
-	streams := map[float64][]int64{1: synthetic.Zipf(1, decayRows, decayKeys, 1), 2: synthetic.Zipf(2, decayRows, decayKeys, 2)}
+	streams := map[float64][]int64{
+		1: synthetic.Zipf(1, decayRows, decayKeys, 1),
+		2: synthetic.Zipf(2, decayRows, decayKeys, 2),
+	}
 	decayTable(streams)
 	decayTrials(streams[1])
 }
@@ -58,7 +61,8 @@ func exactlyAbove(stream []int64, minRate float64) (keys []int64) {
 }
 
 func decayTable(streams map[float64][]int64) {
-	report.Header("Zipf", "threshold", "counters", "stages", "paper lists", "truly above", "parallel lists", "serial lists", "defaults list", "missed")
+	report.Header("Zipf", "threshold", "counters", "stages", "paper lists", "truly above",
+		"parallel lists", "serial lists", "defaults list", "missed")
 	for _, c := range []struct {
 		skew, minRate            float64
 		counters, stages, listed int
@@ -111,7 +115,8 @@ func decayTrials(stream []int64) {
 		{key: stops, paper: "a little over tau", line: report.Line{Name: "the item that stops"}},
 		{key: starts, paper: "sooner", line: report.Line{Name: "the item that starts"}},
 	}
-	followDecayed(decay.Config{Capacity: decaySmallSet, Width: 200, Depth: 5, MinRate: minRate}, stream, func(second int, s *decay.Summary) {
+	config := decay.Config{Capacity: decaySmallSet, Width: 200, Depth: 5, MinRate: minRate}
+	followDecayed(config, stream, func(second int, s *decay.Summary) {
 		for _, t := range trials {
 			t.exact *= math.Exp(-1 / decayTau)
 			for i, key := range stream[(second-1)*decayRowsPerSecond:][:decayRowsPerSecond] {
@@ -123,7 +128,8 @@ func decayTrials(stream []int64) {
 				continue
 			}
 			item := core.Int(t.key)
-			t.line.X, t.line.Y = append(t.line.X, float64(second-change)), append(t.line.Y, s.Estimate(item).Count.Float()/decayTau)
+			t.line.X = append(t.line.X, float64(second-change))
+			t.line.Y = append(t.line.Y, s.Estimate(item).Count.Float()/decayTau)
 			isListed := slices.ContainsFunc(report.Must(s.Answer()), func(e decay.Entry) bool { return e.Item == item })
 			if t.noticed == 0 && isListed == (t.key == starts) {
 				t.noticed = second - change
@@ -138,6 +144,8 @@ func decayTrials(stream []int64) {
 		report.Row("%s | %s | %d s | %d s", t.line.Name, t.paper, t.trulyCross, t.noticed)
 	}
 	report.Plot{X: "seconds after the change", Y: "rate per second", Lines: []report.Line{
-		trials[0].line, trials[1].line, {Name: "min_rate", X: []float64{-before, afterward}, Y: []float64{minRate, minRate}},
+		trials[0].line,
+		trials[1].line,
+		{Name: "min_rate", X: []float64{-before, afterward}, Y: []float64{minRate, minRate}},
 	}}.Save("decay-trials")
 }

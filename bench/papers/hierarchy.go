@@ -24,7 +24,8 @@ func syntheticAddresses(seed uint64, rows int) *core.Column {
 func hierarchy() {
 	const rows, phi = 300_000, 0.01
 	both := []*core.Column{syntheticAddresses(1, rows), syntheticAddresses(2, rows)}
-	report.Header("columns", "epsilon", "prefixes listed", "in the exact answer", "paper's most", "widest high − low, over εN", "largest error of a count, over εN")
+	report.Header("columns", "epsilon", "prefixes listed", "in the exact answer", "paper's most",
+		"widest high − low, over εN", "largest error of a count, over εN")
 	for columns := 1; columns <= 2; columns++ {
 		summarize := func(config hhh.Config) (*hhh.Summary, []hhh.Entry) {
 			config.Phi, config.Columns = phi, slices.Repeat([]hhh.Hierarchy{hhh.IP}, columns)
@@ -38,7 +39,8 @@ func hierarchy() {
 			var widest, largest int64
 			for _, e := range listed {
 				truth := countUnder(e.Prefix, both)
-				widest, largest = max(widest, e.High.Int()-e.Low.Int()), max(largest, truth-e.Count.Int(), e.Count.Int()-truth)
+				widest = max(widest, e.High.Int()-e.Low.Int())
+				largest = max(largest, truth-e.Count.Int(), e.Count.Int()-truth)
 			}
 			most := ""
 			if columns == 1 {

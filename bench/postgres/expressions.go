@@ -13,11 +13,14 @@ import (
 func benchExpressions() {
 	benchExpressionDrain()
 	measureLatency(
-		pgsink.Definition{Name: "tellers", Table: "pgbench_history", Call: "topk(abs(tid), 100)", Where: "coalesce(delta, 0) > -4000", Count: pgsink.Inserts},
-		pgsink.Definition{Name: "hot", Table: "pgbench_accounts", Call: "topk(aid / 10, 100)", Where: "aid % 10 <> 0", Count: pgsink.Changes})
+		pgsink.Definition{Name: "tellers", Table: "pgbench_history", Call: "topk(abs(tid), 100)",
+			Where: "coalesce(delta, 0) > -4000", Count: pgsink.Inserts},
+		pgsink.Definition{Name: "hot", Table: "pgbench_accounts", Call: "topk(aid / 10, 100)", Where: "aid % 10 <> 0",
+			Count: pgsink.Changes})
 }
 
-// benchExpressionDrain has each summary drain a backlog of its own in turn, and compares each with the plain one of its round.
+// benchExpressionDrain has each summary drain a backlog of its own in turn, and compares each with the plain one
+// of its round.
 func benchExpressionDrain() {
 	const rounds, rowsEach = 5, 1000
 	transactions := scaled(400)
@@ -47,11 +50,14 @@ func benchExpressionDrain() {
 			results[i][round].ratio = rate / results[0][round].rate
 		}
 	}
-	report.Header("call", "filter", "rows that fail", "rows a second", "over the plain rate, median round", "worst and best round")
+	report.Header("call", "filter", "rows that fail", "rows a second", "over the plain rate, median round",
+		"worst and best round")
 	for i, summary := range summaries {
-		slices.SortFunc(results[i], func(a, b result) int { return cmp.Or(cmp.Compare(a.ratio, b.ratio), cmp.Compare(a.rate, b.rate)) })
+		byRatio := func(a, b result) int { return cmp.Or(cmp.Compare(a.ratio, b.ratio), cmp.Compare(a.rate, b.rate)) }
+		slices.SortFunc(results[i], byRatio)
 		median := results[i][rounds/2]
-		report.Row("`%s` | `%s` | %d%% | %.0f | %.2f | %.2f, %.2f", summary.call, cmp.Or(summary.where, "true"), 100*summary.skippedEach/rowsEach,
+		report.Row("`%s` | `%s` | %d%% | %.0f | %.2f | %.2f, %.2f",
+			summary.call, cmp.Or(summary.where, "true"), 100*summary.skippedEach/rowsEach,
 			median.rate, median.ratio, results[i][0].ratio, results[i][rounds-1].ratio)
 	}
 }
@@ -60,14 +66,17 @@ func benchExpressionDrain() {
 func (s *server) timeDrain(d pgsink.Definition, rowsEach, transactions, wantSkipped int) time.Duration {
 	report.Check(s.client.Add(ctx, d))
 	s.catchUp(0)
-	s.exec(fmt.Sprintf("DO $$ BEGIN FOR n IN 1..%d LOOP %s; COMMIT; END LOOP; END $$", transactions, insertRequests(rowsEach)))
+	loop := fmt.Sprintf("DO $$ BEGIN FOR n IN 1..%d LOOP %s; COMMIT; END LOOP; END $$",
+		transactions, insertRequests(rowsEach))
+	s.exec(loop)
 	s.exec("CHECKPOINT")
 	var stats pgsink.Stats
 	took := timed(func() { stats = s.catchUp(0) })
 	s.checkLive()
 	skipped := value[int](s.conn, "SELECT skipped FROM freqsql.status")
 	if stats.Changes != int64(rowsEach*transactions) || stats.Backfills > 0 || skipped != wantSkipped {
-		report.Check(fmt.Errorf("%s took %d changes and %d backfills, and skipped %d rows", d.Call, stats.Changes, stats.Backfills, skipped))
+		report.Check(fmt.Errorf("%s took %d changes and %d backfills, and skipped %d rows",
+			d.Call, stats.Changes, stats.Backfills, skipped))
 	}
 	await("the slot to be free", func() bool { return !s.slotIsActive() })
 	report.Check(s.client.Drop(ctx, d.Name))

@@ -16,9 +16,11 @@ func benchMemory() {
 	before := sink.peakBytes()
 	s.exec(insertRequests(rows))
 	took := timed(func() {
-		await("the transaction's result", func() bool { return value[bool](s.conn, "SELECT EXISTS (SELECT FROM freqsql.results)") })
+		hasResult := func() bool { return value[bool](s.conn, "SELECT EXISTS (SELECT FROM freqsql.results)") }
+		await("the transaction's result", hasResult)
 	})
-	report.Header("rows in one transaction", "the sink's peak resident MB before", "after", "commit to visible, seconds")
+	report.Header("rows in one transaction", "the sink's peak resident MB before", "after",
+		"commit to visible, seconds")
 	report.Row("%d | %.0f | %.0f | %.1f", rows, before/megabyte, sink.peakBytes()/megabyte, took.Seconds())
 }
 
@@ -46,18 +48,21 @@ func benchRetention() {
 	s.exec("CREATE TABLE other (id bigint, note text)")
 	s.addTopURLs()
 	defer s.startSink().stop()
-	report.Header("until second", "WAL written, MB", "confirmed position behind, greatest MB", "retained WAL, greatest MB")
+	report.Header("until second", "WAL written, MB", "confirmed position behind, greatest MB",
+		"retained WAL, greatest MB")
 	origin, start := value[string](s.conn, "SELECT pg_current_wal_lsn()::text"), time.Now()
 	for period := range time.Duration(periods) {
 		var written, mostBehind, mostRetained float64
 		for ; time.Since(start) < (period+1)*scaled(15*time.Second); time.Sleep(pause) {
 			s.exec("INSERT INTO other SELECT i, repeat('x', 100) FROM generate_series(1, 1000) i")
 			var behind, retained float64
-			report.Check(s.conn.QueryRow(ctx, `SELECT head - $1::text::pg_lsn, head - confirmed_flush_lsn, head - restart_lsn
+			report.Check(s.conn.QueryRow(ctx, `SELECT head - $1::text::pg_lsn,
+				head - confirmed_flush_lsn, head - restart_lsn
 				FROM pg_replication_slots, pg_current_wal_lsn() head`, origin).Scan(&written, &behind, &retained))
 			mostBehind, mostRetained = max(mostBehind, behind), max(mostRetained, retained)
 		}
-		report.Row("%.0f | %.0f | %.1f | %.0f", time.Since(start).Seconds(), written/megabyte, mostBehind/megabyte, mostRetained/megabyte)
+		report.Row("%.0f | %.0f | %.1f | %.0f",
+			time.Since(start).Seconds(), written/megabyte, mostBehind/megabyte, mostRetained/megabyte)
 	}
 	s.checkLive()
 }

@@ -20,11 +20,13 @@ func benchHistory() {
 	s.exec(fmt.Sprintf(`CREATE TABLE visits AS
 		SELECT date_trunc('hour', now(), 'UTC') - i / %[1]d * interval '1 hour' AS at, url,
 			'0.0.0.0'::inet + (hashtext(url)::int8 & 4294967295) AS ip
-		FROM (SELECT i, '/item/' || floor(1e12::float8 ^ random()) AS url FROM generate_series(0, %[1]d * %[2]d - 1) i) drawn`, rowsPerBucket, buckets))
+		FROM (SELECT i, '/item/' || floor(1e12::float8 ^ random()) AS url
+			FROM generate_series(0, %[1]d * %[2]d - 1) i) drawn`, rowsPerBucket, buckets))
 	calls := []string{"topk(url, 100)", "hhh_prefix(ip, 0.01)"}
 	for _, call := range calls {
 		report.Check(s.client.Add(ctx, pgsink.Definition{
-			Name: call, Table: "visits", Call: call, Count: pgsink.Inserts, Time: "at", Bucket: time.Hour, Keep: 31 * 24 * time.Hour,
+			Name: call, Table: "visits", Call: call, Count: pgsink.Inserts, Time: "at", Bucket: time.Hour,
+			Keep: 31 * 24 * time.Hour,
 		}))
 	}
 	s.catchUp(0)
@@ -45,7 +47,8 @@ func benchHistory() {
 		report.Check(s.conn.QueryRow(ctx, `SELECT count(*), sum(length(p.state)) FROM freqsql.panes p
 			JOIN freqsql.summaries s ON s.id = summary_id WHERE name = $1`, call).Scan(&stored, &bytes))
 		slices.Sort(took)
-		report.Row("`%s` | %d | %.0f | %.2f | %.2f", call, stored, bytes/megabyte, took[runs/2].Seconds(), took[runs-1].Seconds())
+		report.Row("`%s` | %d | %.0f | %.2f | %.2f",
+			call, stored, bytes/megabyte, took[runs/2].Seconds(), took[runs-1].Seconds())
 	}
 }
 

@@ -36,7 +36,8 @@ func measureLatency(summaries ...pgsink.Definition) {
 	var writers sync.WaitGroup
 	end := time.Now().Add(time.Duration(seconds) * time.Second)
 	writers.Go(func() {
-		output = s.program("pgbench", "--no-vacuum", "--client", strconv.Itoa(clients), "--time", strconv.Itoa(seconds), s.dsn)
+		output = s.program("pgbench", "--no-vacuum", "--client", strconv.Itoa(clients),
+			"--time", strconv.Itoa(seconds), s.dsn)
 	})
 	writers.Go(func() {
 		conn := s.connect()
@@ -53,7 +54,8 @@ func measureLatency(summaries ...pgsink.Definition) {
 		close(written)
 	}()
 	await("the last row", func() bool {
-		count := value[int](s.conn, "SELECT coalesce(max(count), 0)::int FROM freqsql.results WHERE summary = 'tellers' AND item = '0'")
+		count := value[int](s.conn,
+			"SELECT coalesce(max(count), 0)::int FROM freqsql.results WHERE summary = 'tellers' AND item = '0'")
 		for len(seen) < count {
 			seen = append(seen, time.Now())
 		}
@@ -73,7 +75,8 @@ func measureLatency(summaries ...pgsink.Definition) {
 	slices.Sort(waits)
 	_, rate, _ := strings.Cut(output, "tps = ")
 	rate, _, _ = strings.Cut(rate, ".")
-	report.Header("pgbench, transactions a second", "commits timed", "commit to visible, median ms", "99th percentile", "longest")
+	report.Header("pgbench, transactions a second", "commits timed", "commit to visible, median ms",
+		"99th percentile", "longest")
 	report.Row("%s | %d | %d | %d | %d", rate, len(waits), waits[len(waits)/2].Milliseconds(),
 		waits[len(waits)*99/100].Milliseconds(), waits[len(waits)-1].Milliseconds())
 }

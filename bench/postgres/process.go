@@ -26,7 +26,8 @@ func serveAsSink(dsn string) {
 		report.Must(io.Copy(io.Discard, os.Stdin))
 		stop()
 	}()
-	if err := report.Must(pgsink.New(dsn, pgsink.Options{Logger: warnings})).Run(running); !errors.Is(err, context.Canceled) {
+	err := report.Must(pgsink.New(dsn, pgsink.Options{Logger: warnings})).Run(running)
+	if !errors.Is(err, context.Canceled) {
 		report.Check(err)
 	}
 }

@@ -50,7 +50,8 @@ func value[T any](conn *pgx.Conn, sql string, args ...any) (v T) {
 
 // insertRequests draws from a million URLs, the nth about 1/n as often as the first.
 func insertRequests(rows int) string {
-	return fmt.Sprintf("INSERT INTO requests SELECT i, '/item/' || floor(1e6::float8 ^ random()) FROM generate_series(1, %d) i", rows)
+	return fmt.Sprintf("INSERT INTO requests SELECT i, '/item/' || floor(1e6::float8 ^ random()) "+
+		"FROM generate_series(1, %d) i", rows)
 }
 
 func (s *server) addTopURLs() {

@@ -17,7 +17,8 @@ func (r race) ratio() float64 { return r.recvlogical.Seconds() / r.sink.Seconds(
 
 func benchDrain() {
 	const rounds = 3
-	report.Header("rows a transaction", "rows", "`pg_recvlogical`, rows a second", "sink", "sink over `pg_recvlogical`, median round", "worst and best round")
+	report.Header("rows a transaction", "rows", "`pg_recvlogical`, rows a second", "sink",
+		"sink over `pg_recvlogical`, median round", "worst and best round")
 	for _, shape := range []struct{ rows, transactions int }{{1000, scaled(1000)}, {1, scaled(250_000)}} {
 		races := make([]race, rounds)
 		for i := range races {
@@ -25,7 +26,8 @@ func benchDrain() {
 		}
 		slices.SortFunc(races, func(a, b race) int { return cmp.Compare(a.ratio(), b.ratio()) })
 		median, rows := races[rounds/2], float64(shape.rows*shape.transactions)
-		report.Row("%d | %.0f | %.0f | %.0f | %.2f | %.2f, %.2f", shape.rows, rows, rows/median.recvlogical.Seconds(), rows/median.sink.Seconds(),
+		report.Row("%d | %.0f | %.0f | %.0f | %.2f | %.2f, %.2f",
+			shape.rows, rows, rows/median.recvlogical.Seconds(), rows/median.sink.Seconds(),
 			median.ratio(), races[0].ratio(), races[rounds-1].ratio())
 	}
 }
@@ -38,7 +40,9 @@ func drainBacklog(rows, transactions int, sinkFirst bool) (r race) {
 	s.addTopURLs()
 	s.catchUp(0)
 	s.exec("SET synchronous_commit = off") // only to write the backlog sooner
-	s.exec(fmt.Sprintf("DO $$ BEGIN FOR n IN 1..%d LOOP %s; COMMIT; END LOOP; END $$", transactions, insertRequests(rows)))
+	loop := fmt.Sprintf("DO $$ BEGIN FOR n IN 1..%d LOOP %s; COMMIT; END LOOP; END $$",
+		transactions, insertRequests(rows))
+	s.exec(loop)
 	s.exec("VACUUM ANALYZE requests") // or autovacuum would run during one side of the race
 	s.exec("CHECKPOINT")
 	s.exec("SELECT pg_copy_logical_replication_slot(slot_name, 'copy') FROM pg_replication_slots")
@@ -48,8 +52,10 @@ func drainBacklog(rows, transactions int, sinkFirst bool) (r race) {
 	sides := []func(){
 		func() {
 			r.recvlogical = timed(func() {
-				s.program("pg_recvlogical", "--dbname", s.dsn, "--slot=copy", "--start", "--no-loop", "--endpos", end, "--file", os.DevNull,
-					"--fsync-interval=0", "--option=proto_version=1", "--option=messages=true", "--option=publication_names="+publications)
+				s.program("pg_recvlogical", "--dbname", s.dsn, "--slot=copy", "--start",
+					"--no-loop", "--endpos", end, "--file", os.DevNull,
+					"--fsync-interval=0", "--option=proto_version=1", "--option=messages=true",
+					"--option=publication_names="+publications)
 			})
 		},
 		func() {

@@ -33,11 +33,13 @@ func benchWeb() {
 	s.exec("INSERT INTO sales SELECT 'product ' || i FROM generate_series(1, 1000) i")
 	report.Check(s.client.Add(ctx, pgsink.Definition{Name: "products", Table: "sales", Call: "topk(product, 1000)"}))
 	defer s.startSink().stop()
-	web := report.Must(freqsql.Start("pg", "web", "--listen", "127.0.0.1:0", "--dsn", s.dsn+"&application_name="+webApplication))
+	dsn := s.dsn + "&application_name=" + webApplication
+	web := report.Must(freqsql.Start("pg", "web", "--listen", "127.0.0.1:0", "--dsn", dsn))
 	defer func() { report.Check(web.Stop()) }()
 	origin := "http://" + report.Must(web.Address())
 
-	report.Header("viewers", "database connections", "commits timed", "commit to viewer, median ms", "99th percentile", "longest")
+	report.Header("viewers", "database connections", "commits timed", "commit to viewer, median ms",
+		"99th percentile", "longest")
 	for _, viewers := range []int{1, 100} {
 		s.measureDelivery(origin, viewers)
 	}
@@ -72,7 +74,9 @@ func (s *server) measureDelivery(origin string, count int) {
 	for end := time.Now().Add(scaled(12 * time.Second)); time.Now().Before(end); {
 		sent = append(sent, time.Now())
 		report.Must(s.conn.Exec(ctx, "INSERT INTO requests (url) VALUES ($1)", item))
-		connections = max(connections, value[int](s.conn, "SELECT count(*)::int FROM pg_stat_activity WHERE application_name = $1", webApplication))
+		open := value[int](s.conn,
+			"SELECT count(*)::int FROM pg_stat_activity WHERE application_name = $1", webApplication)
+		connections = max(connections, open)
 		time.Sleep(rand.N(20 * time.Millisecond)) // out of step with the sink's stores and the server's reads
 	}
 	awaitCount(head + len(sent))
@@ -112,7 +116,8 @@ func (v *viewer) watch(watching context.Context, url, item string) {
 		}
 	}
 	if watching.Err() == nil {
-		report.Check(fmt.Errorf("%s answered %s and ended early: %w", url, response.Status, cmp.Or(lines.Err(), io.EOF)))
+		report.Check(fmt.Errorf("%s answered %s and ended early: %w",
+			url, response.Status, cmp.Or(lines.Err(), io.EOF)))
 	}
 }
 

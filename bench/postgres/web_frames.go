@@ -62,10 +62,12 @@ func (s *server) measureFrames(origin string) {
 	if len(got.Updates) == 0 {
 		report.Check(errors.New("the ranking did not change on the page"))
 	}
-	report.Header("frames of a ranking of 1,000", "rows in the page", "timed", "median ms", "99th percentile", "longest")
+	report.Header("frames of a ranking of 1,000", "rows in the page", "timed", "median ms",
+		"99th percentile", "longest")
 	printRow := func(name string, times []float64) {
 		slices.Sort(times)
-		report.Row("%s | %d | %d | %.0f | %.0f | %.0f", name, rows, len(times), times[len(times)/2], times[len(times)*99/100], times[len(times)-1])
+		report.Row("%s | %d | %d | %.0f | %.0f | %.0f",
+			name, rows, len(times), times[len(times)/2], times[len(times)*99/100], times[len(times)-1])
 	}
 	printRow("all", got.Frames)
 	printRow("that change rows, until painted", got.Updates)

@@ -18,8 +18,9 @@ import (
 )
 
 var (
-	onlyLoad = flag.String("load", "", "in the section writes, run only this `load`: cm, groups100, groups1000 or partitions")
-	window   = flag.Duration("window", 10*time.Minute, "in the section writes, the `length` of the windows")
+	onlyLoad = flag.String("load", "",
+		"in the section writes, run only this `load`: cm, groups100, groups1000 or partitions")
+	window = flag.Duration("window", 10*time.Minute, "in the section writes, the `length` of the windows")
 )
 
 // A load is a steady stream of rows into the table hits. It lasts a whole number of the sink's 25 s between saves.
@@ -53,7 +54,8 @@ func benchWrites() {
 
 // insert draws URLs as insertRequests does, and groups evenly.
 func (l load) insert(rows int) string {
-	return fmt.Sprintf("INSERT INTO hits SELECT floor(random() * %d), '/item/' || floor(1e6::float8 ^ random()) FROM generate_series(1, %d)", l.groups, rows)
+	return fmt.Sprintf("INSERT INTO hits SELECT floor(random() * %d), '/item/' || floor(1e6::float8 ^ random()) "+
+		"FROM generate_series(1, %d)", l.groups, rows)
 }
 
 func (l load) run() {
@@ -87,7 +89,8 @@ func (l load) run() {
 		}
 	})
 	slices.Sort(lags)
-	report.Row("%s | %d | %.0f | %.1f | %.1f | %.0f | %.1f%%", l.name, l.rowsASecond, (total-withoutSink)/float64(inserts*l.rowsASecond/insertsASecond),
+	report.Row("%s | %d | %.0f | %.1f | %.1f | %.0f | %.1f%%",
+		l.name, l.rowsASecond, (total-withoutSink)/float64(inserts*l.rowsASecond/insertsASecond),
 		lags[inserts/2], lags[inserts-1], peak/megabyte, 100*share)
 }
 
@@ -98,7 +101,8 @@ func (s *server) walOf(job func()) float64 {
 	return value[float64](s.conn, position) - before
 }
 
-// sinkCPUSeconds asks Linux's /proc about the server's processes for connections that are newer than the benchmark's own.
+// sinkCPUSeconds asks Linux's /proc about the server's processes for connections that are newer than the
+// benchmark's own.
 func (s *server) sinkCPUSeconds() (seconds float64) {
 	for _, pid := range value[[]int32](s.conn, `
 		SELECT array_agg(pid) FROM pg_stat_activity WHERE backend_type IN ('client backend', 'walsender')
@@ -113,14 +117,16 @@ func prepareCountMin(s *server, l load) {
 	s.exec("CREATE TABLE hits (site int, url text)")
 	s.exec(l.insert(scaled(1_000_000)))
 	s.exec("VACUUM ANALYZE hits") // or autovacuum's WAL would count as the sink's
-	report.Check(s.client.Add(ctx, pgsink.Definition{Name: "cm", Table: "hits", Call: "cm_state(url)", Count: pgsink.Inserts}))
+	definition := pgsink.Definition{Name: "cm", Table: "hits", Call: "cm_state(url)", Count: pgsink.Inserts}
+	report.Check(s.client.Add(ctx, definition))
 }
 
 // prepareWindow stores the 20 past panes that the load would have filled, to spare waiting for a whole window.
 func prepareWindow(s *server, l load) {
 	const panes = 20
 	s.exec("CREATE TABLE hits (site int, url text) WITH (autovacuum_enabled = off)")
-	report.Check(s.client.Add(ctx, pgsink.Definition{Name: "top", Table: "hits", Call: "topk(url, 10)", GroupBy: "site", Window: *window}))
+	definition := pgsink.Definition{Name: "top", Table: "hits", Call: "topk(url, 10)", GroupBy: "site", Window: *window}
+	report.Check(s.client.Add(ctx, definition))
 	s.catchUp(0)
 	s.exec(fmt.Sprintf("INSERT INTO hits SELECT site, '/item/1' FROM generate_series(0, %d) site", l.groups-1))
 	s.catchUp(0)
@@ -142,7 +148,8 @@ func prepareWindow(s *server, l load) {
 		}
 		return nil
 	}))
-	report.Must(s.conn.CopyFrom(ctx, pgx.Identifier{"freqsql", "panes"}, []string{"summary_id", "group_id", "pane", "state"}, pgx.CopyFromRows(past)))
+	columns := []string{"summary_id", "group_id", "pane", "state"}
+	report.Must(s.conn.CopyFrom(ctx, pgx.Identifier{"freqsql", "panes"}, columns, pgx.CopyFromRows(past)))
 	s.exec("INSERT INTO hits TABLE hits") // has every group's answer and state take in those panes
 	s.exec("VACUUM ANALYZE")
 }
@@ -153,6 +160,12 @@ func preparePartitions(s *server, _ load) {
 		s.exec(fmt.Sprintf("CREATE TABLE hits_%d PARTITION OF hits FOR VALUES IN (%[1]d)", site))
 	}
 	for i := range 5 {
-		report.Check(s.client.Add(ctx, pgsink.Definition{Name: fmt.Sprint("top", i), Table: "hits", Call: "topk(url, 10)", Count: pgsink.Inserts}))
+		definition := pgsink.Definition{
+			Name:  fmt.Sprint("top", i),
+			Table: "hits",
+			Call:  "topk(url, 10)",
+			Count: pgsink.Inserts,
+		}
+		report.Check(s.client.Add(ctx, definition))
 	}
 }

@@ -125,7 +125,9 @@ func (r *pageReader) runGo(code string) {
 		r.t.Fatalf("got %v, %v", groups, err)
 	}
 	top := groups[0].Rows[0]
-	if got, want := fmt.Sprint(top.Item, "|", top.Count), r.Text("SELECT status, count(*) FROM requests GROUP BY 1 ORDER BY 2 DESC LIMIT 1"); got != want {
+	got := fmt.Sprint(top.Item, "|", top.Count)
+	want := r.Text("SELECT status, count(*) FROM requests GROUP BY 1 ORDER BY 2 DESC LIMIT 1")
+	if got != want {
 		r.t.Errorf("the top row is %s, want %s", got, want)
 	}
 }

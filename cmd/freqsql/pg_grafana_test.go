@@ -9,7 +9,8 @@ import (
 	"time"
 )
 
-// grafanaQueries reads the queries under the heading Grafana, and expands $__timeFilter as its PostgreSQL data source does.
+// grafanaQueries reads the queries under the heading Grafana, and expands $__timeFilter as its PostgreSQL data
+// source does.
 func grafanaQueries(t *testing.T, from, to time.Time) (ranking, overTime, status string) {
 	page, err := os.ReadFile("../../docs/postgres/web.md")
 	if err != nil {
@@ -43,7 +44,8 @@ func TestPgGrafanaQueries(t *testing.T) {
 	sink := u.start("run")
 	u.awaitLive()
 
-	wantRanking := u.Text("SELECT url, count(*), count(*), count(*), true FROM hits GROUP BY 1 ORDER BY 2 DESC LIMIT 10")
+	wantRanking := u.Text("SELECT url, count(*), count(*), count(*), true FROM hits GROUP BY 1 " +
+		"ORDER BY 2 DESC LIMIT 10")
 	wantOverTime := u.Text(`SELECT date_trunc('hour', at), url, count(*) FROM hits
 		WHERE at >= $1 AND at < $2 AND url IN ('/8', '/9', '/10', '/11', '/12') GROUP BY 1, 2 ORDER BY 1, 2`,
 		start.Add(2*time.Hour), start.Add(5*time.Hour))

@@ -50,7 +50,8 @@ var questionsOfCommits = []question{
 		// It starts empty, without the rows that were loaded with the table.
 		"committed", []string{"ledger", "topk(small, 200)", "--bucket", "3s", "--keep", "1h"},
 		`SELECT NULL, date_bin('3 seconds', pg_xact_commit_timestamp(xmin), 'epoch'), small, count(*) FROM ledger
-			WHERE pg_xact_commit_timestamp(xmin) > (SELECT min(pg_xact_commit_timestamp(xmin)) FROM ledger) GROUP BY 2, 3`,
+			WHERE pg_xact_commit_timestamp(xmin) > (SELECT min(pg_xact_commit_timestamp(xmin)) FROM ledger)
+			GROUP BY 2, 3`,
 	},
 }
 

@@ -28,13 +28,15 @@ const (
 	rowColumns = "small, grp, wide, tag, at"
 	randomRow  = `(random() * 199)::int, (random() * 4)::int, (1 / (random() + 1e-5) ^ 1.5)::bigint,
 		(ARRAY['a', 'A', 'b', 'B', 'c', NULL])[1 + (random() * 5)::int],
-		CASE WHEN random() < 0.95 THEN now() - (random() * 5 + CASE WHEN random() < 0.3 THEN 30 ELSE 0 END) * interval '1 day' END`
+		CASE WHEN random() < 0.95
+			THEN now() - (random() * 5 + CASE WHEN random() < 0.3 THEN 30 ELSE 0 END) * interval '1 day' END`
 )
 
 func TestPgKilledSinkCountsExactlyOnce(t *testing.T) {
 	u := newPgUser(t, "track_commit_timestamp=on")
 	// The ledger keeps every row that ever arrived in hits.
-	u.Exec(fmt.Sprintf(`CREATE TABLE hits (id bigserial PRIMARY KEY, small int, grp int, wide bigint, tag text, at timestamptz,
+	u.Exec(fmt.Sprintf(`CREATE TABLE hits (id bigserial PRIMARY KEY, small int, grp int, wide bigint,
+		tag text, at timestamptz,
 			derived int GENERATED ALWAYS AS (small / 2 + grp) STORED);
 		ALTER TABLE hits REPLICA IDENTITY FULL;
 		SELECT setseed(0.%d);
@@ -125,7 +127,8 @@ func TestPgKilledSinkCountsExactlyOnce(t *testing.T) {
 	u.checkQuestions("midway_", questionsOfRows)
 	bounds := u.Text(`WITH truth AS (SELECT wide::text AS item, count(*) AS n FROM hits GROUP BY 1),
 		listed AS (SELECT * FROM freqsql.results WHERE summary = 'wide')
-		SELECT count(*), bool_or(low < high), bool_and(coalesce(n, 0) BETWEEN low AND high AND count BETWEEN low AND high),
+		SELECT count(*), bool_or(low < high),
+			bool_and(coalesce(n, 0) BETWEEN low AND high AND count BETWEEN low AND high),
 			bool_and(NOT certain OR low >= (SELECT max(n) FROM truth WHERE item NOT IN (SELECT item FROM listed)))
 		FROM listed LEFT JOIN truth USING (item)`)
 	if bounds != "20|t|t|t" {

@@ -18,7 +18,8 @@ func TestPgShowsASpanOfBuckets(t *testing.T) {
 	at := func(after time.Duration) string { return start.Add(after).Format(time.RFC3339) }
 	date := start.Format(time.DateOnly)
 	// Two days of rows have far more items than 64 counters. Group e has rows on the edges of the first hours.
-	u.Exec(`CREATE TABLE visits (g text, url text, at timestamptz); ALTER TABLE visits REPLICA IDENTITY FULL; SELECT setseed(0.17);
+	u.Exec(`CREATE TABLE visits (g text, url text, at timestamptz); ALTER TABLE visits REPLICA IDENTITY FULL;
+		SELECT setseed(0.17);
 		INSERT INTO visits SELECT nullif(i % 3, 0), floor(1e4 ^ random()), timestamptz '` + at(day) +
 		`' + random() * interval '47h'
 			FROM generate_series(1, 60000) i;

@@ -26,7 +26,8 @@ func stream(seed uint64, rows, keys int, skew float64) []core.Item {
 		key += int64(i * 3 / rows) // the hot items change twice
 		digits := fmt.Sprint(key)
 		items[i] = []core.Item{
-			core.Int(key), core.Real(float64(key) + 0.5), core.Text(digits), core.Blob([]byte(digits)), core.Text(digits + strings.Repeat("long", 9)),
+			core.Int(key), core.Real(float64(key) + 0.5), core.Text(digits), core.Blob([]byte(digits)),
+			core.Text(digits + strings.Repeat("long", 9)),
 		}[key%5]
 	}
 	return items
@@ -45,7 +46,8 @@ func membersOf(entries []core.Entry) members {
 func TestReplayEqualsAskingAfresh(t *testing.T) {
 	t.Parallel()
 	configs := []continuous.Config{
-		{K: 1, Capacity: 1}, {K: 4, Phi: 0.3, Capacity: 4}, {Phi: 1, Capacity: 2}, {K: 5, Phi: 0.07, Capacity: 15}, {K: 10, Phi: 0.03, Capacity: 48}, {K: 3, Phi: 0.1},
+		{K: 1, Capacity: 1}, {K: 4, Phi: 0.3, Capacity: 4}, {Phi: 1, Capacity: 2}, {K: 5, Phi: 0.07, Capacity: 15},
+		{K: 10, Phi: 0.03, Capacity: 48}, {K: 3, Phi: 0.1},
 	}
 	for seed, config := range configs {
 		for _, skew := range []float64{0, 1, 2} {
@@ -70,8 +72,10 @@ func TestReplayEqualsAskingAfresh(t *testing.T) {
 							t.Fatalf("%+v, row %d: %v overfills the top", config, i, e)
 						}
 					}
-					if !maps.Equal(sets[continuous.Top], membersOf(s.Top())) || !maps.Equal(sets[continuous.Frequent], membersOf(s.Frequent())) {
-						t.Fatalf("%+v, row %d: replay gives %v, but asking %v and %v", config, i, sets, s.Top(), s.Frequent())
+					sameTop := maps.Equal(sets[continuous.Top], membersOf(s.Top()))
+					if !sameTop || !maps.Equal(sets[continuous.Frequent], membersOf(s.Frequent())) {
+						t.Fatalf("%+v, row %d: replay gives %v, but asking %v and %v",
+							config, i, sets, s.Top(), s.Frequent())
 					}
 					checkAnswers(t, s, truth)
 				}
@@ -89,8 +93,10 @@ func checkAnswers(t *testing.T, s *continuous.Summary, truth map[core.Item]int64
 	for item, want := range truth {
 		b := s.Estimate(item)
 		low, high := b.Low.Int(), b.High.Int()
-		if low > want || high < want || high-low > s.Rows()/int64(config.Capacity) || inFrequent[item] != reaches(high) {
-			t.Fatalf("%+v: %v came %d times in %d, but has %v; frequent: %v", config, item, want, s.Rows(), b, inFrequent[item])
+		outOfBounds := low > want || high < want
+		if outOfBounds || high-low > s.Rows()/int64(config.Capacity) || inFrequent[item] != reaches(high) {
+			t.Fatalf("%+v: %v came %d times in %d, but has %v; frequent: %v",
+				config, item, want, s.Rows(), b, inFrequent[item])
 		}
 		if !inTop[item] {
 			rival = max(rival, high)
@@ -125,7 +131,8 @@ func TestWarmSummaryDoesNotAllocate(t *testing.T) {
 
 func TestOddInput(t *testing.T) {
 	t.Parallel()
-	for _, config := range []continuous.Config{{}, {K: -1}, {Phi: math.NaN()}, {K: 5, Capacity: 4}, {Phi: 0.1, Capacity: 10}} {
+	invalid := []continuous.Config{{}, {K: -1}, {Phi: math.NaN()}, {K: 5, Capacity: 4}, {Phi: 0.1, Capacity: 10}}
+	for _, config := range invalid {
 		if _, err := continuous.New(config); !errors.Is(err, core.ErrInvalid) {
 			t.Errorf("%+v: %v", config, err)
 		}

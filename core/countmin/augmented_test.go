@@ -49,7 +49,8 @@ func TestAugmentedHasAFifthOfTheErrorOfFCM(t *testing.T) {
 	}
 	for name, rows := range streams {
 		truth := truthOf(rows)
-		fcm, augmented := meanError(t, summarize(defaultFCM, rows), truth), meanError(t, summarize(defaultAugmented, rows), truth)
+		fcm := meanError(t, summarize(defaultFCM, rows), truth)
+		augmented := meanError(t, summarize(defaultAugmented, rows), truth)
 		t.Logf("%s: FCM errs by %.2f and augmented by %.2f", name, fcm, augmented)
 		if fcm == 0 || augmented > fcm/5 {
 			t.Errorf("%s: want a fifth of FCM's error at most", name)
@@ -71,7 +72,10 @@ func TestAugmentedCountsTheHeaviestExactly(t *testing.T) {
 func TestAugmentedTakesExtremeWeights(t *testing.T) {
 	t.Parallel()
 	for _, weight := range []core.Number{
-		core.Integer(math.MaxInt32), core.Integer(1<<55 - 1), core.Float(math.SmallestNonzeroFloat64), core.Float(0x1p900),
+		core.Integer(math.MaxInt32),
+		core.Integer(1<<55 - 1),
+		core.Float(math.SmallestNonzeroFloat64),
+		core.Float(0x1p900),
 	} {
 		var rows []row
 		for i := range int64(200) {
@@ -102,8 +106,10 @@ func TestTheTwoDefaultsMerge(t *testing.T) {
 			}
 			whole = must(countmin.Decode(stateOf(whole)))
 		}
-		if mean := meanError(t, whole, truthOf(rows)); mean > whole.MaxError().Float() || whole.Rows() != int64(len(rows)) {
-			t.Errorf("seed %d: %d rows of %d, with a mean error of %v against a bound of %v", seed, whole.Rows(), len(rows), mean, whole.MaxError())
+		mean := meanError(t, whole, truthOf(rows))
+		if mean > whole.MaxError().Float() || whole.Rows() != int64(len(rows)) {
+			t.Errorf("seed %d: %d rows of %d, with a mean error of %v against a bound of %v",
+				seed, whole.Rows(), len(rows), mean, whole.MaxError())
 		}
 	}
 }
@@ -131,15 +137,18 @@ func TestAReleasedDefaultStateCarriesOn(t *testing.T) {
 				s, other = other, s
 			}
 			succeed(s.Merge(other))
-			if mean := meanError(t, s, truthOf(slices.Concat(stored, c.rows))); s.Config().Method != c.method || mean > 1.2*apart {
+			mean := meanError(t, s, truthOf(slices.Concat(stored, c.rows)))
+			if s.Config().Method != c.method || mean > 1.2*apart {
 				t.Errorf("%v with a mean error of %v; want %v and about %v", s.Config().Method, mean, c.method, apart)
 			}
-			if c.method == countmin.Augmented && !isReversed && !bytes.Equal(stateOf(s), golden("augmented_inherited")) {
+			isGolden := c.method == countmin.Augmented && !isReversed
+			if isGolden && !bytes.Equal(stateOf(s), golden("augmented_inherited")) {
 				t.Error("the same merge no longer gives the same state")
 			}
 		}
 	}
-	meanError(t, must(countmin.Decode(golden("augmented_inherited"))), truthOf(slices.Concat(stored, countedUpTo(7000))))
+	inherited := must(countmin.Decode(golden("augmented_inherited")))
+	meanError(t, inherited, truthOf(slices.Concat(stored, countedUpTo(7000))))
 }
 
 func TestOnlyTheDefaultShapesMergeAcrossMethods(t *testing.T) {

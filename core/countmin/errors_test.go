@@ -60,8 +60,14 @@ func TestAFailureChangesNothing(t *testing.T) {
 		"long string":    {s.AddStrings([]string{"a", long}), core.ErrLimit},
 		"long row":       {s.AddColumn(core.ColumnOf(core.Int(1), core.Text(long)), nil), core.ErrLimit},
 		"merge overflow": {s.Merge(other(config, math.MaxInt64)), core.ErrOverflow},
-		"other depth":    {s.Merge(other(countmin.Config{Method: config.Method, Width: 10, Depth: 4}, 1)), core.ErrMismatch},
-		"collation":      {s.Merge(other(countmin.Config{Method: config.Method, Width: 10, Depth: 3, Collation: "ci"}, 1)), core.ErrMismatch},
+		"other depth": {
+			s.Merge(other(countmin.Config{Method: config.Method, Width: 10, Depth: 4}, 1)),
+			core.ErrMismatch,
+		},
+		"collation": {
+			s.Merge(other(countmin.Config{Method: config.Method, Width: 10, Depth: 3, Collation: "ci"}, 1)),
+			core.ErrMismatch,
+		},
 		"no parts":       {join(), core.ErrInvalid},
 		"many parts":     {join(make([]*countmin.Summary, countmin.MaxShards+1)...), core.ErrLimit},
 		"unrouted parts": {join(s, s), core.ErrMismatch},

@@ -14,7 +14,8 @@ import (
 
 func randomCase(seed uint64) (*rand.Rand, countmin.Config, []row) {
 	r := rand.New(rand.NewPCG(seed, 2))
-	config := countmin.Config{Method: append(methods, countmin.FCM, countmin.Augmented, countmin.Augmented)[r.IntN(7)], Width: 1 + r.IntN(1<<r.IntN(9)), Depth: 1 + r.IntN(18)}
+	method := append(methods, countmin.FCM, countmin.Augmented, countmin.Augmented)[r.IntN(7)]
+	config := countmin.Config{Method: method, Width: 1 + r.IntN(1<<r.IntN(9)), Depth: 1 + r.IntN(18)}
 	weight := []func(*rand.Rand) core.Number{one, several, quarters, large}[r.IntN(4)]
 	rows := zipfRows(seed, 1+r.IntN(2000), 1+r.IntN(1000), 2*r.Float64(), weight)
 	if r.IntN(2) == 0 { // the hot items change midway
@@ -44,14 +45,17 @@ func TestNeverBelowTheTruth(t *testing.T) {
 			case 1:
 				succeed(whole.Merge(summarize(config, piece)))
 			default:
-				succeed(whole.Merge(must(countmin.Decode(stateOf(partitioned(config, piece, []int{2, 3, 4, 6, 12}[r.IntN(5)]))))))
+				shards := []int{2, 3, 4, 6, 12}[r.IntN(5)]
+				succeed(whole.Merge(must(countmin.Decode(stateOf(partitioned(config, piece, shards))))))
 			}
 		}
-		if stored := must(countmin.Decode(stateOf(whole))); meanError(t, stored, truth) > 1.000001*meanError(t, whole, truth) {
+		stored := must(countmin.Decode(stateOf(whole)))
+		if meanError(t, stored, truth) > 1.000001*meanError(t, whole, truth) {
 			t.Fatalf("seed %d: storing the summary raised its error", seed)
 		}
 		if want := summarize(config, rows); whole.Rows() != want.Rows() || whole.Total().Compare(want.Total()) != 0 {
-			t.Fatalf("seed %d: %d rows of weight %v; want %d of %v", seed, whole.Rows(), whole.Total(), want.Rows(), want.Total())
+			t.Fatalf("seed %d: %d rows of weight %v; want %d of %v",
+				seed, whole.Rows(), whole.Total(), want.Rows(), want.Total())
 		}
 	}
 }
@@ -68,7 +72,8 @@ func TestBatchSizesDoNotChangeTheState(t *testing.T) {
 		for batch := range slices.Chunk(rows, 1+r.IntN(300)) {
 			succeed(batched.AddColumn(columns(batch)))
 		}
-		if want := stateOf(singly); !bytes.Equal(stateOf(batched), want) || !bytes.Equal(stateOf(summarize(config, rows)), want) {
+		want := stateOf(singly)
+		if !bytes.Equal(stateOf(batched), want) || !bytes.Equal(stateOf(summarize(config, rows)), want) {
 			t.Fatalf("seed %d: the state depends on the batches", seed)
 		}
 	}
@@ -146,8 +151,10 @@ func TestFCMBeatsPlainInThePapersTable(t *testing.T) {
 		errorOf := func(method countmin.Method) float64 {
 			return meanError(t, summarize(countmin.Config{Method: method, Width: 31, Depth: 17}, rows), truth)
 		}
-		if plain := errorOf(countmin.Plain); errorOf(countmin.FCM) > 0.8*plain || errorOf(countmin.Conservative) > 0.8*plain {
-			t.Errorf("Zipf %v: FCM errs by %.0f, conservative by %.0f and plain by %.0f", skew, errorOf(countmin.FCM), errorOf(countmin.Conservative), plain)
+		plain := errorOf(countmin.Plain)
+		if errorOf(countmin.FCM) > 0.8*plain || errorOf(countmin.Conservative) > 0.8*plain {
+			t.Errorf("Zipf %v: FCM errs by %.0f, conservative by %.0f and plain by %.0f",
+				skew, errorOf(countmin.FCM), errorOf(countmin.Conservative), plain)
 		}
 	}
 }
@@ -156,10 +163,14 @@ func TestShardsLowerTheErrorAndFoldToTheirDivisor(t *testing.T) {
 	t.Parallel()
 	config, rows := countmin.Config{Width: 31, Depth: 5}, zipfRows(1, 20_000, 10_000, 1.1, one)
 	truth := truthOf(rows)
-	if single, eight := meanError(t, summarize(config, rows), truth), meanError(t, partitioned(config, rows, 8), truth); eight > single/4 {
+	single, eight := meanError(t, summarize(config, rows), truth), meanError(t, partitioned(config, rows, 8), truth)
+	if eight > single/4 {
 		t.Errorf("eight shards err by %.1f and one by %.1f", eight, single)
 	}
-	for _, c := range []struct{ rows, a, b, want int }{{10_000, 4, 6, 2}, {10_000, 4, 4, 4}, {10_000, 3, 1, 1}, {5, 1, 4, 4}, {5, 3, 4, 4}} {
+	cases := []struct{ rows, a, b, want int }{
+		{10_000, 4, 6, 2}, {10_000, 4, 4, 4}, {10_000, 3, 1, 1}, {5, 1, 4, 4}, {5, 3, 4, 4},
+	}
+	for _, c := range cases {
 		a, b := partitioned(config, rows[:c.rows], c.a), partitioned(config, rows[c.rows:], c.b)
 		reversed := b.Clone()
 		succeed(reversed.Merge(a))

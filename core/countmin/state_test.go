@@ -31,8 +31,10 @@ var goldens = []struct {
 		{core.Text("1"), core.Integer(13)}, {core.Blob([]byte("1")), core.Integer(1 << 40)},
 	}, 1099511627811},
 	{"fcm", countmin.Config{Width: 31, Depth: 17}, 1, zipfRows(1, 5000, 1000, 1.1, one), 19783},
-	{"plain", countmin.Config{Method: countmin.Plain, Width: 20, Depth: 4}, 1, zipfRows(2, 2000, 500, 1.1, several), 720322},
-	{"conservative", countmin.Config{Method: countmin.Conservative, Width: 20, Depth: 4}, 1, zipfRows(3, 2000, 500, 1.1, several), 433314},
+	{"plain", countmin.Config{Method: countmin.Plain, Width: 20, Depth: 4}, 1,
+		zipfRows(2, 2000, 500, 1.1, several), 720322},
+	{"conservative", countmin.Config{Method: countmin.Conservative, Width: 20, Depth: 4},
+		1, zipfRows(3, 2000, 500, 1.1, several), 433314},
 	{"subtracted", countmin.Config{Width: 16, Depth: 6}, 1, withReturns(zipfRows(4, 2000, 500, 1.1, several)), 333446},
 	{"real", countmin.Config{Width: 16, Depth: 5}, 1, zipfRows(5, 2000, 500, 1.1, quarters), 22801.75},
 	{"sharded", countmin.Config{Width: 10, Depth: 3}, 6, zipfRows(6, 2000, 110, 0.8, one), 2075},
@@ -66,14 +68,16 @@ func TestGoldenStates(t *testing.T) {
 		if sum != g.sum || s.Shards() != g.shards || s.Rows() != int64(len(g.rows)) {
 			t.Errorf("%s: %d rows in %d shards, whose estimates sum to %v", g.name, s.Rows(), s.Shards(), sum)
 		}
-		if !bytes.Equal(stateOf(s), golden(g.name)) || !bytes.Equal(stateOf(partitioned(g.config, g.rows, g.shards)), golden(g.name)) {
+		rebuilt := partitioned(g.config, g.rows, g.shards)
+		if !bytes.Equal(stateOf(s), golden(g.name)) || !bytes.Equal(stateOf(rebuilt), golden(g.name)) {
 			t.Errorf("%s: the same rows no longer give the same state", g.name)
 		}
 	}
 }
 
 func sealed(unsealed []byte) []byte {
-	return binary.LittleEndian.AppendUint32(slices.Clone(unsealed), crc32.Checksum(unsealed, crc32.MakeTable(crc32.Castagnoli)))
+	checksum := crc32.Checksum(unsealed, crc32.MakeTable(crc32.Castagnoli))
+	return binary.LittleEndian.AppendUint32(slices.Clone(unsealed), checksum)
 }
 
 func unsealed(state []byte) []byte { return slices.Clone(state[:len(state)-4]) }
@@ -107,7 +111,8 @@ func TestHugeSizesAllocateLittle(t *testing.T) {
 		}
 		state := sealed(body)
 		var err error
-		if size := allocatedBy(func() { _, err = countmin.Decode(state) }); size > 1<<16 || !errors.Is(err, core.ErrCorrupt) {
+		size := allocatedBy(func() { _, err = countmin.Decode(state) })
+		if size > 1<<16 || !errors.Is(err, core.ErrCorrupt) {
 			t.Errorf("%s: allocated %d bytes and gave %v", name, size, err)
 		}
 	}
@@ -126,7 +131,13 @@ func useIfValid(t *testing.T, body []byte) {
 	if probe := core.Int(1); again.Estimate(probe) != s.Estimate(probe) || again.MaxError() != s.MaxError() {
 		t.Fatal("storing the summary changed its answers")
 	}
-	for _, err := range []error{s.AddInts(make([]int64, 3)), s.Merge(again), s.AddInts(evictors), s.AddWeight(core.Int(1), core.Float(0.5))} {
+	errs := []error{
+		s.AddInts(make([]int64, 3)),
+		s.Merge(again),
+		s.AddInts(evictors),
+		s.AddWeight(core.Int(1), core.Float(0.5)),
+	}
+	for _, err := range errs {
 		if err != nil && !errors.Is(err, core.ErrOverflow) {
 			t.Fatal(err)
 		}

@@ -28,7 +28,8 @@ func TestAFailureChangesNothing(t *testing.T) {
 	}{
 		{afterGoodRow(a, core.Text("noon"), one), core.ErrInvalid, "time is 'noon'"},
 		{afterGoodRow(a, core.Int(epoch*1000), one), core.ErrInvalid, "unit=ms"},
-		{afterGoodRow(a, core.Int(epoch+101), one), core.ErrInvalid, "at is 2024-03-01T10:01:40Z, before a row at 2024-03-01T10:01:41Z"},
+		{afterGoodRow(a, core.Int(epoch+101), one), core.ErrInvalid,
+			"at is 2024-03-01T10:01:40Z, before a row at 2024-03-01T10:01:41Z"},
 		{afterGoodRow(a, now, core.Int(-1)), core.ErrInvalid, "weight is -1"},
 		{afterGoodRow(a, now, core.Real(1e101)), core.ErrLimit, "scale the weights down"},
 		{afterGoodRow(core.Text(strings.Repeat("x", core.MaxItemBytes+1)), now, one), core.ErrLimit, "over the limit"},
@@ -55,8 +56,13 @@ func TestAFailureChangesNothing(t *testing.T) {
 func TestBadConfigs(t *testing.T) {
 	t.Parallel()
 	for text, config := range map[string]decay.Config{
-		"k is 0": {Tau: 1}, "tau is 0": {K: 1}, "tau is NaN": {K: 1, Tau: math.NaN()}, "capacity is 3": {K: 2, Tau: 1, Capacity: 3},
-		"width is -1": {K: 1, Tau: 1, Width: -1}, "depth is 17": {K: 1, Tau: 1, Depth: 17}, "min_rate is -1": {K: 1, Tau: 1, MinRate: -1},
+		"k is 0":         {Tau: 1},
+		"tau is 0":       {K: 1},
+		"tau is NaN":     {K: 1, Tau: math.NaN()},
+		"capacity is 3":  {K: 2, Tau: 1, Capacity: 3},
+		"width is -1":    {K: 1, Tau: 1, Width: -1},
+		"depth is 17":    {K: 1, Tau: 1, Depth: 17},
+		"min_rate is -1": {K: 1, Tau: 1, MinRate: -1},
 	} {
 		if _, err := decay.New(config); err == nil || !strings.Contains(err.Error(), text) {
 			t.Errorf("got %v, want %q", err, text)

@@ -83,7 +83,11 @@ func stored(s *decay.Summary) *decay.Summary { return must(decay.Decode(must(s.M
 
 func spell(s *decay.Summary) string {
 	r := s.Read()
-	lines := []string{fmt.Sprintf("rows %d, skipped %d, total %v, error %v at %s", s.Rows(), s.Skipped(), r.Total(), r.MaxError(), r.Time().Format(time.RFC3339Nano))}
+	at := r.Time().Format(time.RFC3339Nano)
+	lines := []string{
+		fmt.Sprintf("rows %d, skipped %d, total %v, error %v at %s",
+			s.Rows(), s.Skipped(), r.Total(), r.MaxError(), at),
+	}
 	for _, e := range must(s.Answer()) {
 		lines = append(lines, fmt.Sprintf("%s [%v, %v] %v %v", e.Item.Quoted(), e.Low, e.High, e.Rate, e.Certain))
 	}

@@ -23,7 +23,8 @@ func TestExp(t *testing.T) {
 func TestRounded(t *testing.T) {
 	t.Parallel()
 	for x := 1e-20; x < 1e20; x *= 1.37 {
-		if want := strconv.FormatFloat(x, 'g', 12, 64); strconv.FormatFloat(rounded(x), 'g', 15, 64) != want && x < 1e12 {
+		want := strconv.FormatFloat(x, 'g', 12, 64)
+		if strconv.FormatFloat(rounded(x), 'g', 15, 64) != want && x < 1e12 {
 			t.Errorf("rounded(%v) = %v, want %v", x, rounded(x), want)
 		}
 	}

@@ -29,8 +29,10 @@ func TestBoundsHoldInAnyOrderAndAfterMerges(t *testing.T) {
 			rows := stream(uint64(seed), 6000, 0.7+0.2*float64(seed), seconds, mixedItem)
 			reversed := slices.Clone(rows)
 			slices.Reverse(reversed)
-			for name, rows := range map[string][]row{"forward": rows, "reversed": reversed, "shuffled": shuffled(rows)} {
-				t.Run(fmt.Sprint(seconds, "s/", config.Capacity, "/", config.Width, "/", config.Serial, "/", name), func(t *testing.T) {
+			orders := map[string][]row{"forward": rows, "reversed": reversed, "shuffled": shuffled(rows)}
+			for name, rows := range orders {
+				title := fmt.Sprint(seconds, "s/", config.Capacity, "/", config.Width, "/", config.Serial, "/", name)
+				t.Run(title, func(t *testing.T) {
 					checkPromises(t, stored(summarize(config, rows)), rows)
 					for _, size := range []int{9, 1300} {
 						merged := must(decay.New(config))
@@ -51,10 +53,12 @@ func TestBoundsHoldInAnyOrderAndAfterMerges(t *testing.T) {
 func TestCountsAreExactWhileTheSetFits(t *testing.T) {
 	t.Parallel()
 	rows := stream(1, 3000, 1, 500, mixedItem)
-	forward, mixed := summarize(decay.Config{K: 50, Tau: 60}, rows), summarize(decay.Config{K: 50, Tau: 60}, shuffled(rows))
+	forward := summarize(decay.Config{K: 50, Tau: 60}, rows)
+	mixed := summarize(decay.Config{K: 50, Tau: 60}, shuffled(rows))
 	for i, e := range forward.Top(50) {
 		other := mixed.Top(50)[i]
-		if e.Low != e.High || !e.Certain || other.Item != e.Item || math.Abs(other.Count.Float()/e.Count.Float()-1) > 2e-11 {
+		difference := math.Abs(other.Count.Float()/e.Count.Float() - 1)
+		if e.Low != e.High || !e.Certain || other.Item != e.Item || difference > 2e-11 {
 			t.Errorf("in order %v, shuffled %v", e, other)
 		}
 	}
@@ -72,7 +76,8 @@ func TestStagesNarrowTheBounds(t *testing.T) {
 			return sum
 		}
 		if wide, narrow := meanHigh(4096), meanHigh(1); wide > narrow/10 {
-			t.Errorf("serial %v: absent items have a high of %v with wide stages and %v with narrow ones", serial, wide, narrow)
+			t.Errorf("serial %v: absent items have a high of %v with wide stages and %v with narrow ones",
+				serial, wide, narrow)
 		}
 	}
 }
@@ -104,13 +109,15 @@ func TestMinRateMissesNothing(t *testing.T) {
 
 func TestFadingPastTheRangeOfAFloat(t *testing.T) {
 	t.Parallel()
-	s := summarize(decay.Config{K: 1, Tau: 1}, []row{{core.Int(1), epoch, 1}, {core.Int(1), epoch + 256, decay.MaxWeight}})
+	rows := []row{{core.Int(1), epoch, 1}, {core.Int(1), epoch + 256, decay.MaxWeight}}
+	s := summarize(decay.Config{K: 1, Tau: 1}, rows)
 	late := must(s.ReadAt(time.Unix(epoch+256+550, 0))).Top(1)
 	if want := 1e100 * math.Exp(-550); len(late) != 1 || math.Abs(late[0].Count.Float()/want-1) > 1e-11 {
 		t.Errorf("got %v, want %v", late, want)
 	}
 	never := must(s.ReadAt(time.Unix(2*epoch, 0)))
-	if b := never.Estimate(core.Int(1)); len(never.Top(1)) != 0 || b.Low.Float() != 0 || b.High.Float() != decay.Negligible {
+	b := never.Estimate(core.Int(1))
+	if len(never.Top(1)) != 0 || b.Low.Float() != 0 || b.High.Float() != decay.Negligible {
 		t.Errorf("a faded item has the bounds %v", b)
 	}
 }
@@ -137,8 +144,11 @@ func TestStateDoesNotDependOnBatches(t *testing.T) {
 		reused.Reset()
 		half := summarize(config, rows[:9000])
 		for name, s := range map[string]*decay.Summary{
-			"batches of 17": add(must(decay.New(config)), rows, 17), "one batch": add(must(decay.New(config)), rows, len(rows)),
-			"reset": add(reused, rows, 999), "cloned": add(half.Clone(), rows[9000:], 999), "stored": add(stored(half), rows[9000:], 999),
+			"batches of 17": add(must(decay.New(config)), rows, 17),
+			"one batch":     add(must(decay.New(config)), rows, len(rows)),
+			"reset":         add(reused, rows, 999),
+			"cloned":        add(half.Clone(), rows[9000:], 999),
+			"stored":        add(stored(half), rows[9000:], 999),
 		} {
 			if !bytes.Equal(must(s.MarshalBinary()), must(single.MarshalBinary())) {
 				t.Errorf("serial %v, %s:\n%s\nwant\n%s", serial, name, spell(s), spell(single))

@@ -46,7 +46,8 @@ func TestListingEqualsSortingEveryMember(t *testing.T) {
 		}
 		for row := range int64(600) {
 			item := core.Int(r.Int64N(1 + r.Int64N(500)))
-			if err := s.AddWeight(item, time.Unix(row/int64(1+seed%3*20), 0), float64(1+r.IntN(1+int(seed%5)))); err != nil {
+			at := time.Unix(row/int64(1+seed%3*20), 0)
+			if err := s.AddWeight(item, at, float64(1+r.IntN(1+int(seed%5)))); err != nil {
 				t.Fatal(err)
 			}
 			reading, err := s.ReadAt(s.Newest().Add(time.Duration(r.IntN(2)*r.IntN(80)) * time.Second))

@@ -23,7 +23,10 @@ var goldens = []struct {
 	want  string
 }{
 	{"exact", func() *decay.Summary {
-		s := must(decay.New(decay.Config{K: 3, Tau: 60, At: time.Unix(epoch+60, 5e8), MinRate: 0.001, Milliseconds: true, Collation: "ci"}))
+		config := decay.Config{
+			K: 3, Tau: 60, At: time.Unix(epoch+60, 5e8), MinRate: 0.001, Milliseconds: true, Collation: "ci",
+		}
+		s := must(decay.New(config))
 		items := core.ColumnOf(core.Real(1), core.Int(1), core.Item{})
 		items.AppendSpelled(core.Text("ab"), core.Text("Ab"))
 		when := core.Int(epoch*1000 + 250)
@@ -39,7 +42,8 @@ var goldens = []struct {
 '/longer/than/sixteen/bytes/1013904227' [17.8008903645, 17.8008903645] 1.78008903645 true
 '/1788458061' [9.9766057992, 13.1388922972] 0.99766057992 false`},
 	{"serial", func() *decay.Summary {
-		return summarize(decay.Config{K: 3, Tau: 600, Capacity: 16, Width: 16, Serial: true}, shuffled(stream(2, 5000, 1.1, 3000, mixedItem)))
+		rows := shuffled(stream(2, 5000, 1.1, 3000, mixedItem))
+		return summarize(decay.Config{K: 3, Tau: 600, Capacity: 16, Width: 16, Serial: true}, rows)
 	}, `rows 5000, skipped 0, total 1490.12433477, error 49.152828103 at 2024-03-01T10:49:59Z
 '/longer/than/sixteen/bytes/2654435762' [214.612115988, 214.612115988] 0.35768685998 true
 '/longer/than/sixteen/bytes/1013904227' [104.61800983, 104.61800983] 0.174363349717 true
@@ -58,7 +62,8 @@ func TestGoldenStates(t *testing.T) {
 		if got := spell(&s); got != g.want {
 			t.Errorf("%s reads as\n%s\nwant\n%s", g.name, got, g.want)
 		}
-		if !bytes.Equal(must(g.build().MarshalBinary()), golden(g.name)) || !bytes.Equal(must(s.MarshalBinary()), golden(g.name)) {
+		rebuilt := must(g.build().MarshalBinary())
+		if !bytes.Equal(rebuilt, golden(g.name)) || !bytes.Equal(must(s.MarshalBinary()), golden(g.name)) {
 			t.Errorf("%s is now written in other bytes", g.name)
 		}
 	}

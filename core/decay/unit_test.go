@@ -29,7 +29,8 @@ func TestAStateKeepsItsUnitAndAMergeKeepsACommonOne(t *testing.T) {
 			}
 		}
 	}
-	if _, err := decay.New(decay.Config{K: 1, Tau: 1, Milliseconds: true, Nanoseconds: true}); !errors.Is(err, core.ErrInvalid) {
+	bothUnits := decay.Config{K: 1, Tau: 1, Milliseconds: true, Nanoseconds: true}
+	if _, err := decay.New(bothUnits); !errors.Is(err, core.ErrInvalid) {
 		t.Errorf("two units give %v", err)
 	}
 }

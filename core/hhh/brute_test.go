@@ -156,7 +156,8 @@ func (o oracle) check(t *testing.T, s *hhh.Summary, exact bool) {
 		case heavy && !isListed:
 			t.Fatalf("%q is missed, with a residual of %v in %v", name, residual, o.total)
 		case !isListed:
-		case e.Low.Float() > count || e.High.Float() < count || e.High.Float()-e.Low.Float() > o.mass/float64(config.Capacity+1):
+		case e.Low.Float() > count || e.High.Float() < count,
+			e.High.Float()-e.Low.Float() > o.mass/float64(config.Capacity+1):
 			t.Fatalf("%v: the true count is %v", e, count)
 		case e.Residual.Float() < residual:
 			t.Fatalf("%v: the true residual is %v", e, residual)

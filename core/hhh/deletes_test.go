@@ -31,7 +31,8 @@ func TestSteadyDeletesKeepTheCountsOfHeavyPrefixes(t *testing.T) {
 				if count == 0 {
 					continue
 				}
-				for _, prefix := range lineage(hhh.IP, 0, fmt.Sprintf("%d.%d.%d.%d", key>>24, byte(key>>16), byte(key>>8), byte(key))) {
+				address := fmt.Sprintf("%d.%d.%d.%d", key>>24, byte(key>>16), byte(key>>8), byte(key))
+				for _, prefix := range lineage(hhh.IP, 0, address) {
 					truth[prefix] += count
 				}
 			}

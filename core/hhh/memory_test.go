@@ -29,7 +29,11 @@ func TestIPv6PairsAtEveryBitPassTheMemoryLimit(t *testing.T) {
 	_, answering := s.HeavyHitters(0.1)
 	_, storing := s.MarshalBinary()
 	_, estimating := s.Estimate(address, address)
-	for _, err := range []error{answering, storing, estimating, s.Add(address, address), randomPairs(t, 1, 4, 1).Merge(s), s.Clone().Merge(s)} {
+	errs := []error{
+		answering, storing, estimating, s.Add(address, address), randomPairs(t, 1, 4, 1).Merge(s),
+		s.Clone().Merge(s),
+	}
+	for _, err := range errs {
 		if !errors.Is(err, core.ErrLimit) || !strings.Contains(err.Error(), "raise step") {
 			t.Errorf("got %v; want ErrLimit that names step", err)
 		}

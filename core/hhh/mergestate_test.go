@@ -25,7 +25,8 @@ func TestMergeStateIsDecodeAndThenMerge(t *testing.T) {
 			if round%7 == 6 {
 				weight = core.Float(random.Float64())
 			}
-			err = errors.Join(err, part.AddWeight(weight, core.Text(fmt.Sprintf("10.%d.%d.1", random.IntN(9), random.IntN(99)))))
+			address := fmt.Sprintf("10.%d.%d.1", random.IntN(9), random.IntN(99))
+			err = errors.Join(err, part.AddWeight(weight, core.Text(address)))
 		}
 		state, stateErr := part.MarshalBinary()
 		other, decodeErr := Decode(state)

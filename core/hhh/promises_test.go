@@ -110,7 +110,9 @@ func TestALightSubnetIsReportedAndItsParentIsNot(t *testing.T) {
 		succeed(s.Add(core.Text(fmt.Sprint("10.1.2.", host))))
 		succeed(s.AddWeight(core.Integer(2), core.Text(fmt.Sprint(host, ".0.0.1"))))
 	}
-	if got, want := fmt.Sprint(must(s.HeavyHitters(0.2))), "[{[0.0.0.0/0] {768 768 768} 512} {[10.1.2.0/24] {256 256 256} 256}]"; got != want {
+	got := fmt.Sprint(must(s.HeavyHitters(0.2)))
+	want := "[{[0.0.0.0/0] {768 768 768} 512} {[10.1.2.0/24] {256 256 256} 256}]"
+	if got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
@@ -140,15 +142,17 @@ func TestAFailureChangesNothing(t *testing.T) {
 	before := must(s.MarshalBinary())
 	good := core.Text("10.0.0.1")
 	for want, err := range map[error]error{
-		core.ErrInvalid:  s.AddColumns([]*core.Column{core.ColumnOf(good, core.Text("10.0.0.256"))}, nil),
-		core.ErrOverflow: s.AddColumns([]*core.Column{core.ColumnOf(good, good)}, core.ColumnOf(core.Int(1), core.Int(1<<62))),
+		core.ErrInvalid: s.AddColumns([]*core.Column{core.ColumnOf(good, core.Text("10.0.0.256"))}, nil),
+		core.ErrOverflow: s.AddColumns([]*core.Column{core.ColumnOf(good, good)},
+			core.ColumnOf(core.Int(1), core.Int(1<<62))),
 		core.ErrMismatch: s.Merge(must(hhh.New(hhh.Config{Phi: 0.5, Step: 4}))),
 	} {
 		if !errors.Is(err, want) || !bytes.Equal(must(s.MarshalBinary()), before) {
 			t.Errorf("got %v, want %v and no change", err, want)
 		}
 	}
-	if _, err := hhh.New(hhh.Config{Phi: 0.5, Step: 1, Columns: make([]hhh.Hierarchy, 3)}); !errors.Is(err, core.ErrLimit) {
+	threeColumns := hhh.Config{Phi: 0.5, Step: 1, Columns: make([]hhh.Hierarchy, 3)}
+	if _, err := hhh.New(threeColumns); !errors.Is(err, core.ErrLimit) {
 		t.Errorf("three columns of single bits: got %v", err)
 	}
 }
@@ -160,10 +164,14 @@ func TestFilesThatFitGiveTheExactAnswer(t *testing.T) {
 		hierarchy hhh.Hierarchy
 		columns   []string
 	}
-	files := []file{{"../../testdata/requests.csv", hhh.IP, []string{"ip"}}, {"../../testdata/requests.csv", hhh.Path, []string{"url"}}}
+	files := []file{
+		{"../../testdata/requests.csv", hhh.IP, []string{"ip"}},
+		{"../../testdata/requests.csv", hhh.Path, []string{"url"}},
+	}
 	if data := os.Getenv("FREQSQL_DATA"); data != "" {
 		flows := filepath.Join(data, "flows/flows.csv")
-		files = append(files, file{flows, hhh.IP, []string{"src_ip"}}, file{flows, hhh.IP, []string{"src_ip", "dst_ip"}},
+		files = append(files, file{flows, hhh.IP, []string{"src_ip"}},
+			file{flows, hhh.IP, []string{"src_ip", "dst_ip"}},
 			file{filepath.Join(data, "web/requests.csv"), hhh.Path, []string{"url"}})
 	}
 	for _, f := range files {
@@ -196,7 +204,9 @@ func TestBoundsHoldUnderALongTail(t *testing.T) {
 		s, o := must(hhh.Decode(must(summarize(config, rows, 2048).MarshalBinary()))), oracleOf(config, rows)
 		o.check(t, s, false)
 		for name, c := range o.cells {
-			if b := must(s.Estimate(core.Text(name))); b.Low.Float() > c.count || b.High.Float() < c.count || b.High.Float()-b.Low.Float() > o.mass/1001 {
+			b := must(s.Estimate(core.Text(name)))
+			outOfBounds := b.Low.Float() > c.count || b.High.Float() < c.count
+			if outOfBounds || b.High.Float()-b.Low.Float() > o.mass/1001 {
 				t.Fatalf("%s: %v, but the true count is %v", name, b, c.count)
 			}
 		}

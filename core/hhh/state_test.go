@@ -32,7 +32,8 @@ func TestGoldenStates(t *testing.T) {
 	for name, want := range goldens {
 		state := goldenState(name)
 		s := must(hhh.Decode(state))
-		if got := fmt.Sprint(must(s.HeavyHitters(s.Config().Phi))); got != want || !bytes.Equal(must(s.MarshalBinary()), state) {
+		got := fmt.Sprint(must(s.HeavyHitters(s.Config().Phi)))
+		if got != want || !bytes.Equal(must(s.MarshalBinary()), state) {
 			t.Errorf("%s answers %s, want %s and the same bytes again", name, got, want)
 		}
 		for n := range len(state) - crc32.Size {
@@ -64,7 +65,8 @@ func FuzzDecode(f *testing.F) {
 		_, err = s.HeavyHitters(s.Config().Phi)
 		allow(err, core.ErrImprecise)
 		allow(s.Merge(s.Clone()), core.ErrOverflow)
-		allow(s.Add(slices.Repeat([]core.Item{core.Text("10.0.0.1")}, len(s.Config().Columns))...), core.ErrOverflow, core.ErrLimit)
+		addresses := slices.Repeat([]core.Item{core.Text("10.0.0.1")}, len(s.Config().Columns))
+		allow(s.Add(addresses...), core.ErrOverflow, core.ErrLimit)
 		_, err = hhh.Decode(must(s.MarshalBinary()))
 		allow(err)
 	})

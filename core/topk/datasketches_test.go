@@ -161,7 +161,8 @@ func TestAnOffsetIsCutToTheWeightNotCounted(t *testing.T) {
 	for _, counts := range []map[core.Item]int64{{}, {core.Int(1): 6}, {core.Int(1): 10}} {
 		p := peer{6, 10, math.MaxInt64, counts}
 		s := must(topk.Decode(stateOf(must(topk.FromDataSketches(p.bytes(), core.KindInt)))))
-		if b := s.Estimate(core.Int(1)); b.Low.Int() != counts[core.Int(1)] || b.High.Int() != 10 || s.Total().Int() != 10 {
+		b := s.Estimate(core.Int(1))
+		if b.Low.Int() != counts[core.Int(1)] || b.High.Int() != 10 || s.Total().Int() != 10 {
 			t.Errorf("%v gives bounds %v of %v", counts, b, s.Total())
 		}
 	}
@@ -202,7 +203,8 @@ func TestWhatTheOtherSideCannotHoldIsRefused(t *testing.T) {
 		{export(topk.Config{}, row{core.Int(1), core.Float(0.5)}), core.ErrInvalid, "real weights"},
 		{export(topk.Config{}, weighing(1, 5), weighing(2, -1)), core.ErrInvalid, "item 2 may weigh -1"},
 		{export(topk.Config{}, weighing(1, -5)), core.ErrInvalid, "total is -5"},
-		{export(topk.Config{Capacity: 1}, weighing(1, 5), weighing(2, -1), weighing(3, -1)), core.ErrInvalid, "not tracked may weigh -1"},
+		{export(topk.Config{Capacity: 1}, weighing(1, 5), weighing(2, -1), weighing(3, -1)),
+			core.ErrInvalid, "not tracked may weigh -1"},
 		{export(topk.Config{}, once(core.Int(1)), once(core.Text("1"))), core.ErrInvalid, "items 1 and '1'"},
 		{export(topk.Config{}, once(core.Real(1.5))), core.ErrInvalid, "item 1.5"},
 		{export(topk.Config{}, once(core.Blob([]byte("a")))), core.ErrInvalid, "integers or text"},
@@ -263,8 +265,10 @@ func TestSketchFilesDecode(t *testing.T) {
 						t.Errorf("entry %v, want a width of %d", e, f.offset)
 					}
 				}
-				if !maps.Equal(counts, f.counts) || s.Total().Int() != f.total || s.MaxError().Int() != f.offset || s.Config().Capacity != 3<<f.logSize/4 {
-					t.Errorf("got %v of %v with error %v and %+v, want %+v", counts, s.Total(), s.MaxError(), s.Config(), f)
+				sameTotals := s.Total().Int() == f.total && s.MaxError().Int() == f.offset
+				if !maps.Equal(counts, f.counts) || !sameTotals || s.Config().Capacity != 3<<f.logSize/4 {
+					t.Errorf("got %v of %v with error %v and %+v, want %+v",
+						counts, s.Total(), s.MaxError(), s.Config(), f)
 				}
 			}
 		})

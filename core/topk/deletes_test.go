@@ -65,7 +65,8 @@ func TestSteadyDeletesKeepTheTopItemsAndTheirCounts(t *testing.T) {
 							largestError = max(largestError, math.Abs(e.Count.Float()-truth[e.Item]))
 						}
 						if found < k-2 || largestError > 4 {
-							t.Errorf("found %d of the top %d, with a count off by %v; the last has %v", found, k, largestError, cutoff)
+							t.Errorf("found %d of the top %d, with a count off by %v; the last has %v",
+								found, k, largestError, cutoff)
 						}
 					})
 				}
@@ -144,7 +145,8 @@ func TestRealWeightsThatCancelLeaveNothing(t *testing.T) {
 		for i, r := range rows {
 			part := []row{r}
 			for key := range int64(rng.IntN(2) * 20) { // rows that come and go, to bring on evictions
-				part = append(part, row{core.Int(100*int64(i) + key), core.Float(0.7)}, row{core.Int(100*int64(i) + key), core.Float(-0.7)})
+				part = append(part, row{core.Int(100*int64(i) + key), core.Float(0.7)},
+					row{core.Int(100*int64(i) + key), core.Float(-0.7)})
 			}
 			if rng.IntN(2) == 0 {
 				addRows(s, part)
@@ -153,8 +155,10 @@ func TestRealWeightsThatCancelLeaveNothing(t *testing.T) {
 				succeed(s.MergeState(stateOf(summarize(config, part))))
 			}
 		}
-		want := []core.Entry{{Item: tiny.item, Bounds: core.Bounds{Count: tiny.weight, Low: tiny.weight, High: tiny.weight}, Certain: true}}
-		if top, hitters := s.Top(3), must(s.HeavyHitters(0.5)); !slices.Equal(top, want) || !slices.Equal(hitters, want) {
+		bounds := core.Bounds{Count: tiny.weight, Low: tiny.weight, High: tiny.weight}
+		want := []core.Entry{{Item: tiny.item, Bounds: bounds, Certain: true}}
+		top, hitters := s.Top(3), must(s.HeavyHitters(0.5))
+		if !slices.Equal(top, want) || !slices.Equal(hitters, want) {
 			t.Fatalf("after %v: the top is %v and the heavy hitters are %v, want %v", rows, top, hitters, want)
 		}
 	}

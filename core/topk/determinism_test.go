@@ -47,15 +47,19 @@ func TestStateDoesNotDependOnPathMethodOrBatches(t *testing.T) {
 		rows  []row
 		typed func(*topk.Summary, []row)
 	}{
-		"integers":           {stream(1.1, core.Int, one), addInts},
-		"hot integers":       {stream(2.5, core.Int, one), addInts},
-		"flat text":          {stream(0, textItem, one), addStrings},
-		"hot text":           {stream(2, textItem, one), addStrings},
-		"mixed":              {stream(1.2, mixedItem, one), nil},
-		"spelled":            {stream(1, nullsAndSpellings, one), nil},
-		"signed":             {stream(1, nullsAndSpellings, signed), nil},
-		"real":               {stream(1, mixedItem, rounded), nil},
-		"ones after a real":  {append([]row{{core.Int(1), core.Float(0.002)}, {core.Int(2), core.Float(1 << 53)}}, stream(1, core.Int, one)...), nil},
+		"integers":     {stream(1.1, core.Int, one), addInts},
+		"hot integers": {stream(2.5, core.Int, one), addInts},
+		"flat text":    {stream(0, textItem, one), addStrings},
+		"hot text":     {stream(2, textItem, one), addStrings},
+		"mixed":        {stream(1.2, mixedItem, one), nil},
+		"spelled":      {stream(1, nullsAndSpellings, one), nil},
+		"signed":       {stream(1, nullsAndSpellings, signed), nil},
+		"real":         {stream(1, mixedItem, rounded), nil},
+		"ones after a real": {
+			append([]row{{core.Int(1), core.Float(0.002)}, {core.Int(2), core.Float(1 << 53)}},
+				stream(1, core.Int, one)...),
+			nil,
+		},
 		"a real after whole": {append(stream(1, core.Int, signed), row{core.Int(1), core.Float(0.1)}), nil},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -78,7 +82,8 @@ func TestStateDoesNotDependOnPathMethodOrBatches(t *testing.T) {
 								}
 							}
 							if !bytes.Equal(stateOf(s), want) {
-								t.Errorf("capacity %d, %v, method %d, batches of %d: the state differs", capacity, path, method, size)
+								t.Errorf("capacity %d, %v, method %d, batches of %d: the state differs",
+									capacity, path, method, size)
 							}
 						}
 					}

@@ -15,8 +15,13 @@ import (
 func TestBadConfigIsRefused(t *testing.T) {
 	t.Parallel()
 	for want, configs := range map[error][]topk.Config{
-		core.ErrInvalid: {{}, {K: -1}, {Phi: 1.5}, {Phi: math.NaN()}, {K: 5, Capacity: 4}, {K: 1, Epsilon: 1}, {K: 1, Capacity: 9, Epsilon: 0.1}},
-		core.ErrLimit:   {{K: core.MaxK + 1}, {K: 1, Capacity: core.MaxCapacity + 1}, {Phi: 1e-9}, {K: 1, Epsilon: 1e-9}},
+		core.ErrInvalid: {
+			{}, {K: -1}, {Phi: 1.5}, {Phi: math.NaN()}, {K: 5, Capacity: 4},
+			{K: 1, Epsilon: 1}, {K: 1, Capacity: 9, Epsilon: 0.1},
+		},
+		core.ErrLimit: {
+			{K: core.MaxK + 1}, {K: 1, Capacity: core.MaxCapacity + 1}, {Phi: 1e-9}, {K: 1, Epsilon: 1e-9},
+		},
 	} {
 		for _, config := range configs {
 			if _, err := topk.New(config); !errors.Is(err, want) {
@@ -52,7 +57,8 @@ func TestAFailureChangesNothing(t *testing.T) {
 	refused("text weight", s.AddColumn(endingIn(), endingIn(core.Real(0.5), x)), core.ErrInvalid)
 	refused("infinite weight", s.AddColumn(endingIn(), endingIn(core.Real(math.Inf(1)))), core.ErrInvalid)
 	refused("column overflow", s.AddColumn(endingIn(), endingIn(core.Int(math.MaxInt64))), core.ErrOverflow)
-	refused("merge overflow", s.Merge(summarize(topk.Config{K: 99}, []row{{x, core.Integer(math.MaxInt64)}})), core.ErrOverflow)
+	heaviest := summarize(topk.Config{K: 99}, []row{{x, core.Integer(math.MaxInt64)}})
+	refused("merge overflow", s.Merge(heaviest), core.ErrOverflow)
 	refused("collation", s.Merge(must(topk.New(topk.Config{K: 99, Collation: "nocase"}))), core.ErrMismatch)
 	refused("unmarshal", s.UnmarshalBinary(before[:len(before)-1]), core.ErrCorrupt)
 }
@@ -61,7 +67,8 @@ func TestCountsAreExactUpToTheLargestInteger(t *testing.T) {
 	t.Parallel()
 	longest := core.Text(strings.Repeat("x", core.MaxItemBytes))
 	s := summarize(topk.Config{K: 1}, []row{{longest, core.Integer(math.MaxInt64 - 1)}, {longest, core.Integer(1)}})
-	if top := must(topk.Decode(stateOf(s))).Top(1); top[0].Item != longest || top[0].Low != core.Integer(math.MaxInt64) {
+	top := must(topk.Decode(stateOf(s))).Top(1)
+	if top[0].Item != longest || top[0].Low != core.Integer(math.MaxInt64) {
 		t.Errorf("got %s with %v", top[0].Item.Quoted(), top[0].Bounds)
 	}
 	if err := s.AddInts([]int64{1}); !errors.Is(err, core.ErrOverflow) {

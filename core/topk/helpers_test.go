@@ -115,7 +115,8 @@ func checkPromises(t *testing.T, s *topk.Summary, rows []row) {
 				t.Fatalf("entry %v is repeated, weighs nothing or differs from its estimate", e)
 			}
 			if i > 0 {
-				if order := entries[i-1].Count.Compare(e.Count); order < 0 || order == 0 && entries[i-1].Item.Compare(e.Item) >= 0 {
+				order := entries[i-1].Count.Compare(e.Count)
+				if order < 0 || order == 0 && entries[i-1].Item.Compare(e.Item) >= 0 {
 					t.Fatalf("%v comes before %v", entries[i-1], e)
 				}
 			}

@@ -75,7 +75,8 @@ func TestPipelineEqualsSummary(t *testing.T) {
 			got, gotErr := p.HeavyHitters(0.05)
 			want, wantErr := s.HeavyHitters(0.05)
 			item := core.Int(2654435761)
-			if !slices.Equal(got, want) || fmt.Sprint(gotErr) != fmt.Sprint(wantErr) || !slices.Equal(p.Top(5), s.Top(5)) ||
+			sameError := fmt.Sprint(gotErr) == fmt.Sprint(wantErr)
+			if !slices.Equal(got, want) || !sameError || !slices.Equal(p.Top(5), s.Top(5)) ||
 				p.Estimate(item) != s.Estimate(item) || !bytes.Equal(stateOf(p.Snapshot()), stateOf(s)) {
 				t.Fatalf("seed %d, round %d: the pipeline differs from the summary", seed, round)
 			}
@@ -168,7 +169,8 @@ func TestTopEqualsSortingTheState(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(400) {
 		capacity := 5 + int(seed%40)
-		s := summarize(topk.Config{K: 3, Capacity: capacity}, zipfRows(seed, 50+int(seed), 200, float64(seed%4)/2, core.Int, []weigher{one, one, whole}[seed%3]))
+		rows := zipfRows(seed, 50+int(seed), 200, float64(seed%4)/2, core.Int, []weigher{one, one, whole}[seed%3])
+		s := summarize(topk.Config{K: 3, Capacity: capacity}, rows)
 		stored := must(topk.Decode(stateOf(s)))
 		all := stored.Top(capacity)
 		for k := range len(all) + 1 {

@@ -62,8 +62,10 @@ func TestEpsilonBoundsTheError(t *testing.T) {
 func TestRoundedWeightsStayWithinBoundsAndDecode(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(30) {
-		rows := zipfRows(seed, 3000, 500, 1, core.Int, func(r *rand.Rand) core.Number { return core.Float(r.NormFloat64() + 0.5) })
-		s := must(topk.Decode(stateOf(mergeTree(rand.New(rand.NewPCG(seed, 0)), topk.Config{K: 5, Capacity: 40}, rows, 3))))
+		weigh := func(r *rand.Rand) core.Number { return core.Float(r.NormFloat64() + 0.5) }
+		rows := zipfRows(seed, 3000, 500, 1, core.Int, weigh)
+		merged := mergeTree(rand.New(rand.NewPCG(seed, 0)), topk.Config{K: 5, Capacity: 40}, rows, 3)
+		s := must(topk.Decode(stateOf(merged)))
 		truth := map[core.Item]float64{}
 		for _, r := range rows {
 			truth[r.item] += r.weight.Float()

@@ -34,7 +34,8 @@ func TestLongStreamsGiveTheStateOfCountingRowByRow(t *testing.T) {
 	for i, r := range textThenBlobs[longStream/2:] {
 		textThenBlobs[longStream/2+i].item = core.Blob([]byte(r.item.Text()))
 	}
-	drifting := slices.Concat(zipfRows(4, longStream/2, 20_000, 1.3, padded(20), one), zipfRows(5, longStream/2, 20_000, 1.3, padded(100), one))
+	drifting := slices.Concat(zipfRows(4, longStream/2, 20_000, 1.3, padded(20), one),
+		zipfRows(5, longStream/2, 20_000, 1.3, padded(100), one))
 	for name, rows := range map[string][]row{
 		"up to 32 bytes":  zipfRows(1, longStream, 20_000, 1.2, padded(22), one),
 		"up to 310 bytes": zipfRows(2, longStream, 20_000, 1.2, padded(300), one),
@@ -66,7 +67,8 @@ func TestPositiveWeightsGiveTheStateOfCountingRowByRow(t *testing.T) {
 	sizes := func(r *rand.Rand) core.Number { return core.Integer(r.Int64N(2000)) }
 	for _, item := range []func(int64) core.Item{core.Int, textItem} {
 		rows := zipfRows(8, 20_000, 20_000, 1, item, sizes)
-		singly, batched := must(topk.New(topk.Config{K: 10, Capacity: 300})), must(topk.New(topk.Config{K: 10, Capacity: 300}))
+		singly := must(topk.New(topk.Config{K: 10, Capacity: 300}))
+		batched := must(topk.New(topk.Config{K: 10, Capacity: 300}))
 		addSingly(singly, rows)
 		addRows(batched, rows)
 		if !bytes.Equal(stateOf(singly), stateOf(batched)) {

@@ -52,11 +52,14 @@ var goldens = []struct {
 	}, `rows 5000, skipped 0, total 11584.5, error 147.0
 '265443576' 2599.25 [2590.0, 2599.25] true
 '1' 1182.5 [1173.25, 1182.5] true
-'3668339987longlonglonglonglonglonglonglonglonglonglonglonglonglonglonglonglonglo'... (90 bytes) 755.75 [746.5, 755.75] true
+'3668339987longlonglonglonglonglonglonglonglonglonglonglonglonglonglonglonglonglo'...` +
+		` (90 bytes) 755.75 [746.5, 755.75] true
 '20' 505.25 [496.0, 510.5] true`},
 	{"kinds", func() *topk.Summary {
-		items := core.ColumnOf(core.Real(1), core.Int(1), core.Item{}, core.Int(math.MinInt64), core.Real(0.5), core.Real(math.Inf(1)),
-			must(core.Decimal("18446744073709551615")), core.Text(""), core.Text("1"), core.Text("\xff"), core.Blob([]byte("1")),
+		items := core.ColumnOf(core.Real(1), core.Int(1), core.Item{}, core.Int(math.MinInt64),
+			core.Real(0.5), core.Real(math.Inf(1)),
+			must(core.Decimal("18446744073709551615")), core.Text(""), core.Text("1"), core.Text("\xff"),
+			core.Blob([]byte("1")),
 			core.Text("longer than sixteen bytes"))
 		items.AppendSpelled(core.Text("ab"), core.Text("Ab"))
 		items.AppendSpelled(core.Text("ab"), core.Text("AB"))
@@ -131,7 +134,13 @@ func TestDamagedStatesAreCorrupt(t *testing.T) {
 		for n := range state {
 			flipped := slices.Clone(state)
 			flipped[n] ^= 1 << (n % 8)
-			for i, damaged := range [][]byte{state[:n], sealed(body[:min(n, len(body)-1)]), flipped, sealed(slices.Concat(body, state[:n+1]))} {
+			damages := [][]byte{
+				state[:n],
+				sealed(body[:min(n, len(body)-1)]),
+				flipped,
+				sealed(slices.Concat(body, state[:n+1])),
+			}
+			for i, damaged := range damages {
 				if _, err := topk.Decode(damaged); !errors.Is(err, core.ErrCorrupt) {
 					t.Fatalf("%s, damage %d at byte %d: got %v", g.name, i, n, err)
 				}
@@ -142,9 +151,11 @@ func TestDamagedStatesAreCorrupt(t *testing.T) {
 
 func TestHugeLengthsAreRefusedWithoutAllocating(t *testing.T) {
 	// Not parallel: it measures the memory of the whole process.
-	body := unsealed(stateOf(summarize(topk.Config{K: 1, Capacity: core.MaxCapacity, Collation: "C"}, []row{{core.Text("X"), core.Integer(1)}})))
+	config := topk.Config{K: 1, Capacity: core.MaxCapacity, Collation: "C"}
+	body := unsealed(stateOf(summarize(config, []row{{core.Text("X"), core.Integer(1)}})))
 	item := bytes.LastIndexByte(body, 'X')
-	for name, at := range map[string]int{"collation": bytes.IndexByte(body, 'C') - 1, "item count": item - 3, "item": item - 1} {
+	offsets := map[string]int{"collation": bytes.IndexByte(body, 'C') - 1, "item count": item - 3, "item": item - 1}
+	for name, at := range offsets {
 		if body[at] != 1 {
 			t.Fatalf("the %s length is not at byte %d", name, at)
 		}

@@ -76,7 +76,8 @@ func (d *Directory) place(id ID, hash uint64) {
 	for at := e.home; ; at = (at + 1) & mask {
 		// A vector load would stall on the slot that Replace has just cleared.
 		b := &d.buckets[at]
-		used := b[0]>>31 | b[1]>>31<<1 | b[2]>>31<<2 | b[3]>>31<<3 | b[4]>>31<<4 | b[5]>>31<<5 | b[6]>>31<<6 | b[7]>>31<<7
+		used := b[0]>>31 | b[1]>>31<<1 | b[2]>>31<<2 | b[3]>>31<<3 |
+			b[4]>>31<<4 | b[5]>>31<<5 | b[6]>>31<<6 | b[7]>>31<<7
 		if slot := bits.TrailingZeros32(^used); slot < accel.BucketSlots {
 			b[slot] = accel.Tag(hash, d.idMask) | id
 			e.bucket = at

@@ -24,7 +24,8 @@ func Build(folder string) (Binary, error) {
 		return "", fmt.Errorf("finding the main module: %w", err)
 	}
 	path := filepath.Join(folder, "freqsql")
-	out, err := exec.Command("go", "build", "-C", strings.TrimSpace(string(root)), "-o", path, "./cmd/freqsql").CombinedOutput()
+	checkout := strings.TrimSpace(string(root))
+	out, err := exec.Command("go", "build", "-C", checkout, "-o", path, "./cmd/freqsql").CombinedOutput()
 	if err != nil {
 		return "", fmt.Errorf("building freqsql: %w\n%s", err, out)
 	}

@@ -36,7 +36,9 @@ func (p Plot) Save(name string) {
 			points[j] = plotter.XY{X: series.X[j], Y: series.Y[j]}
 		}
 		line := Must(plotter.NewLine(points))
-		line.Color, line.Dashes, line.Width = plotutil.DarkColors[i%len(plotutil.DarkColors)], plotutil.Dashes(i), vg.Points(1.5)
+		line.Color = plotutil.DarkColors[i%len(plotutil.DarkColors)]
+		line.Dashes = plotutil.Dashes(i)
+		line.Width = vg.Points(1.5)
 		chart.Add(line)
 		chart.Legend.Add(series.Name, line)
 	}

@@ -34,7 +34,8 @@ func Run(sections ...Section) {
 		Check(pprof.StartCPUProfile(Must(os.Create(*profile))))
 		defer pprof.StopCPUProfile()
 	}
-	fmt.Printf("%s, %s, %v kernels, %d cores\n", runtime.Version(), runtime.GOARCH, accel.Active(), runtime.GOMAXPROCS(0))
+	fmt.Printf("%s, %s, %v kernels, %d cores\n",
+		runtime.Version(), runtime.GOARCH, accel.Active(), runtime.GOMAXPROCS(0))
 	for _, s := range sections {
 		if flag.NArg() == 0 || slices.Contains(flag.Args(), s.Name) {
 			fmt.Printf("\n## %s\n", s.Name)

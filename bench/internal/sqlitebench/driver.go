@@ -23,7 +23,8 @@ func compare(title, driverName string) {
 	Fill(db, "t", "'/item/' || key AS x", synthetic.Zipf(1, rows, rows, 1.1))
 	t := report.Race(Drain(db, "SELECT count(x) FROM t"), Drain(db, "SELECT topk(x, 100) FROM t"),
 		Drain(db, "SELECT x, count(*) FROM t GROUP BY x ORDER BY count(*) DESC LIMIT 100"))
-	report.Header("driver", "`count(x)`, ns a row", "`topk(x, 100)`", "over `count`", "in CPU time", "exact query over `topk`")
+	report.Header("driver", "`count(x)`, ns a row", "`topk(x, 100)`", "over `count`",
+		"in CPU time", "exact query over `topk`")
 	report.Row("%s | %.1f | %.1f | %.2f | %.2f | %.1f", title, t[0].Per(rows), t[1].Per(rows),
 		t[1].Over(t[0]), t[1].CPUOver(t[0]), t[2].Over(t[1]))
 }

@@ -46,7 +46,8 @@ func TestShortcutsChangeNoState(t *testing.T) {
 			}
 			for _, key := range keys[:min(len(keys), 1+random.IntN(2500))] {
 				column.Append(form(key))
-				if v, spelling := keyset.ValueOf(form(key)); v.Kind() != core.KindNull && single.Add(v, spelling, core.Integer(1)) != nil {
+				v, spelling := keyset.ValueOf(form(key))
+				if v.Kind() != core.KindNull && single.Add(v, spelling, core.Integer(1)) != nil {
 					t.Fatal("a row was refused")
 				}
 			}

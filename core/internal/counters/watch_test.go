@@ -38,7 +38,8 @@ func TestAWatchReadsWhatTrimmingLeaves(t *testing.T) {
 			plain.Trim()
 			hitters, items, ok := w.Heavy(nil, &c, isHeavy)
 			if v := randomItem(); w.High(&c, v) != plain.Estimate(v).High || w.MaxError(&c) != plain.MaxError() {
-				t.Fatalf("seed %d, row %d: high %v and error %v, want %v and %v", seed, row, w.High(&c, v), w.MaxError(&c), plain.Estimate(v).High, plain.MaxError())
+				t.Fatalf("seed %d, row %d: high %v and error %v, want %v and %v",
+					seed, row, w.High(&c, v), w.MaxError(&c), plain.Estimate(v).High, plain.MaxError())
 			}
 			got, want := map[core.Item]core.Bounds{}, map[core.Item]core.Bounds{}
 			for _, h := range hitters {
@@ -50,7 +51,8 @@ func TestAWatchReadsWhatTrimmingLeaves(t *testing.T) {
 				}
 			}
 			if ok == isHeavy(plain.Floor()) || !maps.Equal(got, want) {
-				t.Fatalf("seed %d, row %d: got %v, %v; want %v over a floor of %v", seed, row, got, ok, want, plain.Floor())
+				t.Fatalf("seed %d, row %d: got %v, %v; want %v over a floor of %v",
+					seed, row, got, ok, want, plain.Floor())
 			}
 			if ok && items != c.Items() {
 				t.Fatalf("seed %d, row %d: the table was copied", seed, row)

@@ -34,7 +34,8 @@ var (
 	}{
 		{longs, core.KindInt, Sketch{48, 20, 3, []Entry{{core.Int(-1), 5}, {core.Int(7), 1}}}},
 		{texts, core.KindText, Sketch{6, 9, 0, []Entry{{core.Text(""), 4}, {core.Text("aé"), 5}}}},
-		{unhex("04010a0303000000 0000000000000000 0700000000000000 0100000000000000"), core.KindInt, Sketch{6, 7, 1, []Entry{}}},
+		{unhex("04010a0303000000 0000000000000000 0700000000000000 0100000000000000"),
+			core.KindInt, Sketch{6, 7, 1, []Entry{}}},
 		{unhex("01010a0a03050000"), core.KindText, Sketch{Capacity: 768}},
 	}
 )

@@ -25,7 +25,8 @@ const big = 1<<53 + 1
 func Run(t *testing.T, db *sql.DB) {
 	for _, statement := range []string{
 		"CREATE TABLE typed (n BIGINT, r DOUBLE, b LONGBLOB, path TEXT, w BIGINT, seen BIGINT)",
-		"INSERT INTO typed VALUES (9007199254740993, 2.0, x'00ff', '/a/b', 9007199254740993, 100), (-5, 0.25, x'61', '/c', 2, 100)",
+		"INSERT INTO typed VALUES (9007199254740993, 2.0, x'00ff', '/a/b', 9007199254740993, 100), " +
+			"(-5, 0.25, x'61', '/c', 2, 100)",
 		"CREATE TABLE stored_states (state LONGBLOB)",
 	} {
 		_, err := db.Exec(statement)
@@ -74,9 +75,14 @@ func results(t *testing.T, db *sql.DB) {
 		"summary_result(topk_state(n, 2, w))": integers,
 		"topk(NULL, 2)":                       {},
 		"max(NULL)":                           {},
-		"topk(r, 2, r)":                       {{Entry: exact(core.Real(2), core.Float(2))}, {Entry: exact(core.Real(0.25), core.Float(0.25))}},
-		"heavy_hitters(b, 0.5, w)":            {{Entry: exact(core.Blob([]byte{0, 255}), huge)}},
-		"decayed_freq(path, seen, 1, 4, r)":   {{Entry: exact(core.Text("/a/b"), core.Float(2)), Rate: core.Float(0.5)}},
+		"topk(r, 2, r)": {
+			{Entry: exact(core.Real(2), core.Float(2))},
+			{Entry: exact(core.Real(0.25), core.Float(0.25))},
+		},
+		"heavy_hitters(b, 0.5, w)": {{Entry: exact(core.Blob([]byte{0, 255}), huge)}},
+		"decayed_freq(path, seen, 1, 4, r)": {
+			{Entry: exact(core.Text("/a/b"), core.Float(2)), Rate: core.Float(0.5)},
+		},
 
 		"hhh_prefix(path, 0.5, w, 'hierarchy=path')":              {prefixRow("/a/b", 1)},
 		"hhh_prefix2(path, path, 0.5, w, 'hierarchy=path')":       {prefixRow(`["/a/b","/a/b"]`, 2)},
@@ -84,7 +90,8 @@ func results(t *testing.T, db *sql.DB) {
 	} {
 		var got, back core.Result
 		var text sql.NullString
-		check(t, db.QueryRow("SELECT "+call+" FROM typed").Scan(&got), db.QueryRow("SELECT "+call+" FROM typed").Scan(&text))
+		query := "SELECT " + call + " FROM typed"
+		check(t, db.QueryRow(query).Scan(&got), db.QueryRow(query).Scan(&text))
 		equal(t, call, got, want)
 		written, err := json.Marshal(got)
 		check(t, err, json.Unmarshal(written, &back))
@@ -131,7 +138,8 @@ func counts(t *testing.T, db *sql.DB) {
 	}
 	var info, back core.Info
 	check(t, db.QueryRow("SELECT summary_info(topk_state(n, 2, w)) FROM typed").Scan(&info))
-	equal(t, "summary_info", []core.Item{info["kind"], info["total"]}, []core.Item{core.Text("topk"), core.Int(big + 2)})
+	equal(t, "summary_info", []core.Item{info["kind"], info["total"]},
+		[]core.Item{core.Text("topk"), core.Int(big + 2)})
 	text, err := json.Marshal(info)
 	check(t, err, json.Unmarshal(text, &back))
 	equal(t, "summary_info through JSON", back, info)
@@ -170,7 +178,8 @@ func states[S any, P Summary[S]](t *testing.T, db *sql.DB, call string, want P) 
 	_, errInsert := db.Exec("INSERT INTO stored_states VALUES (?), (?), (?)", want, P(nil), P(new(S)))
 	var pointer P
 	var stored int
-	check(t, errDelete, errInsert, db.QueryRow("SELECT summary_merge(state), count(state) FROM stored_states").Scan(&pointer, &stored))
+	errMerge := db.QueryRow("SELECT summary_merge(state), count(state) FROM stored_states").Scan(&pointer, &stored)
+	check(t, errDelete, errInsert, errMerge)
 	SameState(t, "stored and merged", pointer, want)
 	equal(t, "states that are not NULL", stored, 1)
 

@@ -12,7 +12,8 @@ import (
 
 var (
 	notedColumn = regexp.MustCompile(`column "([^"]+)"`)
-	listedNames = regexp.MustCompile(`(no such (?:table|column): .*?); (?:the columns of|the tables are|the only table is|there are no tables).*`)
+	listedNames = regexp.MustCompile(`(no such (?:table|column): .*?); ` +
+		`(?:the columns of|the tables are|the only table is|there are no tables).*`)
 	everyColumn = regexp.MustCompile(`[^(]\*|NATURAL|table_info`)
 )
 

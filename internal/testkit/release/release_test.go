@@ -27,8 +27,10 @@ func TestRelease(t *testing.T) {
 		u := u.with("GOBIN="+bin, "PATH="+bin+":"+os.Getenv("PATH"))
 		u.run(t, bin, local+shown(t, "install.md", "go install"))
 		commit := u.run(t, u.repository, "git rev-parse HEAD")[:12]
-		u.expect(t, bin, "freqsql --version; freqsql-mysql --version", `\A(freqsql(-mysql)? version v0\.0\.0-\d+-`+commit+` .*\n){2}\z`)
-		u.expect(t, bin, `freqsql query 'SELECT topk(url, 1) FROM requests' "$REPOSITORY/testdata/requests.csv"`, topURL)
+		u.expect(t, bin, "freqsql --version; freqsql-mysql --version",
+			`\A(freqsql(-mysql)? version v0\.0\.0-\d+-`+commit+` .*\n){2}\z`)
+		u.expect(t, bin, `freqsql query 'SELECT topk(url, 1) FROM requests' "$REPOSITORY/testdata/requests.csv"`,
+			topURL)
 		servesSample(t, filepath.Join(bin, "freqsql-mysql"), u.repository)
 	})
 
@@ -41,8 +43,10 @@ func TestRelease(t *testing.T) {
 
 	t.Run("go get beam", func(t *testing.T) {
 		dir := t.TempDir()
-		must(t, os.WriteFile(filepath.Join(dir, "main.go"), []byte(shown(t, "functions/beam.md", "package main")), 0o644))
-		u.run(t, dir, local+"go mod init example.org/user\n"+shown(t, "functions/beam.md", "go get")+"go get .\ngo build -ldflags=-s")
+		program := shown(t, "functions/beam.md", "package main")
+		must(t, os.WriteFile(filepath.Join(dir, "main.go"), []byte(program), 0o644))
+		goGet := shown(t, "functions/beam.md", "go get")
+		u.run(t, dir, local+"go mod init example.org/user\n"+goGet+"go get .\ngo build -ldflags=-s")
 		u.expect(t, dir, `cut -d, -f3 "$REPOSITORY/testdata/requests.csv" >urls.txt
 			"$CHECKOUT/.ci/loopback-only" ./user --input urls.txt --output top.json >&2
 			cat top.json`, `\A\[\{"item":"`+topURL)
@@ -56,10 +60,14 @@ func TestRelease(t *testing.T) {
 			dir := t.TempDir()
 			// make test-drivers builds without cgo too, so its SQLite is in the build cache.
 			u := u.with("CGO_ENABLED=0", "DRIVER="+driver.name)
-			u.run(t, dir, local+"go mod init example.org/user\n"+shown(t, "install.md", "go get "+module+"/sqlite/"+driver.name))
-			u.run(t, dir, `sed "s/ncruces/$DRIVER/" "$CHECKOUT/internal/testkit/release/testdata/driver/main.go" >main.go && go build -ldflags=-s`)
+			u.run(t, dir,
+				local+"go mod init example.org/user\n"+shown(t, "install.md", "go get "+module+"/sqlite/"+driver.name))
+			u.run(t, dir,
+				`sed "s/ncruces/$DRIVER/" "$CHECKOUT/internal/testkit/release/testdata/driver/main.go" >main.go && `+
+					`go build -ldflags=-s`)
 			u.expect(t, dir, "./user "+driver.sqlName, `\Aa 2\n\z`)
-			u.expect(t, dir, `go version -m user | cut -f3 | grep -E '(/sqlite|/go-sqlite3)$'`, `\A`+regexp.QuoteMeta(driver.module)+`\n\z`)
+			u.expect(t, dir, `go version -m user | cut -f3 | grep -E '(/sqlite|/go-sqlite3)$'`,
+				`\A`+regexp.QuoteMeta(driver.module)+`\n\z`)
 		})
 	}
 
@@ -72,8 +80,10 @@ func TestRelease(t *testing.T) {
 		root := strings.TrimSpace(bare.run(t, dir, "cd freqsql-v9.8.7-*/ && pwd"))
 		bare = bare.with("PATH=" + root + "/bin:/usr/bin:/bin")
 		bare.run(t, root, "test -s LICENSE -a -s README.md -a -s docs/install.md -a -s sql/queries/hourly_rollup.sql")
-		bare.expect(t, root, "freqsql --version; freqsql-mysql --version", `\A(freqsql(-mysql)? version v9\.8\.7 .*\n){2}\z`)
-		if libraries := bare.run(t, root, "ldd bin/* || true"); regexp.MustCompile(`lib(icu|stdc|sqlite)`).MatchString(libraries) {
+		bare.expect(t, root, "freqsql --version; freqsql-mysql --version",
+			`\A(freqsql(-mysql)? version v9\.8\.7 .*\n){2}\z`)
+		libraries := bare.run(t, root, "ldd bin/* || true")
+		if regexp.MustCompile(`lib(icu|stdc|sqlite)`).MatchString(libraries) {
 			t.Errorf("the archive needs more than the C library:\n%s", libraries)
 		}
 		servesSample(t, root+"/bin/freqsql-mysql", root)
@@ -134,8 +144,10 @@ func completesInShells(t *testing.T, u user, dir string) {
 		u.expect(t, dir, `fish -c '$PROGRAM completion fish | source; complete -C "$LINE"'`, `\A`+want+`\s`)
 		// Outside its line editor zsh cannot list matches, so the function that would is replaced.
 		u.expect(t, dir, `zsh -fc 'autoload -U compinit; compinit -uD; source <($PROGRAM completion zsh)
-			_describe() { print -l -- $completions }; words=(${=LINE}); CURRENT=$#words; $_comps[$PROGRAM]'`, `(?m)^`+want+`\b`)
+			_describe() { print -l -- $completions };
+			words=(${=LINE}); CURRENT=$#words; $_comps[$PROGRAM]'`, `(?m)^`+want+`\b`)
 		u.expect(t, dir, "$PROGRAM completion powershell", "Register-ArgumentCompleter")
 	}
-	u.expect(t, dir, `fish -c 'freqsql-mysql completion fish | source; complete -C "freqsql-mysql testdata/r"'`, `requests\.csv`)
+	u.expect(t, dir, `fish -c 'freqsql-mysql completion fish | source; complete -C "freqsql-mysql testdata/r"'`,
+		`requests\.csv`)
 }

@@ -44,12 +44,16 @@ func newUser(t *testing.T) user {
 // go.mod files point into. It leaves the tags behind, so each version is named by its own hash.
 // A checkout without that history can only be pinned to itself.
 const copyCheckout = `
-commit() { git add -A && git -c user.name=test -c user.email=test@example.org commit -q --allow-empty -m "Test $REPOSITORY"; }
+commit() {
+	git add -A && git -c user.name=test -c user.email=test@example.org commit -q --allow-empty -m "Test $REPOSITORY"
+}
 pinned() { sed -n 's/.*freqsql v0.0.0-[0-9]*-//p' "$1/go.mod"; }
 git init -q -b main "$REPOSITORY"
 cd "$REPOSITORY"
-tar -C "$CHECKOUT" --exclude=./.git --exclude=./bin --exclude=./dist --exclude=node_modules -cf - . | tar --no-same-owner -xf -
-if [[ $(git -C "$CHECKOUT" rev-parse --is-shallow-repository) == false ]] && git -C "$CHECKOUT" merge-base --is-ancestor "$(pinned beam)" HEAD; then
+tar -C "$CHECKOUT" --exclude=./.git --exclude=./bin --exclude=./dist --exclude=node_modules -cf - . |
+	tar --no-same-owner -xf -
+if [[ $(git -C "$CHECKOUT" rev-parse --is-shallow-repository) == false ]] &&
+	git -C "$CHECKOUT" merge-base --is-ancestor "$(pinned beam)" HEAD; then
 	git fetch -q --no-tags "$CHECKOUT" HEAD
 	git reset -q FETCH_HEAD
 else

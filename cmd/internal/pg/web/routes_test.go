@@ -19,8 +19,10 @@ func TestEveryRouteDirectlyThroughAPoolerAndOnAReplica(t *testing.T) {
 	db.Exec("CREATE TABLE sales (product text, land text, ip inet, units int8, at timestamptz); " +
 		"ALTER TABLE sales REPLICA IDENTITY FULL")
 	db.Exec(fmt.Sprintf(`INSERT INTO sales VALUES
-		('tea', 'DE', '10.0.0.1', 9007199254740993, '%[1]s'), ('tea', 'DE', '10.0.0.1', 1, '%[1]s'), ('tea', 'DE', '10.0.0.1', 1, '%[2]s'),
-		('jam', 'DE', '10.0.0.2', 1, '%[2]s'), ('jam', 'DE', '10.0.0.3', 1, '%[2]s'), ('tea', 'DE', '10.0.0.4', 1, '%[3]s'),
+		('tea', 'DE', '10.0.0.1', 9007199254740993, '%[1]s'), ('tea', 'DE', '10.0.0.1', 1, '%[1]s'),
+		('tea', 'DE', '10.0.0.1', 1, '%[2]s'),
+		('jam', 'DE', '10.0.0.2', 1, '%[2]s'), ('jam', 'DE', '10.0.0.3', 1, '%[2]s'),
+		('tea', 'DE', '10.0.0.4', 1, '%[3]s'),
 		(e'<b>\n', '', NULL, 1, '%[1]s'), ('oil', NULL, NULL, 1, '%[1]s')`, hour(0), hour(2), hour(3)))
 	add(t, db,
 		pgsink.Definition{Name: "lands", Table: "sales", Call: "topk(product, 5)", GroupBy: "land"},
@@ -48,10 +50,13 @@ func TestEveryRouteDirectlyThroughAPoolerAndOnAReplica(t *testing.T) {
 		{"status", 200, `{"connected":true,"error":null,"database":"` + db.Name +
 			`","read_at":"2…"sink":{"running":true`},
 		{"status", 200,
-			`"name":"any"…"kind":"estimates"…"name":"hourly"…"time_column":"at","bucket_seconds":3600,"keep_seconds":3600000,"kind":"ranking","state":"live","incomplete":false…"kind":"prefixes"`},
+			`"name":"any"…"kind":"estimates"…"name":"hourly"…"time_column":"at",` +
+				`"bucket_seconds":3600,"keep_seconds":3600000,"kind":"ranking","state":"live","incomplete":false…` +
+				`"kind":"prefixes"`},
 		{"results?summary=lands&group=DE", 200,
 			`{"summary":"lands","group":"DE","groups":[null,"","DE","FR"],"state":"live","incomplete":false,"rows":[` +
-				`{"item":"tea","pos":1,"count":4,"low":4,"high":4,"certain":true,"residual":null,"rate":null},{"item":"jam","pos":2,"count":2,…}]}`},
+				`{"item":"tea","pos":1,"count":4,"low":4,"high":4,"certain":true,"residual":null,"rate":null},` +
+				`{"item":"jam","pos":2,"count":2,…}]}`},
 		{"results?summary=lands", 200, `"group":null…"rows":[{"item":"oil"`},
 		{"results?summary=lands&group=", 200, `"group":""…"rows":[{"item":"\u003cb\u003e\n"`},
 		{"results?summary=lands&group=XX", 200, `"rows":[]`},
@@ -74,7 +79,8 @@ func TestEveryRouteDirectlyThroughAPoolerAndOnAReplica(t *testing.T) {
 		{"history?" + hourly + "&from=0002-01-01&to=9999-01-01", 200, `"step_seconds":21600`},
 		{"history?summary=hourly&group=XX", 200, `"times":[],"series":[]`},
 		{"span?" + hourly + "&from=" + hour(2) + "&to=" + hour(4), 200,
-			`"item":"jam"…"previous":null},{"item":"tea","pos":2,"count":2,…"previous":{"pos":1,"count":2,"low":2,"high":2}}],` +
+			`"item":"jam"…"previous":null},{"item":"tea","pos":2,"count":2,…` +
+				`"previous":{"pos":1,"count":2,"low":2,"high":2}}],` +
 				fmt.Sprintf(`"previous_from":%q,"previous_to":%q,"previous_kept":true}`, hour(0), hour(2))},
 		{"span?" + hourly + "&from=" + hour(-600) + "&to=" + hour(4), 200, `"previous_kept":false`},
 		{"span?" + hourly + "&from=0002-01-01&to=9999-01-01", 200, `"count":4…"previous_from":null`},

@@ -20,7 +20,8 @@ func main() {
 	}
 	var item string
 	var count int
-	row := db.QueryRow(`SELECT item, count FROM summary_rows((SELECT topk(column1, 1) FROM (VALUES ('a'), ('b'), ('a'))))`)
+	query := `SELECT item, count FROM summary_rows((SELECT topk(column1, 1) FROM (VALUES ('a'), ('b'), ('a'))))`
+	row := db.QueryRow(query)
 	if err := row.Scan(&item, &count); err != nil {
 		log.Fatal(err)
 	}
