@@ -54,6 +54,10 @@ func TestDDLDiscardsHistoryOnlyIfItemsMeanSomethingElse(t *testing.T) {
 			asTheFirstSchemaHadIt, "ALTER TABLE t ALTER x TYPE varchar(9)",
 		}, kept},
 		"an earlier column rewritten": {wideTable, []string{"ALTER TABLE t ALTER id TYPE bigint"}, kept},
+		"an earlier column rewritten, and altered": {
+			wideTable, []string{"ALTER TABLE t ALTER w TYPE bigint", "ALTER TABLE t ALTER w SET DEFAULT 2"}, kept},
+		"an earlier column rewritten, and dropped": {
+			wideTable, []string{"ALTER TABLE t ALTER w TYPE bigint", "ALTER TABLE t DROP w"}, kept},
 		"a later column rewritten": {wideTable, []string{
 			"ALTER TABLE t ALTER y TYPE bigint, ALTER x TYPE text",
 		}, kept},

@@ -15,7 +15,7 @@ func (p *Plan) explainsRewrite(name string, earlier, current Shape) bool {
 	xid := current.Columns[name].Version
 	wasTouched := earlier.Columns[name].Version != xid
 	mayBeRewritten := wasTouched && earlier.Files != current.Files
-	if !mayBeRewritten || p.onlyFilters(name) || p.Relation.wasOnlyStamped(name) {
+	if !mayBeRewritten || p.onlyFilters(name) || p.Relation.Columns[name].SharesStamp {
 		return false
 	}
 	used := p.columnsUsed()
@@ -24,7 +24,7 @@ func (p *Plan) explainsRewrite(name string, earlier, current Shape) bool {
 			continue
 		}
 		hasNewType := earlier.Types != nil && earlier.Types[other] != current.Types[other]
-		if hasNewType || !p.Relation.wasOnlyStamped(other) {
+		if hasNewType || !c.SharesStamp {
 			return false
 		}
 	}
@@ -39,18 +39,6 @@ func (p *Plan) mayBeRewritten(name string, earlier, current Shape) bool {
 	lacksDefinition := was.Version != "" && was.Definition == ""
 	hasSameType := earlier.Facts[columnFact(name)] == current.Facts[columnFact(name)]
 	return lacksDefinition && hasSameType && p.explainsRewrite(name, earlier, current)
-}
-
-// wasOnlyStamped reports whether ALTER TYPE of an earlier column is enough to explain why a column was touched.
-func (t table) wasOnlyStamped(name string) bool {
-	c := t.Columns[name]
-	for _, other := range t.Columns {
-		hasSameStamp := c.Stamp != "" && other.Stamp == c.Stamp
-		if hasSameStamp && other.Version == c.Version && other.Number < c.Number {
-			return true
-		}
-	}
-	return false
 }
 
 // onlyFilters reports whether nothing but the filter reads a column.

@@ -52,12 +52,13 @@ type column struct {
 	Version      string // the transaction that last altered it
 	TypeModifier int
 	Definition   string // a hash of what statements can set on it
-	// Stamp is empty before Postgres 15.20. From then on, ALTER TYPE gives a new one to the column and to all after it.
-	Stamp     string
-	NotNull   bool
-	Generated bool
-	Loose     bool // its collation finds different bytes equal
-	Labels    map[string]string
+	// From Postgres 15.20, ALTER TYPE gives one new stamp to a column and to all after it. SharesStamp says that
+	// an earlier column has this one's, so that it may have been touched for that reason alone.
+	SharesStamp bool
+	NotNull     bool
+	Generated   bool
+	Loose       bool // its collation finds different bytes equal
+	Labels      map[string]string
 }
 
 // Reads reports whether values that were written as a type can be counted as the column's.

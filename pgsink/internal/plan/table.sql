@@ -62,7 +62,10 @@ SELECT json_build_object(
                 ARRAY(SELECT o FROM unnest(attoptions) o WHERE o LIKE 'n_distinct%' ORDER BY o),
                 (SELECT regexp_replace(adbin::text, ':location -?\d+', '', 'g')
                     FROM pg_attrdef WHERE (adrelid, adnum) = (attrelid, a.attnum)))::text),
-            'Stamp', (SELECT o FROM unnest(attoptions) o WHERE o LIKE 'pg_attver=%'),
+            'SharesStamp', EXISTS ( -- also with a column that has been dropped
+                SELECT FROM unnest(attoptions) stamp, pg_attribute earlier
+                WHERE stamp LIKE 'pg_attver=%' AND earlier.attrelid = a.attrelid
+                  AND earlier.attnum BETWEEN 1 AND a.attnum - 1 AND stamp = ANY (earlier.attoptions)),
             'TypeModifier', atttypmod,
             'BaseOID', t.oid::int8,
             'NotNull', attnotnull,
