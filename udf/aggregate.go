@@ -307,6 +307,15 @@ func (a *Accumulator) InvalidRows() int64 {
 	return 0
 }
 
+// MemoryBytes returns about the most memory that the accumulator needs for the rows so far.
+// A host that keeps one for each of many groups can hold them to a budget with it.
+func (a *Accumulator) MemoryBytes() int64 {
+	if a.summary == nil {
+		return 0
+	}
+	return a.summary.MemoryBytes()
+}
+
 // Reset readies the accumulator for another group. It keeps the memory of a small summary.
 func (a *Accumulator) Reset() {
 	const mostRowsKept = 256

@@ -26,6 +26,7 @@ type summary interface {
 	canSubtract() bool
 
 	Rows() int64
+	MemoryBytes() int64
 	Reset()
 	AppendBinary(dst []byte) ([]byte, error)
 }

@@ -22,7 +22,8 @@ func (t *table) bytes() int64 {
 	return int64(8*wide+4*len(t.compact.narrow)) + t.inherited.bytes()
 }
 
-func (s *Summary) bytes() (sum int64) {
+// MemoryBytes returns what the summary counts against [core.MaxSummaryBytes].
+func (s *Summary) MemoryBytes() (sum int64) {
 	for i := range s.shards {
 		sh := &s.shards[i]
 		sum += sh.table.bytes() + int64(16*cap(sh.list.entries)+4*len(sh.list.slots)+8*cap(sh.priors))
@@ -37,7 +38,7 @@ func checkMemory(c *Config, shards int, summaries ...*Summary) error {
 	}
 	var sum int64
 	for _, s := range summaries {
-		sum += s.bytes()
+		sum += s.MemoryBytes()
 	}
 	if sum <= core.MaxSummaryBytes {
 		return nil

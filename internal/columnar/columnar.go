@@ -1,4 +1,4 @@
-// Package columnar slices and copies the rows of a [core.Column].
+// Package columnar slices, copies and compares the rows of a [core.Column].
 //
 // A batch has a column for each argument of a call, and those of the constants are empty.
 // So every function here that picks rows leaves an empty column empty.
@@ -32,27 +32,44 @@ func SliceBatch(into, batch []core.Column, from, to int) []core.Column {
 	return into
 }
 
-// Append copies every row of one column to the end of another. It copies all of from.Bytes,
-// so for a small slice of a large column [core.Column.AppendRow] takes less memory.
+// Append copies every row of one column to the end of another. It leaves out
+// bytes that no row has, as in a small part of a larger column.
 func Append(to, from *core.Column) {
 	first := to.Len()
+	isSparse := len(from.Bytes) > 0 && usedBytes(from) < len(from.Bytes)*3/4
 	shift := uint64(len(to.Bytes)) << 32
 	to.Kinds = append(to.Kinds, from.Kinds...)
 	to.Words = append(to.Words, from.Words...)
-	to.Bytes = append(to.Bytes, from.Bytes...)
 	if len(to.Spellings) > 0 || len(from.Spellings) > 0 {
 		to.Spellings = append(to.Spellings, make([]core.Item, to.Len()-len(to.Spellings))...)
 		copy(to.Spellings[first:], from.Spellings)
 	}
+	words := to.Words[first:]
+	if isSparse {
+		to.Bytes = appendUsedBytes(to.Bytes, from, words)
+		return
+	}
+	to.Bytes = append(to.Bytes, from.Bytes...)
 	if shift == 0 {
 		return
 	}
-	words := to.Words[first:]
 	for row, kind := range from.Kinds {
 		if kind >= core.KindDecimal {
 			words[row] += shift
 		}
 	}
+}
+
+// appendUsedBytes appends the bytes of each row, and points its word to them.
+func appendUsedBytes(bytes []byte, from *core.Column, words []uint64) []byte {
+	for row, kind := range from.Kinds {
+		if kind >= core.KindDecimal {
+			word := words[row]
+			words[row] = uint64(len(bytes))<<32 | uint64(uint32(word))
+			bytes = append(bytes, from.Bytes[word>>32:][:uint32(word)]...)
+		}
+	}
+	return bytes
 }
 
 // Keep drops, in place, all but the given rows, which must be in ascending order. Their bytes do not move.
@@ -71,4 +88,33 @@ func Keep(c *core.Column, rows []int) {
 		}
 		c.Spellings = c.Spellings[:len(rows)]
 	}
+}
+
+// Gather sets a column to some rows of another, which has no spellings. It then shares the other's bytes.
+func Gather(to, from *core.Column, rows []int32) {
+	Resize(to, len(rows))
+	kinds, words := to.Kinds[:len(rows)], to.Words[:len(rows)]
+	for i, row := range rows {
+		kinds[i], words[i] = from.Kinds[row], from.Words[row]
+	}
+	to.Bytes = from.Bytes
+}
+
+// Resize gives a column so many rows, for the caller to set their kinds and words.
+func Resize(c *core.Column, rows int) {
+	c.Kinds = slices.Grow(c.Kinds[:0], rows)[:rows]
+	c.Words = slices.Grow(c.Words[:0], rows)[:rows]
+}
+
+// MemoryBytes returns what a column without spellings holds on to.
+func MemoryBytes(c *core.Column) int { return cap(c.Kinds) + 8*cap(c.Words) + cap(c.Bytes) }
+
+// usedBytes returns the length of all the rows' bytes together.
+func usedBytes(c *core.Column) (used int) {
+	for row, word := range c.Words[:c.Len()] {
+		if c.Kinds[row] >= core.KindDecimal {
+			used += int(uint32(word))
+		}
+	}
+	return used
 }

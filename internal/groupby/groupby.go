@@ -20,34 +20,39 @@ import (
 	"slices"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
 )
 
 // A Table gives each group its rows, in runs. G is what the caller keeps for a group, usually a pointer.
 // After an error the table is of no more use.
 type Table[G any] struct {
-	index   Index
-	sorter  Sorter
-	groups  []G     // by number
-	numbers []int32 // of the rows of the last batch
+	index  Index
+	sorter Sorter
+	groups []G // by number
+	// These are of the rows of the last batch.
+	hashes  []uint32
+	numbers []int32
 }
 
 // Add buffers a batch, with a key for each row. It calls start for each key that is new, with the first row that
 // has it. Once the buffer is full it calls [Table.Flush]. It keeps no reference to the columns.
-// The keys are as for [Index.Find].
+// The keys must have passed [keyset.CheckColumn].
 func (t *Table[G]) Add(
 	keys *core.Column, batch []core.Column,
 	start func(key core.Item, row int) (G, error), feed func(group G, run []core.Column) error,
 ) error {
-	t.numbers = withLength(t.numbers, keys.Len())
-	err := t.index.Find(keys, t.numbers, func(key core.Item, row int) error {
-		group, err := start(key, row)
-		if err == nil {
-			t.groups = append(t.groups, group)
+	t.hashes = Hash(t.hashes, keys)
+	t.numbers = t.index.Find(t.numbers, keys, t.hashes)
+	for row := 0; len(t.groups) < t.index.Len(); row++ {
+		if int(t.numbers[row]) < len(t.groups) {
+			continue
 		}
-		return err
-	})
-	if err != nil {
-		return err
+		key, _ := keyset.ValueAt(keys, row) // makes 1.0 into 1
+		group, err := start(key.Item(), row)
+		if err != nil {
+			return err
+		}
+		t.groups = append(t.groups, group)
 	}
 	t.sorter.Add(t.numbers, batch)
 	if !t.sorter.IsFull() {

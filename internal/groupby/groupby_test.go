@@ -58,7 +58,7 @@ func randomKey(random *rand.Rand, distinct int) (item, key core.Item) {
 }
 
 func TestTableAgreesWithAMapOfLists(t *testing.T) {
-	for _, distinct := range []int{1, 30, 4 << cacheBits} {
+	for _, distinct := range []int{1, 30, 16 << 10} {
 		random := rand.New(rand.NewPCG(1, uint64(distinct)))
 		var table Table[*testGroup]
 		var order []core.Item

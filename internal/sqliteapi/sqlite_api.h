@@ -55,20 +55,8 @@ typedef void fq_result_callback(sqlite3_context *);
 	X(204, sqlite3_value *, value_dup, (const sqlite3_value *)) \
 	X(205, void, value_free, (sqlite3_value *)) \
 	X(209, void, result_subtype, (sqlite3_context *, unsigned)) \
-	X(220, void, result_pointer, (sqlite3_context *, void *, const char *, fq_destructor *)) \
-	X(221, void *, value_pointer, (sqlite3_value *, const char *)) \
 	X(239, int, create_window_function, (sqlite3 *, const char *, int, int, void *, \
 		fq_row_callback *, fq_result_callback *, fq_result_callback *, fq_row_callback *, fq_destructor *))
-
-// A virtual table can hand an aggregate many rows at once, as a pointer of this type in place of
-// each argument. It has the layout of core.Column. SQL cannot forge a pointer.
-#define FQ_BATCH_TYPE "freqsql_batch"
-typedef struct {
-	const uint8_t *kinds;
-	const uint64_t *words;
-	const char *bytes;
-	long long rows, byte_count;
-} fq_batch;
 
 typedef void (*fq_routine)(void);
 

@@ -34,6 +34,12 @@ type pass struct {
 
 // next returns the next batch, which is good until the next call, or io.EOF.
 func (p *pass) next(ctx context.Context) (*queuedBatch, error) {
+	p.pipeline.release()
+	return p.another(ctx)
+}
+
+// another is next, but leaves the earlier batches good too.
+func (p *pass) another(ctx context.Context) (*queuedBatch, error) {
 	if p.end != nil {
 		return nil, p.end
 	}

@@ -26,7 +26,7 @@ type pipeline struct {
 	streams  []*stream // from the one that the reader is at
 	bytes    int       // of the batches that are ready
 	spares   []*queuedBatch
-	current  *queuedBatch // which the reader holds
+	held     []*queuedBatch // by the reader
 	isClosed bool
 }
 
@@ -38,14 +38,16 @@ func startPipeline(sources []*file, chosen *selection) *pipeline {
 	}
 	workers := min(runtime.GOMAXPROCS(0), runtime.NumCPU(), maxWorkers)
 	for range workers {
-		go p.work()
+		go p.work(chosen.stage)
 	}
 	return p
 }
 
 // work cuts a block in its turn, and then parses it while other workers have theirs.
-func (p *pipeline) work() {
+func (p *pipeline) work(stage *stage) {
 	w := new(cell.Workspace)
+	staged := stage.newWorker()
+	defer staged.close()
 	for {
 		s, b := p.startTurn()
 		if s == nil {
@@ -63,6 +65,7 @@ func (p *pipeline) work() {
 				format.Parse(w, next, &b.Batch)
 			}
 			s.finish(b)
+			staged.process(b)
 		}
 		p.deliver(s, b)
 	}
@@ -127,7 +130,7 @@ func (p *pipeline) endTurn(s *stream, isEnded bool) {
 }
 
 func (p *pipeline) deliver(s *stream, b *queuedBatch) {
-	b.bytes = b.Size()
+	b.bytes = b.size()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	b.isReady = true
@@ -139,14 +142,13 @@ func (p *pipeline) deliver(s *stream, b *queuedBatch) {
 	}
 }
 
-// next returns the next batch, which is good until the next call, or io.EOF.
+// next returns the next batch, which is good until the next call of release, or io.EOF.
 func (p *pipeline) next(ctx context.Context) (*queuedBatch, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.releaseCurrent()
 	if len(p.streams) == 0 {
 		return nil, io.EOF
 	}
@@ -154,28 +156,31 @@ func (p *pipeline) next(ctx context.Context) (*queuedBatch, error) {
 	if err := p.awaitBatch(ctx, s); err != nil {
 		return nil, err
 	}
-	p.current = s.queue[0]
+	b := s.queue[0]
+	p.held = append(p.held, b)
 	s.queue = s.queue[1:]
-	if p.current.isLast {
+	if b.isLast {
 		p.streams = p.streams[1:]
 	}
 	// Waking the workers for several blocks at once costs less than for each.
 	if len(s.queue) <= maxQueuedBatches/2 {
 		p.hasWork.Broadcast()
 	}
-	return p.current, nil
+	return b, nil
 }
 
-func (p *pipeline) releaseCurrent() {
-	b := p.current
-	if b == nil {
-		return
+// release takes back the batches that the reader holds.
+func (p *pipeline) release() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, b := range p.held {
+		p.bytes -= b.bytes
+		if b.bytes < maxQueuedBytes/4 { // one that held a huge row is not worth its memory
+			p.spares = append(p.spares, b)
+		}
 	}
-	p.current = nil
-	p.bytes -= b.bytes
-	if b.bytes < maxQueuedBytes/4 { // one that held a huge row is not worth its memory
-		p.spares = append(p.spares, b)
-	}
+	clear(p.held)
+	p.held = p.held[:0]
 }
 
 // awaitBatch gives up on cancellation, since a worker may be waiting for a pipe that stays silent.

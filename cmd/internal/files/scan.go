@@ -18,7 +18,9 @@ type Scan struct {
 
 // Scan starts to read the columns that are in use and for which isRead is true, as Columns now has them.
 // Until the table is settled its types are a guess, and the first scan also does the work of settling it.
-func (t *Table) Scan(isRead func(column int) bool) *Scan {
+func (t *Table) Scan(isRead func(column int) bool) *Scan { return t.startScan(isRead, nil) }
+
+func (t *Table) startScan(isRead func(column int) bool, stage *stage) *Scan {
 	s := &Scan{surveys: t.survey == nil && !t.IsSettled(), columns: make([]core.Column, len(t.shown))}
 	var slots []slot
 	if s.surveys {
@@ -36,7 +38,10 @@ func (t *Table) Scan(isRead func(column int) bool) *Scan {
 		}
 		s.slots = append(s.slots, at)
 	}
-	s.pass = t.startPass(slots, false)
+	if stage != nil {
+		stage.slots = s.slots
+	}
+	s.pass = t.startPass(slots, stage, false)
 	if s.surveys {
 		t.survey = s.pass
 	}
@@ -60,11 +65,7 @@ func (s *Scan) Next(ctx context.Context) (columns []core.Column, rows int, err e
 		if len(b.Lines) == 0 {
 			continue
 		}
-		for column, slot := range s.slots {
-			if slot != cell.NoPosition {
-				s.columns[column] = b.Columns[slot].Values
-			}
-		}
+		b.takeColumns(s.columns, s.slots)
 		return s.columns, len(b.Lines), nil
 	}
 }
@@ -73,5 +74,14 @@ func (s *Scan) Next(ctx context.Context) (columns []core.Column, rows int, err e
 func (s *Scan) Close() {
 	if !s.surveys {
 		s.pass.close()
+	}
+}
+
+// takeColumns sets the columns that are read, given the slot of each.
+func (b *queuedBatch) takeColumns(columns []core.Column, slots []int) {
+	for column, slot := range slots {
+		if slot != cell.NoPosition {
+			columns[column] = b.Columns[slot].Values
+		}
 	}
 }

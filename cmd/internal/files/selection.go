@@ -39,6 +39,7 @@ var errChanged = errors.New("the file changed while it was being read")
 // A selection is what one scan takes from each row. It does not change, so all workers may read it.
 type selection struct {
 	slots []slot
+	stage *stage // nil if there is none
 	// request is what every source is asked, before its own part is filled in.
 	request     cell.Request
 	logFormat   string // as in a Table
@@ -61,6 +62,7 @@ type queuedBatch struct {
 	cell.Batch
 	outlines      []infer.Outline // by slot
 	misfit        error           // the first cell that is not of its column's type
+	product       Product         // of the stage, if there is one
 	isEmptySource bool            // a blank file among others, which has neither rows nor columns
 
 	isReady bool
@@ -69,8 +71,15 @@ type queuedBatch struct {
 }
 
 func (b *queuedBatch) reuseFor(s *input.Source, slots int) {
-	*b = queuedBatch{Batch: b.Batch, outlines: slices.Grow(b.outlines[:0], slots)[:slots]}
+	*b = queuedBatch{Batch: b.Batch, product: b.product, outlines: slices.Grow(b.outlines[:0], slots)[:slots]}
 	b.Reset(s, slots)
+}
+
+func (b *queuedBatch) size() int {
+	if b.product == nil {
+		return b.Size()
+	}
+	return b.Size() + b.product.MemoryBytes()
 }
 
 // finish does the per-column work on the worker, so that the single reader of the batches need not.

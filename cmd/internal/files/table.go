@@ -52,7 +52,7 @@ func (t *Table) guess(ctx context.Context) error {
 		for _, f := range t.fields {
 			slots = append(slots, f.slot(true, false))
 		}
-		p := t.startPass(slots, true)
+		p := t.startPass(slots, nil, true)
 		b, err := p.next(ctx)
 		if err != nil {
 			return err
@@ -93,7 +93,7 @@ func (t *Table) dropFirstSource() {
 func (t *Table) Settle(ctx context.Context) error {
 	for !t.IsSettled() {
 		if t.survey == nil {
-			t.survey = t.startPass(t.surveySlots(), false)
+			t.survey = t.startPass(t.surveySlots(), nil, false)
 		}
 		if err := t.survey.drain(ctx); err != nil {
 			return err
@@ -242,9 +242,9 @@ func (t *Table) close() {
 	}
 }
 
-func (t *Table) startPass(slots []slot, firstBlockOnly bool) *pass {
+func (t *Table) startPass(slots []slot, stage *stage, firstBlockOnly bool) *pass {
 	chosen := &selection{
-		slots: slots, logFormat: t.logFormat, allowsEmpty: len(t.sources) > 1,
+		slots: slots, stage: stage, logFormat: t.logFormat, allowsEmpty: len(t.sources) > 1,
 		request: cell.Request{
 			Options: &t.options.Options, Meter: t.meter, SlotOfKey: make(map[string]int, len(t.byKey)),
 			BlockBytes: t.blockBytes(len(slots)), FirstBlockOnly: firstBlockOnly,

@@ -10,6 +10,7 @@ import (
 	"github.com/mattn/go-sqlite3"
 
 	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
+	"github.com/freqsql/freqsql/cmd/internal/query/rewrite"
 	"github.com/freqsql/freqsql/cmd/internal/query/strictquotes"
 	"github.com/freqsql/freqsql/cmd/internal/query/textfunc"
 	"github.com/freqsql/freqsql/core"
@@ -20,7 +21,8 @@ import (
 // A database is one SQLite connection with the summary functions. It is used below database/sql,
 // which gives no way to read the stored value of a DATE or BOOLEAN column.
 type database struct {
-	conn *sqlite3.SQLiteConn
+	conn           *sqlite3.SQLiteConn
+	knownFunctions map[string]rewrite.Function // nil until they are needed
 }
 
 // openDatabase opens the existing database at path or, if path is empty, a temporary one on disk.

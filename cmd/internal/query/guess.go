@@ -11,11 +11,13 @@ import (
 
 	"github.com/freqsql/freqsql/cmd/internal/files"
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
+	"github.com/freqsql/freqsql/cmd/internal/query/executor"
 )
 
 // tryOnGuess runs the first statement on the guessed types, if it scans files, so that one pass both
 // checks and counts them. If it returns false and no error, the statement has had no effect.
 func (s *script) tryOnGuess(ctx context.Context) (isDone bool, err error) {
+	defer s.dropGroups()
 	p, err := s.planOnGuess(ctx)
 	if p == nil {
 		return false, err
@@ -23,7 +25,8 @@ func (s *script) tryOnGuess(ctx context.Context) (isDone bool, err error) {
 	first := s.statements[0]
 	mayRunAgain := true
 	for _, t := range s.tables {
-		if s.isOnlyScan(p, t) {
+		mayPassBudget := func(b *batchedSelect) bool { return b.Job.MayPassBudget() }
+		if s.isOnlyScan(p, t) && !slices.ContainsFunc(s.batchesOf(p, t), mayPassBudget) {
 			t.files.ReadOnce()
 		}
 		mayRunAgain = mayRunAgain && t.files.CanBeReadAgain()
@@ -35,7 +38,7 @@ func (s *script) tryOnGuess(ctx context.Context) (isDone bool, err error) {
 	}
 	s.output.hold(mayRunAgain)
 	guesses := s.guesses()
-	notes, failure := s.execute(ctx, first, p)
+	notes, failure := s.execute(ctx, 0, p)
 	if s.output.err != nil {
 		return false, s.output.err
 	}
@@ -44,6 +47,10 @@ func (s *script) tryOnGuess(ctx context.Context) (isDone bool, err error) {
 	if !errors.Is(failure, errTooMuchToHold) {
 		isRight, err = s.checkGuesses(ctx, p, guesses, failure == nil)
 	}
+	if !isRight {
+		clear(s.leftToSQLite) // the wrong types may have been the cause
+	}
+	isRight = isRight && !errors.Is(failure, executor.ErrLeftToSQLite)
 	if err == nil && isRight {
 		err = s.files.Report()
 	}
@@ -59,6 +66,7 @@ func (s *script) tryOnGuess(ctx context.Context) (isDone bool, err error) {
 	}
 	failure = cmp.Or(failure, s.output.release())
 	s.printNotes(notes)
+	s.dropGroups()
 	return true, s.statementError(ctx, 0, failure)
 }
 
@@ -77,12 +85,13 @@ func (s *script) planOnGuess(ctx context.Context) (*plan, error) {
 	if err := s.settle(ctx, slices.DeleteFunc(slices.Clone(s.tables), isNamed)); err != nil {
 		return nil, err
 	}
-	p, err := s.arrangeTables(ctx, 0)
+	p, err := s.planStatement(ctx, 0)
 	if err != nil {
+		s.dropGroups()
 		return nil, s.errorIfFinal(ctx, err)
 	}
 	scansUnsettled := slices.ContainsFunc(s.tables, func(t *table) bool {
-		return isUnsettled(t) && len(p.scansOf(t)) > 0
+		return isUnsettled(t) && s.readsOf(p, t) > 0
 	})
 	if !scansUnsettled || slices.ContainsFunc(s.tables, isAmbiguous) {
 		s.forgetScans()
@@ -106,7 +115,7 @@ func (s *script) errorIfFinal(ctx context.Context, err error) error {
 
 // isOnlyScan reports whether the SQL reads a table in one scan, on which later columns have no bearing.
 func (s *script) isOnlyScan(p *plan, t *table) bool {
-	if len(s.statements) > 1 || len(p.scansOf(t)) != 1 {
+	if len(s.statements) > 1 || s.readsOf(p, t) != 1 {
 		return false
 	}
 	// A wrong guess about another table would run the statement again.

@@ -56,7 +56,7 @@ func (s *script) needsHiddenColumns(ctx context.Context, t *table) bool {
 			continue
 		}
 		if st.kind().canBePrepared() {
-			prepared, err := s.db.explain(ctx, st)
+			prepared, err := s.db.explain(ctx, st.text)
 			if err != nil && strings.Contains(err.Error(), "column") {
 				return true
 			}

@@ -27,6 +27,7 @@ func (s step) isLoop() bool {
 
 // A plan is what SQLite would do for a statement. Its names are folded.
 type plan struct {
+	sql     string
 	steps   []step
 	reads   map[string][]string // the columns of each table in the temp schema
 	written []string            // the tables in the temp schema
@@ -34,8 +35,7 @@ type plan struct {
 	shortcuts map[*table]filetable.Shortcuts // which are right for this statement only
 }
 
-// allowShortcuts turns the plan's shortcuts on until withdraw is called. No other SQL may run meanwhile:
-// a scan that gives batches to anything but a summary yields one row of NULLs for each batch.
+// allowShortcuts turns the plan's shortcuts on until withdraw is called. No other SQL may run meanwhile.
 func (p *plan) allowShortcuts() (withdraw func()) {
 	for t, shortcuts := range p.shortcuts {
 		t.virtual.Shortcuts = shortcuts
@@ -47,8 +47,8 @@ func (p *plan) allowShortcuts() (withdraw func()) {
 	}
 }
 
-func (db *database) explain(ctx context.Context, s statement) (*plan, error) {
-	p := &plan{reads: map[string][]string{}}
+func (db *database) explain(ctx context.Context, sql string) (*plan, error) {
+	p := &plan{sql: sql, reads: map[string][]string{}}
 	db.conn.RegisterAuthorizer(func(action int, table, column, schema string) int {
 		table = input.FoldCase(table)
 		switch {
@@ -61,7 +61,7 @@ func (db *database) explain(ctx context.Context, s statement) (*plan, error) {
 		return sqlite3.SQLITE_OK
 	})
 	defer db.conn.RegisterAuthorizer(nil)
-	rows, err := db.query(ctx, "EXPLAIN QUERY PLAN "+s.text)
+	rows, err := db.query(ctx, "EXPLAIN QUERY PLAN "+sql)
 	if err != nil {
 		return nil, withUsage(err)
 	}
@@ -133,7 +133,7 @@ func (p *plan) sortsToGroup(loop step) bool {
 
 // arrangeTables gives each table the form in which a statement can use it, copying those that it must.
 // It leaves no placeholder, and returns the plan for the tables as they then are, with no steps if it scans no files.
-func (s *script) arrangeTables(ctx context.Context, index int) (*plan, error) {
+func (s *script) arrangeTables(ctx context.Context, index int, sql string) (*plan, error) {
 	st, reachable := s.statements[index], s.reachableTables(index)
 	kind := st.kind()
 	if kind == otherKind {
@@ -142,10 +142,10 @@ func (s *script) arrangeTables(ctx context.Context, index int) (*plan, error) {
 		}
 	}
 	if len(reachable) == 0 || kind == otherKind || kind == definingView {
-		return &plan{}, declareAll(ctx, s.named, virtual)
+		return &plan{sql: sql}, declareAll(ctx, s.named, virtual)
 	}
 	for {
-		p, toCopy, err := s.planScans(ctx, st, reachable)
+		p, toCopy, err := s.planScans(ctx, sql, reachable)
 		if err != nil {
 			return nil, err
 		}
@@ -153,7 +153,7 @@ func (s *script) arrangeTables(ctx context.Context, index int) (*plan, error) {
 			if err := declareAll(ctx, s.named, virtual); err != nil {
 				return nil, err
 			}
-			return p, s.acceptPlan(ctx, st, p)
+			return p, s.acceptPlan(ctx, p)
 		}
 		if err := s.settle(ctx, toCopy); err != nil {
 			return nil, err
@@ -179,12 +179,12 @@ func (s *script) reachableTables(index int) []*table {
 }
 
 // planScans returns some tables that must be copied for a statement or, if there are none, its plan.
-func (s *script) planScans(ctx context.Context, st statement, tables []*table) (p *plan, toCopy []*table, err error) {
+func (s *script) planScans(ctx context.Context, sql string, tables []*table) (p *plan, toCopy []*table, err error) {
 	explainAs := func(wanted form) (*plan, error) {
 		if err := declareAll(ctx, tables, wanted); err != nil {
 			return nil, err
 		}
-		return s.db.explain(ctx, st)
+		return s.db.explain(ctx, sql)
 	}
 	where := func(mustCopy func(t *table) bool) []*table {
 		return slices.DeleteFunc(slices.Clone(tables), func(t *table) bool { return t.form == copied || !mustCopy(t) })
@@ -215,13 +215,11 @@ func (s *script) planScans(ctx context.Context, st statement, tables []*table) (
 }
 
 // acceptPlan counts the scans of a statement that is about to run, and chooses their shortcuts.
-func (s *script) acceptPlan(ctx context.Context, st statement, p *plan) error {
-	encoding, err := s.db.query(ctx, "PRAGMA encoding")
+func (s *script) acceptPlan(ctx context.Context, p *plan) error {
+	ordersAsFiles, err := s.db.isUTF8(ctx)
 	if err != nil {
 		return err
 	}
-	// SQLite orders text by its bytes in the database's encoding.
-	ordersAsFiles := encoding[0][0].Text() == "UTF-8"
 	p.shortcuts = map[*table]filetable.Shortcuts{}
 	for _, t := range s.tables {
 		scans := p.scansOf(t)
@@ -230,17 +228,6 @@ func (s *script) acceptPlan(ctx context.Context, st statement, p *plan) error {
 			continue
 		}
 		p.shortcuts[t] = filetable.Shortcuts{Filters: true, Groups: len(scans) == 1 && p.sortsToGroup(scans[0])}
-	}
-	withdraw := p.allowShortcuts()
-	program, err := s.db.compile(ctx, st)
-	withdraw()
-	if err != nil {
-		return err
-	}
-	for _, t := range s.tables {
-		shortcuts := p.shortcuts[t]
-		shortcuts.GivesBatches = program.onlySummarizes(t.virtual)
-		p.shortcuts[t] = shortcuts
 	}
 	return nil
 }

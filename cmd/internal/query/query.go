@@ -19,6 +19,7 @@ import (
 
 	"github.com/freqsql/freqsql/cmd/internal/files"
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
+	"github.com/freqsql/freqsql/cmd/internal/query/executor"
 )
 
 // A Request is some SQL, with what it reads and where its results go.
@@ -44,6 +45,11 @@ type script struct {
 	stderr     io.Writer
 	format     render.Format
 	printer    *render.Printer
+
+	batched        []*batchedSelect // of the statement that is running
+	leftToSQLite   map[selectID]bool
+	groupBudget    int
+	selectsBatched int // so far
 }
 
 // Run executes every statement and prints every result. The first error stops the rest.
@@ -71,6 +77,8 @@ func open(ctx context.Context, request Request) (*script, error) {
 		return nil, err
 	}
 	s := &script{db: db, statements: statements, files: opened, stderr: request.Stderr, format: request.Format}
+	s.leftToSQLite = map[selectID]bool{}
+	s.groupBudget = executor.DefaultBudget
 	s.output = &output{to: request.Stdout, bar: opened.Bar}
 	s.printer = render.NewPrinter(s.output, s.format)
 	for _, t := range opened.Tables {
@@ -167,13 +175,18 @@ func (s *script) settleColumnsInUse(ctx context.Context, tables []*table) (gaine
 
 func (s *script) runSettled(ctx context.Context, index int) error {
 	s.files.Bar.Show()
-	p, err := s.arrangeTables(ctx, index)
-	if err != nil {
-		return err
+	for {
+		p, err := s.planStatement(ctx, index)
+		var notes []string
+		if err == nil {
+			notes, err = s.execute(ctx, index, p)
+		}
+		s.dropGroups()
+		if !errors.Is(err, executor.ErrLeftToSQLite) {
+			s.printNotes(notes)
+			return err
+		}
 	}
-	notes, err := s.execute(ctx, s.statements[index], p)
-	s.printNotes(notes)
-	return err
 }
 
 // statementError adds advice to a statement's error, and says which statement failed if there are several.

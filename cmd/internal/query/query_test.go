@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
-	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
+	"github.com/freqsql/freqsql/cmd/internal/query/executor"
 	"github.com/freqsql/freqsql/internal/testkit/synthetic"
 )
 
@@ -179,8 +179,9 @@ func TestATableIsCopiedOnlyIfItMustBe(t *testing.T) {
 		"CREATE TEMP VIEW v AS SELECT n FROM b; SELECT 1 FROM a JOIN v USING (n)": "b",
 		"DELETE FROM a WHERE n IN (SELECT n FROM b)":                              "a",
 		"CREATE INDEX i ON b(n)":                                                  "b",
-		strings.Repeat("SELECT count(n) FROM a;", maxScans):                       "",
-		strings.Repeat("SELECT count(n) FROM a;", maxScans+1):                     "a",
+		strings.Repeat("SELECT count(n) FROM a;", maxScans+1):                     "",
+		strings.Repeat("SELECT n FROM a;", maxScans):                              "",
+		strings.Repeat("SELECT n FROM a;", maxScans+1):                            "a",
 		"BEGIN; DELETE FROM a; ROLLBACK":                                          "ab",
 	} {
 		if got, err := copiedTables(t.Context(), sql, path); got != want || err != nil {
@@ -189,29 +190,7 @@ func TestATableIsCopiedOnlyIfItMustBe(t *testing.T) {
 	}
 }
 
-// shortcutsOf runs one statement over the table t, and returns its result and the shortcuts that it is allowed.
-func shortcutsOf(t *testing.T, sql, path string) (string, filetable.Shortcuts) {
-	var out strings.Builder
-	s, err := open(t.Context(), Request{
-		SQL: sql, Files: []string{"t=" + path}, Format: render.CSV, Stdout: &out, Stderr: io.Discard,
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer s.close()
-	failure := s.run(t.Context())
-	s.forgetScans()
-	var shortcuts filetable.Shortcuts // none, if the statement cannot be prepared
-	if p, err := s.arrangeTables(t.Context(), len(s.statements)-1); err == nil {
-		shortcuts = p.shortcuts[s.tables[0]]
-	}
-	if failure != nil {
-		return strings.TrimPrefix(failure.Error(), "statement 2: "), shortcuts
-	}
-	return out.String(), shortcuts
-}
-
-func TestShortcutsGiveTheAnswersOfAStoredTable(t *testing.T) {
+func TestOrdinaryStatementsRunInBatches(t *testing.T) {
 	var log strings.Builder
 	log.WriteString("url,n,x,ip\n")
 	for i, key := range synthetic.Zipf(1, 30_000, 20_000, 0.9) {
@@ -221,42 +200,67 @@ func TestShortcutsGiveTheAnswersOfAStoredTable(t *testing.T) {
 		fmt.Fprintf(&log, "/page/%d,%d,%d.5,10.0.%d.%d\n", key, i%10-3, i%4, key%3, key%200)
 	}
 	path := writeFile(t, "log.csv", log.String())
-	inBatches := map[string]bool{
-		"SELECT topk(url, 100) FROM t":                                                     true,
-		"SELECT topk_state(url, 5, n), hhh_prefix(ip, 0.1, 1, 'step=4') FROM t":            true,
-		"SELECT decayed_freq(url, n, 3, '1s'), cm_estimate(url, '/page/1') FROM t":         true,
-		"SELECT * FROM summary_rows((SELECT heavy_hitters(url, 0.01, x) FROM t))":          true,
-		"SELECT (SELECT topk(url, 1) FROM t), (SELECT topk(n, 1) FROM t WHERE x > 1)":      true,
-		"SELECT topk(url, 0) FROM t":                                                       true,
-		"SELECT topk(url, 3) FROM t WHERE n = 100":                                         true,
-		"SELECT (SELECT topk(url, 1) FROM t), (SELECT max(n) FROM t)":                      false,
-		"SELECT url, topk(url, 3) FROM t":                                                  false,
-		"SELECT topk(url, 3), count(*) FROM t":                                             false,
-		"SELECT topk(upper(url), 3), topk(rowid, 1), topk('a', 1) FROM t":                  false,
-		"SELECT topk(url, n) FROM t":                                                       false,
-		"SELECT topk(DISTINCT url, 3) FROM t":                                              false,
-		"SELECT topk(url, 3) FILTER (WHERE n > 0) FROM t":                                  false,
-		"SELECT topk(url, 3 ORDER BY n) FROM t":                                            false,
-		"SELECT topk(url, 1) OVER () FROM t LIMIT 1":                                       false,
-		"SELECT n, topk(url, 3), min(rowid) FROM t WHERE x < 3 GROUP BY n ORDER BY 3 DESC": false,
+	batched := map[string]int{
+		"SELECT topk(url, 100) FROM t":                                             1,
+		"SELECT topk_state(url, 5, n), hhh_prefix(ip, 0.1, 1, 'step=4') FROM t":    1,
+		"SELECT decayed_freq(url, n, 3, '1s'), cm_estimate(url, '/page/1') FROM t": 1,
+		"SELECT * FROM summary_rows((SELECT heavy_hitters(url, 0.01, x) FROM t))":  1,
+		"SELECT (SELECT topk(url, 1) FROM t), (SELECT max(n) FROM t WHERE x > 1)":  2,
+		"SELECT url, topk(upper(url), 3), topk('a', 1), count(*) FROM t":           1,
+		"SELECT topk(url, 3) FILTER (WHERE n > 0) FROM t":                          1,
+		"SELECT n, topk(url, 30), min(x) FROM t GROUP BY n ORDER BY 3 DESC":        1,
+		"SELECT url, count(*) c FROM t GROUP BY url ORDER BY c DESC LIMIT 9000":    1,
+		"SELECT ip, sum(x) / (SELECT sum(x) FROM t) FROM t GROUP BY ip":            2,
+		"WITH r AS (SELECT * FROM t WHERE n = 4) SELECT topk(url, 3) FROM r":       1,
+		"CREATE TEMP VIEW v AS SELECT n % 2 p FROM t; SELECT p FROM v GROUP BY p":  1,
+		"CREATE TABLE z AS SELECT n, count(DISTINCT ip) FROM t GROUP BY n":         1,
+		"SELECT count(*) FROM t WHERE n < unixepoch() AND ip < datetime('now')":    1,
+		"SELECT topk(url, 0) FROM t":                                               0,
+		"SELECT topk(url, n) FROM t":                                               0,
+		"SELECT topk(rowid, 1) FROM t":                                             0,
+		"SELECT topk(url, 3 ORDER BY n) FROM t":                                    0,
+		"SELECT topk(url, 1) OVER () FROM t LIMIT 1":                               0,
+		"SELECT count(*) FROM t WHERE random() IS NOT NULL":                        0,
+		"SELECT n, topk(url, 3), min(rowid) FROM t GROUP BY n ORDER BY 3 DESC":     0,
+		"SELECT n, group_concat(x) FROM t WHERE ip = '10.0.0.9' GROUP BY n":        0,
+		"INSERT INTO t(n) SELECT count(*) FROM t; SELECT max(n) FROM t":            0,
 	}
-	for term, isTaken := range map[string]bool{
-		"n = 2": true, "n <> 2": true, "n <= -1 AND x >= 1": true, "n BETWEEN 1 AND 3": true, "2 > n": true,
-		"x < 1.5":         true,
-		"url > '/page/2'": true, "ip = '10.0.0.1'": true,
-		"n = '2'": false, "n < 1.5": false, "url > 5": false, "url > '/PAGE/2' COLLATE NOCASE": false,
-		"n = NULL":  false,
-		"n IS NULL": false, "n IN (1, 2)": false, "n = 1 OR x > 2": false, "(n, x) > (1, 2)": false,
-		"url LIKE '/PAGE/1%'": false,
+	for _, term := range []string{
+		"n = 2", "n <> 2", "n <= -1 AND x >= 1", "n BETWEEN 1 AND 3", "2 > n", "x < 1.5", "url > '/page/2'",
+		"ip = '10.0.0.1'", "n = '2'", "n < 1.5", "url > 5", "url > '/PAGE/2' COLLATE NOCASE", "n = NULL", "n IS NULL",
+		"n IN (1, 2)", "n = 1 OR x > 2", "(n, x) > (1, 2)", "url LIKE '/PAGE/1%'",
 	} {
-		inBatches["SELECT topk(url, 20) FROM t WHERE "+term] = isTaken
-		inBatches["SELECT count(*), sum(rowid) FROM t WHERE "+term] = false
+		batched["SELECT topk(url, 20) FROM t WHERE "+term] = 1
+		batched["SELECT count(*), sum(rowid) FROM t WHERE "+term] = 0 // the virtual table filters these
 	}
-	for sql, want := range inBatches {
-		got, shortcuts := shortcutsOf(t, sql, path)
-		stored, _ := shortcutsOf(t, "DELETE FROM t WHERE 0; "+sql, path)
-		if got != stored || shortcuts.GivesBatches != want {
-			t.Errorf("%s: with %+v got\n%.300s\nand from a stored table\n%.300s", sql, shortcuts, got, stored)
+	args := []string{"t=" + path}
+	for sql, want := range batched {
+		got, selects := answer(t, Request{SQL: sql, Files: args}, executor.DefaultBudget)
+		stored, _ := answer(t, Request{SQL: "DELETE FROM t WHERE 0; " + sql, Files: args}, executor.DefaultBudget)
+		if got != strings.Replace(stored, "statement 2: ", "", 1) || selects != want {
+			t.Errorf("%s: with %d in batches got\n%.300s\nand from a stored table\n%.300s", sql, selects, got, stored)
+		}
+	}
+}
+
+func TestTheTopGroupsAreExactPastTheBudget(t *testing.T) {
+	const budget = 100 << 10
+	const sql = "SELECT url, count(*) n, max(i) FROM t GROUP BY url ORDER BY n DESC LIMIT 20"
+	for skew, wantBatched := range map[float64]int{1.1: 1, 0.8: 1, 0: 0} {
+		var log strings.Builder
+		log.WriteString("url,i\n")
+		for i, key := range synthetic.Zipf(1, 100_000, 200_000, skew) {
+			if i%90 == 0 {
+				fmt.Fprintf(&log, ",%d\n", i)
+			}
+			fmt.Fprintf(&log, "/page/%d,%d\n", key, i)
+		}
+		request := Request{SQL: sql, Files: []string{writeFile(t, "t.csv", log.String())}}
+		request.FileOptions.BlockBytes = 8 << 10
+		got, batched := answer(t, request, budget)
+		request.SQL = "DELETE FROM t WHERE 0; " + sql
+		if want, _ := answer(t, request, budget); got != want || batched != wantBatched {
+			t.Errorf("at Zipf %v, with %d in batches, got\n%s\nwant\n%s", skew, batched, got, want)
 		}
 	}
 }

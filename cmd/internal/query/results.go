@@ -18,8 +18,8 @@ import (
 )
 
 // run executes one statement and prints its result, if it has columns.
-func (db *database) run(ctx context.Context, s statement, printer *render.Printer) error {
-	result, err := db.conn.QueryContext(ctx, s.text, nil)
+func (db *database) run(ctx context.Context, s statement, sql string, printer *render.Printer) error {
+	result, err := db.conn.QueryContext(ctx, sql, nil)
 	if err != nil {
 		return withUsage(err)
 	}

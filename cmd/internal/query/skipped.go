@@ -10,11 +10,10 @@ import (
 )
 
 // execute runs a statement, and returns its notes about invalid=skip, which are to be printed if the run stands.
-func (s *script) execute(ctx context.Context, st statement, p *plan) (notes []string, err error) {
-	withdraw := p.allowShortcuts()
-	defer withdraw()
+func (s *script) execute(ctx context.Context, index int, p *plan) (notes []string, err error) {
+	st := s.statements[index]
 	tally := skipped.Start()
-	err = s.db.run(ctx, st, s.printer)
+	err = s.countAndRun(ctx, index, p, tally)
 	counts := tally.Stop()
 	if err != nil {
 		return nil, err
@@ -48,4 +47,19 @@ func (s *script) printNotes(notes []string) {
 		s.files.Bar.Hide()
 		fmt.Fprintln(s.stderr, note)
 	}
+}
+
+func (s *script) countAndRun(ctx context.Context, index int, p *plan, tally *skipped.Tally) error {
+	groups, err := s.countBatches(ctx, index, p, tally)
+	if err != nil {
+		return err
+	}
+	restoreCache, err := s.db.makeRoomToSort(ctx, groups)
+	if err != nil {
+		return err
+	}
+	defer restoreCache()
+	withdraw := p.allowShortcuts()
+	defer withdraw()
+	return s.db.run(ctx, s.statements[index], p.sql, s.printer)
 }

@@ -5,12 +5,17 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqlc-dev/meyer/ast"
+
+	"github.com/sqlc-dev/meyer/parser"
+
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 // A statement is one SQL statement, without the comments around it or its closing semicolon.
 type statement struct {
 	text  string
+	tree  ast.Stmt
 	words []string        // its tokens, with ASCII letters in lower case
 	names map[string]bool // every word, without its quotes
 	calls []string        // the lower-case tokens that come before a "(": every function called is one
@@ -31,7 +36,8 @@ func splitStatements(sql string) []statement {
 			for _, word := range seen {
 				names[unquote(word)] = true
 			}
-			statements = append(statements, statement{text: sql[start:end], words: seen, names: names, calls: calls})
+			tree, _ := parser.ParseStatement(sql[start:end])
+			statements = append(statements, statement{tree: tree, text: sql[start:end], words: seen, names: names, calls: calls})
 		}
 		seen, calls = nil, nil
 	}

@@ -22,7 +22,7 @@ func (s *script) findUses(ctx context.Context) error {
 		var prepared *plan
 		if st.kind().canBePrepared() && !namesMayHaveMoved && len(s.tables) > 0 {
 			// An error shows again when the statement's turn comes, unless an earlier statement has removed its cause.
-			prepared, _ = s.db.explain(ctx, st)
+			prepared, _ = s.db.explain(ctx, st.text)
 		}
 		for _, t := range s.tables {
 			t.addUses(st, prepared)

@@ -273,23 +273,6 @@ static inline int add_row(sqlite3_context *ctx, fq_group *g, sqlite3_value **arg
 	return end_row(ctx, g, bytes);
 }
 
-// Returns 0 if memory ran out.
-static int add_batch(sqlite3_context *ctx, fq_group *g, sqlite3_value **argv) {
-	fq_batch *batches[FQ_MAX_ARGS];
-	fq_value values[FQ_MAX_ARGS];
-	for (int i = 0; i < g->args; i++) {
-		batches[i] = SQL(value_pointer)(argv[i], FQ_BATCH_TYPE);
-		if (!fq_read(argv[i], &values[i])) {
-			return 0;
-		}
-	}
-	if (!follow_constants(ctx, g, argv)) {
-		return 0;
-	}
-	freqsqlStepBatch(ctx, g, batches, values);
-	return 1;
-}
-
 // Adds the arguments from first up to end, of which none is a constant. Returns 0 if memory ran out.
 static FQ_PER_ROW int add_values(sqlite3_context *ctx, fq_group *g, sqlite3_value **argv, int first, int end) {
 	fq_value v;
@@ -315,9 +298,6 @@ static __attribute__((noinline)) void step_any(sqlite3_context *ctx, fq_group **
 	}
 	if (slot != NULL && *slot == NULL) {
 		*slot = take_group(SQL(user_data)(ctx), argc);
-		if (*slot != NULL) {
-			(*slot)->takes_batches = SQL(value_pointer)(argv[0], FQ_BATCH_TYPE) != NULL;
-		}
 	}
 	if (slot == NULL || *slot == NULL) {
 		SQL(result_error_nomem)(ctx);
@@ -327,12 +307,11 @@ static __attribute__((noinline)) void step_any(sqlite3_context *ctx, fq_group **
 	if (g->failed) {
 		return;
 	}
-	int ok = g->takes_batches ? add_batch(ctx, g, argv) : add_row(ctx, g, argv);
+	int ok = add_row(ctx, g, argv);
 	if (!ok) {
 		fail_for_memory(ctx, g);
 	}
-	g->is_item_and_integer = argc == 2 && !g->takes_batches &&
-		!is_constant(g, 0) && is_constant(g, 1) && g->constants[1].kind == FQ_INT;
+	g->is_item_and_integer = argc == 2 && !is_constant(g, 0) && is_constant(g, 1) && g->constants[1].kind == FQ_INT;
 }
 
 static FQ_PER_ROW int is_integer(sqlite3_value *value, uint64_t word) {

@@ -13,8 +13,7 @@ import (
 // A group is the Go half of an fq_group, and like it serves one group after another.
 type group struct {
 	sqlitehost.Group
-	columns  [C.FQ_MAX_ARGS]core.Column
-	repeated [C.FQ_MAX_ARGS]core.Column // for stepBatch
+	columns [C.FQ_MAX_ARGS]core.Column
 }
 
 func groupOf(c *C.fq_group) *group {
@@ -62,30 +61,6 @@ func (g *group) step(c *C.fq_group) error {
 	return g.Add(columns, rows)
 }
 
-// stepBatch counts the rows of a virtual table where they lie. An argument that is not a batch is the same
-// in every row.
-func (g *group) stepBatch(c *C.fq_group, batches []*C.fq_batch, args []C.fq_value) error {
-	columns, err := g.take(c)
-	if err != nil {
-		return err
-	}
-	rows := int(batches[0].rows)
-	for i, batch := range batches {
-		if batch != nil {
-			columns[i] = viewBatch(batch)
-		} else if c.signature.constants>>i&1 == 0 {
-			g.repeated[i].Reset()
-			value := values(args[i : i+1])[0].Item()
-			for range rows {
-				g.repeated[i].Append(value)
-			}
-			columns[i] = g.repeated[i]
-		}
-	}
-	defer clear(columns)
-	return g.Add(columns, rows)
-}
-
 // countBuffered marks the call as a window function, and counts the rows that C still holds.
 func (g *group) countBuffered(c *C.fq_group) error {
 	columns, err := g.take(c)
@@ -119,11 +94,6 @@ func respondForGroup(ctx *C.sqlite3_context, c *C.fq_group, result core.Item, er
 
 //export freqsqlStep
 func freqsqlStep(ctx *C.sqlite3_context, c *C.fq_group) { failGroup(ctx, c, groupOf(c).step(c)) }
-
-//export freqsqlStepBatch
-func freqsqlStepBatch(ctx *C.sqlite3_context, c *C.fq_group, batches **C.fq_batch, values *C.fq_value) {
-	failGroup(ctx, c, groupOf(c).stepBatch(c, unsafe.Slice(batches, c.args), unsafe.Slice(values, c.args)))
-}
 
 //export freqsqlValue
 func freqsqlValue(ctx *C.sqlite3_context, c *C.fq_group) {

@@ -60,7 +60,6 @@ typedef struct fq_group {
 	int is_long; // then Go may read one set of columns while SQLite fills the other
 	int constants_changed; // since Go last looked
 	int failed;
-	int takes_batches; // each step brings an fq_batch of rows
 	int is_item_and_integer; // the arguments: an item, and a constant that is an integer
 	fq_value constants[FQ_MAX_ARGS]; // with their own copies of any bytes
 	fq_column columns[FQ_MAX_ARGS], handed_over[FQ_MAX_ARGS];

@@ -46,14 +46,6 @@ func viewColumn(c *C.fq_column, rows C.int) core.Column {
 	}
 }
 
-func viewBatch(b *C.fq_batch) core.Column {
-	return core.Column{
-		Kinds: view[core.Kind](unsafe.Pointer(b.kinds), int(b.rows)),
-		Words: view[uint64](unsafe.Pointer(b.words), int(b.rows)),
-		Bytes: view[byte](unsafe.Pointer(b.bytes), int(b.byte_count)),
-	}
-}
-
 func cString(s string) *C.char { return (*C.char)(unsafe.Pointer(unsafe.StringData(s))) }
 
 // give may call back into Go, since SQLite frees the result that the new one replaces.

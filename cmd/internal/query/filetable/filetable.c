@@ -1,21 +1,7 @@
 // A virtual table that serves batches of rows from Go, and calls Go only when a batch runs out.
 #include <stdlib.h>
 #include "_cgo_export.h"
-#include "../../../../internal/sqliteapi/sqlite_vtab.h"
-
-// The command links SQLite, so it needs no table of routines.
-#define X(slot, result, name, params) extern result sqlite3_##name params;
-FQ_ROUTINES(X)
-#undef X
-extern int sqlite3_auto_extension(void (*)(void));
-extern int sqlite3_vtab_distinct(index_info *);
-extern int sqlite3_vtab_rhs_value(index_info *, int, sqlite3_value **);
-extern const char *sqlite3_vtab_collation(index_info *, int);
-extern int sqlite3_stricmp(const char *, const char *);
-extern const unsigned char *sqlite3_value_text(sqlite3_value *);
-
-// The numbers of core.Kind.
-enum { KIND_NULL = 0, KIND_INT = 1, KIND_REAL = 2, KIND_TEXT = 4 };
+#include "linked_sqlite.h"
 
 typedef struct fq_table table;
 typedef struct fq_cursor cursor;
@@ -138,11 +124,11 @@ static int best_index(table *t, index_info *info) {
 }
 
 static int open_cursor(table *t, cursor **out) {
-	cursor *c = calloc(1, sizeof *c + t->width * sizeof(fq_batch));
+	cursor *c = calloc(1, sizeof *c + t->width * sizeof(ft_column));
 	if (c == NULL) {
 		return SQLITE_NOMEM;
 	}
-	c->batch.columns = (fq_batch *)(c + 1);
+	c->batch.columns = (ft_column *)(c + 1);
 	*out = c;
 	return SQLITE_OK;
 }
@@ -187,29 +173,12 @@ static int next(cursor *c) {
 static int eof(cursor *c) { return c->row >= c->batch.rows; }
 
 static int column(cursor *c, sqlite3_context *ctx, int at) {
-	const fq_batch *from = &c->batch.columns[at];
+	const ft_column *from = &c->batch.columns[at];
 	if (from->kinds == NULL) {
 		sqlite3_result_error(ctx, "internal error: the SQL reads a column of a file that was not foreseen", -1);
 		return SQLITE_ERROR;
 	}
-	if (c->batch.is_one_row) {
-		sqlite3_result_pointer(ctx, (void *)from, FQ_BATCH_TYPE, NULL);
-		return SQLITE_OK;
-	}
-	union { uint64_t word; double real; } value = {from->words[c->row]};
-	switch (from->kinds[c->row]) {
-	case KIND_TEXT:
-		// SQLite must copy it: min, max and a bare column keep a static text beyond its batch.
-		sqlite3_result_text64(ctx, from->bytes + (value.word >> 32), (uint32_t)value.word,
-			SQLITE_TRANSIENT, SQLITE_UTF8);
-		break;
-	case KIND_INT:
-		sqlite3_result_int64(ctx, (long long)value.word);
-		break;
-	case KIND_REAL:
-		sqlite3_result_double(ctx, value.real);
-		break;
-	}
+	filetable_give(ctx, from->kinds[c->row], from->words[c->row], from->bytes, false);
 	return SQLITE_OK;
 }
 
@@ -235,7 +204,8 @@ static const struct fq_module module = {
 };
 
 static int on_open(sqlite3 *db, char **error, const void *routines) {
-	return sqlite3_create_module_v2(db, "freqsql_file", &module, NULL, NULL);
+	int code = sqlite3_create_module_v2(db, "freqsql_file", &module, NULL, NULL);
+	return code == SQLITE_OK ? filetable_add_functions(db) : code;
 }
 
 int filetable_register(void) { return sqlite3_auto_extension((void (*)(void))on_open); }

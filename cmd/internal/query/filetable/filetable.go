@@ -1,5 +1,5 @@
-// Package filetable lets SQLite read a table of files where it lies, as a virtual table.
-// Such a table cannot be written or indexed, and every scan of it reads the files again.
+// Package filetable lets SQLite read batches of rows where they lie, as a virtual table: those of some files,
+// or some that are in memory. Such a table cannot be written or indexed, and every scan reads its source again.
 package filetable
 
 // #cgo CFLAGS: -O2
@@ -16,7 +16,6 @@ import (
 
 	_ "github.com/mattn/go-sqlite3" // links the SQLite that filetable.c calls
 
-	"github.com/freqsql/freqsql/cmd/internal/files"
 	"github.com/freqsql/freqsql/cmd/internal/query/grouping"
 	"github.com/freqsql/freqsql/core"
 	_ "github.com/freqsql/freqsql/internal/sqliteapi" // the C headers
@@ -38,24 +37,23 @@ type Shortcuts struct {
 	Filters bool
 	// Groups sorts the rows for GROUP BY. It too needs UTF-8.
 	Groups bool
-	// GivesBatches yields one row for each batch, with pointers that only the catalog's aggregates can read.
-	GivesBatches bool
 }
 
-// A Table serves a table of files to the virtual tables that are created with its [Table.Module].
+// A Table serves a source to the virtual tables that are created with its [Table.Module].
 type Table struct {
 	Shortcuts
 
-	requests []*request // by the number of a plan
-	ctx      context.Context
-	files    *files.Table
-	id       int64  // random, so that no other SQL can reach the table
-	label    string // what filetable.c calls a scan of it
+	requests  []*request // by the number of a plan
+	ctx       context.Context
+	source    Source
+	collected *core.Column
+	id        int64  // random, so that no other SQL can reach the table
+	label     string // what filetable.c calls a scan of it
 }
 
 // New returns a table whose scans end with ctx.
-func New(ctx context.Context, source *files.Table) *Table {
-	t := &Table{ctx: ctx, files: source, id: rand.Int64()}
+func New(ctx context.Context, source Source) *Table {
+	t := &Table{ctx: ctx, source: source, id: rand.Int64()}
 	t.label = fmt.Sprintf("file %d", t.id)
 	tables.Store(t.id, t)
 	return t
@@ -69,9 +67,9 @@ func (t *Table) Module() string { return fmt.Sprintf("freqsql_file(%d)", t.id) }
 
 // ColumnList returns the columns as they are now, as CREATE TABLE takes them.
 func (t *Table) ColumnList() string {
-	columns := make([]string, len(t.files.Columns))
-	for i, column := range t.files.Columns {
-		columns[i] = QuoteIdentifier(column.Name) + " " + column.Type.String()
+	var columns []string
+	for _, column := range t.source.Columns() {
+		columns = append(columns, QuoteIdentifier(column.Name)+" "+column.Type)
 	}
 	return "(" + strings.Join(columns, ", ") + ")"
 }
@@ -81,7 +79,7 @@ func QuoteIdentifier(name string) string {
 	return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 }
 
-// IsScannedBy reports whether a step of EXPLAIN QUERY PLAN, or the text of an instruction, scans the table.
+// IsScannedBy reports whether a step of EXPLAIN QUERY PLAN scans the table.
 func (t *Table) IsScannedBy(step string) bool { return strings.Contains(step, t.label) }
 
 func find(id C.longlong) *Table {
@@ -98,7 +96,7 @@ func filetableSchema(id C.longlong, width *C.int) *C.char {
 	if t == nil {
 		return nil
 	}
-	*width = C.int(len(t.files.Columns))
+	*width = C.int(len(t.source.Columns()))
 	return C.CString("CREATE TABLE x" + t.ColumnList())
 }
 
@@ -107,7 +105,7 @@ func filetableSchema(id C.longlong, width *C.int) *C.char {
 //export filetablePlan
 func filetablePlan(id C.longlong, columnsUsed C.ulonglong, number *C.int) C.uintptr_t {
 	t := find(id)
-	r := &request{table: t, columnsUsed: uint64(columnsUsed), givesBatches: t.GivesBatches}
+	r := &request{table: t, columnsUsed: uint64(columnsUsed)}
 	*number = C.int(len(t.requests))
 	t.requests = append(t.requests, r)
 	return C.uintptr_t(cgo.NewHandle(r))
@@ -125,7 +123,7 @@ func filetableOfferFilter(handle C.uintptr_t, column, operator C.int, value *C.f
 		literal = core.Text(C.GoStringN(value.text, value.length))
 	}
 	r := cgo.Handle(handle).Value().(*request)
-	f, ok := newFilter(int(column), r.table.files.Columns[column].Type, int(operator), literal)
+	f, ok := newFilter(int(column), r.table.source.Columns()[column].Type, int(operator), literal)
 	if !ok || !r.table.Filters {
 		return false
 	}

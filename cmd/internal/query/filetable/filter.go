@@ -7,8 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/freqsql/freqsql/cmd/internal/files"
-	"github.com/freqsql/freqsql/cmd/internal/files/cell"
+	"github.com/freqsql/freqsql/cmd/internal/query/grouping"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/columnar"
 )
@@ -32,15 +31,16 @@ type filter struct {
 }
 
 // newFilter leaves to SQLite any comparison in which affinity or rounding could play a part.
-func newFilter(column int, columnType cell.Type, operator int, literal core.Item) (filter, bool) {
+func newFilter(column int, columnType string, operator int, literal core.Item) (filter, bool) {
 	const exactAsReal = 1 << 53
 	isExactInteger := literal.Kind() == core.KindInt && -exactAsReal <= literal.Int() && literal.Int() <= exactAsReal
-	if columnType == cell.Real && isExactInteger {
+	if columnType == "REAL" && isExactInteger {
 		literal = core.Real(float64(literal.Int()))
 	}
-	kinds := [...]core.Kind{cell.Text: core.KindText, cell.Integer: core.KindInt, cell.Real: core.KindReal}
+	kinds := map[string]core.Kind{"TEXT": core.KindText, "INTEGER": core.KindInt, "REAL": core.KindReal}
+	kind, isTyped := kinds[columnType]
 	holds, isComparison := comparisons[operator]
-	return filter{column, holds, literal, []byte(literal.Text())}, isComparison && literal.Kind() == kinds[columnType]
+	return filter{column, holds, literal, []byte(literal.Text())}, isComparison && isTyped && literal.Kind() == kind
 }
 
 // keep leaves only the rows that pass, in place. NULL passes no comparison.
@@ -67,42 +67,35 @@ func (f *filter) keep(rows []int, column *core.Column) []int {
 	return rows[:kept]
 }
 
-// filteredRows numbers the rows of a scan, and yields those that pass every filter.
+// filteredRows yields the rows that pass every filter.
 type filteredRows struct {
-	input   *files.Scan
+	input   grouping.Rows
 	filters []filter
-
-	rowsRead uint64
-	kept     []int
-	rowids   []uint64
+	kept    []int
 }
 
-func (r *filteredRows) Next(ctx context.Context) (columns []core.Column, rowids []uint64, err error) {
+func (r *filteredRows) Next(ctx context.Context) ([]core.Column, []uint64, error) {
 	for {
-		columns, rows, err := r.input.Next(ctx)
+		columns, rowids, err := r.input.Next(ctx)
 		if err != nil {
 			return nil, nil, err
 		}
-		r.kept = slices.Grow(r.kept[:0], rows)[:rows]
+		r.kept = slices.Grow(r.kept[:0], len(rowids))[:len(rowids)]
 		for row := range r.kept {
 			r.kept[row] = row
 		}
 		for i := range r.filters {
 			r.kept = r.filters[i].keep(r.kept, &columns[r.filters[i].column])
 		}
-		r.rowids = slices.Grow(r.rowids[:0], len(r.kept))[:len(r.kept)]
-		for i, row := range r.kept {
-			r.rowids[i] = r.rowsRead + uint64(row) + 1
-		}
-		r.rowsRead += uint64(rows)
 		if len(r.kept) == 0 {
 			continue
 		}
-		if len(r.kept) < rows {
-			for i := range columns {
-				columnar.Keep(&columns[i], r.kept)
-			}
+		for i := range columns {
+			columnar.Keep(&columns[i], r.kept)
 		}
-		return columns, r.rowids, nil
+		for i, row := range r.kept {
+			rowids[i] = rowids[row]
+		}
+		return columns, rowids[:len(r.kept)], nil
 	}
 }

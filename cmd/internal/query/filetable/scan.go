@@ -9,23 +9,21 @@ import (
 	"runtime"
 	"unsafe"
 
-	"github.com/freqsql/freqsql/cmd/internal/files"
 	"github.com/freqsql/freqsql/cmd/internal/query/grouping"
 )
 
 // A request is what one query plan asks of a scan.
 type request struct {
-	table        *Table
-	columnsUsed  uint64 // SQLite's mask, in which the last bit stands for all from the 64th on
-	filters      []filter
-	keys         []grouping.Key
-	givesBatches bool
+	table       *Table
+	columnsUsed uint64 // SQLite's mask, in which the last bit stands for all from the 64th on
+	filters     []filter
+	keys        []grouping.Key
 }
 
 // A scan is the Go half of a cursor.
 type scan struct {
 	*request
-	files   *files.Scan
+	source  Rows
 	sorter  *grouping.Sorter // nil for file order
 	batches grouping.Rows    // the last stage
 	pinned  runtime.Pinner   // holds the batch that C is reading
@@ -33,8 +31,11 @@ type scan struct {
 
 func (r *request) start() *scan {
 	isRead := func(column int) bool { return r.columnsUsed>>min(column, 63)&1 != 0 }
-	s := &scan{request: r, files: r.table.files.Scan(isRead)}
-	s.batches = &filteredRows{input: s.files, filters: r.filters}
+	s := &scan{request: r, source: r.table.source.Open(isRead)}
+	s.batches = s.source
+	if len(r.filters) > 0 {
+		s.batches = &filteredRows{input: s.source, filters: r.filters}
+	}
 	if len(r.keys) > 0 {
 		s.sorter = grouping.NewSorter(s.batches, r.keys)
 		s.batches = s.sorter
@@ -65,13 +66,9 @@ func (s *scan) next(batch *C.ft_batch) error {
 		setPointer(unsafe.Pointer(&views[i].kinds), pin(s, column.Kinds))
 		setPointer(unsafe.Pointer(&views[i].words), pin(s, column.Words))
 		setPointer(unsafe.Pointer(&views[i].bytes), pin(s, bytes))
-		views[i].rows, views[i].byte_count = C.longlong(column.Len()), C.longlong(len(column.Bytes))
 	}
 	setPointer(unsafe.Pointer(&batch.rowids), pin(s, rowids))
-	batch.rows, batch.is_one_row = C.longlong(len(rowids)), 0
-	if s.givesBatches {
-		batch.rows, batch.is_one_row = 1, 1
-	}
+	batch.rows = C.longlong(len(rowids))
 	return nil
 }
 
@@ -88,7 +85,7 @@ func pin[T any](s *scan, values []T) uintptr {
 
 func (s *scan) close() {
 	s.pinned.Unpin()
-	s.files.Close()
+	s.source.Close()
 	if s.sorter != nil {
 		s.sorter.Close()
 	}

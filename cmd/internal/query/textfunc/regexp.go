@@ -6,19 +6,21 @@ import (
 	"github.com/freqsql/freqsql/core"
 )
 
-func matches(text, pattern string) (bool, error) {
+// Matcher returns the test of REGEXP for a pattern.
+func Matcher(pattern string) (func(text string) bool, error) {
 	re, err := patterns.compile(pattern)
 	if err != nil {
-		return false, err
+		return nil, err
 	}
-	return re.MatchString(text), nil
+	return re.MatchString, nil
 }
 
-// extract finds a group of the first match. It is empty if nothing matches, or if the match does not use the group.
-func extract(text, pattern, group string) (span, error) {
+// Extractor returns regexp_extract for a pattern and a group. Its part is that group of the first match,
+// which is empty if nothing matches, or if the match does not use the group.
+func Extractor(pattern, group string) (Finder, error) {
 	re, err := patterns.compile(pattern)
 	if err != nil {
-		return span{}, err
+		return nil, err
 	}
 	n := re.SubexpIndex(group)
 	if number, ok := wholeNumber(group); ok {
@@ -29,17 +31,19 @@ func extract(text, pattern, group string) (span, error) {
 		if re.NumSubexp() == 0 {
 			want = "0, or parentheses around the part to extract"
 		}
-		return span{}, fmt.Errorf("the pattern %s has no group %s; want %s",
+		return nil, fmt.Errorf("the pattern %s has no group %s; want %s",
 			core.Text(pattern).Quoted(), core.Text(group).Quoted(), want)
 	}
-	var bounds []int
-	if n == 0 { // faster, since it tracks no groups
-		bounds = re.FindStringIndex(text)
-	} else {
-		bounds = re.FindStringSubmatchIndex(text)
-	}
-	if bounds == nil || bounds[2*n] < 0 {
-		return span{}, nil
-	}
-	return span{bounds[2*n], bounds[2*n+1]}, nil
+	return func(text string) (start, end int) {
+		var bounds []int
+		if n == 0 { // faster, since it tracks no groups
+			bounds = re.FindStringIndex(text)
+		} else {
+			bounds = re.FindStringSubmatchIndex(text)
+		}
+		if bounds == nil || bounds[2*n] < 0 {
+			return 0, 0
+		}
+		return bounds[2*n], bounds[2*n+1]
+	}, nil
 }

@@ -36,8 +36,8 @@ func Usage(name string) string {
 	return ""
 }
 
-// A span is a range of bytes in a function's text.
-type span struct{ start, end int }
+// A Finder gives the bounds of one part of a text.
+type Finder func(text string) (start, end int)
 
 // view does not copy, so the string must not outlive the call.
 func view(text C.tf_text) string {
@@ -47,28 +47,31 @@ func view(text C.tf_text) string {
 //export textfuncCall
 func textfuncCall(function C.int, first *C.tf_text) C.tf_span {
 	args := unsafe.Slice(first, 3)
-	var (
-		name  string
-		found span
-		err   error
-	)
 	switch function {
-	case C.TF_REGEXP:
-		name = "REGEXP"
-		var isMatch bool
-		isMatch, err = matches(view(args[1]), view(args[0])) // SQLite passes the pattern first
-		if !isMatch {
-			found.start = -1
+	case C.TF_REGEXP: // SQLite passes the pattern first
+		matches, err := Matcher(view(args[0]))
+		if err != nil {
+			return failure("REGEXP", err)
 		}
+		if matches(view(args[1])) {
+			return C.tf_span{}
+		}
+		return C.tf_span{start: -1}
 	case C.TF_REGEXP_EXTRACT:
-		name = "regexp_extract"
-		found, err = extract(view(args[0]), view(args[1]), view(args[2]))
-	case C.TF_SPLIT_PART:
-		name = "split_part"
-		found, err = splitPart(view(args[0]), view(args[1]), view(args[2]))
+		return findPart("regexp_extract", Extractor, args)
 	}
+	return findPart("split_part", Splitter, args)
+}
+
+func findPart(name string, prepare func(string, string) (Finder, error), args []C.tf_text) C.tf_span {
+	find, err := prepare(view(args[1]), view(args[2]))
 	if err != nil {
-		return C.tf_span{error: C.CString(name + ": " + err.Error())}
+		return failure(name, err)
 	}
-	return C.tf_span{start: C.int(found.start), end: C.int(found.end)}
+	start, end := find(view(args[0]))
+	return C.tf_span{start: C.int(start), end: C.int(end)}
+}
+
+func failure(name string, err error) C.tf_span {
+	return C.tf_span{error: C.CString(name + ": " + err.Error())}
 }

@@ -1,0 +1,169 @@
+package executor
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/query/formula"
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/groupby"
+	"github.com/freqsql/freqsql/udf"
+)
+
+// mostLanes is as many as there are workers to feed them.
+const mostLanes = 8
+
+// A pass is one reading of a job's table.
+type pass struct {
+	*Job
+	types []string
+	calls []*udf.Call // by aggregate; nil for SQLite's own
+	isKey []bool      // for each kept column, whether it is the one key, and so need not be kept twice
+	// candidates is nil, or has the only keys to count.
+	candidates *groupby.Index
+
+	lanes []*lane
+	// laneOf has, without GROUP BY, the lane of each aggregate.
+	laneOf []int
+}
+
+func leftToSQLite(cause error) error {
+	if cause == nil {
+		return nil
+	}
+	return fault.New(ErrLeftToSQLite, "%v", cause)
+}
+
+func newPass(j *Job, candidates *groupby.Index) (*pass, error) {
+	p := &pass{Job: j, types: j.columnTypes(), candidates: candidates}
+	if err := p.bindCalls(); err != nil {
+		return nil, leftToSQLite(err)
+	}
+	for _, column := range j.Kept {
+		p.isKey = append(p.isKey, slices.Equal(j.Keys, []Key{{Formula: formula.ColumnName(column)}}))
+	}
+	cores := min(runtime.GOMAXPROCS(0), mostLanes)
+	lanes := cores
+	if !p.isGrouped() {
+		lanes = p.shareOutAggregates(cores)
+	}
+	for number := range lanes {
+		p.lanes = append(p.lanes, newLane(p, number))
+	}
+	return p, nil
+}
+
+func (p *pass) isGrouped() bool { return len(p.Keys) > 0 }
+
+func (p *pass) bindCalls() error {
+	evaluator := formula.NewEvaluator(p.types)
+	defer evaluator.Close()
+	p.calls = make([]*udf.Call, len(p.Aggregates))
+	for i, a := range p.Aggregates {
+		if IsBuiltIn(a.Name) {
+			continue
+		}
+		f := udf.Lookup(a.Name)
+		constants := make([]core.Item, len(a.Args))
+		var err error
+		for arg, sql := range a.Args {
+			if err == nil && f.Params[arg].Role.IsConstant() {
+				constants[arg], err = evaluator.Constant(sql)
+			}
+		}
+		if err != nil {
+			return err
+		}
+		p.calls[i], err = f.Bind(constants, udf.Env{})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// shareOutAggregates deals the costly aggregates out in turn, and returns the number of lanes. The first has the others.
+func (p *pass) shareOutAggregates(cores int) (lanes int) {
+	p.laneOf = make([]int, len(p.Aggregates))
+	costly := 0
+	for i, a := range p.Aggregates {
+		if p.calls[i] != nil || a.Distinct != nil {
+			p.laneOf[i] = costly % cores
+			costly++
+		}
+	}
+	return max(min(costly, cores), 1)
+}
+
+// read counts every row. onOverBudget says whether to go on once the groups have passed the budget.
+func (p *pass) read(ctx context.Context, onOverBudget func() error) error {
+	columns, err := p.Columns()
+	if err != nil {
+		return leftToSQLite(err)
+	}
+	isRead := func(column int) bool { return slices.Contains(columns, column) }
+	scan := files.ScanWith(p.Table, isRead, func() files.Worker[*product] { return &worker{pass: p} })
+	defer scan.Close()
+	for {
+		products, err := scan.Next(ctx)
+		if errors.Is(err, io.EOF) {
+			return leftToSQLite(p.inEveryLane((*lane).finish))
+		}
+		if err != nil {
+			return err
+		}
+		err = p.count(products)
+		if err == nil && p.memoryBytes() > p.Budget {
+			err = onOverBudget()
+		}
+		if err != nil {
+			return leftToSQLite(err)
+		}
+	}
+}
+
+func (p *pass) count(products []*product) error {
+	for _, made := range products {
+		if made.err != nil {
+			return made.err
+		}
+	}
+	return p.inEveryLane(func(l *lane) error {
+		for _, made := range products {
+			if err := l.count(made); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// inEveryLane does some work in all lanes side by side, and returns the error of the first that has one.
+func (p *pass) inEveryLane(work func(*lane) error) error {
+	failures := make([]error, len(p.lanes))
+	try := func(number int) {
+		defer fault.Recover(&failures[number])
+		failures[number] = work(p.lanes[number])
+	}
+	var running sync.WaitGroup
+	for number := 1; number < len(p.lanes); number++ {
+		running.Go(func() { try(number) })
+	}
+	try(0)
+	running.Wait()
+	return cmp.Or(failures...)
+}
+
+func (p *pass) memoryBytes() (bytes int) {
+	for _, l := range p.lanes {
+		bytes += l.memoryBytes()
+	}
+	return bytes
+}
