@@ -5,9 +5,10 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 )
 
-// groupCounts holds true counts by status, then by URL. A query without groups has the one status "".
+// groupCounts holds true counts by group, then by item. A query without groups has the one group "".
 type groupCounts map[string]map[string]int64
 
 type listedItem struct {
@@ -15,26 +16,58 @@ type listedItem struct {
 	Low, High int64
 }
 
-// checkAnswer compares the JSON that freqsql printed for a fileQuery with the true counts.
-func checkAnswer(output []byte, k int, exact groupCounts) error {
-	var rows []struct {
-		Status json.Number
-		Top    []listedItem
+// An answer is the JSON that freqsql printed for a ranking.
+type answer []struct {
+	G   json.RawMessage
+	Top []listedItem
+}
+
+func readAnswer(output []byte) (a answer, err error) {
+	err = json.Unmarshal(output, &a)
+	return a, err
+}
+
+func (a answer) items() (items []string) {
+	for _, row := range a {
+		for _, listed := range row.Top {
+			items = append(items, listed.Item)
+		}
 	}
+	slices.Sort(items)
+	return slices.Compact(items)
+}
+
+// check needs the true counts of each group's top k, and of the items that are listed.
+func (a answer) check(k int, exact groupCounts) error {
+	var groups []string
+	for _, row := range a {
+		groups = append(groups, strings.Trim(string(row.G), `"`))
+	}
+	got, want := slices.Sorted(slices.Values(groups)), slices.Sorted(maps.Keys(exact))
+	if !slices.Equal(got, want) {
+		return fmt.Errorf("the groups are %q, not %q", got, want)
+	}
+	for i, row := range a {
+		if err := checkTop(row.Top, k, exact[groups[i]]); err != nil {
+			return fmt.Errorf("group %q: %w", groups[i], err)
+		}
+	}
+	return nil
+}
+
+// checkNumbers compares the column n of an exact answer with a peer's rows, one of whose columns it must equal.
+// The other columns may differ among ties.
+func checkNumbers(output []byte, exact [][]string) error {
+	var rows []struct{ N json.Number }
 	if err := json.Unmarshal(output, &rows); err != nil {
 		return err
 	}
-	var statuses []string
-	for _, row := range rows {
-		statuses = append(statuses, row.Status.String())
+	if len(rows) != len(exact) {
+		return fmt.Errorf("there are %d rows, not %d", len(rows), len(exact))
 	}
-	slices.Sort(statuses)
-	if want := slices.Sorted(maps.Keys(exact)); !slices.Equal(statuses, want) {
-		return fmt.Errorf("the groups are %q, not %q", statuses, want)
-	}
-	for _, row := range rows {
-		if err := checkTop(row.Top, k, exact[row.Status.String()]); err != nil {
-			return fmt.Errorf("group %q: %w", row.Status, err)
+	for i, row := range rows {
+		if !slices.Contains(exact[i], row.N.String()) {
+			return fmt.Errorf("row %d has %s, not %q", i+1, row.N, exact[i])
 		}
 	}
 	return nil

@@ -4,7 +4,7 @@ import "testing"
 
 func TestCheckAnswer(t *testing.T) {
 	exact := groupCounts{"200": {"a": 9, "b": 5, "tied": 5, "c": 2}}
-	const a = `[{"status":200,"top":[{"item":"a","low":9,"high":9}`
+	const a = `[{"g":200,"top":[{"item":"a","low":9,"high":9}`
 	for _, c := range []struct {
 		name, output string
 		isRight      bool
@@ -20,7 +20,11 @@ func TestCheckAnswer(t *testing.T) {
 		{"a lost group", `[]`, false},
 		{"no output", ``, false},
 	} {
-		if err := checkAnswer([]byte(c.output), 2, exact); (err == nil) != c.isRight {
+		a, err := readAnswer([]byte(c.output))
+		if err == nil {
+			err = a.check(2, exact)
+		}
+		if (err == nil) != c.isRight {
 			t.Errorf("%s: got %v", c.name, err)
 		}
 	}

@@ -1,98 +1,116 @@
 package main
 
 import (
+	"cmp"
+	"compress/gzip"
 	"flag"
 	"fmt"
 	"io"
 	"log"
 	"os"
 	"os/exec"
-	"slices"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
 	"time"
-
-	"github.com/klauspost/compress/gzip"
 
 	"github.com/freqsql/freqsql/bench/internal/report"
 )
 
 var (
-	filesRows = flag.Int("files-rows", 5_000_000,
-		"give the web log of the sections files and formats this many `rows`")
-	filesFolder = flag.String("files-dir", "",
-		"keep the web log of the sections files and formats in this `folder`, and reuse it")
-	freqsqlPath = flag.String("freqsql", "",
-		"let the sections files and formats run this `binary`, rather than build ./cmd/freqsql")
+	filesRows         = flag.Int("files-rows", 5_000_000, "give the web log this many `rows`")
+	filesFolder       = flag.String("files-dir", "", "keep the web log's files in this `folder`, and reuse them")
+	freqsqlPath       = flag.String("freqsql", "", "run this `binary` on the web log, rather than build ./cmd/freqsql")
+	statementsPattern = flag.String("statements", "", "run only the statements on the web log that match this `regexp`")
+	formatsPattern    = flag.String("formats", "", "run them only on the formats that match this `regexp`")
 )
 
-const fileRounds, largeFactor = 5, 10
+const fileRounds, largeFactor = 3, 10
 
 const filesMethod = `
-The web log is synthetic: %d rows, with URLs drawn by Zipf %v from %d. ` +
-	`Every product reads the same file from the page cache, on all cores, and detects its types.
-Our time is the whole process of freqsql query. ` +
-	`A peer's is its query alone, in an engine already running, without Node's start-up.
-Times are the best of %d rounds, taken in turn. ` +
-	`The approximate queries are topK and topKWeighted in ClickHouse, and approx_top_k in DuckDB, which takes no weight.
-A further, untimed run of ours is checked against DuckDB's exact counts, and gives the peak ` +
-	`resident memory (VmHWM, read every millisecond).
-That run has a temporary folder of its own. A file there shows in the folder's modification time or ` +
-	`among the process's open files, read as often, even if it has no name.
-What the run wrote to disk is the kernel's count, for any folder.
+The web log is that of the section statements, and times are the best of %d rounds, taken in turn.
+A further, untimed run is checked against DuckDB's exact counts, and gives the peak resident memory (VmHWM, read every
+millisecond). That run has a temporary folder of its own. A file there shows in the folder's modification time or
+among the process's open files, read as often, even if it has no name.
 `
 
-// A fileBench times one freqsql binary on the web log.
+// A fileBench runs one freqsql binary, and the peers, on the web log.
 type fileBench struct {
 	binary    string
+	scratch   string
+	folder    logFolder
 	peers     []*engine
-	reference *engine // the peer whose exact counts ours are checked against
-	usages    []namedUsage
+	reference *engine // the peer whose exact answers ours are checked against
+	// answers has what the reference has answered, by the SQL.
+	answers map[string][][]string
 }
 
-type namedUsage struct {
-	name string
-	usage
-}
-
-func benchFiles() {
+func startFileBench() (b *fileBench, stop func()) {
 	if *filesRows < 1 {
 		log.Fatal("bench: -files-rows must be at least 1")
 	}
 	scratch, removeScratch := scratchFolder()
-	defer removeScratch()
-	b := fileBench{binary: *freqsqlPath}
+	b = &fileBench{binary: *freqsqlPath, scratch: scratch, answers: map[string][][]string{}}
+	b.folder = logFolder(cmp.Or(*filesFolder, scratch))
+	report.Check(os.MkdirAll(string(b.folder), 0o755))
 	if b.binary == "" {
 		b.binary = buildFreqsql(scratch)
 	}
 	for _, d := range dialects {
 		peer := startFilePeer(d)
-		defer peer.stop()
 		b.peers = append(b.peers, peer)
 		if peer.name == duckDB {
 			b.reference = peer
 		}
 	}
-	folder := logFolder(scratch)
-	if *filesFolder != "" {
-		folder = logFolder(*filesFolder)
-		report.Check(os.MkdirAll(*filesFolder, 0o755))
+	return b, func() {
+		for _, peer := range b.peers {
+			peer.stop()
+		}
+		removeScratch()
 	}
-	csv := folder.plain("web.csv", csvLog, *filesRows)
-	jsonLines := folder.plain("web.jsonl", jsonLog, *filesRows)
-	gzipped := folder.gzipped("web.csv.gz", csv)
+}
 
-	columns := []string{"query", "file, MB", "freqsql, s"}
-	for _, peer := range b.peers {
-		columns = append(columns, peer.name+", exact", peer.name+", approximate")
+// startFilePeer starts a peer on all cores.
+func startFilePeer(d dialect) *engine {
+	cores := strconv.Itoa(runtime.GOMAXPROCS(0))
+	switch d.name {
+	case clickHouse:
+		// The log has no NULLs, so ClickHouse is spared the cost of Nullable columns.
+		d.settings = []string{
+			"SET max_threads = " + cores, "SET use_query_cache = 0", "SET use_query_condition_cache = 0",
+			"SET schema_inference_make_columns_nullable = 0", "SET session_timezone = 'UTC'",
+			"SET date_time_input_format = 'best_effort'",
+		}
+	case duckDB:
+		d.settings = []string{"SET threads = " + cores, "SET TimeZone = 'UTC'"}
 	}
-	report.Header(append(columns, "fastest peer over freqsql")...)
-	b.racePeers("`topk(url, 100)`, CSV", topURLs, csv)
-	b.racePeers("`topk(url, 100)`, JSON Lines", topURLs, jsonLines)
-	b.racePeers("`topk(url, 100, bytes)` with `WHERE status = 200`, CSV", heaviestURLs, csv)
-	b.racePeers("`topk(url, 10)` with `GROUP BY status`, CSV", topURLsByStatus, csv)
-	b.raceUnpacking(gzipped, csv)
-	b.raceLarge(folder, csv)
-	b.printUsages()
-	fmt.Printf(filesMethod, *filesRows, logURLSkew, logURLs, fileRounds)
+	return d.start()
+}
+
+// overFile returns a statement about the table web as the peer writes it, for a file.
+func (e *engine) overFile(sql, path string) string {
+	table := "'" + strings.ReplaceAll(report.Must(filepath.Abs(path)), "'", "''") + "'"
+	if e.name == clickHouse {
+		formats := map[string]string{".csv": "CSVWithNames", ".jsonl": "JSONEachRow", ".parquet": "Parquet"}
+		table = fmt.Sprintf("file(%s, %s)", table, formats[filepath.Ext(path)])
+	}
+	return strings.Replace(spellings[e.name].Replace(sql), "FROM web", "FROM "+table, 1)
+}
+
+func (b *fileBench) csv() string { return b.folder.plain("web.csv", csvLog, *filesRows) }
+
+// parquetOf returns the path of a copy of a CSV file that DuckDB writes with its default settings.
+func (b *fileBench) parquetOf(name, csv string) string {
+	path := b.folder.path(name)
+	if !b.folder.has(name) {
+		partial := path + ".partial"
+		b.reference.query("COPY (%s) TO '%s' (FORMAT parquet)",
+			b.reference.overFile("FROM web", csv), strings.ReplaceAll(partial, "'", "''"))
+		report.Check(os.Rename(partial, path))
+	}
+	return path
 }
 
 func (b *fileBench) command(q fileQuery, path string) *exec.Cmd {
@@ -103,57 +121,44 @@ func (b *fileBench) timed(q fileQuery, path string) func() time.Duration {
 	return timed(func() { runQuietly(b.command(q, path)) })
 }
 
-// verify runs our query once, ends the benchmark if the answer is wrong, and records what the run used.
-// The exact counts come from plainPath, which has the same rows as path.
-func (b *fileBench) verify(name string, q fileQuery, path, plainPath string) {
+// verify runs our query once, ends the benchmark if the answer is wrong, and returns what the run used.
+// The exact answer comes from csv, which has the same rows as path.
+func (b *fileBench) verify(q fileQuery, path, csv string) usage {
 	output, used := observe(b.command(q, path))
-	if err := checkAnswer(output, q.k, q.exactCounts(b.reference, plainPath)); err != nil {
+	err := q.check(output, func(sql string) [][]string {
+		sql = b.reference.overFile(sql, csv)
+		if b.answers[sql] == nil {
+			b.answers[sql], _ = b.reference.query("%s", sql)
+		}
+		return b.answers[sql]
+	})
+	if err != nil {
 		log.Fatalf("bench: %s over %s: %v", q.sql, path, err)
 	}
-	b.usages = append(b.usages, namedUsage{name, used})
+	return used
 }
 
-func (b *fileBench) racePeers(name string, q fileQuery, path string) {
-	b.verify(name, q, path, path)
-	var peerSQL []string // one for each column of the table
-	jobs := []func() time.Duration{b.timed(q, path)}
-	for _, peer := range b.peers {
-		queries := q.peers[peer.name]
-		for _, sql := range []string{queries.exactTop(q.k), queries.approximate} {
-			peerSQL = append(peerSQL, sql)
-			if sql != "" {
-				jobs = append(jobs, peer.timed(sql, peer.fileTable(path)))
-			}
-		}
-	}
-	best := fastest(fileRounds, jobs...)
-	ours, theirs := best[0], best[1:]
-	speedup := slices.Min(theirs).Seconds() / ours.Seconds()
-
-	cells := ""
-	for _, sql := range peerSQL {
-		if sql == "" {
-			cells += " | –"
-			continue
-		}
-		cells += fmt.Sprintf(" | %.2f", theirs[0].Seconds())
-		theirs = theirs[1:]
-	}
-	report.Row("%s | %.0f | %.2f%s | %.2f", name, megabytes(fileSize(path)), ours.Seconds(), cells, speedup)
+// benchFiles measures a packed file, and files of ten times the rows.
+func benchFiles() {
+	b, stop := startFileBench()
+	defer stop()
+	csv := b.csv()
+	b.raceUnpacking(b.folder.gzipped("web.csv.gz", csv), csv)
+	b.raceLarge(csv)
+	fmt.Printf(filesMethod, fileRounds)
 }
 
 func (b *fileBench) raceUnpacking(gzipped, csv string) {
-	const name = "`topk(url, 100)`, gzipped CSV"
-	b.verify(name, topURLs, gzipped, csv)
+	b.verify(topURLs, gzipped, csv)
 	best := fastest(fileRounds,
 		b.timed(topURLs, gzipped),
 		timed(func() { runQuietly(exec.Command("gzip", "-dc", "--", gzipped)) }),
 		timed(func() { unpack(gzipped) }))
 	ours, command, library := best[0].Seconds(), best[1].Seconds(), best[2].Seconds()
-	report.Header("query", "file, MB", "freqsql, s", "`gzip -dc` alone", "klauspost/compress alone",
+	report.Header("gzipped CSV", "file, MB", "freqsql, s", "`gzip -dc` alone", "klauspost/compress alone",
 		"freqsql over the faster")
-	report.Row("%s | %.0f | %.2f | %.2f | %.2f | %.2f",
-		name, megabytes(fileSize(gzipped)), ours, command, library, ours/min(command, library))
+	report.Row("%s | %.0f | %.2f | %.2f | %.2f | %.2f", asCode(topURLs.name), megabytes(fileSize(gzipped)),
+		ours, command, library, ours/min(command, library))
 }
 
 func unpack(path string) {
@@ -162,32 +167,28 @@ func unpack(path string) {
 	report.Check(file.Close())
 }
 
-func (b *fileBench) raceLarge(folder logFolder, csv string) {
-	const name, fileName = "`topk(url, 100)`, CSV, ten times the rows", "web-large.csv"
-	size := largeFactor * fileSize(csv)
-	if !folder.hasRoomFor(fileName, size) {
-		fmt.Printf("\nTen times the rows were not measured: %s has no room for %.0f MB.\n", folder, megabytes(size))
+func (b *fileBench) raceLarge(csv string) {
+	if size := largeFactor * fileSize(csv) * 5 / 4; !b.folder.hasRoomFor("web-large.csv", size) {
+		fmt.Printf("\nTen times the rows were not measured: %s has no room for %.0f MB.\n", b.folder, megabytes(size))
 		return
 	}
-	rows := largeFactor * *filesRows
-	large := folder.plain(fileName, csvLog, rows)
-	b.verify(name, topURLs, large, large)
-	best := fastest(fileRounds, b.timed(topURLs, large), b.timed(topURLs, csv))
-	perRow := float64(best[0]) / float64(rows)
-	smallPerRow := float64(best[1]) / float64(*filesRows)
-	report.Header("query", "file, MB", "freqsql, s", "ns a row", "ns a row of the small file", "ratio")
-	report.Row("%s | %.0f | %.2f | %.1f | %.1f | %.2f",
-		name, megabytes(fileSize(large)), best[0].Seconds(), perRow, smallPerRow, perRow/smallPerRow)
-}
-
-func (b *fileBench) printUsages() {
-	report.Header("query", "peak memory, MB", "temporary file", "written to disk, MB")
-	for _, u := range b.usages {
-		temporary := "no"
-		if u.madeTemporaryFile {
-			temporary = "yes"
-		}
-		report.Row("%s | %.0f | %s | %.0f", u.name, megabytes(u.peakBytes), temporary, megabytes(u.writtenBytes))
+	large := b.folder.plain("web-large.csv", csvLog, largeFactor**filesRows)
+	byHundred := ranking{item: "url", k: 10, group: "bytes % 100"}.query()
+	report.Header("ten times the rows", "file", "s", "time a row, over the small file's", "memory, MB",
+		"on the small file", "temporary file")
+	for _, c := range []struct {
+		q            fileQuery
+		small, large string
+	}{
+		{topURLs, csv, large},
+		{byHundred, csv, large},
+		{byHundred, b.parquetOf("web.parquet", csv), b.parquetOf("web-large.parquet", large)},
+	} {
+		usedSmall, usedLarge := b.verify(c.q, c.small, csv), b.verify(c.q, c.large, large)
+		best := fastest(fileRounds, b.timed(c.q, c.large), b.timed(c.q, c.small))
+		report.Row("%s | %s | %.2f | %.2f | %.0f | %.0f | %s", asCode(c.q.name), filepath.Ext(c.large)[1:],
+			best[0].Seconds(), best[0].Seconds()/best[1].Seconds()/largeFactor,
+			megabytes(usedLarge.peakBytes), megabytes(usedSmall.peakBytes), yesOrNo(usedLarge.madeTemporaryFile))
 	}
 }
 

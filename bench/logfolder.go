@@ -46,6 +46,10 @@ func (f logFolder) ensure(name string, write func(io.Writer)) string {
 	return path
 }
 
+func (f logFolder) path(name string) string {
+	return report.Must(filepath.Abs(filepath.Join(string(f), name)))
+}
+
 func (f logFolder) has(name string) bool {
 	_, err := os.Stat(filepath.Join(string(f), name))
 	return err == nil

@@ -22,6 +22,7 @@ func main() {
 		report.Section{Name: "continuous", Run: benchContinuous},
 		report.Section{Name: "scan", Run: benchScan},
 		report.Section{Name: "files", Run: benchFiles},
-		report.Section{Name: "formats", Run: benchFormats},
+		report.Section{Name: "statements", Run: benchStatements},
+		report.Section{Name: "serial", Run: benchSerial},
 	)
 }

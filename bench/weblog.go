@@ -36,7 +36,7 @@ var (
 		"Mozilla/5.0 (Macintosh; Mac OS X 14_6) (KHTML, like Gecko) Safari/605.1",
 		"Mozilla/5.0 (iPhone; iOS 18_1) (KHTML, like Gecko) Mobile/15E148",
 		"Mozilla/5.0 (Linux; Android 15; Pixel 9) (KHTML, like Gecko) Chrome/130.0",
-		"Mozilla/5.0 (X11; Linux x86_64) (KHTML, like Gecko) Chrome/129.0.6668",
+		"Mozilla/5.0 (X11; Linux x86_64) (KHTML, like Gecko) Firefox/133.0.3.0",
 		"Mozilla/5.0 (compatible; ExampleBot/2.1, +https://example.com/bot)",
 	}
 )

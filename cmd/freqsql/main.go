@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 
@@ -14,14 +15,22 @@ import (
 )
 
 func main() {
-	root := newRootCommand()
-	completion.Add(root, os.Args[1:])
-	err := interrupt.Run(root.ExecuteContext)
-	if err != nil {
+	if err := runCommand(); err != nil {
 		// Errors quote file names and data, which may hold terminal escapes.
 		fmt.Fprintln(os.Stderr, "freqsql:", render.Escape(err.Error()))
 		os.Exit(interrupt.ExitCode(err))
 	}
+}
+
+func runCommand() error {
+	stopProfile, err := startProfile()
+	if err != nil {
+		return err
+	}
+	root := newRootCommand()
+	completion.Add(root, os.Args[1:])
+	err = interrupt.Run(root.ExecuteContext)
+	return cmp.Or(err, stopProfile())
 }
 
 func newRootCommand() *cobra.Command {

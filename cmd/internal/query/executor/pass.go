@@ -6,7 +6,9 @@ import (
 	"errors"
 	"io"
 	"runtime"
+	"runtime/pprof"
 	"slices"
+	"strconv"
 	"sync"
 
 	"github.com/freqsql/freqsql/cmd/internal/files"
@@ -150,7 +152,10 @@ func (p *pass) inEveryLane(work func(*lane) error) error {
 	failures := make([]error, len(p.lanes))
 	try := func(number int) {
 		defer fault.Recover(&failures[number])
-		failures[number] = work(p.lanes[number])
+		// The label lets a profile show how evenly the lanes share the work.
+		pprof.Do(context.Background(), pprof.Labels("lane", strconv.Itoa(number)), func(context.Context) {
+			failures[number] = work(p.lanes[number])
+		})
 	}
 	var running sync.WaitGroup
 	for number := 1; number < len(p.lanes); number++ {
