@@ -57,7 +57,7 @@ func (t *cpuTimes) add(p *profile.Profile) {
 		switch lane := sample.Label["lane"]; {
 		case lane != nil:
 			byLane[lane[0]] += n
-		case isIn(sample, "files.(*stream).cut"):
+		case isIn(sample, "files.(*pipeline).cut") && !isIn(sample, "input.(*Part).Fetch"):
 			t.cutting += n
 		case isIn(sample, "runtime.main"), isIn(sample, "query.Run"):
 			t.counting += n

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 const (
@@ -49,45 +50,77 @@ func (p *pipeline) work(stage *stage) {
 	staged := stage.newWorker()
 	defer staged.close()
 	for {
-		s, b := p.startTurn()
-		if s == nil {
+		t, ok := p.startTurn()
+		if !ok {
 			return
 		}
-		next, err := s.cut(w, b)
-		format := s.format // the stream lets go of it after the last block
-		b.isLast = err != nil || next.End != nil
-		p.endTurn(s, b.isLast || s.request.FirstBlockOnly)
-
+		next, err := p.cut(&t, w)
+		b := t.batch
 		if err != nil {
 			b.Err = err
 		} else {
 			if !b.isEmptySource {
-				format.Parse(w, next, &b.Batch)
+				t.format.Parse(w, next, &b.Batch)
 			}
-			s.finish(b)
+			t.stream.finish(b)
 			staged.process(b)
 		}
-		p.deliver(s, b)
+		p.deliver(t.stream, b)
 	}
 }
 
-// startTurn waits for the right to read a stream's next block, and queues the batch for it.
-// It returns nil once the pipeline is closed.
-func (p *pipeline) startTurn() (*stream, *queuedBatch) {
+// A turn is a worker's right to a stream's next block.
+type turn struct {
+	stream *stream
+	batch  *queuedBatch
+	format cell.Format // which the stream lets go of after the last block
+	part   *input.Part // nil if the worker has the stream to itself
+}
+
+// startTurn waits for a turn, and queues the batch for it. It fails once the pipeline is closed.
+func (p *pipeline) startTurn() (t turn, ok bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for !p.isClosed {
-		if s := p.readableStream(); s != nil {
-			b := p.spareBatch()
-			b.reuseFor(s.file.Source, len(s.slots))
-			s.isTaken = true
-			s.queue = append(s.queue, b)
-			return s, b
+		s := p.readableStream()
+		if s == nil {
+			p.hasBatch.Signal() // deliver may have put this off
+			p.hasWork.Wait()
+			continue
 		}
-		p.hasBatch.Signal() // deliver may have put this off
-		p.hasWork.Wait()
+		t = turn{stream: s, batch: p.spareBatch(), format: s.format}
+		t.batch.reuseFor(s.file.Source, len(s.slots))
+		s.queue = append(s.queue, t.batch)
+		if s.parts == nil {
+			s.isTaken = true
+		} else {
+			t.part = s.parts.Next()
+			s.isEnded = t.part.IsLast
+		}
+		return t, true
 	}
-	return nil, nil
+	return turn{}, false
+}
+
+// cut takes the turn's block, and ends the turn.
+func (p *pipeline) cut(t *turn, w *cell.Workspace) (next input.Block, err error) {
+	s, b := t.stream, t.batch
+	w.Part = t.part
+	if t.part == nil {
+		next, err = s.cut(w, b)
+		t.format = s.format
+		b.isLast = err != nil || next.End != nil
+		p.endTurn(s, b.isLast || s.request.FirstBlockOnly)
+		return next, err
+	}
+	t.part.Fetch(w.Buffer)
+	next = t.format.Cut(w, &b.Batch)
+	t.part.EndTurn()
+	b.isLast = next.End != nil
+	if b.isLast {
+		p.endTurn(s, true)
+	}
+	return next, nil
 }
 
 // readableStream prefers the earliest, so few files are open at once.
@@ -125,8 +158,10 @@ func (p *pipeline) endTurn(s *stream, isEnded bool) {
 	s.isTaken, s.isEnded = false, isEnded
 	if isEnded || p.isClosed {
 		s.close()
+	} else {
+		s.readInParts()
 	}
-	p.hasWork.Signal()
+	p.hasWork.Broadcast()
 }
 
 func (p *pipeline) deliver(s *stream, b *queuedBatch) {

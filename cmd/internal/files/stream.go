@@ -17,6 +17,7 @@ type stream struct {
 	isTaken bool           // a worker is reading
 	isEnded bool           // every block has been read
 	queue   []*queuedBatch // in order, ready or not
+	parts   *input.Parts   // nil unless the rest of the source is read in parts, and so is never taken
 
 	// These belong to the worker whose turn it is.
 	text   *input.Text // nil for a binary format
@@ -40,6 +41,13 @@ func (s *stream) cut(w *cell.Workspace, to *queuedBatch) (input.Block, error) {
 	to.Notes = append(to.Notes, found.Notes...)
 	s.format = found.NewFormat()
 	return s.format.Open(r, w, &to.Batch)
+}
+
+// readInParts follows the first block, if the source allows it.
+func (s *stream) readInParts() {
+	if _, cutsLines := s.format.(cell.LineFormat); cutsLines {
+		s.parts = s.text.ReadInParts(s.request.BlockBytes)
+	}
 }
 
 // open finds out how the source is written, unless it is empty. It gives the request the source's text.

@@ -28,6 +28,32 @@ func (c *Column) Add(text string, from Origin) {
 	c.Text = append(c.Text, text...)
 }
 
+// AddSpans appends cells whose text is in a block, each given as offset<<32|length.
+func (c *Column) AddSpans(block []byte, spans []uint64, origins []Origin) {
+	c.Origins = append(c.Origins, origins...)
+	first := len(c.Spans)
+	c.Spans = slices.Grow(c.Spans, len(spans))[:first+len(spans)]
+	added, text := c.Spans[first:], c.Text
+	for row, span := range spans {
+		added[row] = uint64(len(text))<<32 | uint64(uint32(span))
+		text = AppendField(text, block, int(span>>32), int(uint32(span)))
+	}
+	c.Text = text
+}
+
+// AppendField appends a part of a block to a column's text.
+func AppendField(text, block []byte, start, length int) []byte {
+	// Copying a fixed number of bytes needs no branch on the field's length, which is hard to predict.
+	const copyBytes = 64
+	used := len(text)
+	if length > copyBytes || start+copyBytes > len(block) || used+copyBytes > cap(text) {
+		return append(text, block[start:start+length]...)
+	}
+	bytes := [copyBytes]byte(block[start:])
+	*(*[copyBytes]byte)(text[used : used+copyBytes]) = bytes
+	return text[:used+length]
+}
+
 // At returns a cell whose text is good until the batch is reused.
 func (c *Column) At(row int) Cell {
 	span := c.Spans[row]

@@ -16,6 +16,13 @@ type Format interface {
 	Parse(w *Workspace, b input.Block, to *Batch)
 }
 
+// A LineFormat cuts each block with [Request.CutLines], which lets workers read a file side by side.
+// It may be given a block with no lines.
+type LineFormat interface {
+	Format
+	CutsLines()
+}
+
 // A Request is all that a Format is told about a source and a scan. None of its fields changes.
 //
 // A slot is a field that the scan takes, and has a column in each batch.
@@ -35,15 +42,21 @@ type Request struct {
 }
 
 // CutLines reads the next block of whole lines into the workspace's buffer.
-func (r *Request) CutLines(w *Workspace) input.Block {
-	b := r.Text.Next(w.Buffer, r.BlockBytes)
+// A format whose Cut reads in no other way, and calls this once, is a [LineFormat].
+func (r *Request) CutLines(w *Workspace) (b input.Block) {
+	if w.Part != nil {
+		b, w.Buffer = w.Part.Cut()
+		return b
+	}
+	b = r.Text.Next(w.Buffer, r.BlockBytes)
 	w.Buffer = b.Text
 	return b
 }
 
 // A Workspace is the memory that one worker reuses from block to block, whatever their source.
 type Workspace struct {
-	Buffer  []byte // for the text of a block
+	Buffer  []byte      // for the text of a block
+	Part    *input.Part // nil, or what the worker has fetched for the block that it is to cut
 	parsers []any
 }
 

@@ -44,6 +44,8 @@ func (f *format) Cut(w *cell.Workspace, _ *cell.Batch) input.Block {
 	return f.file.CutLines(w)
 }
 
+func (*format) CutsLines() {}
+
 func (f *format) Parse(w *cell.Workspace, b input.Block, to *cell.Batch) {
 	own := cell.ParserOf[worker](w)
 	own.after <- own.parse(&f.file, b, to)

@@ -173,8 +173,6 @@ func plainStartsOf(firstName string, separator byte) (plain [256]bool) {
 
 // addFields appends the same field of each of several r.
 func (r *indexedRows) addFields(c *cell.Column, count, position int) {
-	// Copying a fixed number of bytes needs no branch on the field's length, which is hard to predict.
-	const copyBytes = 64
 	first := len(c.Spans)
 	c.Spans = slices.Grow(c.Spans, count)[:first+count]
 	c.Origins = slices.Grow(c.Origins, count)[:first+count]
@@ -188,16 +186,9 @@ func (r *indexedRows) addFields(c *cell.Column, count, position int) {
 		if !isBare || block[start] == '"' {
 			start, end = r.span(row, position)
 		}
-		used := len(text)
-		spans[row] = uint64(used)<<32 | uint64(end-start)
+		spans[row] = uint64(len(text))<<32 | uint64(end-start)
 		origins[row] = cell.Untyped
-		if end-start <= copyBytes && start+copyBytes <= len(block) && used+copyBytes <= cap(text) {
-			bytes := [copyBytes]byte(block[start:])
-			*(*[copyBytes]byte)(text[used : used+copyBytes]) = bytes
-			text = text[:used+end-start]
-		} else {
-			text = append(text, block[start:end]...)
-		}
+		text = cell.AppendField(text, block, start, end-start)
 	}
 	c.Text = text
 }

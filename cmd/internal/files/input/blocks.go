@@ -66,6 +66,10 @@ type BlockReader struct {
 	Sample    string // whole lines from the start, ending in LF whatever the file's end in
 	partLine  []byte // what was read after the last block
 	nextLine  int
+	end       error // as of the last block
+	// file is nil unless the text is just the bytes of a file. offset is then how far it has been read.
+	file   *plainFile
+	offset int64
 	// MayLeaveOut says whether to read on past a line that is too long. If it is nil, that is never done.
 	mayLeaveOut func(line int) bool
 }
@@ -131,7 +135,8 @@ func (r *BlockReader) Next(buffer []byte, size int) Block {
 		}
 		if firstLineBytes > MaxRecordBytes {
 			if r.mayLeaveOut == nil || !r.mayLeaveOut(r.nextLine) {
-				return Block{Text: text[:0], FirstLine: r.nextLine, End: WithBadRowsAdvice(ErrRecordTooLong)}
+				r.end = WithBadRowsAdvice(ErrRecordTooLong)
+				return Block{Text: text[:0], FirstLine: r.nextLine, End: r.end}
 			}
 			text, end = r.replaceLongLine(text, size, end)
 			wholeBytes = bytes.LastIndexByte(text, r.LineEnd) + 1
@@ -145,6 +150,7 @@ func (r *BlockReader) Next(buffer []byte, size int) Block {
 	b := Block{Text: text[:wholeBytes], FirstLine: r.nextLine, End: end}
 	b.LineCount = bytes.Count(b.Text, []byte{r.LineEnd})
 	r.nextLine += b.LineCount
+	r.end = end
 	return b
 }
 
@@ -166,6 +172,7 @@ func (r *BlockReader) ReadMore(text []byte, size int) ([]byte, error) {
 	for len(text) < wanted {
 		n, err := r.text.Read(text[len(text):wanted])
 		text = text[:len(text)+n]
+		r.offset += int64(n)
 		if err != nil {
 			return text, err
 		}

@@ -65,17 +65,23 @@ func decode(content io.Reader, name string) (*BlockReader, error) {
 	if err != nil {
 		return nil, err
 	}
+	markBytes := 0
 	for _, marked := range markedEncodings {
 		if strings.HasPrefix(start, marked.mark) {
 			from, name = marked.encoding, marked.name
-			if _, err := raw.Discard(len(marked.mark)); err != nil {
+			markBytes = len(marked.mark)
+			if _, err := raw.Discard(markBytes); err != nil {
 				return nil, err
 			}
 			break
 		}
 	}
-	if from == nil {
-		return NewBlockReader(raw, "")
+	if from != nil {
+		return NewBlockReader(from.NewDecoder().Reader(raw), name)
 	}
-	return NewBlockReader(from.NewDecoder().Reader(raw), name)
+	r, err := NewBlockReader(raw, "")
+	if err == nil {
+		r.offset = int64(markBytes)
+	}
+	return r, err
 }

@@ -8,12 +8,13 @@ import (
 	"strings"
 )
 
-// An Text is a source that is being read as text: unpacked, decoded and cut into blocks.
+// A Text is a source that is being read as text: unpacked, decoded and cut into blocks.
 type Text struct {
 	*BlockReader
 	// HadHole says that NULs at the start were passed over.
-	HadHole bool
-	closers []io.Closer
+	HadHole  bool
+	isPacked bool
+	closers  []io.Closer
 }
 
 // OpenText opens the source and reads its sample. progress may be nil. The caller must close the result.
@@ -34,6 +35,9 @@ func (s *Source) OpenText(o *Options, progress Meter) (*Text, error) {
 		return nil, fmt.Errorf("%s: %w", s, err)
 	}
 	t.mayLeaveOut = o.MayLeaveOut
+	if file, isFile := content.(*fileReader); isFile && !t.isPacked && !t.HadHole && t.DecodedFrom == "" {
+		t.file = &plainFile{content: file.File, size: s.Size, meter: progress}
+	}
 	return t, nil
 }
 
@@ -43,6 +47,7 @@ func (t *Text) start(packed io.Reader, encoding string, mayHaveHole bool) error 
 		return err
 	}
 	t.closers = append(t.closers, unpacked)
+	_, t.isPacked = unpacked.(archive)
 	var text io.Reader = unpacked
 	if mayHaveHole {
 		text, t.HadHole, err = skipHole(unpacked)

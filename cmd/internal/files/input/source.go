@@ -81,14 +81,14 @@ func (s *Source) openBytes() (io.ReadCloser, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &fileReader{ReadCloser: file, left: s.Size}, nil
+	return &fileReader{File: file, left: s.Size}, nil
 }
 
 var errShrank = errors.New("the file shrank while it was being read")
 
 // A fileReader reads exactly as much as the file held at the start.
 type fileReader struct {
-	io.ReadCloser
+	File *os.File
 	left int64
 }
 
@@ -96,13 +96,15 @@ func (r *fileReader) Read(p []byte) (int, error) {
 	if r.left == 0 {
 		return 0, io.EOF
 	}
-	n, err := r.ReadCloser.Read(p[:min(int64(len(p)), r.left)])
+	n, err := r.File.Read(p[:min(int64(len(p)), r.left)])
 	r.left -= int64(n)
 	if errors.Is(err, io.EOF) {
 		return n, errShrank
 	}
 	return n, err
 }
+
+func (r *fileReader) Close() error { return r.File.Close() }
 
 // StdinPath stands for standard input.
 const StdinPath = "-"

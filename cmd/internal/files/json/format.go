@@ -72,6 +72,8 @@ func (f *linesFormat) Open(r *cell.Request, w *cell.Workspace, to *cell.Batch) (
 
 func (f *linesFormat) Cut(w *cell.Workspace, _ *cell.Batch) input.Block { return f.request.CutLines(w) }
 
+func (*linesFormat) CutsLines() {}
+
 func (f *linesFormat) Parse(w *cell.Workspace, b input.Block, to *cell.Batch) {
 	cell.ParserOf[parser](w).parse(f.request, b, to)
 }

@@ -62,7 +62,9 @@ func (p *pattern) isAt(block []byte, at, end int) bool {
 type parser struct {
 	scanner scanner
 	keys    map[string]*jsonKey
-	start   jsonKey     // stands before an object's first key
+	start   jsonKey  // stands before an object's first key
+	lastKey *jsonKey // of the last object, or start if it had none
+	shape   shape
 	row     []cell.Cell // by slot
 	rows    int
 	blocks  int
@@ -106,6 +108,7 @@ func (p *parser) parse(r *cell.Request, b input.Block, to *cell.Batch) {
 			continue
 		}
 		p.addRow(lines.Number)
+		p.readRun(&lines)
 	}
 }
 
@@ -157,6 +160,7 @@ func (p *parser) readObject(start, line int) error {
 			at += len(previous.nextText.text)
 		} else {
 			if end := s.skipSpace(at); s.byteAt(end) == '}' {
+				p.lastKey = previous
 				return s.expectEnd(end + 1)
 			}
 			var err error

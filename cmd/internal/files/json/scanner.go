@@ -38,8 +38,8 @@ type scanner struct {
 func (s *scanner) mark(text []byte, lines *input.LineReader) {
 	s.bytes = text
 	words := (len(text) + 63) / 64
-	s.stops = slices.Grow(s.stops[:0], words)[:words]
-	lines.CheckBlock(accel.JSONStops(text, s.stops))
+	s.stops = slices.Grow(s.stops[:0], words+1)[:words+1] // nextStop reads a word ahead
+	lines.CheckBlock(accel.JSONStops(text, s.stops[:words]))
 }
 
 // startLine takes a line that starts with a brace, the first at or after lineStart, and returns its offset.
@@ -79,13 +79,13 @@ func (s *scanner) expectEnd(at int) error {
 
 // nextStop always finds one, since the block ends with a line end.
 func (s *scanner) nextStop(at int) int {
-	chunk := uint(at) / 64
-	mask := s.stops[chunk] & (^uint64(0) << (uint(at) % 64))
-	for mask == 0 {
-		chunk++
-		mask = s.stops[chunk]
+	for ; ; at += 64 {
+		// Taking the next 64 bytes wherever they start spares a branch that could not be predicted.
+		pair, shift := s.stops[uint(at)/64:][:2], uint(at)%64
+		if mask := pair[0]>>shift | pair[1]<<1<<(63-shift); mask != 0 {
+			return at + bits.TrailingZeros64(mask)
+		}
 	}
-	return int(chunk)*64 + bits.TrailingZeros64(mask)
 }
 
 // plainMember reads the commonest values of the line's own object: a string with no escapes, and a

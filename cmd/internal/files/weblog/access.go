@@ -57,6 +57,8 @@ func (f *accessFormat) Cut(w *cell.Workspace, _ *cell.Batch) input.Block {
 	return f.request.CutLines(w)
 }
 
+func (*accessFormat) CutsLines() {}
+
 func (f *accessFormat) Parse(w *cell.Workspace, b input.Block, to *cell.Batch) {
 	cell.ParserOf[accessParser](w).parse(f.request, f.header.Positions, b, to)
 }

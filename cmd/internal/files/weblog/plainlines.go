@@ -27,6 +27,8 @@ func (f *linesFormat) Open(r *cell.Request, w *cell.Workspace, to *cell.Batch) (
 
 func (f *linesFormat) Cut(w *cell.Workspace, _ *cell.Batch) input.Block { return f.request.CutLines(w) }
 
+func (*linesFormat) CutsLines() {}
+
 func (f *linesFormat) Parse(_ *cell.Workspace, b input.Block, to *cell.Batch) {
 	lines := input.NewLogReader(b, f.request.Text.TextForm)
 	for {

@@ -30,6 +30,8 @@ func (f *w3cFormat) Cut(w *cell.Workspace, _ *cell.Batch) input.Block {
 	return b
 }
 
+func (*w3cFormat) CutsLines() {}
+
 func (f *w3cFormat) Parse(w *cell.Workspace, b input.Block, to *cell.Batch) {
 	cell.ParserOf[w3cParser](w).parse(f.request, b, to)
 }

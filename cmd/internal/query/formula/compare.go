@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"github.com/sqlc-dev/meyer/ast"
@@ -124,6 +125,10 @@ func among(values []core.Item, wanted bool) func(*step) {
 	isOfFirstKind := func(value core.Item) bool { return value.Kind() == values[0].Kind() }
 	isSimple := len(values) <= fewValues && !slices.ContainsFunc(values, func(v core.Item) bool { return !isOfFirstKind(v) })
 	listed := core.ColumnOf(values...)
+	var texts []listedText
+	for _, value := range values {
+		texts = append(texts, newListedText(value.Text()))
+	}
 	var set groupby.Index
 	hashes := groupby.Hash(nil, listed)
 	set.Find(nil, listed, hashes)
@@ -142,9 +147,7 @@ func among(values []core.Item, wanted bool) func(*step) {
 					found |= count(word == in.Words[row])
 				}
 			case isSimple && kind == core.KindText:
-				for i := range values {
-					found |= count(values[i].Text() == string(in.BytesAt(row)))
-				}
+				found = countEqual(in, row, texts)
 			default:
 				if !isHashed {
 					hashes = groupby.Hash(hashes, in)
@@ -155,6 +158,32 @@ func among(values []core.Item, wanted bool) func(*step) {
 			s.setInt(row, int64(found^count(!wanted)))
 		}
 	}
+}
+
+// A listedText has its first eight bytes as a word too, since comparing those needs no branch.
+type listedText struct {
+	text       string
+	word, mask uint64
+}
+
+func newListedText(text string) listedText {
+	var start [8]byte
+	length := copy(start[:], text)
+	return listedText{text, binary.LittleEndian.Uint64(start[:]), 1<<(8*length) - 1}
+}
+
+// countEqual is 1 if a row's text is one of some, and otherwise 0.
+func countEqual(in *core.Column, row int, texts []listedText) (found int) {
+	rest, length := in.Bytes[in.Words[row]>>32:], int(uint32(in.Words[row]))
+	for i := range texts {
+		t := &texts[i]
+		if len(t.text) > 8 || len(rest) < 8 {
+			found |= count(t.text == string(rest[:length]))
+		} else {
+			found |= count(length == len(t.text)) & count(binary.LittleEndian.Uint64(rest)&t.mask == t.word)
+		}
+	}
+	return found
 }
 
 func (c *compiler) isForm(e *ast.IsExpr) node {
