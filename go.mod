@@ -19,6 +19,7 @@ require (
 	github.com/rogpeppe/go-internal v1.16.0
 	github.com/sirupsen/logrus v1.8.3
 	github.com/spf13/cobra v1.10.2
+	github.com/sqlc-dev/meyer v0.1.2
 	github.com/zeebo/xxh3 v1.2.0
 	golang.org/x/sync v0.25.0
 	golang.org/x/sys v0.50.0

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -74,6 +75,21 @@ func connect(dsn string) (*database, error) {
 func (db *database) exec(ctx context.Context, query string) error {
 	_, err := db.conn.ExecContext(ctx, query, nil)
 	return err
+}
+
+// prepare returns SQLite's objection to a statement, without running it.
+func (db *database) prepare(query string) error {
+	prepared, err := db.conn.Prepare(query)
+	if err != nil {
+		return err
+	}
+	return prepared.Close()
+}
+
+// isSQLError reports whether SQLite blames the statement, and not a constraint, a lock or the disk.
+func isSQLError(err error) bool {
+	failure, isFromSQLite := errors.AsType[sqlite3.Error](err)
+	return isFromSQLite && failure.Code == sqlite3.ErrError
 }
 
 // query returns all the rows of a small result.

@@ -5,12 +5,12 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/mattn/go-sqlite3"
 
 	"github.com/freqsql/freqsql/cmd/internal/files"
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
+	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 )
 
 // tryOnGuess runs the first statement on the guessed types, if it scans files, so that one pass both
@@ -28,7 +28,7 @@ func (s *script) tryOnGuess(ctx context.Context) (isDone bool, err error) {
 		}
 		mayRunAgain = mayRunAgain && t.files.CanBeReadAgain()
 	}
-	if first.kind() == writing {
+	if first.Kind() == statement.Writing {
 		if err := s.db.exec(ctx, "BEGIN"); err != nil {
 			return false, err
 		}
@@ -66,11 +66,11 @@ func (s *script) tryOnGuess(ctx context.Context) (isDone bool, err error) {
 func (s *script) planOnGuess(ctx context.Context) (*plan, error) {
 	isAmbiguous := func(t *table) bool { return t.files.Ambiguity() != nil }
 	isUnsettled := func(t *table) bool { return !t.files.IsSettled() }
-	if !s.statements[0].kind().canBePrepared() || s.observesStorage() || slices.ContainsFunc(s.tables, isAmbiguous) {
+	if !s.statements[0].Kind().CanBePrepared() || s.observesStorage() || slices.ContainsFunc(s.tables, isAmbiguous) {
 		return nil, nil
 	}
 	// Tables that the statement does not name must be checked all the same.
-	isNamed := func(t *table) bool { return s.statements[0].mentions(t.name) }
+	isNamed := func(t *table) bool { return s.statements[0].NamesTable(t.name) }
 	if !slices.ContainsFunc(s.tables, func(t *table) bool { return isNamed(t) && isUnsettled(t) }) {
 		return nil, nil
 	}
@@ -93,15 +93,25 @@ func (s *script) planOnGuess(ctx context.Context) (*plan, error) {
 
 // errorIfFinal returns the first statement's error at once, if reading the rest of the files could not fix it.
 func (s *script) errorIfFinal(ctx context.Context, err error) error {
-	mayGainColumns := slices.ContainsFunc(s.tables, func(t *table) bool { return t.files.MayGainColumns() })
-	_, isFromSQLite := errors.AsType[sqlite3.Error](err)
-	if !isFromSQLite {
+	if _, isFromSQLite := errors.AsType[sqlite3.Error](err); !isFromSQLite {
 		return err
 	}
-	if mayGainColumns && strings.Contains(err.Error(), "column") {
+	if isSQLError(err) && s.newColumnsMayFix(ctx, s.statements[0]) {
 		return nil
 	}
 	return s.statementError(ctx, 0, err)
+}
+
+// newColumnsMayFix reports whether a later row could bring a column that a statement names, or change their number.
+func (s *script) newColumnsMayFix(ctx context.Context, st *statement.Statement) bool {
+	resolution := s.db.resolveNow(ctx, st)
+	if len(resolution.UnknownTables) > 0 {
+		return false
+	}
+	return slices.ContainsFunc(s.tables, func(t *table) bool {
+		countMatters := st.MayReadEveryColumn(t.name) || st.InsertsWholeRows(t.name)
+		return t.files.MayGainColumns() && (countMatters || len(resolution.UnknownColumns) > 0)
+	})
 }
 
 // isOnlyScan reports whether the SQL reads a table in one scan, on which later columns have no bearing.
@@ -113,7 +123,7 @@ func (s *script) isOnlyScan(p *plan, t *table) bool {
 	othersAreSettled := !slices.ContainsFunc(s.tables, func(other *table) bool {
 		return other != t && !other.files.IsSettled()
 	})
-	return othersAreSettled && (!t.files.MayGainColumns() || s.statements[0].ignoresOtherColumns(t))
+	return othersAreSettled && (!t.files.MayGainColumns() || s.statements[0].IgnoresOtherColumns(t.name, t.names))
 }
 
 func (s *script) guesses() []files.Guess {
@@ -133,7 +143,7 @@ func (s *script) checkGuesses(ctx context.Context, p *plan, guesses []files.Gues
 	var unsettled []*table
 	for _, t := range s.tables {
 		// As after LIMIT, the statement may have what it needs long before a file ends.
-		mayStop := hasSucceeded && first.kind() == reading && s.isOnlyScan(p, t)
+		mayStop := hasSucceeded && first.Kind() == statement.Reading && s.isOnlyScan(p, t)
 		if mayStop && t.files.StopEarly() {
 			continue
 		}
@@ -144,10 +154,10 @@ func (s *script) checkGuesses(ctx context.Context, p *plan, guesses []files.Gues
 		return false, err
 	}
 	gainMatters := len(s.statements) > 1 || slices.ContainsFunc(s.tables, func(t *table) bool {
-		return t.hasGainedColumns() && !first.ignoresOtherColumns(t)
+		return t.hasGainedColumns() && !first.IgnoresOtherColumns(t.name, t.names)
 	})
 	if gained && gainMatters {
-		if first.kind() == writing {
+		if first.Kind() == statement.Writing {
 			return false, nil // what it has written may keep it from being prepared again
 		}
 		if err := s.settle(ctx, unsettled); err != nil {

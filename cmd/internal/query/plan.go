@@ -9,6 +9,7 @@ import (
 
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
+	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 )
 
 // maxScans is how often the files of a table are scanned before a copy is the cheaper way.
@@ -47,7 +48,7 @@ func (p *plan) allowShortcuts() (withdraw func()) {
 	}
 }
 
-func (db *database) explain(ctx context.Context, s statement) (*plan, error) {
+func (db *database) explain(ctx context.Context, s *statement.Statement) (*plan, error) {
 	p := &plan{reads: map[string][]string{}}
 	db.conn.RegisterAuthorizer(func(action int, table, column, schema string) int {
 		table = input.FoldCase(table)
@@ -61,9 +62,9 @@ func (db *database) explain(ctx context.Context, s statement) (*plan, error) {
 		return sqlite3.SQLITE_OK
 	})
 	defer db.conn.RegisterAuthorizer(nil)
-	rows, err := db.query(ctx, "EXPLAIN QUERY PLAN "+s.text)
+	rows, err := db.query(ctx, "EXPLAIN QUERY PLAN "+s.Text)
 	if err != nil {
-		return nil, withUsage(err)
+		return nil, err
 	}
 	for _, row := range rows {
 		p.steps = append(p.steps, step{id: row[0].Int(), parent: row[1].Int(), detail: row[3].Text()})
@@ -135,13 +136,13 @@ func (p *plan) sortsToGroup(loop step) bool {
 // It leaves no placeholder, and returns the plan for the tables as they then are, with no steps if it scans no files.
 func (s *script) arrangeTables(ctx context.Context, index int) (*plan, error) {
 	st, reachable := s.statements[index], s.reachableTables(index)
-	kind := st.kind()
-	if kind == otherKind {
+	kind := st.Kind()
+	if kind == statement.Other {
 		if err := copyAll(ctx, reachable); err != nil {
 			return nil, err
 		}
 	}
-	if len(reachable) == 0 || kind == otherKind || kind == definingView {
+	if len(reachable) == 0 || kind == statement.Other || kind == statement.DefiningView {
 		return &plan{}, declareAll(ctx, s.named, virtual)
 	}
 	for {
@@ -168,10 +169,10 @@ func (s *script) arrangeTables(ctx context.Context, index int) (*plan, error) {
 func (s *script) reachableTables(index int) []*table {
 	var reachable []*table
 	for _, t := range s.tables {
-		isInView := slices.ContainsFunc(s.statements[:index], func(st statement) bool {
-			return st.mentions(t.name) && st.kind() == definingView
+		isInView := slices.ContainsFunc(s.statements[:index], func(st *statement.Statement) bool {
+			return st.NamesTable(t.name) && st.Kind() == statement.DefiningView
 		})
-		if t.form != copied && (isInView || s.statements[index].mentions(t.name)) {
+		if t.form != copied && (isInView || s.statements[index].NamesTable(t.name)) {
 			reachable = append(reachable, t)
 		}
 	}
@@ -179,7 +180,7 @@ func (s *script) reachableTables(index int) []*table {
 }
 
 // planScans returns some tables that must be copied for a statement or, if there are none, its plan.
-func (s *script) planScans(ctx context.Context, st statement, tables []*table) (p *plan, toCopy []*table, err error) {
+func (s *script) planScans(ctx context.Context, st *statement.Statement, tables []*table) (p *plan, toCopy []*table, err error) {
 	explainAs := func(wanted form) (*plan, error) {
 		if err := declareAll(ctx, tables, wanted); err != nil {
 			return nil, err
@@ -215,7 +216,7 @@ func (s *script) planScans(ctx context.Context, st statement, tables []*table) (
 }
 
 // acceptPlan counts the scans of a statement that is about to run, and chooses their shortcuts.
-func (s *script) acceptPlan(ctx context.Context, st statement, p *plan) error {
+func (s *script) acceptPlan(ctx context.Context, st *statement.Statement, p *plan) error {
 	encoding, err := s.db.query(ctx, "PRAGMA encoding")
 	if err != nil {
 		return err

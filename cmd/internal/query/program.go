@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
+	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -19,8 +20,8 @@ type instruction struct {
 // A program is what SQLite would run for a statement.
 type program []instruction
 
-func (db *database) compile(ctx context.Context, s statement) (program, error) {
-	rows, err := db.query(ctx, "EXPLAIN "+s.text)
+func (db *database) compile(ctx context.Context, s *statement.Statement) (program, error) {
+	rows, err := db.query(ctx, "EXPLAIN "+s.Text)
 	if err != nil {
 		return nil, err
 	}

@@ -19,6 +19,7 @@ import (
 
 	"github.com/freqsql/freqsql/cmd/internal/files"
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
+	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 )
 
 // A Request is some SQL, with what it reads and where its results go.
@@ -36,7 +37,7 @@ type Request struct {
 // A script is the statements of a request, while they run.
 type script struct {
 	db         *database
-	statements []statement
+	statements []*statement.Statement
 	files      *files.Files
 	tables     []*table
 	named      []*table // those that the SQL can reach; SQLite is told of no others
@@ -57,7 +58,7 @@ func Run(ctx context.Context, request Request) error {
 }
 
 func open(ctx context.Context, request Request) (*script, error) {
-	statements := splitStatements(request.SQL)
+	statements := statement.Split(request.SQL)
 	if len(statements) == 0 {
 		return nil, errors.New("the SQL holds no statement")
 	}
@@ -94,8 +95,8 @@ func (s *script) run(ctx context.Context) error {
 		if err := t.checkNameIsFree(ctx); err != nil {
 			return err
 		}
-		isMentioned := slices.ContainsFunc(s.statements, func(st statement) bool { return st.mentions(t.name) })
-		if observesStorage || isMentioned {
+		namesIt := func(st *statement.Statement) bool { return st.NamesTable(t.name) }
+		if observesStorage || slices.ContainsFunc(s.statements, namesIt) {
 			s.named = append(s.named, t)
 		}
 	}
@@ -103,6 +104,9 @@ func (s *script) run(ctx context.Context) error {
 		return err
 	}
 	if err := s.findUses(ctx); err != nil {
+		return err
+	}
+	if err := s.checkSyntaxOfFirst(ctx); err != nil {
 		return err
 	}
 	firstIsDone, err := s.tryOnGuess(ctx)
@@ -125,6 +129,20 @@ func (s *script) run(ctx context.Context) error {
 		return errors.New("the SQL left a transaction open, so it was rolled back; end it with COMMIT")
 	}
 	return nil
+}
+
+// observesStorage reports whether all tables must be copied before the first statement.
+func (s *script) observesStorage() bool {
+	return slices.ContainsFunc(s.statements, (*statement.Statement).ObservesStorage)
+}
+
+// checkSyntaxOfFirst reports a first statement that SQLite refuses as the parser did, before files are read for it.
+func (s *script) checkSyntaxOfFirst(ctx context.Context) error {
+	first := s.statements[0]
+	if first.Tree != nil {
+		return nil
+	}
+	return s.statementError(ctx, 0, s.db.prepare(first.Text))
 }
 
 func (s *script) settleAndReport(ctx context.Context) error {
@@ -178,7 +196,7 @@ func (s *script) runSettled(ctx context.Context, index int) error {
 
 // statementError adds advice to a statement's error, and says which statement failed if there are several.
 func (s *script) statementError(ctx context.Context, index int, err error) error {
-	err = s.withNames(ctx, s.statements[index], err)
+	err = s.withNames(ctx, s.statements[index], s.withUsage(index, err))
 	if err == nil || len(s.statements) == 1 {
 		return err
 	}

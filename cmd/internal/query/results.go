@@ -7,21 +7,20 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/mattn/go-sqlite3"
 
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
-	"github.com/freqsql/freqsql/cmd/internal/query/textfunc"
+	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/udf"
 )
 
 // run executes one statement and prints its result, if it has columns.
-func (db *database) run(ctx context.Context, s statement, printer *render.Printer) error {
-	result, err := db.conn.QueryContext(ctx, s.text, nil)
+func (db *database) run(ctx context.Context, s *statement.Statement, printer *render.Printer) error {
+	result, err := db.conn.QueryContext(ctx, s.Text, nil)
 	if err != nil {
-		return withUsage(err)
+		return err
 	}
 	rows := result.(*sqlite3.SQLiteRows)
 	defer func() { _ = rows.Close() }()
@@ -48,22 +47,9 @@ func (db *database) run(ctx context.Context, s statement, printer *render.Printe
 	return nil
 }
 
-// withUsage adds the right arguments to SQLite's complaint about their number.
-func withUsage(err error) error {
-	name, _ := strings.CutPrefix(err.Error(), "wrong number of arguments to function ")
-	name = strings.TrimSuffix(name, "()")
-	if f := udf.Lookup(name); f != nil {
-		return fmt.Errorf("%w; want %s", err, f.Usage())
-	}
-	if usage := textfunc.Usage(strings.ToLower(name)); usage != "" {
-		return fmt.Errorf("%w; want %s", err, usage)
-	}
-	return err
-}
-
-func callsJSONFunction(s statement) bool {
+func callsJSONFunction(s *statement.Statement) bool {
 	return slices.ContainsFunc(udf.Catalog(), func(f *udf.Function) bool {
-		return f.Result == udf.JSON && slices.Contains(s.calls, f.Name)
+		return f.Result == udf.JSON && s.CountCalls(f.Name) > 0
 	})
 }
 

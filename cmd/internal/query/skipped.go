@@ -6,11 +6,12 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 	"github.com/freqsql/freqsql/internal/skipped"
 )
 
 // execute runs a statement, and returns its notes about invalid=skip, which are to be printed if the run stands.
-func (s *script) execute(ctx context.Context, st statement, p *plan) (notes []string, err error) {
+func (s *script) execute(ctx context.Context, st *statement.Statement, p *plan) (notes []string, err error) {
 	withdraw := p.allowShortcuts()
 	defer withdraw()
 	tally := skipped.Start()
@@ -21,26 +22,17 @@ func (s *script) execute(ctx context.Context, st statement, p *plan) (notes []st
 	}
 	for _, function := range slices.Sorted(maps.Keys(counts)) {
 		subject := function
-		if first := slices.Index(st.calls, function); slices.Contains(st.calls[first+1:], function) {
+		if st.CountCalls(function) > 1 {
 			subject = "the calls of " + function + " together"
 		}
 		note := counts[function].Note(subject)
-		if st.excludesFromFrame() {
+		// With EXCLUDE, SQLite passes a row again for each frame that holds it.
+		if st.ExcludesFromFrame() {
 			note = skipped.Note(subject, "some rows")
 		}
 		notes = append(notes, note)
 	}
 	return notes, nil
-}
-
-// excludesFromFrame reports whether a window has EXCLUDE. SQLite then passes a row again for each frame that holds it.
-func (s statement) excludesFromFrame() bool {
-	for i := 1; i < len(s.words); i++ {
-		if s.words[i-1] == "exclude" && slices.Contains([]string{"current", "group", "ties", "no"}, s.words[i]) {
-			return true
-		}
-	}
-	return false
 }
 
 func (s *script) printNotes(notes []string) {

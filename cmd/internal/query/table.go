@@ -29,7 +29,7 @@ type table struct {
 	db      *database
 	files   *files.Table
 	virtual *filetable.Table
-	name    string // folded, as in a statement's words
+	name    string // folded, as a statement gives its names
 
 	form     form
 	declared string   // the list of columns that it has in that form

@@ -3,6 +3,8 @@ package query
 import (
 	"context"
 	"slices"
+
+	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 )
 
 // findUses tells each table which of its columns the SQL uses.
@@ -20,14 +22,14 @@ func (s *script) findUses(ctx context.Context) error {
 	namesMayHaveMoved := false
 	for _, st := range s.statements {
 		var prepared *plan
-		if st.kind().canBePrepared() && !namesMayHaveMoved && len(s.tables) > 0 {
+		if st.Kind().CanBePrepared() && !namesMayHaveMoved && len(s.tables) > 0 {
 			// An error shows again when the statement's turn comes, unless an earlier statement has removed its cause.
 			prepared, _ = s.db.explain(ctx, st)
 		}
 		for _, t := range s.tables {
 			t.addUses(st, prepared)
 		}
-		namesMayHaveMoved = namesMayHaveMoved || st.words[0] == "drop" || st.words[0] == "alter"
+		namesMayHaveMoved = namesMayHaveMoved || st.MayMoveNames()
 	}
 	for _, t := range s.tables {
 		t.files.Use(func(column int) bool { return t.isUsed[column] })
@@ -36,21 +38,21 @@ func (s *script) findUses(ctx context.Context) error {
 }
 
 // addUses takes a nil plan for a statement that could not be prepared.
-func (t *table) addUses(st statement, prepared *plan) {
-	isNamed := st.mentions(t.name)
+func (t *table) addUses(st *statement.Statement, prepared *plan) {
+	isNamed := st.NamesTable(t.name)
 	// SQLite does not report the columns on which USING or NATURAL joins.
-	usesAll := st.showsSchema() || isNamed && (st.has("natural") || st.words[0] == "alter" && st.has("rename"))
-	usesNamed := isNamed && (prepared == nil || st.has("using"))
+	usesAll := st.ShowsSchema() || isNamed && (st.HasNaturalJoin() || st.Renames())
+	usesNamed := isNamed && (prepared == nil || st.HasUsing())
 	var read []string
 	if prepared != nil {
 		read = prepared.reads[t.name]
 	}
 	// Nor does it report those that INSERT … SELECT * moves between two tables of one shape.
 	readsAColumn := slices.ContainsFunc(read, func(name string) bool { return name != "" })
-	mayBeUnreported := prepared == nil || st.kind() == writing && !readsAColumn
-	usesAll = usesAll || isNamed && mayBeUnreported && st.hasStar()
+	mayBeUnreported := prepared == nil || st.Kind() == statement.Writing && !readsAColumn
+	usesAll = usesAll || mayBeUnreported && st.MayReadEveryColumn(t.name)
 	for i, name := range t.names {
-		if usesAll || usesNamed && st.mentions(name) || slices.Contains(read, name) {
+		if usesAll || usesNamed && st.NamesColumn(name) || slices.Contains(read, name) {
 			t.isUsed[i] = true
 		}
 	}

@@ -1,11 +1,11 @@
-package query
+package statement
 
 import (
 	"slices"
 	"testing"
 )
 
-func TestSplitStatements(t *testing.T) {
+func TestSplit(t *testing.T) {
 	const trigger = "CREATE TEMP TRIGGER t AFTER INSERT ON a BEGIN SELECT CASE 1 WHEN 1 THEN 2 END; SELECT 3; /**/ END"
 	for sql, want := range map[string][]string{
 		" ; -- nothing;\n/* ; */":            nil,
@@ -18,8 +18,8 @@ func TestSplitStatements(t *testing.T) {
 		"explain " + trigger + "; X":         {"explain " + trigger, "X"},
 	} {
 		var got []string
-		for _, s := range splitStatements(sql) {
-			got = append(got, s.text)
+		for _, s := range Split(sql) {
+			got = append(got, s.Text)
 		}
 		if !slices.Equal(got, want) {
 			t.Errorf("%q: got %q, want %q", sql, got, want)
