@@ -42,6 +42,9 @@ func (t *Table) Use(isUsed func(column int) bool) {
 	}
 }
 
+// FirstText returns the start of a column's first value, or "" if it is not text or none has been seen.
+func (t *Table) FirstText(column int) string { return t.shown[column].FirstText() }
+
 // EveryColumn is for [Table.Use] and [Table.Scan].
 func EveryColumn(int) bool { return true }
 

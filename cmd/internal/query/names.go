@@ -34,7 +34,7 @@ func (s *script) withNames(ctx context.Context, st *statement.Statement, err err
 func (s *script) adviceOnNames(ctx context.Context, st *statement.Statement, seenViews map[string]bool) []string {
 	resolution := s.db.resolveNow(ctx, st)
 	for _, unknown := range resolution.UnknownTables {
-		view, _ := s.db.viewNamed(ctx, unknown.Name)
+		view, isTemporary := s.db.viewNamed(ctx, unknown.Name)
 		if view == nil {
 			continue
 		}
@@ -42,6 +42,11 @@ func (s *script) adviceOnNames(ctx context.Context, st *statement.Statement, see
 			return nil
 		}
 		seenViews[unknown.Name] = true
+		for _, name := range view.Tables() {
+			if !isTemporary && s.isTemporary(ctx, name) {
+				return []string{s.adviceOnTemporary(ctx, statement.View, name)}
+			}
+		}
 		return s.adviceOnNames(ctx, view, seenViews)
 	}
 	lacksTable := len(resolution.UnknownTables) > 0

@@ -19,12 +19,16 @@ func TestAnErrorAboutANameSaysWhatExists(t *testing.T) {
 		"INSERT INTO t (ulr) VALUES (1)": columns,
 		"SELECT User-Agent FROM t": columns +
 			`; write the name user-agent in double quotes, as "user-agent"`,
-		"SELECT topk(first name, 1) FROM t":        `as "first name"`,
-		"SELECT order FROM t":                      `as "order"`,
-		"CREATE TABLE u(a, b); SELECT c FROM u":    "statement 2: no such column: c; the columns of u are a, b",
-		"DROP TABLE t; SELECT 1 FROM t":            `the tables are "2024q1", "web-2024"`,
-		"SELECT 1 2, 'web-2024' FROM t ORDER BY 1": `near "2": syntax error`,
-		`SELECT 1 AS a url, "user-agent" FROM t`:   `near "url": syntax error`,
+		"SELECT topk(first name, 1) FROM t":                        `as "first name"`,
+		"CREATE TEMP VIEW v AS SELECT ulr FROM t; SELECT * FROM v": columns,
+		"SELECT 1 FROM t JOIN (SELECT 1 AS a) USING (a)":           columns,
+		"SELECT topk(url) FROM t":                                  "[, weight [, options]])",
+		"SELECT json(url) FROM t":                                  "malformed JSON",
+		"SELECT order FROM t":                                      `as "order"`,
+		"CREATE TABLE u(a, b); SELECT c FROM u":                    "statement 2: no such column: c; the columns of u are a, b",
+		"DROP TABLE t; SELECT 1 FROM t":                            `the tables are "2024q1", "web-2024"`,
+		"SELECT 1 2, 'web-2024' FROM t ORDER BY 1":                 `near "2": syntax error`,
+		`SELECT 1 AS a url, "user-agent" FROM t`:                   `near "url": syntax error`,
 	} {
 		if _, _, err := run(t, Request{SQL: sql, Files: files}); err == nil || !strings.HasSuffix(err.Error(), want) {
 			t.Errorf("%s: got %v; want %s", sql, err, want)

@@ -180,7 +180,7 @@ func (s *script) reachableTables(index int) []*table {
 }
 
 // planScans returns some tables that must be copied for a statement or, if there are none, its plan.
-func (s *script) planScans(ctx context.Context, st *statement.Statement, tables []*table) (p *plan, toCopy []*table, err error) {
+func (s *script) planScans(ctx context.Context, st *statement.Statement, tables []*table) (*plan, []*table, error) {
 	explainAs := func(wanted form) (*plan, error) {
 		if err := declareAll(ctx, tables, wanted); err != nil {
 			return nil, err
@@ -195,11 +195,11 @@ func (s *script) planScans(ctx context.Context, st *statement.Statement, tables 
 	if err != nil {
 		return nil, nil, err
 	}
-	toCopy = where(func(t *table) bool { return slices.Contains(stored.written, t.name) })
+	toCopy := where(func(t *table) bool { return slices.Contains(stored.written, t.name) })
 	if len(toCopy) > 0 {
 		return nil, toCopy, nil
 	}
-	p, err = explainAs(virtual)
+	p, err := explainAs(virtual)
 	if err != nil {
 		return nil, nil, err
 	}

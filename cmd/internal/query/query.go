@@ -45,6 +45,8 @@ type script struct {
 	stderr     io.Writer
 	format     render.Format
 	printer    *render.Printer
+
+	comparisons map[*statement.Statement][]statement.Comparison
 }
 
 // Run executes every statement and prints every result. The first error stops the rest.
@@ -54,7 +56,12 @@ func Run(ctx context.Context, request Request) error {
 		return err
 	}
 	defer s.close()
-	return s.run(ctx)
+	writtenDatabase := request.Database
+	mayWrite := func(st *statement.Statement) bool { return st.Kind() != statement.Reading }
+	if !slices.ContainsFunc(s.statements, mayWrite) {
+		writtenDatabase = ""
+	}
+	return withTemporaryFolder(s.run(ctx), writtenDatabase)
 }
 
 func open(ctx context.Context, request Request) (*script, error) {
@@ -184,6 +191,9 @@ func (s *script) settleColumnsInUse(ctx context.Context, tables []*table) (gaine
 }
 
 func (s *script) runSettled(ctx context.Context, index int) error {
+	if err := s.checkDefinition(ctx, index); err != nil {
+		return err
+	}
 	s.files.Bar.Show()
 	p, err := s.arrangeTables(ctx, index)
 	if err != nil {

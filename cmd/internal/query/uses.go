@@ -19,6 +19,7 @@ func (s *script) findUses(ctx context.Context) error {
 		t.names = t.columnNames()
 		t.isUsed = make([]bool, len(t.names))
 	}
+	s.findComparisons(ctx)
 	namesMayHaveMoved := false
 	for _, st := range s.statements {
 		var prepared *plan

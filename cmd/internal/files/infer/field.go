@@ -38,6 +38,20 @@ func (f *Field) KeepsValuesSoFar() bool {
 	return f.IsAlwaysText() || onlyISODates
 }
 
+// FirstText returns the start of the first value surveyed, as it is read, or "" if the field is not text.
+func (f *Field) FirstText() string {
+	if f.Type != cell.Text {
+		return ""
+	}
+	text := f.Survey.first.value
+	if f.IsDate && !IsISODate(text) {
+		if d, isDate := parseDate(text); isDate {
+			return d.iso(f.order)
+		}
+	}
+	return text
+}
+
 // A Reading is how the cells of a field become values.
 type Reading struct {
 	Type   cell.Type

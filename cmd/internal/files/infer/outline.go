@@ -73,6 +73,7 @@ func (s *Survey) AddColumn(column *cell.Column, found Outline, b *cell.Batch, ke
 		switch {
 		case isLikeHeader || c.IsNull(o):
 		case keptAsText:
+			s.first.see(b.Place(row), c.Text)
 			s.values++
 		default:
 			s.add(c, b.Place(row))

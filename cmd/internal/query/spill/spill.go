@@ -45,7 +45,7 @@ func (b *Buffer) Write(p []byte) (int, error) {
 }
 
 func withAdvice(err error) error {
-	return fmt.Errorf("writing a temporary file: %w; set TMPDIR to a folder that has room", err)
+	return fmt.Errorf("writing a temporary file in %s: %w; set TMPDIR to a folder that has room", os.TempDir(), err)
 }
 
 // ReadAt implements [io.ReaderAt].

@@ -117,8 +117,9 @@ func (r *Resolution) addSources(from []*ast.TableRef, in *scope) (expressions []
 		left := len(in.sources)
 		switch {
 		case item.Select != nil:
-			selected := r.resolveSelect(item.Select, in.outer)
-			in.sources = append(in.sources, &source{name: folded(item.Alias), relation: selected, subquery: item.Select})
+			nested := &source{name: folded(item.Alias), subquery: item.Select}
+			nested.relation = r.resolveSelect(item.Select, in.outer)
+			in.sources = append(in.sources, nested)
 		case item.Name != nil:
 			in.sources = append(in.sources, r.namedSource(item, in))
 		default:
