@@ -25,10 +25,11 @@ func TestAnErrorAboutANameSaysWhatExists(t *testing.T) {
 		"SELECT topk(url) FROM t":                                  "[, weight [, options]])",
 		"SELECT json(url) FROM t":                                  "malformed JSON",
 		"SELECT order FROM t":                                      `as "order"`,
-		"CREATE TABLE u(a, b); SELECT c FROM u":                    "statement 2: no such column: c; the columns of u are a, b",
-		"DROP TABLE t; SELECT 1 FROM t":                            `the tables are "2024q1", "web-2024"`,
-		"SELECT 1 2, 'web-2024' FROM t ORDER BY 1":                 `near "2": syntax error`,
-		`SELECT 1 AS a url, "user-agent" FROM t`:                   `near "url": syntax error`,
+		"CREATE TABLE u(a, b); SELECT c FROM u": "statement 2: no such column: c; " +
+			"the columns of u are a, b",
+		"DROP TABLE t; SELECT 1 FROM t":            `the tables are "2024q1", "web-2024"`,
+		"SELECT 1 2, 'web-2024' FROM t ORDER BY 1": `near "2": syntax error`,
+		`SELECT 1 AS a url, "user-agent" FROM t`:   `near "url": syntax error`,
 	} {
 		if _, _, err := run(t, Request{SQL: sql, Files: files}); err == nil || !strings.HasSuffix(err.Error(), want) {
 			t.Errorf("%s: got %v; want %s", sql, err, want)
