@@ -59,6 +59,9 @@ func (s *script) tryOnGuess(ctx context.Context) (isDone bool, err error) {
 	}
 	failure = cmp.Or(failure, s.output.release())
 	s.printNotes(notes)
+	if failure == nil {
+		s.printNotes(s.notesOnTimes(ctx, first))
+	}
 	return true, s.statementError(ctx, 0, failure)
 }
 

@@ -201,6 +201,9 @@ func (s *script) runSettled(ctx context.Context, index int) error {
 	}
 	notes, err := s.execute(ctx, s.statements[index], p)
 	s.printNotes(notes)
+	if err == nil {
+		s.printNotes(s.notesOnTimes(ctx, s.statements[index]))
+	}
 	return err
 }
 

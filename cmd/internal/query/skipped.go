@@ -10,9 +10,8 @@ import (
 	"github.com/freqsql/freqsql/internal/skipped"
 )
 
-// execute runs a statement, and returns its notes on times and on invalid=skip, to be printed if the run stands.
+// execute runs a statement, and returns its notes about invalid=skip, which are to be printed if the run stands.
 func (s *script) execute(ctx context.Context, st *statement.Statement, p *plan) (notes []string, err error) {
-	notes = s.notesOnTimes(ctx, st)
 	withdraw := p.allowShortcuts()
 	defer withdraw()
 	tally := skipped.Start()

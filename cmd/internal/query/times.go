@@ -21,6 +21,7 @@ func (s *script) findComparisons(ctx context.Context) {
 }
 
 // notesOnTimes returns a note for each column of times that a statement compares with a time of another spelling.
+// The files must have been read, since a guess may have seen no value of the column.
 func (s *script) notesOnTimes(ctx context.Context, st *statement.Statement) []string {
 	var notes []string
 	var noted []statement.Origin

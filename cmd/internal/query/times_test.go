@@ -63,6 +63,8 @@ func TestFollowingTheNoteOnTimesFindsTheRow(t *testing.T) {
 func TestTheNoteOnTimesFollowsAColumn(t *testing.T) {
 	files := []string{
 		writeFile(t, "t.log", lineAt1405), writeFile(t, "j.jsonl", `{"at":"2024-01-13T21:05:00Z"}`+"\n"),
+		"p=../files/parquet/testdata/duckdb-times.parquet",
+		writeFile(t, "late.csv", "n,at\n"+strings.Repeat("12345678,\n", manyRows)+"1,2024-01-13T21:05:00Z\n"),
 	}
 	for sql, want := range map[string]string{
 		"SELECT 1 FROM t WHERE $x < time":                                        "unixepoch(time)",
@@ -73,6 +75,8 @@ func TestTheNoteOnTimesFollowsAColumn(t *testing.T) {
 		"WITH r(seen) AS (SELECT time FROM t) SELECT seen > $x FROM r":           "unixepoch(seen)",
 		"CREATE TEMP VIEW v AS SELECT * FROM t; SELECT 1 FROM v WHERE time > $x": "unixepoch(time)",
 		"CREATE TABLE z AS SELECT at FROM j; DELETE FROM z WHERE at > $x":        "unixepoch(at)",
+		"SELECT 1 FROM p WHERE utc > $x":                                         "unixepoch(utc)",
+		"SELECT 1 FROM late WHERE at > $x":                                       "unixepoch(at)",
 		"SELECT 1 FROM t JOIN j ON time = at":                                    "with unixepoch(at)",
 		"SELECT 1 FROM j WHERE at > '2024/01/13'":                                "ISO 8601",
 		"SELECT 1 FROM (SELECT datetime(time) AS time FROM t) WHERE time > $x":   "",
