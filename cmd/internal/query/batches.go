@@ -12,6 +12,7 @@ import (
 	"github.com/freqsql/freqsql/cmd/internal/query/executor"
 	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
 	"github.com/freqsql/freqsql/cmd/internal/query/rewrite"
+	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 	"github.com/freqsql/freqsql/internal/skipped"
 )
 
@@ -34,7 +35,7 @@ func (s *script) planStatement(ctx context.Context, index int) (*plan, error) {
 		return nil, err
 	}
 	if len(selects) == 0 {
-		return s.arrangeTables(ctx, index, st.text)
+		return s.arrangeTables(ctx, index, st.Text)
 	}
 	var tables []rewrite.GroupsTable
 	for _, found := range selects {
@@ -44,7 +45,7 @@ func (s *script) planStatement(ctx context.Context, index int) (*plan, error) {
 		}
 		tables = append(tables, b.GroupsTable)
 	}
-	rewritten := rewrite.Apply(st.text, st.tree, tables)
+	rewritten := rewrite.Apply(st.Text, st.Tree, tables)
 	if _, err := s.db.explain(ctx, rewritten); err == nil { // it may name a column in a way that is now out of reach
 		p, err := s.arrangeTables(ctx, index, rewritten)
 		isWritten := func(b *batchedSelect) bool { return slices.Contains(p.written, b.source.name) }
@@ -53,20 +54,20 @@ func (s *script) planStatement(ctx context.Context, index int) (*plan, error) {
 		}
 	}
 	s.dropGroups()
-	return s.arrangeTables(ctx, index, st.text)
+	return s.arrangeTables(ctx, index, st.Text)
 }
 
 // findSelects leaves the statement's tables as placeholders, unless it has none that the executor could read.
 func (s *script) findSelects(ctx context.Context, index int) ([]*rewrite.Select, error) {
 	st, reachable := s.statements[index], s.reachableTables(index)
-	readsRows := st.kind() == reading || st.kind() == writing
-	if st.tree == nil || !readsRows || len(reachable) == 0 {
+	readsRows := st.Kind() == statement.Reading || st.Kind() == statement.Writing
+	if st.Tree == nil || !readsRows || len(reachable) == 0 {
 		return nil, nil
 	}
 	if err := declareAll(ctx, reachable, placeholder); err != nil {
 		return nil, err
 	}
-	if _, err := s.db.explain(ctx, st.text); err != nil {
+	if _, err := s.db.explain(ctx, st.Text); err != nil {
 		return nil, err
 	}
 	isUTF8, err := s.db.isUTF8(ctx)
@@ -77,7 +78,7 @@ func (s *script) findSelects(ctx context.Context, index int) ([]*rewrite.Select,
 	if err != nil {
 		return nil, err
 	}
-	return slices.DeleteFunc(rewrite.Find(st.text, st.tree, catalog, time.Now()), func(found *rewrite.Select) bool {
+	return slices.DeleteFunc(rewrite.Find(st.Text, st.Tree, catalog, time.Now()), func(found *rewrite.Select) bool {
 		return s.leftToSQLite[selectID{index, found.Offset}]
 	}), nil
 }

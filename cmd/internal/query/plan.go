@@ -9,6 +9,7 @@ import (
 
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
+	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 )
 
 // maxScans is how often the files of a table are scanned before a copy is the cheaper way.
@@ -63,7 +64,7 @@ func (db *database) explain(ctx context.Context, sql string) (*plan, error) {
 	defer db.conn.RegisterAuthorizer(nil)
 	rows, err := db.query(ctx, "EXPLAIN QUERY PLAN "+sql)
 	if err != nil {
-		return nil, withUsage(err)
+		return nil, err
 	}
 	for _, row := range rows {
 		p.steps = append(p.steps, step{id: row[0].Int(), parent: row[1].Int(), detail: row[3].Text()})
@@ -135,13 +136,13 @@ func (p *plan) sortsToGroup(loop step) bool {
 // It leaves no placeholder, and returns the plan for the tables as they then are, with no steps if it scans no files.
 func (s *script) arrangeTables(ctx context.Context, index int, sql string) (*plan, error) {
 	st, reachable := s.statements[index], s.reachableTables(index)
-	kind := st.kind()
-	if kind == otherKind {
+	kind := st.Kind()
+	if kind == statement.Other {
 		if err := copyAll(ctx, reachable); err != nil {
 			return nil, err
 		}
 	}
-	if len(reachable) == 0 || kind == otherKind || kind == definingView {
+	if len(reachable) == 0 || kind == statement.Other || kind == statement.DefiningView {
 		return &plan{sql: sql}, declareAll(ctx, s.named, virtual)
 	}
 	for {
@@ -168,10 +169,10 @@ func (s *script) arrangeTables(ctx context.Context, index int, sql string) (*pla
 func (s *script) reachableTables(index int) []*table {
 	var reachable []*table
 	for _, t := range s.tables {
-		isInView := slices.ContainsFunc(s.statements[:index], func(st statement) bool {
-			return st.mentions(t.name) && st.kind() == definingView
+		isInView := slices.ContainsFunc(s.statements[:index], func(st *statement.Statement) bool {
+			return st.NamesTable(t.name) && st.Kind() == statement.DefiningView
 		})
-		if t.form != copied && (isInView || s.statements[index].mentions(t.name)) {
+		if t.form != copied && (isInView || s.statements[index].NamesTable(t.name)) {
 			reachable = append(reachable, t)
 		}
 	}
