@@ -56,7 +56,8 @@ func benchStatements() {
 			report.Row("%s | %.2f | %.2f | %s | %.2f | %.0f | %s", asCode(q.name), r.ours.Seconds(), r.theirs.Seconds(),
 				r.fastestPeer, r.speedup(), megabytes(used.peakBytes), yesOrNo(used.madeTemporaryFile))
 		}
-		fmt.Printf("\nThe geometric mean is %.2f, and the least %.2f.\n", geometricMeanOf(speedups), slices.Min(speedups))
+		fmt.Printf("\nThe geometric mean is %.2f, and the least %.2f.\n",
+			geometricMeanOf(speedups), slices.Min(speedups))
 	}
 	fmt.Printf(statementsMethod, *filesRows, logURLSkew, logURLs, statementRounds)
 }

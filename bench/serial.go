@@ -67,7 +67,8 @@ func (t *cpuTimes) add(p *profile.Profile) {
 }
 
 func isIn(sample *profile.Sample, function string) bool {
+	isOfFunction := func(l profile.Line) bool { return strings.HasSuffix(l.Function.Name, function) }
 	return slices.ContainsFunc(sample.Location, func(at *profile.Location) bool {
-		return slices.ContainsFunc(at.Line, func(l profile.Line) bool { return strings.HasSuffix(l.Function.Name, function) })
+		return slices.ContainsFunc(at.Line, isOfFunction)
 	})
 }

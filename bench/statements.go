@@ -176,8 +176,10 @@ func fileQueries() (queries []fileQuery) {
 			clickHouse: topURLs.peers[clickHouse][1], duckDB: topURLs.peers[duckDB][1],
 		}),
 		exactStatement("SELECT ip, sum(bytes) n FROM web GROUP BY ip ORDER BY n DESC LIMIT 20", nil),
-		exactStatement("SELECT url, count(*) n FROM web WHERE status = 404 GROUP BY url HAVING n > 500 ORDER BY n", nil),
-		exactStatement("SELECT method, status, count(*) n, max(bytes) FROM web GROUP BY method, status ORDER BY n", nil),
+		exactStatement("SELECT url, count(*) n FROM web WHERE status = 404 "+
+			"GROUP BY url HAVING n > 500 ORDER BY n", nil),
+		exactStatement("SELECT method, status, count(*) n, max(bytes) FROM web "+
+			"GROUP BY method, status ORDER BY n", nil),
 		exactStatement("SELECT date(time) d, count(*) n, sum(CASE WHEN status >= 500 THEN bytes ELSE 0 END) "+
 			"FROM web GROUP BY d ORDER BY d", nil),
 		exactStatement("SELECT count(DISTINCT ip) n FROM web", nil),

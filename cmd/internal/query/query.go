@@ -2,7 +2,8 @@
 //
 // Each table of files is a table in the temp schema. While it can, it is a virtual table, which reads the
 // files where they lie. It is copied into a stored table only for a statement that changes or indexes it,
-// or that would scan it again and again (plan.go).
+// or that would scan it again and again (plan.go). An aggregate SELECT over one such table does not scan it at all:
+// the executor counts its groups first, and SQLite reads those (batches.go).
 //
 // Only the columns that the SQL uses are given types (uses.go). The first statement runs on a guess of
 // those types while its scan checks them, with its output held back and its writes uncommitted. If the guess

@@ -39,7 +39,8 @@ type table struct {
 }
 
 func newTable(ctx context.Context, db *database, source *files.Table) *table {
-	return &table{db: db, files: source, virtual: filetable.New(ctx, filetable.OfFiles(source)), name: input.FoldCase(source.Name)}
+	virtual := filetable.New(ctx, filetable.OfFiles(source))
+	return &table{db: db, files: source, virtual: virtual, name: input.FoldCase(source.Name)}
 }
 
 func (t *table) sqlName() string { return "temp." + filetable.QuoteIdentifier(t.files.Name) }

@@ -1,6 +1,8 @@
 package query
 
 import (
+	"os"
+	"os/exec"
 	"strings"
 	"syscall"
 	"testing"
@@ -22,7 +24,26 @@ func limitFileSize(t *testing.T, bytes uint64) {
 	})
 }
 
+// inOwnProcess runs the test again in a new process, and reports whether this is that process. A limit on files
+// would otherwise also hit the log that "go test" keeps for its cache.
+func inOwnProcess(t *testing.T) bool {
+	const marker = "FREQSQL_TEST_OWN_PROCESS"
+	if os.Getenv(marker) != "" {
+		return true
+	}
+	command := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
+	command.Env = append(os.Environ(), marker+"=1")
+	output, err := command.CombinedOutput()
+	if err != nil || !strings.Contains(string(output), "--- PASS: "+t.Name()) {
+		t.Errorf("%v\n%s", err, output)
+	}
+	return false
+}
+
 func TestAFullTemporaryFolderIsNamed(t *testing.T) {
+	if !inOwnProcess(t) {
+		return
+	}
 	log, folder := logOf(manyRows, ""), t.TempDir()
 	path, database := writeFile(t, "t.csv", log), writeFile(t, "app.db", "")
 	t.Setenv("TMPDIR", folder)

@@ -91,7 +91,8 @@ func (p *pass) bindCalls() error {
 	return nil
 }
 
-// shareOutAggregates deals the costly aggregates out in turn, and returns the number of lanes. The first has the others.
+// shareOutAggregates deals the costly aggregates out in turn, and returns the number of lanes. The first has the
+// others.
 func (p *pass) shareOutAggregates(cores int) (lanes int) {
 	p.laneOf = make([]int, len(p.Aggregates))
 	costly := 0

@@ -15,10 +15,12 @@ import (
 	"github.com/freqsql/freqsql/internal/fault"
 )
 
-// NumberFunction gives the number that sum and avg take a value for: an integer if it is one, NULL for NULL, and otherwise a real.
+// NumberFunction gives the number that sum and avg take a value for: an integer if it is one, NULL for NULL, and
+// otherwise a real.
 const NumberFunction = "freqsql_number"
 
-// Collect returns a call of an aggregate that appends each value of an expression to the column given to [Table.CollectInto].
+// Collect returns a call of an aggregate that appends each value of an expression to the column given to
+// [Table.CollectInto].
 func (t *Table) Collect(expression string) string {
 	return fmt.Sprintf("freqsql_collect(%d, (%s))", t.id, expression)
 }

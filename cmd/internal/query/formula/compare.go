@@ -123,7 +123,8 @@ func (c *compiler) inForm(e *ast.InExpr) node {
 func among(values []core.Item, wanted bool) func(*step) {
 	const fewValues = 4
 	isOfFirstKind := func(value core.Item) bool { return value.Kind() == values[0].Kind() }
-	isSimple := len(values) <= fewValues && !slices.ContainsFunc(values, func(v core.Item) bool { return !isOfFirstKind(v) })
+	isOfOtherKind := func(v core.Item) bool { return !isOfFirstKind(v) }
+	isSimple := len(values) <= fewValues && !slices.ContainsFunc(values, isOfOtherKind)
 	listed := core.ColumnOf(values...)
 	var texts []listedText
 	for _, value := range values {

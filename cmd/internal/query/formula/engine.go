@@ -79,7 +79,8 @@ func (s *batchSource) Open(func(int) bool) filetable.Rows {
 	return filetable.Batches(filetable.Batch{Columns: s.values, Rowids: s.rowids})
 }
 
-// A bySQLite is a part of a formula that SQLite evaluates. After an error it gives NULLs, and the evaluator has the error.
+// A bySQLite is a part of a formula that SQLite evaluates. After an error it gives NULLs, and the evaluator has the
+// error.
 type bySQLite struct {
 	evaluator *Evaluator
 	sql       string

@@ -91,7 +91,8 @@ func unixSeconds(s *step) {
 	eachInstant(s, func(row int, at *instant) { s.setInt(row, at.time().Unix()) })
 }
 
-// eachInstant has set give the result for a row, unless the row has the same text as the one before, as is usual in a log.
+// eachInstant has set give the result for a row, unless the row has the same text as the one before, as is usual in
+// a log.
 func eachInstant(s *step, set func(row int, at *instant)) {
 	in := s.operands[0]
 	var at instant

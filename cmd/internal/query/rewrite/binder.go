@@ -108,7 +108,8 @@ func (b *binder) columnFormula(column relationColumn) string {
 // hasColumnNamed reports whether some table of files, which an outer query might read, has a column of a folded name.
 func (f *finder) hasColumnNamed(name string) bool {
 	for _, table := range f.catalog.Tables {
-		if slices.ContainsFunc(table.Files.Columns, func(c files.Column) bool { return input.FoldCase(c.Name) == name }) {
+		hasName := func(c files.Column) bool { return input.FoldCase(c.Name) == name }
+		if slices.ContainsFunc(table.Files.Columns, hasName) {
 			return true
 		}
 	}
@@ -168,7 +169,8 @@ func (b *binder) bindCall(c *ast.FuncCall, names aliases, changes *edits) {
 	}
 }
 
-// A statement has one time for 'now', but each batch is a statement of its own. So formulas have that time in its place.
+// A statement has one time for 'now', but each batch is a statement of its own. So formulas have that time in its
+// place.
 
 func (b *binder) nowLiteral() string {
 	b.readsNow = true

@@ -41,7 +41,8 @@ func (a *analysis) addPruning() {
 // resultFormula stands for an aggregate's result, which unlike a column has no affinity.
 func resultFormula(aggregate int) string { return "(+" + formula.ColumnName(aggregate) + ")" }
 
-// overGroups returns the formula of an expression, if it names nothing but SQLite's own aggregates and has no collation.
+// overGroups returns the formula of an expression, if it names nothing but SQLite's own aggregates and has no
+// collation.
 func (a *analysis) overGroups(e ast.Expr) (sql string, isKnown bool) {
 	if e == nil {
 		return "", false
