@@ -53,6 +53,7 @@ type cell struct {
 	prefix string   // if set, an item is this text and then its key
 	length int      // if set, an item has so many bytes: the prefix and ten digits, or else hexadecimal digits
 	codes  []string // if set, an item is the text at its key
+	isURL  bool     // if set, an item is a URL that ends in ten digits
 }
 
 func integerCell(skew float64) *cell { return &cell{kind: "integer", skew: skew, keys: zipf(skew)} }
@@ -81,6 +82,7 @@ func longCells() (cells []*cell) {
 				&cell{kind: fmt.Sprintf("%d bytes, shared prefix", length), skew: skew, keys: keys, length: length, prefix: sharedText[:length-keyDigits]})
 		}
 	}
+	cells = append(cells, urlCells()...)
 	return append(cells, repeatedColumn("URLs of requests.csv", "../testdata/requests.csv", "url", rows))
 }
 
@@ -118,7 +120,7 @@ func repeatedColumn(kind, pattern, name string, rows int) *cell {
 	return c
 }
 
-func (c *cell) isInteger() bool { return c.prefix == "" && c.length == 0 && c.codes == nil }
+func (c *cell) isInteger() bool { return c.prefix == "" && c.length == 0 && c.codes == nil && !c.isURL }
 
 func (c *cell) String() string {
 	if c.codes != nil {
@@ -130,6 +132,9 @@ func (c *cell) String() string {
 func (c *cell) appendItem(dst []byte, key int64) []byte {
 	if c.codes != nil {
 		return append(dst, c.codes[key]...)
+	}
+	if c.isURL {
+		return appendMixedURL(dst, key)
 	}
 	if c.length == 0 {
 		return strconv.AppendInt(append(dst, c.prefix...), key, 10)
@@ -152,6 +157,9 @@ func (c *cell) appendItem(dst []byte, key int64) []byte {
 func (c *cell) keyOf(item string) int64 {
 	if c.codes != nil {
 		return int64(slices.Index(c.codes, item))
+	}
+	if c.isURL {
+		return report.Must(strconv.ParseInt(item[len(item)-keyDigits:], 10, 64))
 	}
 	if c.length > 0 && c.prefix == "" {
 		return report.Must(strconv.ParseInt(item[:8], 16, 64))

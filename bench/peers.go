@@ -20,7 +20,8 @@ This compares kernels: one thread, the column in memory, each product with its d
 Times are the best of %d rounds (%d for the exact query). A peer's time leaves out its fixed cost, the time of its top query over an empty table.
 Recall counts an item tied with the true 100th. The largest error is over the listed counts; ClickHouse's come from topK(100, 3, 'counts'), untimed.
 Our memory is the Go heap that the summary keeps after the last row, without pooled scratch space. A peer's is what each further full summary
-of such items adds to its peak resident memory in a GROUP BY, with short text standing in for stock codes and URLs. Those two are repeated to about as many rows as the rest.
+of such items adds to its peak resident memory in a GROUP BY, with short text standing in for stock codes and the URLs of requests.csv.
+Those two are repeated to about as many rows as the rest.
 `
 
 // benchKernels times only our side of the section peers, for tuning.
@@ -35,6 +36,10 @@ func benchKernels() {
 }
 
 func benchPeers() {
+	if *onlyURLs {
+		benchURLs()
+		return
+	}
 	folder := report.Must(os.MkdirTemp("", "freqsql-peers"))
 	defer func() { report.Check(os.RemoveAll(folder)) }()
 	file := filepath.Join(folder, "column.csv")
@@ -59,9 +64,12 @@ func benchPeers() {
 		}
 		r := compareProducts(c, exact, engines)
 		prefix := c.prefix
-		if c.codes != nil {
+		switch {
+		case c.codes != nil:
 			prefix = shortPrefix
-		} else if c.length > 0 {
+		case c.isURL:
+			prefix = strings.Repeat("x", (shortestURL+longestURL)/2-keyDigits)
+		case c.length > 0:
 			prefix = strings.Repeat("x", c.length-keyDigits)
 		}
 		for peer, d := range dialects {

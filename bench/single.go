@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/freqsql/freqsql/bench/internal/report"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/core/topk"
@@ -9,7 +11,7 @@ import (
 // benchSingle compares Summary.Add with the batch call for the same slice.
 func benchSingle() {
 	report.Header("column", "`AddInts` or `AddStrings`, ns a row", "`Add`", "over the batch call")
-	for _, c := range shortCells() {
+	for _, c := range slices.Concat(shortCells(), urlCells()) {
 		batch := feed(func(s *topk.Summary) { report.Check(s.AddInts(c.keys)) })
 		singly := feed(func(s *topk.Summary) {
 			for _, key := range c.keys {
