@@ -17,5 +17,3 @@ func jsonVector([]byte, []uint64) (done int, notPlain uint64) { return 0, 0 }
 func packLongVector(*Packed, []string, []uint32, uint64, *Seeds) (isDone bool) { return false }
 
 func compareLongVector([]uint64, []string, []byte, []uint8) (isDone bool) { return false }
-
-func matchCacheVector(*TextCache, []uint64, []byte, []uint32, []uint8) (isDone bool) { return false }

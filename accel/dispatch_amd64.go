@@ -5,6 +5,8 @@ package accel
 import "golang.org/x/sys/cpu"
 
 //go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg accel
+//go:generate -command cache go run -C gen . -cache -pkg textcache
+//go:generate cache -out ../../internal/textcache/kernels_amd64.s -stubs ../../internal/textcache/kernels_amd64.go
 
 func vectorPaths() (paths []Path) {
 	x := cpu.X86

@@ -47,13 +47,10 @@ func jsonStopsAVX2(text *byte, length int, stops *uint64) uint64
 func packLongBMI(lo *uint64, hi *uint64, meta *uint64, texts *uint64, rows *uint32, count int, tag uint64, seeds *uint64)
 
 //go:noescape
+func packMixedBMI(lo *uint64, hi *uint64, meta *uint64, texts *uint64, rows *uint32, count int, tag uint64, seeds *uint64)
+
+//go:noescape
 func compareLongAVX2(comparisons *uint64, count int, texts *uint64, data *byte, flags *uint8)
 
 //go:noescape
-func matchCache32AVX2(spans *uint64, rows int, data *byte, lastOffset int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
-
-//go:noescape
-func matchCache64AVX2(spans *uint64, rows int, data *byte, lastOffset int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
-
-//go:noescape
-func matchCache128AVX2(spans *uint64, rows int, data *byte, lastOffset int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+func compareMixedAVX2(comparisons *uint64, count int, texts *uint64, data *byte, flags *uint8)

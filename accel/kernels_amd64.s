@@ -1386,7 +1386,7 @@ row:
 	MOVQ       hi+8(FP), DX
 	MOVQ       $0x00000000, (DX)(DI*8)
 	MOVQ       R9, R10
-	CMPQ       R9, $0x40
+	CMPQ       R9, $0x00000040
 	JA         longer
 	LEAQ       -32(R9), R12
 	MOVQ       R12, R11
@@ -1422,6 +1422,183 @@ row:
 	MULXQ      R8, R8, DX
 	XORQ       DX, R8
 	ADDQ       R8, R10
+
+store:
+	MOVQ lo+0(FP), DX
+	MOVQ R10, (DX)(DI*8)
+	ADDQ $0x04, CX
+	DECQ BX
+	JNZ  row
+	RET
+
+longer:
+	LEAQ -64(R8)(R9*1), R9
+
+window:
+	PREFETCHT0 2048(R8)
+	MOVQ       (R8), DX
+	MOVQ       8(R8), R11
+	XORQ       (SI), DX
+	XORQ       8(SI), R11
+	XORQ       R10, R11
+	MULXQ      R11, R11, DX
+	XORQ       DX, R11
+	MOVQ       R11, R10
+	MOVQ       16(R8), DX
+	MOVQ       24(R8), R11
+	XORQ       16(SI), DX
+	XORQ       24(SI), R11
+	MULXQ      R11, R11, DX
+	XORQ       DX, R11
+	ADDQ       R11, R10
+	MOVQ       32(R8), DX
+	MOVQ       40(R8), R11
+	XORQ       32(SI), DX
+	XORQ       40(SI), R11
+	MULXQ      R11, R11, DX
+	XORQ       DX, R11
+	ADDQ       R11, R10
+	MOVQ       48(R8), DX
+	MOVQ       56(R8), R11
+	XORQ       48(SI), DX
+	XORQ       56(SI), R11
+	MULXQ      R11, R11, DX
+	XORQ       DX, R11
+	ADDQ       R11, R10
+	ADDQ       $0x40, R8
+	CMPQ       R8, R9
+	JB         window
+	MOVQ       (R9), DX
+	MOVQ       8(R9), R8
+	XORQ       (SI), DX
+	XORQ       8(SI), R8
+	XORQ       R10, R8
+	MULXQ      R8, R8, DX
+	XORQ       DX, R8
+	MOVQ       R8, R10
+	MOVQ       16(R9), DX
+	MOVQ       24(R9), R8
+	XORQ       16(SI), DX
+	XORQ       24(SI), R8
+	MULXQ      R8, R8, DX
+	XORQ       DX, R8
+	ADDQ       R8, R10
+	MOVQ       32(R9), DX
+	MOVQ       40(R9), R8
+	XORQ       32(SI), DX
+	XORQ       40(SI), R8
+	MULXQ      R8, R8, DX
+	XORQ       DX, R8
+	ADDQ       R8, R10
+	MOVQ       48(R9), DX
+	MOVQ       56(R9), R8
+	XORQ       48(SI), DX
+	XORQ       56(SI), R8
+	MULXQ      R8, R8, DX
+	XORQ       DX, R8
+	ADDQ       R8, R10
+	JMP        store
+
+// func packMixedBMI(lo *uint64, hi *uint64, meta *uint64, texts *uint64, rows *uint32, count int, tag uint64, seeds *uint64)
+// Requires: BMI2, CMOV, MMX+
+TEXT ·packMixedBMI(SB), NOSPLIT, $0-64
+	MOVQ texts+24(FP), AX
+	MOVQ rows+32(FP), CX
+	MOVQ count+40(FP), BX
+	MOVQ seeds+56(FP), SI
+
+row:
+	MOVL       (CX), DI
+	LEAQ       (DI)(DI*1), R9
+	MOVQ       (AX)(R9*8), R8
+	MOVQ       8(AX)(R9*8), R9
+	PREFETCHT0 1024(R8)(R9*8)
+	MOVQ       DI, DX
+	SHLQ       $0x18, DX
+	LEAQ       (DX)(R9*8), DX
+	MOVQ       tag+48(FP), R10
+	ORQ        R10, DX
+	MOVQ       meta+16(FP), R10
+	MOVQ       DX, (R10)(DI*8)
+	MOVQ       hi+8(FP), DX
+	MOVQ       $0x00000000, (DX)(DI*8)
+	MOVQ       R9, R10
+	PREFETCHT0 2048(R8)
+	PREFETCHT0 2112(R8)
+	CMPQ       R9, $0x00000080
+	JA         longer
+	MOVL       $0x00000040, R11
+	CMPQ       R9, R11
+	CMOVQCS    R9, R11
+	LEAQ       -32(R11), R13
+	MOVQ       R13, R12
+	SARQ       $0x3f, R12
+	ANDQ       R13, R12
+	SUBQ       R12, R13
+	MOVQ       (R8), DX
+	MOVQ       8(R8), R14
+	XORQ       (SI), DX
+	XORQ       8(SI), R14
+	XORQ       R10, R14
+	MULXQ      R14, R14, DX
+	XORQ       DX, R14
+	MOVQ       R14, R10
+	MOVQ       16(R8)(R12*1), DX
+	MOVQ       24(R8)(R12*1), R12
+	XORQ       16(SI), DX
+	XORQ       24(SI), R12
+	MULXQ      R12, R12, DX
+	XORQ       DX, R12
+	ADDQ       R12, R10
+	MOVQ       (R8)(R13*1), DX
+	MOVQ       8(R8)(R13*1), R12
+	XORQ       32(SI), DX
+	XORQ       40(SI), R12
+	MULXQ      R12, R12, DX
+	XORQ       DX, R12
+	ADDQ       R12, R10
+	MOVQ       -16(R8)(R11*1), DX
+	MOVQ       -8(R8)(R11*1), R11
+	XORQ       48(SI), DX
+	XORQ       56(SI), R11
+	MULXQ      R11, R11, DX
+	XORQ       DX, R11
+	ADDQ       R11, R10
+	LEAQ       -64(R8)(R9*1), R8
+	CMPQ       R9, $0x40
+	CMOVQLS    SI, R8
+	MOVQ       R10, R11
+	MOVQ       (R8), DX
+	MOVQ       8(R8), R12
+	XORQ       (SI), DX
+	XORQ       8(SI), R12
+	XORQ       R11, R12
+	MULXQ      R12, R12, DX
+	XORQ       DX, R12
+	MOVQ       R12, R11
+	MOVQ       16(R8), DX
+	MOVQ       24(R8), R12
+	XORQ       16(SI), DX
+	XORQ       24(SI), R12
+	MULXQ      R12, R12, DX
+	XORQ       DX, R12
+	ADDQ       R12, R11
+	MOVQ       32(R8), DX
+	MOVQ       40(R8), R12
+	XORQ       32(SI), DX
+	XORQ       40(SI), R12
+	MULXQ      R12, R12, DX
+	XORQ       DX, R12
+	ADDQ       R12, R11
+	MOVQ       48(R8), DX
+	MOVQ       56(R8), R8
+	XORQ       48(SI), DX
+	XORQ       56(SI), R8
+	MULXQ      R8, R8, DX
+	XORQ       DX, R8
+	ADDQ       R8, R11
+	CMPQ       R9, $0x40
+	CMOVQHI    R11, R10
 
 store:
 	MOVQ lo+0(FP), DX
@@ -1569,223 +1746,95 @@ window:
 	VPOR    Y1, Y0, Y0
 	JMP     store
 
-// func matchCache32AVX2(spans *uint64, rows int, data *byte, lastOffset int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
-// Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·matchCache32AVX2(SB), NOSPLIT, $16-80
-	MOVQ    seeds+40(FP), AX
-	VMOVDQU (AX), Y0
-	MOVQ    spans+0(FP), AX
-	MOVQ    data+16(FP), CX
-	MOVQ    zeros+32(FP), DX
-	MOVQ    texts+48(FP), BX
-	MOVQ    entries+56(FP), SI
-	MOVQ    ids+64(FP), DI
-	MOVQ    missed+72(FP), R8
-	XORL    R9, R9
-	MOVQ    rows+8(FP), R10
-	MOVQ    R10, (SP)
-	MOVQ    lastOffset+24(FP), R10
-	MOVQ    R10, 8(SP)
+// func compareMixedAVX2(comparisons *uint64, count int, texts *uint64, data *byte, flags *uint8)
+// Requires: AVX, AVX2, CMOV
+TEXT ·compareMixedAVX2(SB), NOSPLIT, $0-40
+	MOVQ comparisons+0(FP), AX
+	MOVQ count+8(FP), CX
+	MOVQ texts+16(FP), DX
+	MOVQ data+24(FP), BX
+	MOVQ flags+32(FP), SI
 
-row:
-	MOVQ         (AX)(R9*8), R10
-	MOVL         R10, R11
-	SHRQ         $0x20, R10
-	CMPQ         R10, 8(SP)
-	JA           tooNearTheEnd
-	PREFETCHT0   512(CX)(R10*1)
-	MOVL         $0x00000020, R12
-	CMPL         R11, R12
-	CMOVLCS      R11, R12
-	NEGQ         R12
-	VMOVDQU      (DX)(R12*1), Y2
-	VPAND        (CX)(R10*1), Y2, Y2
-	VPMULLD      Y0, Y2, Y1
-	VEXTRACTI128 $0x01, Y1, X3
-	VPADDD       X3, X1, X1
-	VPSHUFD      $0x4e, X1, X3
-	VPADDD       X3, X1, X1
-	VPSHUFD      $0xb1, X1, X3
-	VPADDD       X3, X1, X1
-	VMOVD        X1, R10
-	SHRL         $0x15, R10
-	XORL         (SI)(R10*8), R11
-	MOVL         4(SI)(R10*8), R12
-	SHLQ         $0x05, R10
-	VPCMPEQB     (BX)(R10*1), Y2, Y2
-	VPMOVMSKB    Y2, R10
-	NOTL         R10
-	ORL          R11, R10
-	SETNE        (R8)(R9*1)
-	MOVL         $0x00000000, R10
-	CMOVLNE      R10, R12
-	MOVL         R12, (DI)(R9*4)
+comparison:
+	MOVQ    (AX), DI
+	MOVQ    DI, R8
+	MOVQ    DI, R9
+	ANDL    $0x00000fff, DI
+	SHRL    $0x0c, R8
+	ANDL    $0x00000fff, R8
+	SHRQ    $0x18, R9
+	ADDQ    BX, R9
+	LEAQ    (R8)(R8*1), R10
+	MOVQ    (DX)(R10*8), R8
+	MOVQ    8(DX)(R10*8), R10
+	LEAQ    -32(R10), R11
+	CMPQ    R11, $0x60
+	JA      otherLength
+	XORL    R12, R12
+	LEAQ    -32(R10), R13
+	MOVL    $0x00000020, R11
+	SUBQ    $0x40, R10
+	CMOVQCS R13, R11
+	CMOVQCC R10, R12
+	VMOVDQU (R8), Y0
+	VPXOR   (R9), Y0, Y0
+	VMOVDQU (R8)(R11*1), Y1
+	VPXOR   (R9)(R11*1), Y1, Y1
+	VPOR    Y1, Y0, Y0
+	VMOVDQU (R8)(R12*1), Y1
+	VPXOR   (R9)(R12*1), Y1, Y1
+	VPOR    Y1, Y0, Y0
+	VMOVDQU (R8)(R13*1), Y1
+	VPXOR   (R9)(R13*1), Y1, Y1
+	VPOR    Y1, Y0, Y0
+	JMP     store
 
-next:
-	INCQ R9
-	CMPQ R9, (SP)
-	JB   row
+otherLength:
+	CMPQ    R10, $0x40
+	JA      longer
+	VMOVDQU (R8), X0
+	VPXOR   (R9), X0, X0
+	LEAQ    -32(R10), R12
+	MOVQ    R12, R11
+	SARQ    $0x3f, R11
+	ANDQ    R12, R11
+	SUBQ    R11, R12
+	VMOVDQU 16(R8)(R11*1), X1
+	VPXOR   16(R9)(R11*1), X1, X1
+	VPOR    X1, X0, X0
+	VMOVDQU (R8)(R12*1), X1
+	VPXOR   (R9)(R12*1), X1, X1
+	VPOR    X1, X0, X0
+	VMOVDQU -16(R8)(R10*1), X1
+	VPXOR   -16(R9)(R10*1), X1, X1
+	VPOR    X1, X0, X0
+
+store:
+	VPTEST Y0, Y0
+	SETNE  (SI)(DI*1)
+	ADDQ   $0x08, AX
+	DECQ   CX
+	JNZ    comparison
 	VZEROUPPER
 	RET
 
-tooNearTheEnd:
-	MOVB $0x01, (R8)(R9*1)
-	MOVL $0x00000000, (DI)(R9*4)
-	JMP  next
+longer:
+	VPXOR Y0, Y0, Y0
 
-// func matchCache64AVX2(spans *uint64, rows int, data *byte, lastOffset int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
-// Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·matchCache64AVX2(SB), NOSPLIT, $16-80
-	MOVQ    seeds+40(FP), AX
-	VMOVDQU (AX), Y0
-	VMOVDQU 32(AX), Y1
-	MOVQ    spans+0(FP), AX
-	MOVQ    data+16(FP), CX
-	MOVQ    zeros+32(FP), DX
-	MOVQ    texts+48(FP), BX
-	MOVQ    entries+56(FP), SI
-	MOVQ    ids+64(FP), DI
-	MOVQ    missed+72(FP), R8
-	XORL    R9, R9
-	MOVQ    rows+8(FP), R10
-	MOVQ    R10, (SP)
-	MOVQ    lastOffset+24(FP), R10
-	MOVQ    R10, 8(SP)
-
-row:
-	MOVQ         (AX)(R9*8), R10
-	MOVL         R10, R11
-	SHRQ         $0x20, R10
-	CMPQ         R10, 8(SP)
-	JA           tooNearTheEnd
-	PREFETCHT0   1024(CX)(R10*1)
-	MOVL         $0x00000040, R12
-	CMPL         R11, R12
-	CMOVLCS      R11, R12
-	NEGQ         R12
-	VMOVDQU      (DX)(R12*1), Y3
-	VPAND        (CX)(R10*1), Y3, Y3
-	VPMULLD      Y0, Y3, Y2
-	VMOVDQU      32(DX)(R12*1), Y4
-	VPAND        32(CX)(R10*1), Y4, Y4
-	VPMULLD      Y1, Y4, Y5
-	VPADDD       Y5, Y2, Y2
-	VEXTRACTI128 $0x01, Y2, X5
-	VPADDD       X5, X2, X2
-	VPSHUFD      $0x4e, X2, X5
-	VPADDD       X5, X2, X2
-	VPSHUFD      $0xb1, X2, X5
-	VPADDD       X5, X2, X2
-	VMOVD        X2, R10
-	SHRL         $0x15, R10
-	XORL         (SI)(R10*8), R11
-	MOVL         4(SI)(R10*8), R12
-	SHLQ         $0x06, R10
-	VPCMPEQB     (BX)(R10*1), Y3, Y3
-	VPCMPEQB     32(BX)(R10*1), Y4, Y4
-	VPAND        Y4, Y3, Y3
-	VPMOVMSKB    Y3, R10
-	NOTL         R10
-	ORL          R11, R10
-	SETNE        (R8)(R9*1)
-	MOVL         $0x00000000, R10
-	CMOVLNE      R10, R12
-	MOVL         R12, (DI)(R9*4)
-
-next:
-	INCQ R9
-	CMPQ R9, (SP)
-	JB   row
-	VZEROUPPER
-	RET
-
-tooNearTheEnd:
-	MOVB $0x01, (R8)(R9*1)
-	MOVL $0x00000000, (DI)(R9*4)
-	JMP  next
-
-// func matchCache128AVX2(spans *uint64, rows int, data *byte, lastOffset int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
-// Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·matchCache128AVX2(SB), NOSPLIT, $16-80
-	MOVQ    seeds+40(FP), AX
-	VMOVDQU (AX), Y0
-	VMOVDQU 32(AX), Y1
-	VMOVDQU 64(AX), Y2
-	VMOVDQU 96(AX), Y3
-	MOVQ    spans+0(FP), AX
-	MOVQ    data+16(FP), CX
-	MOVQ    zeros+32(FP), DX
-	MOVQ    texts+48(FP), BX
-	MOVQ    entries+56(FP), SI
-	MOVQ    ids+64(FP), DI
-	MOVQ    missed+72(FP), R8
-	XORL    R9, R9
-	MOVQ    rows+8(FP), R10
-	MOVQ    R10, (SP)
-	MOVQ    lastOffset+24(FP), R10
-	MOVQ    R10, 8(SP)
-
-row:
-	MOVQ         (AX)(R9*8), R10
-	MOVL         R10, R11
-	SHRQ         $0x20, R10
-	CMPQ         R10, 8(SP)
-	JA           tooNearTheEnd
-	PREFETCHT0   2048(CX)(R10*1)
-	PREFETCHT0   2112(CX)(R10*1)
-	MOVL         $0x00000080, R12
-	CMPL         R11, R12
-	CMOVLCS      R11, R12
-	NEGQ         R12
-	VMOVDQU      (DX)(R12*1), Y5
-	VPAND        (CX)(R10*1), Y5, Y5
-	VPMULLD      Y0, Y5, Y4
-	VMOVDQU      32(DX)(R12*1), Y6
-	VPAND        32(CX)(R10*1), Y6, Y6
-	VPMULLD      Y1, Y6, Y7
-	VPADDD       Y7, Y4, Y4
-	VMOVDQU      64(DX)(R12*1), Y7
-	VPAND        64(CX)(R10*1), Y7, Y7
-	VPMULLD      Y2, Y7, Y8
-	VPADDD       Y8, Y4, Y4
-	VMOVDQU      96(DX)(R12*1), Y8
-	VPAND        96(CX)(R10*1), Y8, Y8
-	VPMULLD      Y3, Y8, Y9
-	VPADDD       Y9, Y4, Y4
-	VEXTRACTI128 $0x01, Y4, X9
-	VPADDD       X9, X4, X4
-	VPSHUFD      $0x4e, X4, X9
-	VPADDD       X9, X4, X4
-	VPSHUFD      $0xb1, X4, X9
-	VPADDD       X9, X4, X4
-	VMOVD        X4, R10
-	SHRL         $0x15, R10
-	XORL         (SI)(R10*8), R11
-	MOVL         4(SI)(R10*8), R12
-	SHLQ         $0x07, R10
-	VPCMPEQB     (BX)(R10*1), Y5, Y5
-	VPCMPEQB     32(BX)(R10*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPCMPEQB     64(BX)(R10*1), Y7, Y7
-	VPAND        Y7, Y5, Y5
-	VPCMPEQB     96(BX)(R10*1), Y8, Y8
-	VPAND        Y8, Y5, Y5
-	VPMOVMSKB    Y5, R10
-	NOTL         R10
-	ORL          R11, R10
-	SETNE        (R8)(R9*1)
-	MOVL         $0x00000000, R10
-	CMOVLNE      R10, R12
-	MOVL         R12, (DI)(R9*4)
-
-next:
-	INCQ R9
-	CMPQ R9, (SP)
-	JB   row
-	VZEROUPPER
-	RET
-
-tooNearTheEnd:
-	MOVB $0x01, (R8)(R9*1)
-	MOVL $0x00000000, (DI)(R9*4)
-	JMP  next
+window:
+	SUBQ    $0x40, R10
+	VMOVDQU (R8)(R10*1), Y1
+	VPXOR   (R9)(R10*1), Y1, Y1
+	VPOR    Y1, Y0, Y0
+	VMOVDQU 32(R8)(R10*1), Y1
+	VPXOR   32(R9)(R10*1), Y1, Y1
+	VPOR    Y1, Y0, Y0
+	CMPQ    R10, $0x40
+	JA      window
+	VMOVDQU (R8), Y1
+	VPXOR   (R9), Y1, Y1
+	VPOR    Y1, Y0, Y0
+	VMOVDQU 32(R8), Y1
+	VPXOR   32(R9), Y1, Y1
+	VPOR    Y1, Y0, Y0
+	JMP     store

@@ -3,6 +3,7 @@ package accel_test
 import (
 	"bytes"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/freqsql/freqsql/accel"
@@ -63,6 +64,39 @@ func TestCompareLongSeesEveryByteAndNoOther(t *testing.T) {
 		accel.CompareLong(comparisons, texts, data, flags)
 		if want := append(bytes.Repeat([]byte{1}, len(texts)-1), 0); !bytes.Equal(flags, want) {
 			t.Fatalf("%d bytes: got %v", len(texts[0]), flags)
+		}
+	})
+}
+
+// Texts of mixed lengths take other kernels than texts of one length.
+func TestLongKernelsOnMixedLengths(t *testing.T) {
+	onEachPathWithRandomSizes(t, func(t *testing.T, random *rand.Rand, size int) {
+		var seeds accel.Seeds
+		for i := range seeds {
+			seeds[i] = random.Uint64()
+		}
+		var texts []string
+		var rows []uint32
+		for row := range 40 {
+			texts = append(texts, strings.Repeat("a", accel.PackBytes+1+random.IntN(150)))
+			rows = append(rows, uint32(row))
+		}
+		for _, text := range oneByteApart(accel.PackBytes + 1 + size%150) {
+			rows = append(rows, uint32(len(texts)))
+			texts = append(texts, text)
+		}
+		count := len(texts)
+		to := accel.Packed{Lo: make([]uint64, count), Hi: make([]uint64, count), Meta: make([]uint64, count)}
+		accel.PackLong(&to, texts, rows, 4, &seeds)
+		comparisons, flags := make([]uint64, count), bytes.Repeat([]byte{7}, count)
+		for row := range comparisons {
+			comparisons[row] = accel.Comparison(uint64(row), 1, uint64(row))
+		}
+		accel.CompareLong(comparisons, texts, []byte("b"+strings.Repeat("a", 200)), flags)
+		for row, text := range texts {
+			if to.Lo[row] != accel.HashLong(text, &seeds) || int(flags[row]) != strings.Count(text, "b") {
+				t.Fatalf("%q: got hash %x and flag %d", text, to.Lo[row], flags[row])
+			}
 		}
 	})
 }

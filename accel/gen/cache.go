@@ -9,52 +9,53 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const cacheSlotBits = 11
+const (
+	cacheSlotBits = 11
+	pageBytes     = 4096
+	matchParams   = "rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8"
+)
 
-// matchCacheAVX2 is TextCache.Match for one width.
-func matchCacheAVX2(width int) {
-	function(fmt.Sprintf("matchCache%dAVX2", width),
-		"func(spans *uint64, rows int, data *byte, lastOffset int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)")
-	seeds, firstSeed := make([]reg.VecVirtual, width/32), param("seeds")
-	for i := range seeds {
-		seeds[i] = YMM()
-		VMOVDQU(Mem{Base: firstSeed, Disp: 32 * i}, seeds[i])
+// A matcher holds the matchParams of a kernel that looks texts up in a cache of one width.
+type matcher struct {
+	width                              int
+	seeds                              []reg.VecVirtual
+	zeros, texts, entries, ids, missed reg.Register
+	row                                reg.Register
+	rows                               Mem
+}
+
+func newMatcher(width int) matcher {
+	m := matcher{width: width, seeds: make([]reg.VecVirtual, width/32), rows: AllocLocal(8)}
+	firstSeed := param("seeds")
+	for i := range m.seeds {
+		m.seeds[i] = YMM()
+		VMOVDQU(Mem{Base: firstSeed, Disp: 32 * i}, m.seeds[i])
 	}
-	spans, data, zeros, texts, entries := param("spans"), param("data"), param("zeros"), param("texts"), param("entries")
-	ids, missed, row := param("ids"), param("missed"), zeroed()
-	rows, lastOffset := AllocLocal(8), AllocLocal(8)
-	MOVQ(param("rows"), rows)
-	MOVQ(param("lastOffset"), lastOffset)
+	MOVQ(param("rows"), m.rows)
+	m.zeros, m.texts, m.entries = param("zeros"), param("texts"), param("entries")
+	m.ids, m.missed, m.row = param("ids"), param("missed"), zeroed()
+	return m
+}
 
-	Label("row")
-	offset, length := GP64(), GP64()
-	MOVQ(element(spans, row, 8), offset)
-	MOVL(offset.As32(), length.As32())
-	SHRQ(U8(32), offset)
-	CMPQ(offset, lastOffset)
-	JA(LabelRef("tooNearTheEnd"))
-	PREFETCHT0(element(data, offset, 1).Offset(16 * width))
-	if width > 64 {
-		PREFETCHT0(element(data, offset, 1).Offset(16*width + 64))
-	}
-
+// match looks up the row's text. It reads the whole width from start, and overwrites length.
+func (m matcher) match(start Mem, length reg.GPVirtual) {
 	// A longer text is cut to the width here, and then differs from every entry in its length.
 	mask := GP64()
-	MOVL(U32(width), mask.As32())
+	MOVL(U32(m.width), mask.As32())
 	CMPL(length.As32(), mask.As32())
 	CMOVLCS(length.As32(), mask.As32())
 	NEGQ(mask)
-	text, sum := make([]reg.VecVirtual, len(seeds)), YMM()
+	text, sum := make([]reg.VecVirtual, len(m.seeds)), YMM()
 	for i := range text {
 		text[i] = YMM()
-		VMOVDQU(element(zeros, mask, 1).Offset(32*i), text[i])
-		VPAND(element(data, offset, 1).Offset(32*i), text[i], text[i])
+		VMOVDQU(element(m.zeros, mask, 1).Offset(32*i), text[i])
+		VPAND(start.Offset(32*i), text[i], text[i])
 		if i == 0 {
-			VPMULLD(seeds[i], text[i], sum)
+			VPMULLD(m.seeds[i], text[i], sum)
 			continue
 		}
 		product := YMM()
-		VPMULLD(seeds[i], text[i], product)
+		VPMULLD(m.seeds[i], text[i], product)
 		VPADDD(product, sum, sum)
 	}
 	half, slot := XMM(), GP64()
@@ -68,11 +69,11 @@ func matchCacheAVX2(width int) {
 	SHRL(U8(32-cacheSlotBits), slot.As32())
 
 	id := GP32()
-	XORL(element(entries, slot, 8), length.As32())
-	MOVL(element(entries, slot, 8).Offset(4), id)
-	SHLQ(U8(bits.TrailingZeros(uint(width))), slot)
+	XORL(element(m.entries, slot, 8), length.As32())
+	MOVL(element(m.entries, slot, 8).Offset(4), id)
+	SHLQ(U8(bits.TrailingZeros(uint(m.width))), slot)
 	for i := range text {
-		VPCMPEQB(element(texts, slot, 1).Offset(32*i), text[i], text[i])
+		VPCMPEQB(element(m.texts, slot, 1).Offset(32*i), text[i], text[i])
 		if i > 0 {
 			VPAND(text[i], text[0], text[0])
 		}
@@ -84,19 +85,101 @@ func matchCacheAVX2(width int) {
 
 	// Each row has its own place in the outputs. Where a store's address waits for the comparison,
 	// some CPUs hold up the next row's loads for it.
-	SETNE(element(missed, row, 1))
+	SETNE(element(m.missed, m.row, 1))
 	MOVL(U32(0), differing)
 	CMOVLNE(differing, id)
-	MOVL(id, element(ids, row, 4))
-	Label("next")
-	INCQ(row)
-	CMPQ(row, rows)
+	MOVL(id, element(m.ids, m.row, 4))
+}
+
+// nextRow jumps to the label "row", or returns after the last.
+func (m matcher) nextRow() {
+	INCQ(m.row)
+	CMPQ(m.row, m.rows)
 	JB(LabelRef("row"))
 	VZEROUPPER()
 	RET()
+}
+
+// matchSpansAVX2 is Cache.MatchSpans for one width.
+func matchSpansAVX2(width int) {
+	function(fmt.Sprintf("matchSpans%dAVX2", width), "func(spans *uint64, data *byte, lastOffset int, "+matchParams+")")
+	m := newMatcher(width)
+	spans, data, lastOffset := param("spans"), param("data"), AllocLocal(8)
+	MOVQ(param("lastOffset"), lastOffset)
+
+	Label("row")
+	offset, length := GP64(), GP64()
+	MOVQ(element(spans, m.row, 8), offset)
+	MOVL(offset.As32(), length.As32())
+	SHRQ(U8(32), offset)
+	CMPQ(offset, lastOffset)
+	JA(LabelRef("tooNearTheEnd"))
+	PREFETCHT0(element(data, offset, 1).Offset(16 * width))
+	if width > 64 {
+		PREFETCHT0(element(data, offset, 1).Offset(16*width + 64))
+	}
+	m.match(element(data, offset, 1), length)
+	Label("next")
+	m.nextRow()
 
 	Label("tooNearTheEnd")
-	MOVB(U8(1), element(missed, row, 1))
-	MOVL(U32(0), element(ids, row, 4))
+	MOVB(U8(1), element(m.missed, m.row, 1))
+	MOVL(U32(0), element(m.ids, m.row, 4))
 	JMP(LabelRef("next"))
+}
+
+// matchStringsAVX2 is Cache.MatchStrings for one width. It reads beyond a string, but only in the string's own pages.
+func matchStringsAVX2(width int) {
+	function(fmt.Sprintf("matchStrings%dAVX2", width), "func(headers, ahead *uint64, "+matchParams+")")
+	m := newMatcher(width)
+	header, ahead, copied := param("headers"), param("ahead"), AllocLocal(2*width)
+
+	Label("row")
+	prefetchString(ahead, width)
+	ADDQ(U8(16), ahead)
+	start, length := GP64(), GP64()
+	MOVQ(Mem{Base: header}, start)
+	MOVQ(Mem{Base: header, Disp: 8}, length)
+	ADDQ(U8(16), header)
+	TESTQ(length, length)
+	CMOVQEQ(m.zeros, start) // an empty string may point anywhere
+
+	// The page after the string's last may not be mapped.
+	end, beyond := GP64(), GP64()
+	LEAQ(element(start, length, 1).Offset(-1), end)
+	ORQ(U32(pageBytes-1), end)
+	LEAQ(Mem{Base: start, Disp: width - 1}, beyond)
+	CMPQ(beyond, end)
+	JA(LabelRef("nearPageEnd"))
+	Label("match")
+	m.match(Mem{Base: start}, length)
+	m.nextRow()
+
+	// The page's last bytes hold the whole string. A copy of them has room after it.
+	Label("nearPageEnd")
+	SUBQ(U8(width-1), end)
+	TESTQ(length, length)
+	CMOVQEQ(start, end) // zeros can be read to the full width, wherever its page ends
+	for at := 0; at < width; at += 32 {
+		bytes := YMM()
+		VMOVDQU(Mem{Base: end, Disp: at}, bytes)
+		VMOVDQU(bytes, copied.Offset(at))
+	}
+	SUBQ(end, start)
+	LEAQ(copied, end)
+	ADDQ(end, start)
+	JMP(LabelRef("match"))
+}
+
+// prefetchString fetches each cache line of a string of up to width bytes.
+func prefetchString(header reg.Register, width int) {
+	start, length := GP64(), GP64()
+	MOVQ(Mem{Base: header}, start)
+	MOVQ(Mem{Base: header, Disp: 8}, length)
+	PREFETCHT0(Mem{Base: start})
+	if width > 64 {
+		PREFETCHT0(Mem{Base: start, Disp: 64})
+	}
+	PREFETCHT0(element(start, length, 1).Offset(-1))
+	PREFETCHT0(Mem{Base: header, Disp: 1024})
 }

@@ -54,8 +54,35 @@ func wholeWindow(start reg.Register) [4]Mem {
 	return [4]Mem{at, at.Offset(16), at.Offset(32), at.Offset(48)}
 }
 
-func packLongBMI() {
-	function("packLongBMI", "func(lo, hi, meta, texts *uint64, rows *uint32, count int, tag uint64, seeds *uint64)")
+// hashOneWindow hashes a text of up to windowBytes.
+func hashOneWindow(hash, seeds, start, length reg.Register) {
+	second, third := middleSpans(length)
+	hashWindow(hash, seeds, [4]Mem{
+		{Base: start}, element(start, second, 1).Offset(16), element(start, third, 1), element(start, length, 1).Offset(-16),
+	})
+}
+
+// hashOneOrTwoWindows hashes a text of up to two windows without a branch. Where the text
+// has no second window, the seeds stand in for one, and that result is dropped.
+func hashOneOrTwoWindows(hash, seeds, start, length reg.Register) {
+	firstLength := GP64()
+	MOVL(U32(windowBytes), firstLength.As32())
+	CMPQ(length, firstLength)
+	CMOVQCS(length, firstLength)
+	hashOneWindow(hash, seeds, start, firstLength)
+
+	LEAQ(element(start, length, 1).Offset(-windowBytes), start)
+	CMPQ(length, U8(windowBytes))
+	CMOVQLS(seeds, start)
+	ofBoth := copyOf(hash)
+	hashWindow(ofBoth, seeds, wholeWindow(start))
+	CMPQ(length, U8(windowBytes))
+	CMOVQHI(ofBoth, hash)
+}
+
+// packLongBMI hashes texts of up to shortBytes with hashShort, and longer ones in a loop.
+func packLongBMI(name string, shortBytes uint32, hashShort func(hash, seeds, start, length reg.Register)) {
+	function(name, "func(lo, hi, meta, texts *uint64, rows *uint32, count int, tag uint64, seeds *uint64)")
 	texts, rows, count, seeds := param("texts"), param("rows"), param("count"), param("seeds")
 
 	Label("row")
@@ -71,11 +98,13 @@ func packLongBMI() {
 	MOVQ(meta, element(param("meta"), row, 8))
 	MOVQ(U32(0), element(param("hi"), row, 8))
 	hash := copyOf(length)
-	CMPQ(length, U8(windowBytes))
+	if shortBytes > windowBytes {
+		PREFETCHT0(Mem{Base: start, Disp: 2048})
+		PREFETCHT0(Mem{Base: start, Disp: 2048 + 64})
+	}
+	CMPQ(length, U32(shortBytes))
 	JA(LabelRef("longer"))
-
-	second, third := middleSpans(length)
-	hashWindow(hash, seeds, [4]Mem{{Base: start}, element(start, second, 1).Offset(16), element(start, third, 1), element(start, length, 1).Offset(-16)})
+	hashShort(hash, seeds, start, length)
 
 	Label("store")
 	MOVQ(hash, element(param("lo"), row, 8))
@@ -97,9 +126,49 @@ func packLongBMI() {
 	JMP(LabelRef("store"))
 }
 
-func compareLongAVX2() {
-	function("compareLongAVX2", "func(comparisons *uint64, count int, texts *uint64, data *byte, flags *uint8)")
-	comparisons, count, texts, data, flags := param("comparisons"), param("count"), param("texts"), param("data"), param("flags")
+// compareOneWindow sets some bit of differing if two texts of up to windowBytes differ.
+func compareOneWindow(differing reg.VecVirtual, text, rival, length reg.Register) {
+	VMOVDQU(Mem{Base: text}, differing.AsX())
+	VPXOR(Mem{Base: rival}, differing.AsX(), differing.AsX())
+	second, third := middleSpans(length)
+	for _, span := range []struct {
+		index  reg.Register
+		offset int
+	}{{second, 16}, {third, 0}, {length, -16}} {
+		bytes := XMM()
+		VMOVDQU(element(text, span.index, 1).Offset(span.offset), bytes)
+		VPXOR(element(rival, span.index, 1).Offset(span.offset), bytes, bytes)
+		VPOR(bytes, differing.AsX(), differing.AsX())
+	}
+}
+
+// compareFourVectors does so for 32 to 128 bytes, in vectors that overlap as far as they must.
+func compareFourVectors(differing reg.VecVirtual, text, rival, length reg.Register) {
+	second, third, last := GP64(), zeroed(), GP64()
+	LEAQ(Mem{Base: length, Disp: -32}, last)
+	MOVL(U32(32), second.As32())
+	SUBQ(U8(windowBytes), length)
+	CMOVQCS(last, second)
+	CMOVQCC(length, third)
+	VMOVDQU(Mem{Base: text}, differing)
+	VPXOR(Mem{Base: rival}, differing, differing)
+	for _, offset := range []reg.Register{second, third, last} {
+		compareVector(differing, element(text, offset, 1), element(rival, offset, 1))
+	}
+}
+
+func compareVector(differing reg.VecVirtual, ours, theirs Mem) {
+	bytes := YMM()
+	VMOVDQU(ours, bytes)
+	VPXOR(theirs, bytes, bytes)
+	VPOR(bytes, differing, differing)
+}
+
+// compareLongAVX2 takes no branch among texts of 32 to 128 bytes if isMixed, and otherwise among those of 17 to 64.
+func compareLongAVX2(name string, isMixed bool) {
+	function(name, "func(comparisons *uint64, count int, texts *uint64, data *byte, flags *uint8)")
+	comparisons, count := param("comparisons"), param("count")
+	texts, data, flags := param("texts"), param("data"), param("flags")
 
 	Label("comparison")
 	flag, index, rival := GP64(), GP64(), GP64()
@@ -113,21 +182,19 @@ func compareLongAVX2() {
 	ADDQ(data, rival)
 	text, length := loadString(texts, index)
 	differing := YMM()
+	if isMixed {
+		over32 := GP64()
+		LEAQ(Mem{Base: length, Disp: -32}, over32)
+		CMPQ(over32, U8(2*windowBytes-32))
+		JA(LabelRef("otherLength"))
+		compareFourVectors(differing, text, rival, length)
+		JMP(LabelRef("store"))
+		Label("otherLength")
+	}
 	CMPQ(length, U8(windowBytes))
 	JA(LabelRef("longer"))
 
-	VMOVDQU(Mem{Base: text}, differing.AsX())
-	VPXOR(Mem{Base: rival}, differing.AsX(), differing.AsX())
-	second, third := middleSpans(length)
-	for _, span := range []struct {
-		index  reg.Register
-		offset int
-	}{{second, 16}, {third, 0}, {length, -16}} {
-		bytes := XMM()
-		VMOVDQU(element(text, span.index, 1).Offset(span.offset), bytes)
-		VPXOR(element(rival, span.index, 1).Offset(span.offset), bytes, bytes)
-		VPOR(bytes, differing.AsX(), differing.AsX())
-	}
+	compareOneWindow(differing, text, rival, length)
 
 	Label("store")
 	VPTEST(differing, differing)
@@ -141,19 +208,13 @@ func compareLongAVX2() {
 	// Whole windows are compared from the end, and then the first, which may overlap one of them.
 	Label("longer")
 	VPXOR(differing, differing, differing)
-	compare32 := func(ours, theirs Mem) {
-		bytes := YMM()
-		VMOVDQU(ours, bytes)
-		VPXOR(theirs, bytes, bytes)
-		VPOR(bytes, differing, differing)
-	}
 	Label("window")
 	SUBQ(U8(windowBytes), length)
-	compare32(element(text, length, 1), element(rival, length, 1))
-	compare32(element(text, length, 1).Offset(32), element(rival, length, 1).Offset(32))
+	compareVector(differing, element(text, length, 1), element(rival, length, 1))
+	compareVector(differing, element(text, length, 1).Offset(32), element(rival, length, 1).Offset(32))
 	CMPQ(length, U8(windowBytes))
 	JA(LabelRef("window"))
-	compare32(Mem{Base: text}, Mem{Base: rival})
-	compare32(Mem{Base: text, Disp: 32}, Mem{Base: rival, Disp: 32})
+	compareVector(differing, Mem{Base: text}, Mem{Base: rival})
+	compareVector(differing, Mem{Base: text, Disp: 32}, Mem{Base: rival, Disp: 32})
 	JMP(LabelRef("store"))
 }

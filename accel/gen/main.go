@@ -1,15 +1,35 @@
-// Command gen writes the amd64 kernels of package accel. It is a module of its
+// Command gen writes the amd64 kernels of the packages accel and textcache. It is a module of its
 // own so that users do not depend on avo.
 package main
 
 import (
+	"flag"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
 func main() {
+	isForCache := flag.Bool("cache", false, "write the kernels of textcache, not those of accel")
+	flag.Parse()
 	build.ConstraintExpr("!purego")
+	if *isForCache {
+		cacheKernels()
+	} else {
+		accelKernels()
+	}
+	build.Generate()
+}
+
+func cacheKernels() {
+	for _, width := range []int{32, 64, 128} {
+		matchSpansAVX2(width)
+		matchStringsAVX2(width)
+	}
+}
+
+func accelKernels() {
 	packTable := packTable()
 	for _, shape := range filterShapes {
 		filterAVX2(shape, packTable)
@@ -24,12 +44,10 @@ func main() {
 	assignAVX512()
 	csvBoundariesAVX2()
 	jsonStopsAVX2()
-	packLongBMI()
-	compareLongAVX2()
-	for _, width := range []int{32, 64, 128} {
-		matchCacheAVX2(width)
-	}
-	build.Generate()
+	packLongBMI("packLongBMI", windowBytes, hashOneWindow)
+	packLongBMI("packMixedBMI", 2*windowBytes, hashOneOrTwoWindows)
+	compareLongAVX2("compareLongAVX2", false)
+	compareLongAVX2("compareMixedAVX2", true)
 }
 
 func function(name, signature string) {

@@ -75,7 +75,12 @@ func (b *Batch) SetInts(words []uint64) {
 func (b *Batch) SetStrings(items []string) {
 	b.Reset()
 	b.rows = len(items)
-	if accel.PackStrings(b.packed(), items, uint64(core.KindText)) {
+	if len(items) > 0 && areAllLong(items) {
+		b.packLong(core.KindText, items, true)
+		return
+	}
+	anyLong := accel.PackStrings(b.packed(), items, uint64(core.KindText))
+	if anyLong {
 		b.packLong(core.KindText, items, false)
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/freqsql/freqsql/accel"
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/textcache"
 )
 
 const (
@@ -14,61 +15,95 @@ const (
 	// While the cache catches under a quarter of the rows, it is tried on one batch in so many.
 	batchesBetweenTrials = 32
 	offersPerBatch       = 48
+	// A cache that refuses offers already holds better texts, and each offer costs as much as several rows.
+	refusalsPerBatch = 4
 	// Where at most one row in so many misses, searching for each is quicker than a pass over all.
 	rowsPerRareMiss = 16
 )
 
-// A textCache finds the ids of a set's most frequent texts straight from a column's bytes, where
+// A textCache finds the ids of a set's most frequent texts straight from their bytes, where
 // making and looking up their keys would take several times as long. What it holds changes no answer.
 type textCache struct {
-	texts  *accel.TextCache // nil until the set has earned one
+	texts  *textcache.Cache // nil until the set has earned one
 	kind   core.Kind
 	wait   int // batches until it is next used
 	newIDs []ID
+}
+
+func (c *textCache) isReady() bool { return c != nil && c.texts != nil && c.wait == 0 }
+
+// pauseIfMostlyMissed takes the outcome of a batch.
+func (c *textCache) pauseIfMostlyMissed(missed, rows int) {
+	if 4*missed > 3*rows {
+		c.wait = batchesBetweenTrials
+	}
 }
 
 // TakeCached is [Batch.SetColumn], except that it may leave out rows whose items are in the set. It then
 // returns an id for each row, with 0 for those in b. They are good until b is looked up.
 func (s *Set) TakeCached(b *Batch, c *core.Column, from, to int) []ID {
 	kinds, cache := c.Kinds[from:to], s.cache
-	isUsable := cache != nil && cache.texts != nil && cache.wait == 0 &&
-		len(c.Spellings) == 0 && AllOfKind(kinds, cache.kind)
+	isUsable := cache.isReady() && len(c.Spellings) == 0 && AllOfKind(kinds, cache.kind)
 	if !isUsable {
 		b.SetColumn(c, from, to)
 		return nil
 	}
 	spans, ids := c.Words[from:to], b.ids[:len(kinds)]
-	cache.texts.Match(spans, c.Bytes, ids, b.flags[:])
+	cache.texts.MatchSpans(spans, c.Bytes, ids, b.flags[:], hasCacheKernels())
 	missed := b.gatherFlagged(spans)
-	if 4*missed > 3*len(spans) {
-		cache.wait = batchesBetweenTrials
-	}
+	cache.pauseIfMostlyMissed(len(missed), len(ids))
 	b.Reset()
-	if missed > 0 {
-		b.setSpans(cache.kind, b.hashes[:missed], c.Bytes)
+	if len(missed) > 0 {
+		b.setSpans(cache.kind, missed, c.Bytes)
 	}
 	return ids
 }
 
-// gatherFlagged copies the spans whose flag is 1 to b.hashes, and returns their number.
-func (b *Batch) gatherFlagged(spans []uint64) int {
-	flags := b.flags[:len(spans)]
+// TakeCachedStrings is [Set.TakeCached] for [Batch.SetStrings].
+func (s *Set) TakeCachedStrings(b *Batch, items []string, from, to int) []ID {
+	cache := s.cache
+	if !cache.isReady() || cache.kind != core.KindText {
+		b.SetStrings(items[from:to])
+		return nil
+	}
+	ids := b.ids[:to-from]
+	cache.texts.MatchStrings(items[from:], ids, b.flags[:], hasCacheKernels())
+	missed := b.gatherFlagged(everyRowAsWord[:len(ids)])
+	cache.pauseIfMostlyMissed(len(missed), len(ids))
+	texts, items := b.texts[:len(missed)], items[from:to]
+	for i, row := range missed {
+		texts[i] = items[row]
+	}
+	b.usedTexts = max(b.usedTexts, len(texts))
+	b.SetStrings(texts)
+	return ids
+}
+
+var everyRowAsWord = rowNumbers[uint64]()
+
+// gatherFlagged returns the words whose flag is 1, in b.hashes.
+func (b *Batch) gatherFlagged(words []uint64) []uint64 {
+	flags := b.flags[:len(words)]
 	flagged := bytes.Count(flags, []byte{1})
-	if flagged > len(spans)/rowsPerRareMiss {
-		return accel.Split(spans, flags, b.hashes[:], b.lo[:])
+	if flagged > len(words)/rowsPerRareMiss {
+		accel.Split(words, flags, b.hashes[:], b.lo[:])
+		return b.hashes[:flagged]
 	}
 	row := -1
 	for i := range flagged {
 		row += 1 + bytes.IndexByte(flags[row+1:], 1)
-		b.hashes[i] = spans[row]
+		b.hashes[i] = words[row]
 	}
-	return flagged
+	return b.hashes[:flagged]
 }
+
+// hasCacheKernels reports whether the cache can use vectors, without which it saves no time.
+func hasCacheKernels() bool { return accel.Active() == accel.AVX2 || accel.Active() == accel.AVX512 }
 
 // AdvanceCache follows each batch, and so decides when the cache is next used.
 func (s *Set) AdvanceCache() {
 	if s.cache == nil {
-		if !s.HasLong() || accel.Active() != accel.AVX2 && accel.Active() != accel.AVX512 {
+		if !s.HasLong() || !hasCacheKernels() {
 			return
 		}
 		s.cache = &textCache{wait: batchesBeforeCache}
@@ -85,21 +120,29 @@ func (s *Set) OfferToCache(ids []ID, counts []uint64) {
 		return
 	}
 	var inline [InlineBytes]byte
+	refusals := 0
 	for _, id := range ids[:min(len(ids), offersPerBatch)] {
 		k := s.keys[id]
-		if id == 0 || counts[id] < 4 || k.Kind() < core.KindDecimal || k.Len() > accel.MaxCachedBytes {
+		if id == 0 || counts[id] < 4 || k.Kind() < core.KindDecimal || k.Len() > textcache.MaxBytes {
 			continue
 		}
 		if cache.texts == nil || k.Kind() == cache.kind && k.Len() > cache.texts.Width() {
-			cache.texts, cache.kind = accel.NewTextCache(k.Len()), k.Kind()
+			cache.texts, cache.kind = textcache.New(k.Len()), k.Kind()
 		}
 		if k.Kind() != cache.kind {
 			continue
 		}
-		if v := s.Value(id); v.isLong() {
-			cache.texts.Offer(bytesOf(v.Long), id, counts)
-		} else {
-			cache.texts.Offer(v.AppendBytes(inline[:0]), id, counts)
+		v := s.Value(id)
+		text := bytesOf(v.Long)
+		if !v.isLong() {
+			text = v.AppendBytes(inline[:0])
+		}
+		isTaken := cache.texts.Offer(text, id, counts)
+		if !isTaken {
+			refusals++
+		}
+		if refusals == refusalsPerBatch && cache.wait == 0 {
+			return
 		}
 	}
 }

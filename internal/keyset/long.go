@@ -2,6 +2,7 @@ package keyset
 
 import (
 	"math/rand/v2"
+	"unsafe"
 
 	"github.com/freqsql/freqsql/accel"
 	"github.com/freqsql/freqsql/core"
@@ -16,12 +17,48 @@ var longSeeds = func() (seeds accel.Seeds) {
 
 func hashLong(text string) uint64 { return accel.HashLong(text, &longSeeds) & longHashMask }
 
-var everyRow = func() (rows [BatchRows]uint32) {
+var everyRow = rowNumbers[uint32]()
+
+func rowNumbers[T uint32 | uint64]() (rows [BatchRows]T) {
 	for row := range rows {
-		rows[row] = uint32(row)
+		rows[row] = T(row)
 	}
 	return rows
-}()
+}
+
+func areAllLong(texts []string) bool {
+	for _, text := range texts {
+		if len(text) <= InlineBytes {
+			return false
+		}
+	}
+	return true
+}
+
+// appendText is append, with no branch among lengths of 32 to 128 bytes, where the runtime's copy has several.
+// It copies four blocks, which overlap as far as they must. text must not be part of dst.
+func appendText(dst []byte, text string) []byte {
+	const blockBytes = 32
+	isInRange := len(text) >= blockBytes && len(text) <= 4*blockBytes
+	if !isInRange || cap(dst)-len(dst) < len(text) {
+		return append(dst, text...)
+	}
+	// The compiler would turn min and max into branches, and bounds checks would double the work.
+	beyond := len(text) - 2*blockBytes
+	isShort := beyond >> 63 // all ones, or 0
+	second, third, last := blockBytes+beyond&isShort, beyond&^isShort, len(text)-blockBytes
+	to, from := unsafe.Add(unsafe.Pointer(unsafe.SliceData(dst)), len(dst)), unsafe.Pointer(unsafe.StringData(text))
+	copyBlock := func(offset int) {
+		const half = blockBytes / 2
+		*(*[half]byte)(unsafe.Add(to, offset)) = *(*[half]byte)(unsafe.Add(from, offset))
+		*(*[half]byte)(unsafe.Add(to, offset+half)) = *(*[half]byte)(unsafe.Add(from, offset+half))
+	}
+	copyBlock(0)
+	copyBlock(second)
+	copyBlock(third)
+	copyBlock(last)
+	return dst[:len(dst)+len(text)]
+}
 
 // setSpans makes the batch some rows of a column, all of one kind that has bytes.
 func (b *Batch) setSpans(kind core.Kind, spans []uint64, data []byte) {
@@ -46,9 +83,9 @@ func (b *Batch) setSpans(kind core.Kind, spans []uint64, data []byte) {
 }
 
 // packLong completes the rows whose text is long, and borrows texts.
-func (b *Batch) packLong(kind core.Kind, texts []string, areAllLong bool) {
+func (b *Batch) packLong(kind core.Kind, texts []string, isEveryRowLong bool) {
 	rows := everyRow[:len(texts)]
-	if !areAllLong {
+	if !isEveryRowLong {
 		count := 0
 		for row, text := range texts {
 			b.fresh[count&(BatchRows-1)] = uint32(row)

@@ -94,7 +94,7 @@ func (s *Sieve) Hold(b *Batch) {
 	for row := held; row < len(s.meta) && len(b.long) > 0; row++ {
 		if meta := s.meta[row]; (Key{Meta: meta}).isLong() {
 			s.meta[row] = meta&shapeMask | uint64(len(s.bytes))<<refShift
-			s.bytes = append(s.bytes, b.long[meta>>refShift]...)
+			s.bytes = appendText(s.bytes, b.long[meta>>refShift])
 		}
 	}
 }

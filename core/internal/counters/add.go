@@ -51,9 +51,7 @@ func (c *Counters) AddStrings(items []string) error {
 	if err := CheckStrings(items); err != nil {
 		return err
 	}
-	return c.addOnes(len(items), len(items), takeNone(func(b *keyset.Batch, from, to int) {
-		b.SetStrings(items[from:to])
-	}))
+	return c.addStringOnes(items)
 }
 
 // AddColumn counts each item with its weight, or once if weightColumn is nil.

@@ -46,13 +46,29 @@ func (c *Counters) addColumnOnes(items *core.Column, counted int) error {
 		}))
 	}
 	return c.addOnes(items.Len(), counted, func(b *keyset.Batch, from, to int) int {
-		ids := c.added.keys.TakeCached(b, items, from, to)
-		if len(ids) == 0 {
-			return 0
-		}
-		c.added.countKnown(ids)
-		return len(ids) - b.Len()
+		return c.countCached(c.added.keys.TakeCached(b, items, from, to), b)
 	})
+}
+
+// addStringOnes counts each text once. None is over the limit.
+func (c *Counters) addStringOnes(items []string) error {
+	if c.totals.Real {
+		return c.addOnes(len(items), len(items), takeNone(func(b *keyset.Batch, from, to int) {
+			b.SetStrings(items[from:to])
+		}))
+	}
+	return c.addOnes(len(items), len(items), func(b *keyset.Batch, from, to int) int {
+		return c.countCached(c.added.keys.TakeCachedStrings(b, items, from, to), b)
+	})
+}
+
+// countCached counts the rows that the cache found, and returns their number.
+func (c *Counters) countCached(ids []keyset.ID, misses *keyset.Batch) int {
+	if len(ids) == 0 {
+		return 0
+	}
+	c.added.countKnown(ids)
+	return len(ids) - misses.Len()
 }
 
 // addOnes counts each row of its input once. That has the given number of rows, of which counted are not NULL.
