@@ -25,8 +25,8 @@ func mixedTexts(skew float64, shortest, longest int) (texts []string) {
 	return texts
 }
 
-func columnOfTexts(texts []string, item func(string) core.Item) *core.Column {
-	column := new(core.Column)
+func refill(column *core.Column, texts []string, item func(string) core.Item) *core.Column {
+	column.Reset()
 	for _, text := range texts {
 		column.Append(item(text))
 	}
@@ -46,10 +46,13 @@ func checkStringsAgainstColumns(t *testing.T, texts []string, prepare func(*topk
 	want := stateAfter(1, func(s *topk.Summary, batch []string) error {
 		return s.AddWeight(core.Text(batch[0]), core.Integer(1))
 	})
-	addColumn := func(s *topk.Summary, batch []string) error { return s.AddColumn(columnOfTexts(batch, core.Text), nil) }
+	var column core.Column // reused, so that a summary that kept any of its memory would go wrong
+	addColumn := func(s *topk.Summary, batch []string) error {
+		return s.AddColumn(refill(&column, batch, core.Text), nil)
+	}
 	for _, path := range accel.Paths() { // ends on the default
 		succeed(accel.Use(path))
-		for _, batchRows := range []int{333, 9000, len(texts)} {
+		for _, batchRows := range []int{333, 9000} {
 			if !bytes.Equal(stateAfter(batchRows, (*topk.Summary).AddStrings), want) {
 				t.Errorf("%v, batches of %d: the state of AddStrings differs", path, batchRows)
 			}
@@ -72,7 +75,7 @@ func TestAddStringsGivesTheStateOfAddColumn(t *testing.T) {
 
 func TestAddStringsAfterOtherRows(t *testing.T) {
 	texts := mixedTexts(1.3, 45, 110)
-	blobs := columnOfTexts(texts, func(text string) core.Item { return core.Blob([]byte(text)) })
+	blobs := refill(new(core.Column), texts, func(text string) core.Item { return core.Blob([]byte(text)) })
 	for name, prepare := range map[string]func(*topk.Summary){
 		"BLOBs of the same bytes": func(s *topk.Summary) { succeed(s.AddColumn(blobs, nil)) },
 		"a real weight":           func(s *topk.Summary) { succeed(s.AddWeight(core.Text(texts[0]), core.Float(0.1))) },

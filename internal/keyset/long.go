@@ -2,7 +2,6 @@ package keyset
 
 import (
 	"math/rand/v2"
-	"unsafe"
 
 	"github.com/freqsql/freqsql/accel"
 	"github.com/freqsql/freqsql/core"
@@ -33,31 +32,6 @@ func areAllLong(texts []string) bool {
 		}
 	}
 	return true
-}
-
-// appendText is append, with no branch among lengths of 32 to 128 bytes, where the runtime's copy has several.
-// It copies four blocks, which overlap as far as they must. text must not be part of dst.
-func appendText(dst []byte, text string) []byte {
-	const blockBytes = 32
-	isInRange := len(text) >= blockBytes && len(text) <= 4*blockBytes
-	if !isInRange || cap(dst)-len(dst) < len(text) {
-		return append(dst, text...)
-	}
-	// The compiler would turn min and max into branches, and bounds checks would double the work.
-	beyond := len(text) - 2*blockBytes
-	isShort := beyond >> 63 // all ones, or 0
-	second, third, last := blockBytes+beyond&isShort, beyond&^isShort, len(text)-blockBytes
-	to, from := unsafe.Add(unsafe.Pointer(unsafe.SliceData(dst)), len(dst)), unsafe.Pointer(unsafe.StringData(text))
-	copyBlock := func(offset int) {
-		const half = blockBytes / 2
-		*(*[half]byte)(unsafe.Add(to, offset)) = *(*[half]byte)(unsafe.Add(from, offset))
-		*(*[half]byte)(unsafe.Add(to, offset+half)) = *(*[half]byte)(unsafe.Add(from, offset+half))
-	}
-	copyBlock(0)
-	copyBlock(second)
-	copyBlock(third)
-	copyBlock(last)
-	return dst[:len(dst)+len(text)]
 }
 
 // setSpans makes the batch some rows of a column, all of one kind that has bytes.

@@ -115,7 +115,7 @@ func (s *Set) Push(v Value, spelling core.Item) ID {
 	}
 	if v.isLong() {
 		v.Meta = v.Meta&shapeMask | uint64(len(s.bytes))<<refShift
-		s.bytes = appendText(s.bytes, v.Long)
+		s.bytes = append(s.bytes, v.Long...)
 	}
 	s.keys = append(s.keys, v.Key)
 	id := ID(len(s.keys) - 1)

@@ -20,7 +20,8 @@ type Sieve struct {
 	cells []uint32 // of two bits each: one row, and another
 
 	lo, hi, meta []uint64 // the rows held back; hi and meta are empty while all are integers
-	bytes        []byte
+	bytes        []byte   // of the long rows that were copied
+	borrowed     []string // of the other long rows
 }
 
 var sieves = sync.Pool{New: func() any { return new(Sieve) }}
@@ -29,7 +30,10 @@ var sieves = sync.Pool{New: func() any { return new(Sieve) }}
 func NewSieve() *Sieve { return sieves.Get().(*Sieve) }
 
 // Release hands the sieve back for reuse.
-func (s *Sieve) Release() { sieves.Put(s) }
+func (s *Sieve) Release() {
+	s.forgetBorrowed()
+	sieves.Put(s)
+}
 
 // Len returns the number of rows held back.
 func (s *Sieve) Len() int { return len(s.lo) }
@@ -43,6 +47,7 @@ func (s *Sieve) Restart(set *Set, most int) {
 	s.hi = s.hi[:0]
 	s.meta = s.meta[:0]
 	s.bytes = s.bytes[:0]
+	s.forgetBorrowed()
 	for id := 1; id < len(set.keys); id++ {
 		s.Admit(set.keys[id])
 	}
@@ -63,7 +68,8 @@ func (s *Sieve) Admit(k Key) {
 var zeroWords [BatchRows]uint64
 
 // Hold takes out of b the rows that are the first in their cell. b has no spellings.
-func (s *Sieve) Hold(b *Batch) {
+// If it may borrow their texts, those must not change before [Sieve.CopyBorrowed].
+func (s *Sieve) Hold(b *Batch, mayBorrow bool) {
 	b.isHashed = false
 	if b.ints != nil && len(s.hi) > 0 {
 		b.widen()
@@ -91,11 +97,12 @@ func (s *Sieve) Hold(b *Batch) {
 	accel.Split(hi, flags, b.hi[:], s.hi[held:cap(s.hi)])
 	accel.Split(b.meta[:len(lo)], flags, b.meta[:], s.meta[held:cap(s.meta)])
 	s.hi, s.meta = s.hi[:len(s.lo)], s.meta[:len(s.lo)]
-	for row := held; row < len(s.meta) && len(b.long) > 0; row++ {
-		if meta := s.meta[row]; (Key{Meta: meta}).isLong() {
-			s.meta[row] = meta&shapeMask | uint64(len(s.bytes))<<refShift
-			s.bytes = appendText(s.bytes, b.long[meta>>refShift])
-		}
+	switch {
+	case len(b.long) == 0:
+	case mayBorrow:
+		s.borrowTexts(s.meta[held:], b.long)
+	default:
+		s.copyTexts(s.meta[held:], b.long)
 	}
 }
 
@@ -123,6 +130,7 @@ func (s *Sieve) give(take func(*Batch), all bool) {
 	b := NewBatch()
 	defer b.Release()
 	kept, wide := 0, len(s.hi) > 0
+	hasLong := len(s.bytes) > 0 || len(s.borrowed) > 0
 	for from := 0; from < len(s.lo); from += BatchRows {
 		to := min(len(s.lo), from+BatchRows)
 		lo, hi, flags := s.lo[from:to], zeroWords[:to-from], b.flags[:to-from]
@@ -143,9 +151,9 @@ func (s *Sieve) give(take func(*Batch), all bool) {
 			b.ints = b.lo[:b.rows]
 		}
 		kept += len(flags) - b.rows
-		for row := 0; row < b.rows && len(s.bytes) > 0; row++ {
+		for row := 0; row < b.rows && hasLong; row++ {
 			if k := b.key(row); k.isLong() {
-				b.setValue(row, Value{k, stringOf(s.bytes[k.Meta>>refShift:][:k.Len()])})
+				b.setValue(row, Value{k, s.textOf(k)})
 			}
 		}
 		take(b)
@@ -156,6 +164,7 @@ func (s *Sieve) give(take func(*Batch), all bool) {
 	}
 	if kept == 0 {
 		s.bytes = s.bytes[:0]
+		s.forgetBorrowed()
 	}
 }
 

@@ -104,7 +104,7 @@ func (c *Counters) AddChunk(chunk *Chunk) {
 		if c.shortcuts().sieve == nil { // a sieve would discard them, unread
 			b.SetBufferedHashes(&s.misses)
 		}
-		c.addFiltered(b, &s.caught, s.rows)
+		c.addFiltered(b, &s.caught, s.rows, false)
 	}
 }
 

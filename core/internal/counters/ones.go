@@ -89,10 +89,20 @@ func (c *Counters) addOnes(rows, counted int, fill take) error {
 		if !totals.Real { // summing equal rows first would round differently
 			c.shortcuts().filter.Apply(b, &caught)
 		}
-		c.addFiltered(b, &caught, filled)
+		// Borrowing pays only for rows that are evicted before the input ends.
+		mayBorrow := rows-to >= c.capacity
+		c.addFiltered(b, &caught, filled, mayBorrow)
 		from = to
 	}
+	c.copyBorrowed()
 	return nil
+}
+
+// copyBorrowed lets the caller reuse the memory of the rows that it let addFiltered borrow.
+func (c *Counters) copyBorrowed() {
+	if c.fast != nil && c.fast.sieve != nil {
+		c.fast.sieve.CopyBorrowed()
+	}
 }
 
 var realOnes = func() (ones [keyset.BatchRows]amount) {
@@ -103,7 +113,8 @@ var realOnes = func() (ones [keyset.BatchRows]amount) {
 }()
 
 // addFiltered counts the filter's output for one batch, which had the given number of rows.
-func (c *Counters) addFiltered(misses *keyset.Batch, caught *keyset.Caught, rows int) {
+// If it may borrow their texts, call copyBorrowed before those change.
+func (c *Counters) addFiltered(misses *keyset.Batch, caught *keyset.Caught, rows int, mayBorrow bool) {
 	t, fast := &c.added, c.shortcuts()
 	if c.totals.Real {
 		t.addSizes(c.totals.Mode, misses, realOnes[:])
@@ -128,7 +139,7 @@ func (c *Counters) addFiltered(misses *keyset.Batch, caught *keyset.Caught, rows
 	// even if the filter catches it.
 	t.keys.OfferToCache(caughtIDs[:], t.low)
 	if fast.sieve != nil {
-		fast.sieve.Hold(misses)
+		fast.sieve.Hold(misses, mayBorrow)
 	}
 	left, before := misses.Len(), t.keys.Len()
 	t.keys.AdvanceCache()
