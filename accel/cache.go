@@ -25,5 +25,5 @@ func (c *TextCache) Renumber(newIDs []uint32) { c.cache.Renumber(newIDs) }
 // Match looks up spans of data, each offset<<32|length. For each it gives an id and a missed of 0, or
 // an id of 0 and a missed of 1. A span that starts within Width of the end of data is never found.
 func (c *TextCache) Match(spans []uint64, data []byte, ids []uint32, missed []uint8) {
-	c.cache.MatchSpans(spans, data, ids, missed, Active() != Generic)
+	c.cache.MatchSpans(spans, data, textcache.Result{IDs: ids, Missed: missed}, Active() != Generic)
 }

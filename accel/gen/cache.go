@@ -12,7 +12,9 @@ import (
 const (
 	cacheSlotBits = 11
 	pageBytes     = 4096
-	matchParams   = "rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8"
+	countingLag   = 16
+	matchParams   = "rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, " +
+		"ids *uint32, missed *uint8, counts *uint64"
 )
 
 // A matcher holds the matchParams of a kernel that looks texts up in a cache of one width.
@@ -91,8 +93,17 @@ func (m matcher) match(start Mem, length reg.GPVirtual) {
 	MOVL(id, element(m.ids, m.row, 4))
 }
 
-// nextRow jumps to the label "row", or returns after the last.
+// nextRow jumps to the label "row", or returns after the last. The last countingLag rows stay uncounted.
 func (m matcher) nextRow() {
+	// Counting here overlaps with the wait for memory. It takes an earlier row, whose id is already known.
+	counts, id := param("counts"), GP64()
+	TESTQ(counts, counts)
+	JZ(LabelRef("counted"))
+	CMPQ(m.row, U8(countingLag))
+	JB(LabelRef("counted"))
+	MOVL(element(m.ids, m.row, 4).Offset(-4*countingLag), id.As32())
+	INCQ(element(counts, id, 8))
+	Label("counted")
 	INCQ(m.row)
 	CMPQ(m.row, m.rows)
 	JB(LabelRef("row"))

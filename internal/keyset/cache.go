@@ -39,35 +39,39 @@ func (c *textCache) pauseIfMostlyMissed(missed, rows int) {
 	}
 }
 
-// TakeCached is [Batch.SetColumn], except that it may leave out rows whose items are in the set. It then
-// returns an id for each row, with 0 for those in b. They are good until b is looked up.
-func (s *Set) TakeCached(b *Batch, c *core.Column, from, to int) []ID {
+// CountCached is [Batch.SetColumn], except that it may leave out rows whose items are in the set.
+// It adds 1 to counts at the id of each of those, and returns their number.
+func (s *Set) CountCached(b *Batch, c *core.Column, from, to int, counts []uint64) (counted int) {
 	kinds, cache := c.Kinds[from:to], s.cache
 	isUsable := cache.isReady() && len(c.Spellings) == 0 && AllOfKind(kinds, cache.kind)
 	if !isUsable {
 		b.SetColumn(c, from, to)
-		return nil
+		return 0
 	}
 	spans, ids := c.Words[from:to], b.ids[:len(kinds)]
-	cache.texts.MatchSpans(spans, c.Bytes, ids, b.flags[:], hasCacheKernels())
+	result := textcache.Result{IDs: ids, Missed: b.flags[:], Counts: counts}
+	cache.texts.MatchSpans(spans, c.Bytes, result, hasCacheKernels())
+	counts[0] = 0 // the misses
 	missed := b.gatherFlagged(spans)
 	cache.pauseIfMostlyMissed(len(missed), len(ids))
 	b.Reset()
 	if len(missed) > 0 {
 		b.setSpans(cache.kind, missed, c.Bytes)
 	}
-	return ids
+	return len(ids) - len(missed)
 }
 
-// TakeCachedStrings is [Set.TakeCached] for [Batch.SetStrings].
-func (s *Set) TakeCachedStrings(b *Batch, items []string, from, to int) []ID {
+// CountCachedStrings is [Set.CountCached] for [Batch.SetStrings].
+func (s *Set) CountCachedStrings(b *Batch, items []string, from, to int, counts []uint64) (counted int) {
 	cache := s.cache
 	if !cache.isReady() || cache.kind != core.KindText {
 		b.SetStrings(items[from:to])
-		return nil
+		return 0
 	}
 	ids := b.ids[:to-from]
-	cache.texts.MatchStrings(items[from:], ids, b.flags[:], hasCacheKernels())
+	result := textcache.Result{IDs: ids, Missed: b.flags[:], Counts: counts}
+	cache.texts.MatchStrings(items[from:], result, hasCacheKernels())
+	counts[0] = 0 // the misses
 	missed := b.gatherFlagged(everyRowAsWord[:len(ids)])
 	cache.pauseIfMostlyMissed(len(missed), len(ids))
 	texts, items := b.texts[:len(missed)], items[from:to]
@@ -76,7 +80,7 @@ func (s *Set) TakeCachedStrings(b *Batch, items []string, from, to int) []ID {
 	}
 	b.usedTexts = max(b.usedTexts, len(texts))
 	b.SetStrings(texts)
-	return ids
+	return len(ids) - len(missed)
 }
 
 var everyRowAsWord = rowNumbers[uint64]()
@@ -113,7 +117,7 @@ func (s *Set) AdvanceCache() {
 	}
 }
 
-// OfferToCache takes the ids of rows that TakeCached left, and how often each id has come up.
+// OfferToCache takes the ids of rows that CountCached left, and how often each id has come up.
 func (s *Set) OfferToCache(ids []ID, counts []uint64) {
 	cache := s.cache
 	if cache == nil || cache.wait > 1 {

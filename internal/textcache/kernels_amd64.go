@@ -5,19 +5,19 @@
 package textcache
 
 //go:noescape
-func matchSpans32AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+func matchSpans32AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)
 
 //go:noescape
-func matchStrings32AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+func matchStrings32AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)
 
 //go:noescape
-func matchSpans64AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+func matchSpans64AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)
 
 //go:noescape
-func matchStrings64AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+func matchStrings64AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)
 
 //go:noescape
-func matchSpans128AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+func matchSpans128AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)
 
 //go:noescape
-func matchStrings128AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+func matchStrings128AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func matchSpans32AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+// func matchSpans32AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)
 // Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·matchSpans32AVX2(SB), NOSPLIT, $16-80
+TEXT ·matchSpans32AVX2(SB), NOSPLIT, $16-88
 	MOVQ    seeds+40(FP), AX
 	VMOVDQU (AX), Y0
 	MOVQ    rows+24(FP), AX
@@ -57,6 +57,15 @@ row:
 	MOVL         R12, (BX)(DI*4)
 
 next:
+	MOVQ  counts+80(FP), R10
+	TESTQ R10, R10
+	JZ    counted
+	CMPQ  DI, $0x10
+	JB    counted
+	MOVL  -64(BX)(DI*4), R11
+	INCQ  (R10)(R11*8)
+
+counted:
 	INCQ DI
 	CMPQ DI, (SP)
 	JB   row
@@ -68,9 +77,9 @@ tooNearTheEnd:
 	MOVL $0x00000000, (BX)(DI*4)
 	JMP  next
 
-// func matchStrings32AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+// func matchStrings32AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)
 // Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·matchStrings32AVX2(SB), NOSPLIT, $72-72
+TEXT ·matchStrings32AVX2(SB), NOSPLIT, $72-80
 	MOVQ    seeds+32(FP), AX
 	VMOVDQU (AX), Y0
 	MOVQ    rows+16(FP), AX
@@ -129,9 +138,18 @@ match:
 	MOVL         $0x00000000, R10
 	CMOVLNE      R10, R12
 	MOVL         R12, (BX)(DI*4)
-	INCQ         DI
-	CMPQ         DI, (SP)
-	JB           row
+	MOVQ         counts+72(FP), R10
+	TESTQ        R10, R10
+	JZ           counted
+	CMPQ         DI, $0x10
+	JB           counted
+	MOVL         -64(BX)(DI*4), R11
+	INCQ         (R10)(R11*8)
+
+counted:
+	INCQ DI
+	CMPQ DI, (SP)
+	JB   row
 	VZEROUPPER
 	RET
 
@@ -146,9 +164,9 @@ nearPageEnd:
 	ADDQ    R12, R10
 	JMP     match
 
-// func matchSpans64AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+// func matchSpans64AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)
 // Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·matchSpans64AVX2(SB), NOSPLIT, $16-80
+TEXT ·matchSpans64AVX2(SB), NOSPLIT, $16-88
 	MOVQ    seeds+40(FP), AX
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
@@ -206,6 +224,15 @@ row:
 	MOVL         R12, (BX)(DI*4)
 
 next:
+	MOVQ  counts+80(FP), R10
+	TESTQ R10, R10
+	JZ    counted
+	CMPQ  DI, $0x10
+	JB    counted
+	MOVL  -64(BX)(DI*4), R11
+	INCQ  (R10)(R11*8)
+
+counted:
 	INCQ DI
 	CMPQ DI, (SP)
 	JB   row
@@ -217,9 +244,9 @@ tooNearTheEnd:
 	MOVL $0x00000000, (BX)(DI*4)
 	JMP  next
 
-// func matchStrings64AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+// func matchStrings64AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)
 // Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·matchStrings64AVX2(SB), NOSPLIT, $136-72
+TEXT ·matchStrings64AVX2(SB), NOSPLIT, $136-80
 	MOVQ    seeds+32(FP), AX
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
@@ -285,9 +312,18 @@ match:
 	MOVL         $0x00000000, R10
 	CMOVLNE      R10, R12
 	MOVL         R12, (BX)(DI*4)
-	INCQ         DI
-	CMPQ         DI, (SP)
-	JB           row
+	MOVQ         counts+72(FP), R10
+	TESTQ        R10, R10
+	JZ           counted
+	CMPQ         DI, $0x10
+	JB           counted
+	MOVL         -64(BX)(DI*4), R11
+	INCQ         (R10)(R11*8)
+
+counted:
+	INCQ DI
+	CMPQ DI, (SP)
+	JB   row
 	VZEROUPPER
 	RET
 
@@ -304,9 +340,9 @@ nearPageEnd:
 	ADDQ    R12, R10
 	JMP     match
 
-// func matchSpans128AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+// func matchSpans128AVX2(spans *uint64, data *byte, lastOffset int, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)
 // Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·matchSpans128AVX2(SB), NOSPLIT, $16-80
+TEXT ·matchSpans128AVX2(SB), NOSPLIT, $16-88
 	MOVQ    seeds+40(FP), AX
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
@@ -379,6 +415,15 @@ row:
 	MOVL         R12, (BX)(DI*4)
 
 next:
+	MOVQ  counts+80(FP), R10
+	TESTQ R10, R10
+	JZ    counted
+	CMPQ  DI, $0x10
+	JB    counted
+	MOVL  -64(BX)(DI*4), R11
+	INCQ  (R10)(R11*8)
+
+counted:
 	INCQ DI
 	CMPQ DI, (SP)
 	JB   row
@@ -390,9 +435,9 @@ tooNearTheEnd:
 	MOVL $0x00000000, (BX)(DI*4)
 	JMP  next
 
-// func matchStrings128AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8)
+// func matchStrings128AVX2(headers *uint64, ahead *uint64, rows int, zeros *byte, seeds *uint32, texts *byte, entries *uint64, ids *uint32, missed *uint8, counts *uint64)
 // Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·matchStrings128AVX2(SB), NOSPLIT, $264-72
+TEXT ·matchStrings128AVX2(SB), NOSPLIT, $264-80
 	MOVQ    seeds+32(FP), AX
 	VMOVDQU (AX), Y0
 	VMOVDQU 32(AX), Y1
@@ -473,9 +518,18 @@ match:
 	MOVL         $0x00000000, R10
 	CMOVLNE      R10, R12
 	MOVL         R12, (BX)(DI*4)
-	INCQ         DI
-	CMPQ         DI, (SP)
-	JB           row
+	MOVQ         counts+72(FP), R10
+	TESTQ        R10, R10
+	JZ           counted
+	CMPQ         DI, $0x10
+	JB           counted
+	MOVL         -64(BX)(DI*4), R11
+	INCQ         (R10)(R11*8)
+
+counted:
+	INCQ DI
+	CMPQ DI, (SP)
+	JB   row
 	VZEROUPPER
 	RET
 

@@ -2,6 +2,6 @@
 
 package textcache
 
-func matchSpansVector(*Cache, []uint64, []byte, []uint32, []uint8) (isDone bool) { return false }
+func matchSpansVector(*Cache, []uint64, []byte, Result) (isDone bool) { return false }
 
-func matchStringsVector(*Cache, []string, []uint32, []uint8) (isDone bool) { return false }
+func matchStringsVector(*Cache, []string, Result) (isDone bool) { return false }

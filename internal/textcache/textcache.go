@@ -26,6 +26,28 @@ type Cache struct {
 	texts   []byte
 	entries [slots]uint64 // id<<32|length
 	seeds   [MaxBytes / 4]uint32
+	highest uint32 // no id is higher
+}
+
+// A Result has the outcome of looking up len(IDs) rows.
+type Result struct {
+	// IDs gets the id of each row, and Missed 0, or else IDs gets 0 and Missed 1.
+	IDs    []uint32
+	Missed []uint8
+	// Counts, unless it is nil, gains 1 at each row's id. That includes id 0.
+	Counts []uint64
+}
+
+// rows returns the part of r for some of its rows.
+func (r Result) rows(from, to int) Result { return Result{r.IDs[from:to], r.Missed[from:to], r.Counts} }
+
+func (r Result) count() {
+	if r.Counts == nil {
+		return
+	}
+	for _, id := range r.IDs {
+		r.Counts[id]++
+	}
 }
 
 // New returns an empty cache for texts of up to some length, which is at most [MaxBytes].
@@ -73,11 +95,13 @@ func (c *Cache) Offer(text []byte, id uint32, scores []uint64) (isTaken bool) {
 	copy(padded, text)
 	clear(padded[len(text):])
 	c.entries[slot] = uint64(id)<<32 | uint64(len(text))
+	c.highest = max(c.highest, id)
 	return true
 }
 
 // Renumber replaces each id with the one at its place in newIDs, and forgets the texts that get 0.
 func (c *Cache) Renumber(newIDs []uint32) {
+	var highest uint32
 	for slot, entry := range &c.entries {
 		id := newIDs[entry>>32]
 		entry = uint64(id)<<32 | uint64(uint32(entry))
@@ -85,37 +109,40 @@ func (c *Cache) Renumber(newIDs []uint32) {
 			entry = emptyEntry
 		}
 		c.entries[slot] = entry
+		highest = max(highest, id)
 	}
+	c.highest = highest
 }
 
-// MatchSpans looks up spans of data, each offset<<32|length. For each it gives an id and a missed of 0, or
-// an id of 0 and a missed of 1. A span that starts within Width of the end of data is never found.
-// On amd64, useVectors needs AVX2.
-func (c *Cache) MatchSpans(spans []uint64, data []byte, ids []uint32, missed []uint8, useVectors bool) {
-	ids, missed = ids[:len(spans)], missed[:len(spans)]
-	if useVectors && matchSpansVector(c, spans, data, ids, missed) {
+// MatchSpans looks up spans of data, each offset<<32|length. A span that starts within Width
+// of the end of data is never found. On amd64, useVectors needs AVX2.
+func (c *Cache) MatchSpans(spans []uint64, data []byte, r Result, useVectors bool) {
+	r = r.rows(0, len(spans))
+	if useVectors && matchSpansVector(c, spans, data, r) {
 		return
 	}
 	for row, span := range spans {
 		start, length := int(span>>32), int(uint32(span))
 		if length > c.width || start > len(data)-c.width {
-			ids[row], missed[row] = 0, 1
+			r.IDs[row], r.Missed[row] = 0, 1
 		} else {
-			ids[row], missed[row] = c.find(data[start : start+length])
+			r.IDs[row], r.Missed[row] = c.find(data[start : start+length])
 		}
 	}
+	r.count()
 }
 
-// MatchStrings is [Cache.MatchSpans] for the first len(ids) of texts, each under 2 GiB.
+// MatchStrings is [Cache.MatchSpans] for the first len(r.IDs) of texts, each under 2 GiB.
 // The others are those that come next, which it may prefetch.
-func (c *Cache) MatchStrings(texts []string, ids []uint32, missed []uint8, useVectors bool) {
-	matched, missed := texts[:len(ids)], missed[:len(ids)]
-	if useVectors && matchStringsVector(c, texts, ids, missed) {
+func (c *Cache) MatchStrings(texts []string, r Result, useVectors bool) {
+	matched := texts[:len(r.IDs)]
+	if useVectors && matchStringsVector(c, texts, r) {
 		return
 	}
 	for row, text := range matched {
-		ids[row], missed[row] = c.find([]byte(text))
+		r.IDs[row], r.Missed[row] = c.find([]byte(text))
 	}
+	r.count()
 }
 
 func (c *Cache) find(text []byte) (id uint32, missed uint8) {

@@ -20,7 +20,8 @@ func checkMatches(t *testing.T, width int, held string, texts []string, rows int
 	}
 	for _, useVectors := range []bool{false, slices.Contains(accel.Paths(), accel.AVX2)} {
 		ids, missed := slices.Repeat([]uint32{9}, rows), slices.Repeat([]uint8{9}, rows)
-		cache.MatchStrings(texts, ids, missed, useVectors)
+		counts, wantCounts := []uint64{3, 5}, []uint64{3, 5}
+		cache.MatchStrings(texts, textcache.Result{IDs: ids, Missed: missed, Counts: counts}, useVectors)
 		for row, text := range texts[:rows] {
 			wantID, wantMissed := uint32(0), uint8(1)
 			if text == held && fits {
@@ -30,6 +31,10 @@ func checkMatches(t *testing.T, width int, held string, texts []string, rows int
 				t.Fatalf("width %d, vectors %v: %q beside %q got id %d and missed %d",
 					width, useVectors, text, held, ids[row], missed[row])
 			}
+			wantCounts[wantID]++
+		}
+		if !slices.Equal(counts, wantCounts) {
+			t.Fatalf("width %d, vectors %v: the counts are %v, want %v", width, useVectors, counts, wantCounts)
 		}
 	}
 }

@@ -46,7 +46,7 @@ func (c *Counters) addColumnOnes(items *core.Column, counted int) error {
 		}))
 	}
 	return c.addOnes(items.Len(), counted, func(b *keyset.Batch, from, to int) int {
-		return c.countCached(c.added.keys.TakeCached(b, items, from, to), b)
+		return c.added.keys.CountCached(b, items, from, to, c.added.low)
 	})
 }
 
@@ -58,17 +58,8 @@ func (c *Counters) addStringOnes(items []string) error {
 		}))
 	}
 	return c.addOnes(len(items), len(items), func(b *keyset.Batch, from, to int) int {
-		return c.countCached(c.added.keys.TakeCachedStrings(b, items, from, to), b)
+		return c.added.keys.CountCachedStrings(b, items, from, to, c.added.low)
 	})
-}
-
-// countCached counts the rows that the cache found, and returns their number.
-func (c *Counters) countCached(ids []keyset.ID, misses *keyset.Batch) int {
-	if len(ids) == 0 {
-		return 0
-	}
-	c.added.countKnown(ids)
-	return len(ids) - misses.Len()
 }
 
 // addOnes counts each row of its input once. That has the given number of rows, of which counted are not NULL.
