@@ -20,8 +20,8 @@ This compares kernels: one thread, the column in memory, each product with its d
 Times are the best of %d rounds (%d for the exact query). A peer's time leaves out its fixed cost, the time of its top query over an empty table.
 Recall counts an item tied with the true 100th. The largest error is over the listed counts; ClickHouse's come from topK(100, 3, 'counts'), untimed.
 Our memory is the Go heap that the summary keeps after the last row, without pooled scratch space. A peer's is what each further full summary
-of such items adds to its peak resident memory in a GROUP BY, with short text standing in for stock codes and the URLs of requests.csv.
-Those two are repeated to about as many rows as the rest.
+of such items adds to its peak resident memory in a GROUP BY, with short text standing in
+for stock codes and the URLs of requests.csv. Those two are repeated to about as many rows as the rest.
 `
 
 // benchKernels times only our side of the section peers, for tuning.

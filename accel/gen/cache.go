@@ -17,6 +17,8 @@ const (
 		"ids *uint32, missed *uint8, counts *uint64"
 )
 
+// The kernels prefetch into the second-level cache, which can have more reads under way than the first.
+
 // A matcher holds the matchParams of a kernel that looks texts up in a cache of one width.
 type matcher struct {
 	width                              int
@@ -125,9 +127,9 @@ func matchSpansAVX2(width int) {
 	SHRQ(U8(32), offset)
 	CMPQ(offset, lastOffset)
 	JA(LabelRef("tooNearTheEnd"))
-	PREFETCHT0(element(data, offset, 1).Offset(16 * width))
+	PREFETCHT1(element(data, offset, 1).Offset(32 * width))
 	if width > 64 {
-		PREFETCHT0(element(data, offset, 1).Offset(16*width + 64))
+		PREFETCHT1(element(data, offset, 1).Offset(32*width + 64))
 	}
 	m.match(element(data, offset, 1), length)
 	Label("next")
@@ -187,10 +189,10 @@ func prefetchString(header reg.Register, width int) {
 	start, length := GP64(), GP64()
 	MOVQ(Mem{Base: header}, start)
 	MOVQ(Mem{Base: header, Disp: 8}, length)
-	PREFETCHT0(Mem{Base: start})
+	PREFETCHT1(Mem{Base: start})
 	if width > 64 {
-		PREFETCHT0(Mem{Base: start, Disp: 64})
+		PREFETCHT1(Mem{Base: start, Disp: 64})
 	}
-	PREFETCHT0(element(start, length, 1).Offset(-1))
-	PREFETCHT0(Mem{Base: header, Disp: 1024})
+	PREFETCHT1(element(start, length, 1).Offset(-1))
+	PREFETCHT1(Mem{Base: header, Disp: 2048})
 }

@@ -58,7 +58,10 @@ func wholeWindow(start reg.Register) [4]Mem {
 func hashOneWindow(hash, seeds, start, length reg.Register) {
 	second, third := middleSpans(length)
 	hashWindow(hash, seeds, [4]Mem{
-		{Base: start}, element(start, second, 1).Offset(16), element(start, third, 1), element(start, length, 1).Offset(-16),
+		{Base: start},
+		element(start, second, 1).Offset(16),
+		element(start, third, 1),
+		element(start, length, 1).Offset(-16),
 	})
 }
 

@@ -77,9 +77,9 @@ func TestAddStringsAfterOtherRows(t *testing.T) {
 	texts := mixedTexts(1.3, 45, 110)
 	blobs := refill(new(core.Column), texts, func(text string) core.Item { return core.Blob([]byte(text)) })
 	for name, prepare := range map[string]func(*topk.Summary){
-		"BLOBs of the same bytes": func(s *topk.Summary) { succeed(s.AddColumn(blobs, nil)) },
-		"a real weight":           func(s *topk.Summary) { succeed(s.AddWeight(core.Text(texts[0]), core.Float(0.1))) },
-		"a subtraction":           func(s *topk.Summary) { succeed(s.AddWeight(core.Text(texts[0]), core.Integer(-3))) },
+		"equal BLOBs":   func(s *topk.Summary) { succeed(s.AddColumn(blobs, nil)) },
+		"a real weight": func(s *topk.Summary) { succeed(s.AddWeight(core.Text(texts[0]), core.Float(0.1))) },
+		"a subtraction": func(s *topk.Summary) { succeed(s.AddWeight(core.Text(texts[0]), core.Integer(-3))) },
 	} {
 		t.Run(name, func(t *testing.T) { checkStringsAgainstColumns(t, texts, prepare) })
 	}

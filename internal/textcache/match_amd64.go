@@ -45,7 +45,7 @@ func matchSpansVector(c *Cache, spans []uint64, data []byte, r Result) (isDone b
 }
 
 // The kernels for strings prefetch the string that is so many rows ahead.
-const rowsAhead = 32
+const rowsAhead = 64
 
 func matchStringsVector(c *Cache, texts []string, r Result) (isDone bool) {
 	// The last rows have none so far ahead, and prefetch themselves.
