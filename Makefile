@@ -21,7 +21,7 @@ TESTS = test-race test-browser test-core test-arm64 test-drivers test-beam test-
 STEPS = compile test-pg18 $(TESTS) $(CHECKS)
 
 PURE_GO = ./accel/... ./core/... ./udf/...
-KERNELS = ./accel/... ./internal/keyset ./internal/prefetch
+KERNELS = ./accel/... ./internal/keyset ./internal/prefetch ./internal/textcache
 # The tests of core that pin its answers, or compare two ways of reaching one state.
 DETERMINISM = Golden|Released|DoesNotDepend|ChangeTheState|ChangeNoState|GiveTheState|Example|^TestExp$$|^TestRounded
 # Other machines run the NEON kernels, and check that arm64 writes the same states, under qemu-user.

@@ -25,7 +25,7 @@ Recall counts an item tied with the true 100th. The largest error is over the li
 Our memory is the Go heap that the summary keeps after the last row, without pooled scratch space. ` +
 	`A peer's is what each further full summary
 of such items adds to its peak resident memory in a GROUP BY, with short text standing in for stock ` +
-	`codes and URLs. Those two are repeated to about as many rows as the rest.
+	`codes and the URLs of requests.csv. Those two are repeated to about as many rows as the rest.
 `
 
 // benchKernels times only our side of the section peers, for tuning.
@@ -40,6 +40,10 @@ func benchKernels() {
 }
 
 func benchPeers() {
+	if *onlyURLs {
+		benchURLs()
+		return
+	}
 	folder := report.Must(os.MkdirTemp("", "freqsql-peers"))
 	defer func() { report.Check(os.RemoveAll(folder)) }()
 	file := filepath.Join(folder, "column.csv")
@@ -65,9 +69,12 @@ func benchPeers() {
 		}
 		r := compareProducts(c, exact, engines)
 		prefix := c.prefix
-		if c.codes != nil {
+		switch {
+		case c.codes != nil:
 			prefix = shortPrefix
-		} else if c.length > 0 {
+		case c.isURL:
+			prefix = strings.Repeat("x", (shortestURL+longestURL)/2-keyDigits)
+		case c.length > 0:
 			prefix = strings.Repeat("x", c.length-keyDigits)
 		}
 		for peer, d := range dialects {

@@ -16,12 +16,23 @@ var longSeeds = func() (seeds accel.Seeds) {
 
 func hashLong(text string) uint64 { return accel.HashLong(text, &longSeeds) & longHashMask }
 
-var everyRow = func() (rows [BatchRows]uint32) {
+var everyRow = rowNumbers[uint32]()
+
+func rowNumbers[T uint32 | uint64]() (rows [BatchRows]T) {
 	for row := range rows {
-		rows[row] = uint32(row)
+		rows[row] = T(row)
 	}
 	return rows
-}()
+}
+
+func areAllLong(texts []string) bool {
+	for _, text := range texts {
+		if len(text) <= InlineBytes {
+			return false
+		}
+	}
+	return true
+}
 
 // setSpans makes the batch some rows of a column, all of one kind that has bytes.
 func (b *Batch) setSpans(kind core.Kind, spans []uint64, data []byte) {
@@ -46,9 +57,9 @@ func (b *Batch) setSpans(kind core.Kind, spans []uint64, data []byte) {
 }
 
 // packLong completes the rows whose text is long, and borrows texts.
-func (b *Batch) packLong(kind core.Kind, texts []string, areAllLong bool) {
+func (b *Batch) packLong(kind core.Kind, texts []string, isEveryRowLong bool) {
 	rows := everyRow[:len(texts)]
-	if !areAllLong {
+	if !isEveryRowLong {
 		count := 0
 		for row, text := range texts {
 			b.fresh[count&(BatchRows-1)] = uint32(row)

@@ -46,12 +46,19 @@ func (c *Counters) addColumnOnes(items *core.Column, counted int) error {
 		}))
 	}
 	return c.addOnes(items.Len(), counted, func(b *keyset.Batch, from, to int) int {
-		ids := c.added.keys.TakeCached(b, items, from, to)
-		if len(ids) == 0 {
-			return 0
-		}
-		c.added.countKnown(ids)
-		return len(ids) - b.Len()
+		return c.added.keys.CountCached(b, items, from, to, c.added.low)
+	})
+}
+
+// addStringOnes counts each text once. None is over the limit.
+func (c *Counters) addStringOnes(items []string) error {
+	if c.totals.Real {
+		return c.addOnes(len(items), len(items), takeNone(func(b *keyset.Batch, from, to int) {
+			b.SetStrings(items[from:to])
+		}))
+	}
+	return c.addOnes(len(items), len(items), func(b *keyset.Batch, from, to int) int {
+		return c.added.keys.CountCachedStrings(b, items, from, to, c.added.low)
 	})
 }
 
@@ -73,10 +80,20 @@ func (c *Counters) addOnes(rows, counted int, fill take) error {
 		if !totals.Real { // summing equal rows first would round differently
 			c.shortcuts().filter.Apply(b, &caught)
 		}
-		c.addFiltered(b, &caught, filled)
+		// Borrowing pays only for rows that are evicted before the input ends.
+		mayBorrow := rows-to >= c.capacity
+		c.addFiltered(b, &caught, filled, mayBorrow)
 		from = to
 	}
+	c.copyBorrowed()
 	return nil
+}
+
+// copyBorrowed lets the caller reuse the memory of the rows that it let addFiltered borrow.
+func (c *Counters) copyBorrowed() {
+	if c.fast != nil && c.fast.sieve != nil {
+		c.fast.sieve.CopyBorrowed()
+	}
 }
 
 var realOnes = func() (ones [keyset.BatchRows]amount) {
@@ -87,7 +104,8 @@ var realOnes = func() (ones [keyset.BatchRows]amount) {
 }()
 
 // addFiltered counts the filter's output for one batch, which had the given number of rows.
-func (c *Counters) addFiltered(misses *keyset.Batch, caught *keyset.Caught, rows int) {
+// If it may borrow their texts, call copyBorrowed before those change.
+func (c *Counters) addFiltered(misses *keyset.Batch, caught *keyset.Caught, rows int, mayBorrow bool) {
 	t, fast := &c.added, c.shortcuts()
 	if c.totals.Real {
 		t.addSizes(c.totals.Mode, misses, realOnes[:])
@@ -112,7 +130,7 @@ func (c *Counters) addFiltered(misses *keyset.Batch, caught *keyset.Caught, rows
 	// even if the filter catches it.
 	t.keys.OfferToCache(caughtIDs[:], t.low)
 	if fast.sieve != nil {
-		fast.sieve.Hold(misses)
+		fast.sieve.Hold(misses, mayBorrow)
 	}
 	left, before := misses.Len(), t.keys.Len()
 	t.keys.AdvanceCache()
