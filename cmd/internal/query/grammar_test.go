@@ -82,6 +82,7 @@ var statementGrammar = grammar{
 		"CASE $value WHEN $literal THEN 1 ELSE 1.0 END", "iif($test, $value, $value)", "typeof($value)", "round(r, 1)",
 		"r * 1e294", "max($value, $value)", "nullif($value, $literal)", "abs(n)", "trim($value)",
 		"replace(s, 'a', char(0))", "iif(json_valid(s), s ->> 0, g)", "(at < datetime('now', '-1 day'))",
+		"replace($value, 'a', '')", "replace($column, '/u', 'x')", "replace(s, char(0), '')", "replace($value, '', '')",
 	},
 	"scalar":   {"$column", "'x'", "1.5", "lower(s)", "n / 7", "NULL"},
 	"small":    {"1", "2", "3", "0", "-2", "40"},

@@ -28,6 +28,9 @@ const (
 	Verbatim          // always text
 )
 
+// MayBeDate reports whether such a cell is read as a date if it looks like one.
+func (o Origin) MayBeDate() bool { return o == Untyped || o == JSONString }
+
 // A Cell is one value of a row, as its file writes it.
 type Cell struct {
 	Text   string

@@ -52,9 +52,12 @@ var spellings = []struct {
 
 // IsISODate recognizes ISO 8601 dates, which need no conversion.
 func IsISODate(s string) bool {
-	startsWithDay := len(s) >= 10 && s[4] == '-' && s[7] == '-' &&
-		input.IsDigits(s[:4]) && input.IsDigits(s[5:7]) && input.IsDigits(s[8:10])
-	if !startsWithDay {
+	if len(s) < 10 || s[4] != '-' || s[7] != '-' {
+		return false
+	}
+	digits := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+		uint64(s[5])<<32 | uint64(s[6])<<40 | uint64(s[8])<<48 | uint64(s[9])<<56
+	if NonDigits(digits^0x3030303030303030) != 0 {
 		return false
 	}
 	last := s[len(s)-1]

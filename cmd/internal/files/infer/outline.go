@@ -27,9 +27,13 @@ func OutlineOf(column *cell.Column, isKnownASCII bool, o *input.Options) Outline
 	bytes := column.Text
 	for row, span := range column.Spans {
 		start, length := span>>32, span&(1<<32-1)
-		// A quick test recognizes most text: it has no space around it, and is not a date.
-		if mayTestQuickly && length > 4 && bytes[start] > ' ' && bytes[start+length-1] > ' ' && bytes[start+4] != '-' {
+		// A quick test recognizes most text, which has no space around it.
+		if mayTestQuickly && length > 0 && bytes[start] > ' ' && bytes[start+length-1] > ' ' {
 			found.values++
+			mayBeDate := length > 4 && bytes[start+4] == '-' && column.Origins[row].MayBeDate()
+			if mayBeDate && IsISODate(input.AsString(bytes[start:start+length])) {
+				found.isoDates++
+			}
 			continue
 		}
 		c := column.At(row)
@@ -45,7 +49,7 @@ func OutlineOf(column *cell.Column, isKnownASCII bool, o *input.Options) Outline
 		}
 		found.values++
 		switch {
-		case (c.Origin == cell.Untyped || c.Origin == cell.JSONString) && IsISODate(text):
+		case c.Origin.MayBeDate() && IsISODate(text):
 			found.isoDates++
 		case !allASCII && isDecomposed(text):
 			found.decomposed = true

@@ -124,17 +124,17 @@ func (c *compiler) constantOfKind(e ast.Expr, kind core.Kind) (value core.Item, 
 
 // bySQLite has SQLite evaluate some SQL that names the same columns as e.
 func (c *compiler) bySQLite(sql string, e ast.Expr) node {
-	return c.remembered(&bySQLite{evaluator: c.evaluator, sql: sql, columns: columnsIn(e)}, e)
+	return c.remembered(&bySQLite{evaluator: c.evaluator, sql: sql, columns: columnsIn(e)}, e, largeMemo)
 }
 
 // remembered puts a memo before a node, unless a column may hold both 1 and 1.0, which a memo takes for one input.
-func (c *compiler) remembered(costly node, e ast.Expr) node {
+func (c *compiler) remembered(costly node, e ast.Expr, size memoSize) node {
 	columns := columnsIn(e)
 	isUntyped := func(column int) bool { return c.evaluator.types[column] == "" }
 	if len(columns) == 0 || slices.ContainsFunc(columns, isUntyped) {
 		return costly
 	}
-	return &memo{inner: costly, columns: columns}
+	return &memo{inner: costly, columns: columns, size: size}
 }
 
 // form returns a node for the whole of e, which applies a function to the values of some of its parts.
@@ -234,6 +234,8 @@ func (c *compiler) functionForm(e *ast.FuncCall) node {
 		return c.form(e, length, args[0])
 	case name == "substr" || name == "substring":
 		return c.substringForm(e)
+	case name == "replace":
+		return c.replaceForm(e)
 	case name == "split_part" || name == "regexp_extract":
 		return c.partForm(e, name)
 	case name == "json_array" && !slices.ContainsFunc(args, MayBeJSON):

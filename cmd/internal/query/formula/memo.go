@@ -6,18 +6,29 @@ import (
 	"github.com/freqsql/freqsql/internal/groupby"
 )
 
+// A memoSize suits a memo to the cost of what it saves.
+type memoSize struct {
+	entries int // at which it starts afresh
+	// If it filled with fewer rows than this, it then rests, since looking rows up would only cost time.
+	rowsToPayOff int
+}
+
+var (
+	largeMemo = memoSize{entries: 128 << 10, rowsToPayOff: 160 << 10}
+	// A smallMemo stays in the processor's cache, so it is faster than even a cheap form where values are few.
+	smallMemo = memoSize{entries: 2 << 10, rowsToPayOff: 32 << 10}
+)
+
 const (
-	// A memo starts afresh at either size.
-	memoEntries = 128 << 10
-	memoBytes   = 12 << 20
-	// One that filled with few repeats then rests for so many rows, since looking them up would only cost time.
-	memoRestRows = 16 * memoEntries
+	memoBytes    = 12 << 20 // at which any memo starts afresh
+	memoRestRows = 2 << 20
 )
 
 // A memo evaluates a costly node once for each distinct combination of the columns that it names.
 type memo struct {
 	inner   node
 	columns []int
+	size    memoSize
 
 	inputs groupby.Index
 	// results are by the input's number. Earlier batches share their bytes, so those are never overwritten.
@@ -31,7 +42,7 @@ type memo struct {
 }
 
 func (m *memo) evaluate(b *Batch, rows []int32) *core.Column {
-	if m.inputs.Len() >= memoEntries || len(m.inputs.Keys().Bytes)+len(m.results.Bytes) >= memoBytes {
+	if m.inputs.Len() >= m.size.entries || len(m.inputs.Keys().Bytes)+len(m.results.Bytes) >= memoBytes {
 		m.startAfresh()
 	}
 	if m.restRows > 0 {
@@ -57,7 +68,7 @@ func (m *memo) evaluate(b *Batch, rows []int32) *core.Column {
 }
 
 func (m *memo) startAfresh() {
-	if m.rowsSeen < m.inputs.Len()*5/4 {
+	if m.rowsSeen*m.size.entries < m.inputs.Len()*m.size.rowsToPayOff {
 		m.restRows = memoRestRows
 	}
 	m.inputs.Reset()

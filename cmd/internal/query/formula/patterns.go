@@ -23,7 +23,8 @@ func (c *compiler) patternForm(e *ast.LikeExpr) node {
 		if err != nil {
 			return nil // SQLite reports it, if a row gets that far
 		}
-		return c.remembered(c.form(e, func(s *step) { testTexts(s, s.operands[0], matches, e.Not) }, e.X), e)
+		test := c.form(e, func(s *step) { testTexts(s, s.operands[0], matches, e.Not) }, e.X)
+		return c.remembered(test, e, largeMemo)
 	case "like":
 		return c.wildcardForm(e, strings.ToLower(pattern.Text()), "%", "_")
 	case "glob":
@@ -42,7 +43,7 @@ func (c *compiler) wildcardForm(e *ast.LikeExpr, pattern, anyRun, otherWildcards
 	parts := strings.Split(pattern, anyRun)
 	matches := func(text string) bool { return hasParts(text, parts) }
 	ignoresCase := anyRun == "%" && strings.ToUpper(pattern) != pattern
-	return c.form(e, func(s *step) {
+	test := c.form(e, func(s *step) {
 		in := s.operands[0]
 		if ignoresCase {
 			in = withCaseFlipped(in, 'A', s.scratch)
@@ -50,6 +51,7 @@ func (c *compiler) wildcardForm(e *ast.LikeExpr, pattern, anyRun, otherWildcards
 		testTexts(s, in, matches, e.Not)
 		declineNULs(s, in)
 	}, e.X)
+	return c.remembered(test, e, smallMemo)
 }
 
 // hasParts reports whether a text starts with the first part, ends with the last, and has the others in between.

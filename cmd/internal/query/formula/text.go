@@ -141,9 +141,46 @@ func (c *compiler) partForm(e *ast.FuncCall, name string) node {
 	}
 	compiled := c.form(e, partOf(func(text []byte) (int, int) { return find(borrow(text)) }), e.Args[0])
 	if name == "regexp_extract" {
-		return c.remembered(compiled, e)
+		return c.remembered(compiled, e, largeMemo)
 	}
 	return compiled
+}
+
+// replaceForm takes constants, of which the second is no longer than the first, so that no text can grow too long.
+func (c *compiler) replaceForm(e *ast.FuncCall) node {
+	from, isFromText := c.constantOfKind(e.Args[1], core.KindText)
+	to, isToText := c.constantOfKind(e.Args[2], core.KindText)
+	old, replacement := from.Text(), to.Text()
+	if !isFromText || !isToText || old == "" || old[0] == 0 || len(replacement) > len(old) {
+		return nil
+	}
+	return c.form(e, func(s *step) {
+		in, buffer := s.operands[0], s.scratch.Text()
+		text := *buffer
+		for row, kind := range in.Kinds {
+			if kind != core.KindText {
+				s.passOver(row, kind)
+				continue
+			}
+			start := len(text)
+			text = appendReplaced(text, borrow(in.BytesAt(row)), old, replacement)
+			s.setText(row, start, len(text))
+		}
+		*buffer = text
+		s.result.Bytes = text
+	}, e.Args[0])
+}
+
+func appendReplaced(to []byte, text, old, replacement string) []byte {
+	for {
+		before, after, isFound := strings.Cut(text, old)
+		to = append(to, before...)
+		if !isFound {
+			return to
+		}
+		to = append(to, replacement...)
+		text = after
+	}
 }
 
 func borrow(text []byte) string { return unsafe.String(unsafe.SliceData(text), len(text)) }
