@@ -27,7 +27,11 @@ type pass struct {
 	surveys  []infer.Survey // by slot
 	tallies  cell.Tallies
 	unfit    cell.UnfitTally
-	// missed has the fields that turned out to be a key of JSON which the pass was not taking.
+
+	leavesOutRows bool   // that fail a restriction
+	needsEveryRow []bool // by slot, to decide its type
+	// missed has the fields that turned out to be a key of JSON which the pass was not taking, or to need rows
+	// that it left out.
 	missed map[*field]bool
 	end    error // io.EOF, or what is wrong with the table
 }
@@ -87,6 +91,7 @@ func (p *pass) learnFrom(b *queuedBatch) error {
 	if b.Err != nil {
 		return b.Err
 	}
+	p.learnOfLeftOutRows(b)
 	p.unfit.Add(b.Unfit...)
 	p.tallies.Add(&b.Batch)
 	t.tallies.KeepFurthest(&p.tallies)

@@ -93,6 +93,10 @@ func (s *selection) finish(b *queuedBatch) {
 			}
 			column.SpellNumbers()
 		}
+		if column.IsTidy && slot.reading == (infer.Reading{}) && len(options.Nulls) == 0 {
+			b.outlines[i] = infer.ReadTidyText(column)
+			continue
+		}
 		if slot.reading.Type == cell.Integer && len(options.Nulls) == 0 {
 			if found, ok := infer.ReadPlainIntegers(column); ok {
 				b.outlines[i] = found

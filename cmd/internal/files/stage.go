@@ -6,7 +6,9 @@ import (
 	"io"
 	"sync/atomic"
 
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/columnar"
 )
 
 // A Product is what a [Worker] has made of one batch.
@@ -19,7 +21,8 @@ type Product interface {
 type Worker[P Product] interface {
 	// Process is given at least one row, in columns as from [Scan.Next]. It must not change them, and its
 	// product may share their memory. spare is the zero value, or an earlier product whose memory it may reuse.
-	Process(columns []core.Column, rows int, spare P) P
+	// codes has an element for each column.
+	Process(columns []core.Column, codes []columnar.Codes, rows int, spare P) P
 	Close()
 }
 
@@ -31,12 +34,15 @@ type StagedScan[P Product] struct {
 }
 
 // ScanWith is [Table.Scan] with a worker for each goroutine that parses. Those call newWorker side by side.
-func ScanWith[P Product](t *Table, isRead func(column int) bool, newWorker func() Worker[P]) *StagedScan[P] {
-	s := &stage{start: func() (processFunc, func()) {
+// Rows that fail a restriction may be left out.
+func ScanWith[P Product](
+	t *Table, isRead func(column int) bool, restrictions []cell.Restriction, newWorker func() Worker[P],
+) *StagedScan[P] {
+	s := &stage{restrictions: restrictions, start: func() (processFunc, func()) {
 		w := newWorker()
-		return func(columns []core.Column, rows int, spare Product) Product {
+		return func(columns []core.Column, codes []columnar.Codes, rows int, spare Product) Product {
 			reused, _ := spare.(P)
-			return w.Process(columns, rows, reused)
+			return w.Process(columns, codes, rows, reused)
 		}, w.Close
 	}}
 	return &StagedScan[P]{scan: t.startScan(isRead, s), stage: s}
@@ -74,19 +80,22 @@ func (s *StagedScan[P]) Close() {
 	s.scan.Close()
 }
 
-type processFunc func(columns []core.Column, rows int, spare Product) Product
+type processFunc func(columns []core.Column, codes []columnar.Codes, rows int, spare Product) Product
 
 // A stage is the part of a [StagedScan] that the pipeline knows.
 type stage struct {
 	start    func() (process processFunc, stop func())
 	slots    []int // of each column, or NoPosition
 	isClosed atomic.Bool
+
+	restrictions []cell.Restriction
 }
 
 // A stageWorker starts its Worker at its first batch. It does nothing if there is no stage.
 type stageWorker struct {
 	stage   *stage
 	columns []core.Column
+	codes   []columnar.Codes
 	run     processFunc
 	stop    func()
 }
@@ -101,9 +110,15 @@ func (w *stageWorker) process(b *queuedBatch) {
 	if w.run == nil {
 		w.run, w.stop = w.stage.start()
 		w.columns = make([]core.Column, len(w.stage.slots))
+		w.codes = make([]columnar.Codes, len(w.stage.slots))
 	}
 	b.takeColumns(w.columns, w.stage.slots)
-	b.product = w.run(w.columns, len(b.Lines), b.product)
+	for column, slot := range w.stage.slots {
+		if slot != cell.NoPosition {
+			w.codes[column] = b.Columns[slot].Codes
+		}
+	}
+	b.product = w.run(w.columns, w.codes, len(b.Lines), b.product)
 }
 
 func (w *stageWorker) close() {

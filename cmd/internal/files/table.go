@@ -251,6 +251,7 @@ func (t *Table) startPass(slots []slot, stage *stage, firstBlockOnly bool) *pass
 		request: cell.Request{
 			Options: &t.options.Options, Meter: t.meter, SlotOfKey: make(map[string]int, len(t.byKey)),
 			BlockBytes: t.blockBytes(len(slots)), FirstBlockOnly: firstBlockOnly,
+			Restrictions: stage.restrictionsBySlot(slots),
 		},
 	}
 	slotOfField := make(map[*field]int, len(slots))
@@ -272,7 +273,7 @@ func (t *Table) startPass(slots []slot, stage *stage, firstBlockOnly bool) *pass
 	t.meter.Start("reading", t.size())
 	return &pass{
 		table: &t.findings, pipeline: startPipeline(sources, chosen), slots: slots,
-		surveys: make([]infer.Survey, len(slots)), missed: map[*field]bool{},
+		surveys: make([]infer.Survey, len(slots)), missed: map[*field]bool{}, needsEveryRow: make([]bool, len(slots)),
 	}
 }
 

@@ -28,6 +28,8 @@ type Batch struct {
 	Err        error  // what is wrong after the last row
 
 	IsASCII bool // known to be, which spares looking
+	// LeavesOutRows says, in the first batch of a source, that rows which fail a Restriction will not come.
+	LeavesOutRows bool
 }
 
 // Reset empties the batch for a block of a source, and keeps its buffers.
@@ -45,9 +47,7 @@ func (b *Batch) DropRows() {
 	b.Lines, b.LikeHeader, b.Err = b.Lines[:0], b.LikeHeader[:0], nil
 	b.Remarks, b.firstFault = nil, ""
 	for i := range b.Columns {
-		c := &b.Columns[i]
-		c.Text, c.Spans, c.Origins = c.Text[:0], c.Spans[:0], c.Origins[:0]
-		c.Declared, c.Binary = Text, binaryNumbers{}
+		b.Columns[i].reset()
 	}
 }
 
@@ -77,8 +77,7 @@ func (b *Batch) Size() int {
 	const overhead = 1 << 10
 	size := overhead + 8*cap(b.Lines) + 24*cap(b.Remarks)
 	for i := range b.Columns {
-		c := &b.Columns[i]
-		size += cap(c.Text) + 9*cap(c.Spans) + 9*cap(c.Values.Words)
+		size += b.Columns[i].size()
 	}
 	for _, k := range b.NewKeys {
 		size += len(k.Key)

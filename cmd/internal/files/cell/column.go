@@ -1,12 +1,14 @@
 package cell
 
 import (
+	"bytes"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/columnar"
 )
 
 // A Column is the cells of one field in a batch, copied out of their block.
@@ -15,10 +17,45 @@ type Column struct {
 	Spans   []uint64 // offset<<32|length, as in a core.Column
 	Origins []Origin
 
-	Declared Type // by a schema, in the first batch of a source
-	Binary   binaryNumbers
+	Declared Type // by a schema
+	// IsAlwaysDeclared says that no value of the source could give the column another type than Declared.
+	IsAlwaysDeclared bool
+	Binary           binaryNumbers
+	// IsTidy says that each cell is absent, or else verbatim, in NFC and with no space around it.
+	IsTidy bool
+
+	Codes columnar.Codes
+	// While Text is a dictionary's, ownText keeps the column's buffer, and sharedBytes is its part of the dictionary.
+	isTextShared bool
+	ownText      []byte
+	sharedBytes  int
 
 	Values core.Column // once the cells are converted
+}
+
+// ShareText gives an empty column the text of a dictionary, of which so many bytes count toward the batch's size.
+func (c *Column) ShareText(text []byte, chargedBytes int) {
+	c.ownText, c.Text = c.Text, slices.Clip(text) // so that appending makes a copy
+	c.isTextShared, c.sharedBytes = true, chargedBytes
+}
+
+// reset empties the column, and keeps its own buffers.
+func (c *Column) reset() {
+	if c.isTextShared {
+		c.Text = c.ownText
+	}
+	*c = Column{
+		Text: c.Text[:0], Spans: c.Spans[:0], Origins: c.Origins[:0],
+		Codes: columnar.Codes{OfRow: c.Codes.OfRow[:0]}, Values: c.Values,
+	}
+}
+
+func (c *Column) size() int {
+	size := 9*cap(c.Spans) + 9*cap(c.Values.Words) + 4*cap(c.Codes.OfRow)
+	if c.isTextShared {
+		return size + cap(c.ownText) + c.sharedBytes
+	}
+	return size + cap(c.Text)
 }
 
 // Add appends a cell, and copies its text.
@@ -74,6 +111,12 @@ func (c *Column) TakeNumbers(stored Type, present []byte, o *input.Options) {
 	kinds := slices.Grow(c.Values.Kinds[:0], len(words))[:len(words)]
 	c.Values = core.Column{Kinds: kinds, Words: words}
 	found := binaryNumbers{Stored: stored, LargeRow: NoPosition}
+	if stored == Integer && len(o.Nulls) == 0 && bytes.IndexByte(present, 0) < 0 && areSmall(words) {
+		columnar.Fill(kinds, core.KindInt)
+		found.Count = len(words)
+		c.Binary = found
+		return
+	}
 	for row, word := range words {
 		kind := core.KindInt
 		if stored == Real {
@@ -91,6 +134,15 @@ func (c *Column) TakeNumbers(stored Type, present []byte, o *input.Options) {
 		}
 	}
 	c.Binary = found
+}
+
+// areSmall reports whether all of some integers are from -2^53 to below 2^53.
+func areSmall(words []uint64) bool {
+	var bits uint64
+	for _, word := range words {
+		bits |= word + 1<<53
+	}
+	return bits < 1<<54
 }
 
 func spellNumber(stored Type, word uint64) string {

@@ -37,6 +37,7 @@ type Request struct {
 	BlockBytes int
 	// FirstBlockOnly is for guessing types. Nothing more is then read, and so nothing more awaited from a pipe.
 	FirstBlockOnly bool
+	Restrictions   []Restriction
 	// Meter is for a binary format to report to. Text is metered as it is read.
 	Meter input.Meter
 }

@@ -2,6 +2,7 @@
 package parquet
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -10,6 +11,7 @@ import (
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/files/parquet/internal/decoder"
+	"github.com/freqsql/freqsql/internal/columnar"
 )
 
 // Name is the value of --input.
@@ -43,17 +45,37 @@ func (f *format) Open(r *cell.Request, _ *cell.Workspace, to *cell.Batch) (input
 	return input.Block{}, nil
 }
 
-// Cut fills the batch itself, since the reader has decoded the rows ahead, on goroutines of its own.
-func (f *format) Cut(_ *cell.Workspace, to *cell.Batch) input.Block {
-	err := f.readRows(to)
-	if err != nil && !errors.Is(err, io.EOF) {
+// A turn is the rows that a worker has cut and is about to parse.
+type turn struct{ decoded *decoder.Batch }
+
+// Cut takes rows that the reader has decoded ahead, on goroutines of its own.
+func (f *format) Cut(w *cell.Workspace, to *cell.Batch) input.Block {
+	decoded, err := f.reader.Next()
+	cell.ParserOf[turn](w).decoded = decoded
+	switch {
+	case err == nil:
+		f.meterUpTo(decoded.FirstRow + int64(decoded.Rows))
+	case errors.Is(err, io.EOF):
+		f.meterUpTo(f.file.Rows)
+	default:
 		to.Err = fmt.Errorf("%s: %w", f.Source, err)
 	}
 	return input.Block{End: err}
 }
 
-// Parse has nothing left to do.
-func (f *format) Parse(*cell.Workspace, input.Block, *cell.Batch) {}
+// Parse moves the decoded rows into the batch.
+func (f *format) Parse(w *cell.Workspace, _ input.Block, to *cell.Batch) {
+	for _, slot := range f.slots {
+		kind := f.file.Fields[f.header.Positions[slot]].Kind
+		to.Columns[slot].Declared, to.Columns[slot].IsAlwaysDeclared = declaredTypes[kind], isAlwaysDeclared(kind)
+	}
+	taken := cell.ParserOf[turn](w)
+	if taken.decoded != nil {
+		f.takeRows(to, taken.decoded)
+		f.reader.Recycle(taken.decoded)
+		taken.decoded = nil
+	}
+}
 
 func (f *format) Close() error {
 	var err error
@@ -66,15 +88,22 @@ func (f *format) Close() error {
 	return err
 }
 
-func (f *format) readRows(to *cell.Batch) error {
-	decoded, err := f.reader.Next()
-	if err != nil {
-		return err
+func (f *format) meterUpTo(row int64) {
+	if row == f.rowsRead {
+		return
 	}
-	to.Lines = slices.Grow(to.Lines, decoded.Rows)[:decoded.Rows]
-	for row := range to.Lines {
-		to.Lines[row] = int(f.rowsRead) + row + 1
+	share := int64(float64(f.bytesLeft) * float64(row-f.rowsRead) / float64(f.file.Rows-f.rowsRead))
+	f.Meter.Add(share)
+	f.bytesLeft -= share
+	f.rowsRead = row
+}
+
+func (f *format) takeRows(to *cell.Batch, decoded *decoder.Batch) {
+	lines, first := slices.Grow(to.Lines, decoded.Rows)[:decoded.Rows], int(decoded.FirstRow)+1
+	for row := range lines {
+		lines[row] = first + row
 	}
+	to.Lines = lines
 	for i, slot := range f.slots {
 		from := &decoded.Columns[i]
 		if from.HasEscapes {
@@ -85,6 +114,7 @@ func (f *format) readRows(to *cell.Batch) error {
 		if len(f.Options.SkipLines) > 0 {
 			from.Words = withoutSkipped(from.Words, to.Lines, f.Options)
 			from.Present = withoutSkipped(from.Present, to.Lines, f.Options)
+			from.Codes = withoutSkipped(from.Codes, to.Lines, f.Options)
 		}
 		takeColumn(&to.Columns[slot], from, f.Options)
 	}
@@ -98,14 +128,9 @@ func (f *format) readRows(to *cell.Batch) error {
 			}
 		}
 	}
-	share := int64(float64(f.bytesLeft) * float64(decoded.Rows) / float64(f.file.Rows-f.rowsRead))
-	f.Meter.Add(share)
-	f.bytesLeft -= share
-	f.rowsRead += int64(decoded.Rows)
-	return nil
 }
 
-func withoutSkipped[T byte | uint64](values []T, lines []int, o *input.Options) []T {
+func withoutSkipped[T byte | int32 | uint64](values []T, lines []int, o *input.Options) []T {
 	kept := values[:0]
 	for row, value := range values {
 		if !o.Skips(lines[row]) {
@@ -139,13 +164,16 @@ func (f *format) readFooter(to *cell.Batch) error {
 	var positions []int
 	for slot, position := range f.header.Positions {
 		if position != cell.NoPosition {
-			to.Columns[slot].Declared = declaredTypes[file.Fields[position].Kind]
 			f.slots = append(f.slots, slot)
 			positions = append(positions, position)
 		}
 	}
 	if !f.FirstBlockOnly {
-		f.reader = file.Read(positions)
+		f.reader = file.Read(positions, func(group int) bool {
+			isWanted := f.mayHaveWantedRows(group)
+			to.LeavesOutRows = to.LeavesOutRows || !isWanted
+			return isWanted
+		})
 	}
 	return nil
 }
@@ -155,20 +183,38 @@ var declaredTypes = [...]cell.Type{
 	decoder.DecimalDigits: cell.Real, decoder.Text: cell.Text,
 }
 
+// isAlwaysDeclared is false for the kinds that are text if a value has too many digits.
+func isAlwaysDeclared(kind decoder.Kind) bool {
+	return kind != decoder.WholeDigits && kind != decoder.DecimalDigits
+}
+
 // takeColumn exchanges a column's buffers for those of a decoded one, so that no value is copied.
 func takeColumn(c *cell.Column, from *decoder.Column, o *input.Options) {
+	if from.Entries > 0 {
+		c.Codes.OfRow, from.Codes = from.Codes, c.Codes.OfRow
+		c.Codes.Entries = from.Entries
+	}
 	if from.Kind == decoder.Integer || from.Kind == decoder.Real {
 		c.Values.Words, from.Words = from.Words, c.Values.Words
 		c.TakeNumbers(declaredTypes[from.Kind], from.Present, o)
 		return
 	}
 	c.Spans, from.Words = from.Words, c.Spans
-	c.Text, from.Text = from.Text, c.Text
+	c.IsTidy = from.IsTidy
+	if from.Entries > 0 {
+		c.ShareText(from.SharedText, from.DictionaryShare)
+	} else {
+		c.Text, from.Text = from.Text, c.Text
+	}
 	byPresence := [2]cell.Origin{cell.Absent, cell.JSONNumber}
 	if from.Kind == decoder.Text {
 		byPresence[1] = cell.Verbatim
 	}
 	c.Origins = slices.Grow(c.Origins, len(c.Spans))[:len(c.Spans)]
+	if bytes.IndexByte(from.Present, 0) < 0 {
+		columnar.Fill(c.Origins, byPresence[1])
+		return
+	}
 	for row, present := range from.Present {
 		c.Origins[row] = byPresence[present&1]
 	}

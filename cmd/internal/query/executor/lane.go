@@ -22,6 +22,8 @@ type lane struct {
 	sketch *sketch
 
 	numbers, filtered []int32
+	numbersOfKeys     []int32
+	rowKeys           core.Column
 }
 
 // A tally is one aggregate for all the groups of a lane.
@@ -74,9 +76,9 @@ func (l *lane) count(made *product) error {
 	case len(p.rows) == 0:
 		return nil
 	case l.sketch != nil:
-		return l.sketch.add(p.keys, nil)
+		return l.sketch.add(l.keysOfRows(p), nil)
 	case l.pass.isGrouped():
-		l.numbers = l.index.Find(l.numbers, p.keys, p.hashes)
+		l.findGroups(p)
 	default:
 		l.numbers = resized(l.numbers, len(p.rows)) // all 0
 	}

@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/cmd/internal/query/formula"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
@@ -25,9 +26,10 @@ const mostLanes = 8
 // A pass is one reading of a job's table.
 type pass struct {
 	*Job
-	types []string
-	calls []*udf.Call // by aggregate; nil for SQLite's own
-	isKey []bool      // for each kept column, whether it is the one key, and so need not be kept twice
+	types      []string
+	calls      []*udf.Call // by aggregate; nil for SQLite's own
+	isKey      []bool      // for each kept column, whether it is the one key, and so need not be kept twice
+	keyColumns []int
 	// candidates is nil, or has the only keys to count.
 	candidates *groupby.Index
 
@@ -111,8 +113,12 @@ func (p *pass) read(ctx context.Context, onOverBudget func() error) error {
 	if err != nil {
 		return leftToSQLite(err)
 	}
+	p.keyColumns, err = (&Job{Keys: p.Keys}).Columns()
+	if err != nil {
+		return leftToSQLite(err)
+	}
 	isRead := func(column int) bool { return slices.Contains(columns, column) }
-	scan := files.ScanWith(p.Table, isRead, func() files.Worker[*product] { return &worker{pass: p} })
+	scan := files.ScanWith(p.Table, isRead, p.restrictions(), func() files.Worker[*product] { return &worker{pass: p} })
 	defer scan.Close()
 	for {
 		products, err := scan.Next(ctx)
@@ -130,6 +136,20 @@ func (p *pass) read(ctx context.Context, onOverBudget func() error) error {
 			return leftToSQLite(err)
 		}
 	}
+}
+
+// restrictions returns none after an error, which the workers will meet too if there are rows.
+func (p *pass) restrictions() []cell.Restriction {
+	if p.Filter == "" {
+		return nil
+	}
+	evaluator := formula.NewEvaluator(p.types)
+	defer evaluator.Close()
+	found, err := evaluator.Restrictions(p.Filter)
+	if err != nil {
+		return nil
+	}
+	return found
 }
 
 func (p *pass) count(products []*product) error {

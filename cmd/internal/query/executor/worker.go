@@ -6,6 +6,7 @@ import (
 
 	"github.com/freqsql/freqsql/cmd/internal/query/formula"
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/columnar"
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/groupby"
 )
@@ -24,6 +25,8 @@ type part struct {
 	rows   []int32
 	keys   *core.Column
 	hashes []uint32
+	// keyOf is empty if keys and hashes have an element for each row. Otherwise it has each row's place in them.
+	keyOf  []int32
 	inputs []input // by aggregate
 }
 
@@ -48,6 +51,7 @@ type worker struct {
 	aggregates []compiledAggregate
 	terms      map[string]*term // by formula, so that one is evaluated once for all its uses
 	batch      formula.Batch
+	sampler    formula.Sampler
 }
 
 type compiledAggregate struct {
@@ -113,7 +117,7 @@ func (w *worker) condition(sql string) *formula.Condition {
 }
 
 // Process implements [files.Worker].
-func (w *worker) Process(columns []core.Column, rows int, spare *product) (made *product) {
+func (w *worker) Process(columns []core.Column, codes []columnar.Codes, rows int, spare *product) (made *product) {
 	made = spare
 	if made == nil {
 		made = new(product)
@@ -128,7 +132,7 @@ func (w *worker) Process(columns []core.Column, rows int, spare *product) (made 
 	}
 	made.columns = append(made.columns[:0], columns...)
 	made.scratch.Reset()
-	w.batch = formula.Batch{Columns: made.columns, Rows: rows, Scratch: &made.scratch}
+	w.batch = formula.Batch{Columns: made.columns, Codes: codes, Rows: rows, Scratch: &made.scratch}
 	for _, t := range w.terms {
 		t.values = nil
 	}
@@ -144,7 +148,7 @@ func (w *worker) fill(made *product) error {
 	}
 	rows = made.scratch.Pick(rows, places)
 	if w.pass.isGrouped() {
-		if err := w.dealOut(made, rows); err != nil {
+		if err := w.dealOutByCodes(made, rows); err != nil {
 			return err
 		}
 	} else {
@@ -229,6 +233,7 @@ func (w *worker) dealOut(made *product, rows []int32) error {
 	for lane := range made.parts {
 		p, places := &made.parts[lane], lists[lane][:lengths[lane]]
 		p.rows = made.scratch.Pick(rows, places)
+		p.keyOf = nil
 		p.keys = made.scratch.Gather(keys, places)
 		p.hashes = resized(p.hashes, len(places))
 		for i, place := range places {

@@ -12,6 +12,8 @@ type Batch struct {
 	Columns []core.Column
 	Rows    int
 	Scratch *Scratch
+	// Codes is nil, or has an element for each column.
+	Codes []columnar.Codes
 }
 
 // EveryRow lists the batch's rows.

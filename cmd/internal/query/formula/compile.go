@@ -71,9 +71,9 @@ func (c *compiler) value(e ast.Expr) node {
 		return &constant{core.ColumnOf(value)}
 	}
 	if compiled := c.batchForm(e); compiled != nil {
-		return compiled
+		return c.byCode(compiled, e)
 	}
-	return c.bySQLite(c.text(e), e)
+	return c.byCode(c.bySQLite(c.text(e), e), e)
 }
 
 // truth gives 1, 0 or NULL, as an expression is true, false or neither.
@@ -82,7 +82,7 @@ func (c *compiler) truth(e ast.Expr) node {
 	if isTruthValue(e) {
 		return c.value(e)
 	}
-	return c.bySQLite("NOT NOT ("+c.text(e)+")", e)
+	return c.byCode(c.bySQLite("NOT NOT ("+c.text(e)+")", e), e)
 }
 
 func isTruthValue(e ast.Expr) bool {

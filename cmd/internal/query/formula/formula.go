@@ -8,7 +8,8 @@
 //   - SQLite evaluates any other part as a whole, and the declined rows. It reads the batch as a virtual table
 //     with the columns' types, so affinity, collation and JSON mean what they do in the user's statement.
 //
-// What is costly is remembered for each distinct input, for as long as inputs repeat.
+// What is costly is remembered for each distinct input, for as long as inputs repeat. A part whose columns
+// all come from dictionaries is evaluated for only one row of a batch with each entry (codes.go).
 package formula
 
 import (
@@ -49,6 +50,11 @@ type Condition struct{ truth Formula }
 
 // Passing returns the places, among the given rows, of those for which the condition is true.
 func (c Condition) Passing(b *Batch, rows []int32) ([]int32, error) {
+	if root, mayHaveCodes := c.truth.root.(*byCode); mayHaveCodes {
+		if places, ok := root.passing(b, rows); ok {
+			return places, c.truth.evaluator.err
+		}
+	}
 	truth, err := c.truth.Values(b, rows)
 	if err != nil {
 		return nil, err
@@ -61,6 +67,8 @@ type Evaluator struct {
 	types  []string
 	engine *engine // nil until SQLite is needed
 	err    error
+
+	sampler Sampler
 }
 
 // NewEvaluator takes each column's declared type, which is empty for one that may hold any kind of value.

@@ -1,13 +1,23 @@
 package decoder
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"github.com/freqsql/freqsql/internal/columnar"
+)
 
 var errShortPage = damaged("a page has fewer values than its header says")
 
+// An element is a level or a byte of a page, a code, or a word.
+type element interface{ byte | int32 | uint64 }
+
 // unpackBits fills dst with integers of width bits, lowest bit first. It reports whether src has that many.
-func unpackBits[T byte | uint64](dst []T, src []byte, width int) bool {
+func unpackBits[T element](dst []T, src []byte, width int) bool {
 	if (int64(len(dst))*int64(width)+7)/8 > int64(len(src)) {
 		return false
+	}
+	if width <= 16 {
+		dst, src = unpackNarrow(dst, src, uint(width))
 	}
 	mask := uint64(1)<<width - 1
 	for i := range dst {
@@ -23,8 +33,26 @@ func unpackBits[T byte | uint64](dst []T, src []byte, width int) bool {
 	return true
 }
 
+// unpackNarrow takes eight integers of up to 16 bits from each two loads, and returns what is left near the end.
+func unpackNarrow[T element](dst []T, src []byte, width uint) ([]T, []byte) {
+	width &= 31 // which spares the shifts a test
+	mask := uint64(1)<<width - 1
+	for len(dst) >= 8 && len(src) >= 16 {
+		low := binary.LittleEndian.Uint64(src)
+		high := binary.LittleEndian.Uint64(src[width/2:]) >> (width % 2 * 4)
+		dst[0], dst[4] = T(low&mask), T(high&mask)
+		low, high = low>>width, high>>width
+		dst[1], dst[5] = T(low&mask), T(high&mask)
+		low, high = low>>width, high>>width
+		dst[2], dst[6] = T(low&mask), T(high&mask)
+		dst[3], dst[7] = T(low>>width&mask), T(high>>width&mask)
+		dst, src = dst[8:], src[width:]
+	}
+	return dst, src
+}
+
 // decodeRuns fills dst from runs of one repeated value and runs of packed bits.
-func decodeRuns[T byte | uint64](dst []T, src []byte, width int) error {
+func decodeRuns[T element](dst []T, src []byte, width int) error {
 	if width > 32 {
 		return damaged("a page has indexes of %d bits", width)
 	}
@@ -45,9 +73,7 @@ func decodeRuns[T byte | uint64](dst []T, src []byte, width int) error {
 			if !unpackBits(dst[:1], src, 8*size) {
 				return errShortPage
 			}
-			for filled := 1; filled < count; filled *= 2 {
-				copy(dst[filled:count], dst[:filled])
-			}
+			columnar.Fill(dst[:count], dst[0])
 		}
 		dst, src = dst[count:], src[min(size, len(src)):]
 	}

@@ -14,7 +14,7 @@ type budget struct {
 }
 
 // resize gives a buffer n elements of any content.
-func resize[T byte | uint64](b *budget, buffer *[]T, n int) error {
+func resize[T element](b *budget, buffer *[]T, n int) error {
 	if n > cap(*buffer) {
 		room := n + n/8 // the next page is likely to be about as large
 		more := (room - cap(*buffer)) * int(unsafe.Sizeof(T(0)))
@@ -31,6 +31,7 @@ func resize[T byte | uint64](b *budget, buffer *[]T, n int) error {
 // A cursor goes through the entries of one leaf in a row group, with one page decoded at a time.
 type cursor struct {
 	leaf    *node
+	isFlat  bool // the leaf is a whole column
 	content io.ReaderAt
 	budget  *budget
 
@@ -42,6 +43,12 @@ type cursor struct {
 	repetitions, definitions []byte // an entry each; no repetitions if the leaf has none
 	entry, value             int    // the next of each in the page
 
+	// shared is the dictionary as batches take it, or nil if they get copies of its values.
+	shared *sharedDictionary
+	// isCoded says that the page has codes into shared, and no words.
+	isCoded bool
+	codes   []int32
+
 	unpacked, joined []byte
 	prefixes         []uint64
 }
@@ -51,6 +58,7 @@ func (c *cursor) start(m *chunkMetadata) {
 	c.offset, c.end = m.start(), m.start()+m.Bytes
 	c.entriesLeft = m.Entries
 	c.dictionary.words = c.dictionary.words[:0]
+	c.shared = nil
 	c.definitions, c.entry = c.definitions[:0], 0
 }
 

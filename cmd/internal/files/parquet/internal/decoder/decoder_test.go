@@ -30,7 +30,12 @@ func readRows(content []byte, limit int) ([]string, error) {
 	for i := range positions {
 		positions[i] = i
 	}
-	reader := file.Read(positions)
+	reader := file.Read(positions, func(group int) bool {
+		for _, position := range positions {
+			file.Bounds(group, position) // which must bear any damage too
+		}
+		return true
+	})
 	defer func() { _ = reader.Close() }()
 	var rows []string
 	for len(rows) < limit {
@@ -54,6 +59,8 @@ func readRows(content []byte, limit int) ([]string, error) {
 					line = fmt.Appendf(line, "%d ", int64(word))
 				case c.Kind == Real:
 					line = fmt.Appendf(line, "%v ", math.Float64frombits(word))
+				case c.Entries > 0:
+					line = fmt.Appendf(line, "%s ", bytesAt(c.SharedText, word))
 				default:
 					line = fmt.Appendf(line, "%s ", bytesAt(c.Text, word))
 				}
@@ -171,7 +178,7 @@ func TestDataThatEndsEarlyIsNotTheEndOfTheRows(t *testing.T) {
 	}
 	file.groups[0].Chunks[5].Pages.Entries++
 	file.groups[0].Rows++
-	reader := file.Read([]int{5})
+	reader := file.Read([]int{5}, func(int) bool { return true })
 	defer func() { _ = reader.Close() }()
 	_, headerErr := reader.Next()
 	_, footerErr := readRows([]byte(magic+"\x00\x00\x00\x00"+magic), 1)

@@ -30,11 +30,15 @@ type (
 		Schema     []format.SchemaElement     `thrift:"2,required"`
 		Rows       int64                      `thrift:"3,required"`
 		Groups     []rowGroup                 `thrift:"4,required"`
+		Orders     []format.ColumnOrder       `thrift:"7,optional"`
 		Encryption format.EncryptionAlgorithm `thrift:"8,optional"`
 	}
 	rowGroup struct {
 		Chunks []chunk `thrift:"1,required"`
 		Rows   int64   `thrift:"3,required"`
+
+		number   int // from 1, among those with rows
+		firstRow int64
 	}
 	chunk struct {
 		OtherFile string        `thrift:"1,optional"`
@@ -46,6 +50,7 @@ type (
 		Bytes           int64                   `thrift:"7,required"`
 		DataStart       int64                   `thrift:"9,required"`
 		DictionaryStart int64                   `thrift:"11,optional"`
+		Statistics      statistics              `thrift:"12,optional"`
 	}
 )
 
@@ -70,7 +75,8 @@ type File struct {
 
 	content io.ReaderAt
 	schema  schema
-	groups  []rowGroup // those with rows
+	groups  []rowGroup           // those with rows
+	orders  []format.ColumnOrder // by leaf, if the writer gives them
 }
 
 // Open reads the footer.
@@ -86,7 +92,7 @@ func Open(content io.ReaderAt, size int64) (*File, error) {
 	if decoded.Encryption.Value != nil {
 		return nil, errEncrypted
 	}
-	f := &File{content: content}
+	f := &File{content: content, orders: decoded.Orders}
 	f.schema, err = parseSchema(decoded.Schema)
 	if err != nil {
 		return nil, err
@@ -104,6 +110,7 @@ func Open(content io.ReaderAt, size int64) (*File, error) {
 		if err := f.checkGroup(group, size); err != nil {
 			return nil, err
 		}
+		group.number, group.firstRow = len(f.groups)+1, f.Rows
 		f.Rows += group.Rows
 		f.groups = append(f.groups, group)
 	}

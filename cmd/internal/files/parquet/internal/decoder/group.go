@@ -18,7 +18,9 @@ func newGroupDecoder(f *File, positions []int) *groupDecoder {
 		column := f.schema.columns[position]
 		d.columns = append(d.columns, column)
 		for leaf := column.firstLeaf; leaf < column.endLeaf; leaf++ {
-			d.cursors[leaf] = &cursor{leaf: f.schema.leaves[leaf], content: f.content, budget: shared}
+			d.cursors[leaf] = &cursor{
+				leaf: f.schema.leaves[leaf], isFlat: column.isFlat(), content: f.content, budget: shared,
+			}
 		}
 	}
 	return d
@@ -45,7 +47,7 @@ func (d *groupDecoder) fill(b *Batch) (err error) {
 	hasNested := false
 	for i, n := range d.columns {
 		c := &b.Columns[i]
-		*c = Column{Kind: n.kind(), Words: c.Words[:0], Text: c.Text[:0], Present: c.Present[:0]}
+		*c = Column{Kind: n.kind(), Words: c.Words[:0], Text: c.Text[:0], Present: c.Present[:0], Codes: c.Codes[:0]}
 		if !n.isFlat() {
 			hasNested = true
 			continue
@@ -105,17 +107,25 @@ func (d *groupDecoder) readNested(b *Batch, rows int) (int, error) {
 const (
 	// batchBytes is about the most that a batch holds, so that it fits in a core's cache.
 	batchBytes = 512 << 10
-	batchRows  = 4096
-	// maxDecoders is how many row groups are decoded side by side, and queuedBatches how far each runs ahead.
-	maxDecoders   = 4
-	queuedBatches = 4
+	batchRows  = 8192
 )
 
 // A Batch is some consecutive rows. Its reader may exchange the slices of its columns for others.
 type Batch struct {
-	Rows    int
-	Columns []Column
+	// FirstRow is how many rows of the file come before it.
+	FirstRow int64
+	Rows     int
+	Columns  []Column
 
 	endsGroup bool
 	err       error
+}
+
+// heldBytes is about the memory that the batch keeps in use, with its share of the dictionaries.
+func (b *Batch) heldBytes() (bytes int) {
+	for i := range b.Columns {
+		c := &b.Columns[i]
+		bytes += len(c.Text) + 9*len(c.Words) + 4*len(c.Codes) + c.DictionaryShare
+	}
+	return bytes
 }

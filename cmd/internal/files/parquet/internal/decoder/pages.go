@@ -107,7 +107,11 @@ func (c *cursor) readDictionary(h *format.PageHeader) error {
 	if err := resize(c.budget, &c.dictionary.words, count); err != nil {
 		return err
 	}
-	return decodePlain(&c.leaf.scalar, c.dictionary.words, c.dictionary.data)
+	if err := decodePlain(&c.leaf.scalar, c.dictionary.words, c.dictionary.data); err != nil {
+		return err
+	}
+	c.shared = c.shareDictionary()
+	return nil
 }
 
 func (c *cursor) readDataV1(h *format.PageHeader) error {
@@ -172,6 +176,10 @@ func (c *cursor) decodePage(
 		return err
 	}
 	count := bytes.Count(c.definitions, []byte{c.leaf.definition})
+	c.isCoded = c.shared != nil && isDictionaryEncoding(encoding)
+	if c.isCoded {
+		return c.decodeCodes(count, encoded)
+	}
 	if err := resize(c.budget, &c.page.words, count); err != nil || count == 0 {
 		return err
 	}

@@ -17,6 +17,8 @@ const (
 	Text
 )
 
+func (k Kind) isNumber() bool { return k == Integer || k == Real }
+
 // A meaning is what the stored values of a leaf stand for.
 type meaning uint8
 

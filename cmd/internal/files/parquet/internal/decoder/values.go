@@ -14,10 +14,8 @@ func (c *cursor) decodeValues(encoding format.Encoding, src []byte) (err error) 
 	case encoding == format.Plain:
 		c.page.data = src
 		return decodePlain(&leaf.scalar, words, src)
-	case encoding == format.RLEDictionary,
-		encoding == format.PlainDictionary: //nolint:staticcheck // DuckDB and older tools write it
-		c.page.data = c.dictionary.data
-		return lookUp(words, src, c.dictionary.words)
+	case isDictionaryEncoding(encoding):
+		return c.lookUp(src)
 	case encoding == format.RLE && leaf.physical == format.Boolean:
 		runs, _, err := cutPrefixed(src)
 		if err != nil {
@@ -78,22 +76,6 @@ func decodePlain(s *scalar, words []uint64, src []byte) error {
 		for i := range words {
 			words[i] = binary.LittleEndian.Uint64(src[8*i:])
 		}
-	}
-	return nil
-}
-
-func lookUp(words []uint64, src []byte, dictionary []uint64) error {
-	if len(src) == 0 {
-		return errShortPage
-	}
-	if err := decodeRuns(words, src[1:], int(src[0])); err != nil {
-		return err
-	}
-	for i, index := range words {
-		if index >= uint64(len(dictionary)) {
-			return damaged("a page has the index %d into a dictionary of %d values", index, len(dictionary))
-		}
-		words[i] = dictionary[index]
 	}
 	return nil
 }

@@ -1,0 +1,103 @@
+package decoder
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/parquet-go/parquet-go/format"
+	"golang.org/x/text/unicode/norm"
+)
+
+// A larger dictionary is not shared, since each batch that waits keeps its dictionary in memory.
+const (
+	maxSharedEntries = 1 << 18
+	maxSharedBytes   = 8 << 20
+)
+
+// A sharedDictionary is a chunk's dictionary, converted once for all its batches. It never changes.
+type sharedDictionary struct {
+	words   []uint64 // as in a Column, with a last one for NULL
+	text    []byte
+	longest int
+	isTidy  bool
+	rows    int64 // that may use it
+}
+
+func isDictionaryEncoding(e format.Encoding) bool {
+	return e == format.RLEDictionary || e == format.PlainDictionary //nolint:staticcheck // DuckDB writes it
+}
+
+// shareDictionary returns nil if some entry would give an error or a note, since no row need have that entry.
+func (c *cursor) shareDictionary() *sharedDictionary {
+	stored := c.dictionary.words
+	isSmall := len(stored) <= maxSharedEntries && len(c.dictionary.data) <= maxSharedBytes
+	isWorthIt := int64(len(stored)) <= c.entriesLeft && c.leaf.scale <= maxSharedBytes/maxSharedEntries
+	if !c.isFlat || !isSmall || !isWorthIt {
+		return nil
+	}
+	entries := Column{Kind: c.leaf.kind(), Words: make([]uint64, len(stored)+1)}
+	err := c.leaf.convert(&entries, stored, c.dictionary.data)
+	if err != nil || entries.HasEscapes || len(entries.Text) > maxSharedBytes {
+		return nil
+	}
+	d := &sharedDictionary{words: entries.Words, text: slices.Clip(entries.Text), rows: c.entriesLeft}
+	if entries.Kind.isNumber() {
+		return d
+	}
+	d.isTidy = entries.Kind == Text
+	for _, span := range d.words {
+		d.longest = max(d.longest, int(uint32(span)))
+		d.isTidy = d.isTidy && (entries.IsTidy || isTidy(bytesAt(d.text, span)))
+	}
+	return d
+}
+
+func isTidy(text []byte) bool {
+	return len(bytes.TrimSpace(text)) == len(text) && norm.NFC.IsNormal(text)
+}
+
+// decodeCodes reads a page's indexes into the dictionary.
+func (c *cursor) decodeCodes(count int, src []byte) error {
+	if err := resize(c.budget, &c.codes, count); err != nil || count == 0 {
+		return err
+	}
+	if len(src) == 0 {
+		return errShortPage
+	}
+	if err := decodeRuns(c.codes, src[1:], int(src[0])); err != nil {
+		return err
+	}
+	entries := uint32(len(c.dictionary.words))
+	for _, code := range c.codes {
+		if uint32(code) >= entries {
+			return damaged("a page has the index %d into a dictionary of %d values", uint32(code), entries)
+		}
+	}
+	return nil
+}
+
+// lookUp fills the words of a page from a dictionary that is not shared.
+func (c *cursor) lookUp(src []byte) error {
+	if err := c.decodeCodes(len(c.page.words), src); err != nil {
+		return err
+	}
+	c.page.data = c.dictionary.data
+	for i, code := range c.codes {
+		c.page.words[i] = c.dictionary.words[code]
+	}
+	return nil
+}
+
+// fill completes a column that says which rows are present, given the codes of those.
+func (d *sharedDictionary) fill(to *Column, codes []int32) {
+	rows, entries := len(to.Present), d.words
+	to.Codes = slices.Grow(to.Codes, rows)[:rows]
+	copy(to.Codes, codes)
+	spread(to.Codes, to.Present, len(codes), int32(len(entries)-1))
+	words := to.Words[:len(to.Codes)]
+	for row, code := range to.Codes {
+		words[row] = entries[code]
+	}
+	to.Entries, to.SharedText, to.IsTidy = len(entries), d.text, d.isTidy
+	to.DictionaryShare = int(int64(len(d.text)) * int64(rows) / d.rows)
+}

@@ -1,0 +1,74 @@
+package executor
+
+import (
+	"github.com/freqsql/freqsql/cmd/internal/query/formula"
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/columnar"
+)
+
+// dealOutByCodes is dealOut. Where the keys name only columns with codes, it evaluates, hashes and deals out
+// one sample of each combination of codes, and the other rows follow their samples.
+func (w *worker) dealOutByCodes(made *product, rows []int32) error {
+	samples, sampleOf, ok := w.sampler.Sample(&w.batch, w.pass.keyColumns, rows)
+	if !ok || len(samples) > len(rows)/2 {
+		return w.dealOut(made, rows)
+	}
+	if err := w.dealOut(made, samples); err != nil {
+		return err
+	}
+	for lane := range made.parts {
+		made.parts[lane].widen(&made.scratch, rows, samples, sampleOf)
+	}
+	return nil
+}
+
+// widen turns a part of the samples into that of all the rows which they stand for.
+func (p *part) widen(scratch *formula.Scratch, rows, samples, sampleOf []int32) {
+	if len(p.rows) == 0 {
+		return
+	}
+	if len(p.rows) == len(samples) {
+		p.rows, p.keyOf = rows, sampleOf
+		return
+	}
+	const notInPart = -1
+	keyOfSample, keys := scratch.List(len(samples)), 0
+	for i, row := range samples {
+		keyOfSample[i] = notInPart
+		if keys < len(p.rows) && p.rows[keys] == row {
+			keyOfSample[i] = int32(keys)
+			keys++
+		}
+	}
+	taken, keyOf := scratch.List(len(rows)), scratch.List(len(rows))
+	found := 0
+	for place, sample := range sampleOf {
+		key := keyOfSample[sample]
+		taken[found], keyOf[found] = rows[place], key
+		found += int(^uint32(key) >> 31) // 1 unless it is negative, with no branch to mispredict
+	}
+	p.rows, p.keyOf = taken[:found], keyOf[:found]
+}
+
+// findGroups sets the number of the group of each of a part's rows.
+func (l *lane) findGroups(p *part) {
+	if len(p.keyOf) == 0 {
+		l.numbers = l.index.Find(l.numbers, p.keys, p.hashes)
+		return
+	}
+	l.numbersOfKeys = l.index.Find(l.numbersOfKeys, p.keys, p.hashes)
+	l.numbers = resized(l.numbers, len(p.keyOf))
+	numbers, ofKeys := l.numbers[:len(p.keyOf)], l.numbersOfKeys
+	for i, key := range p.keyOf {
+		numbers[i] = ofKeys[key]
+	}
+}
+
+// keysOfRows returns the key of each of a part's rows.
+func (l *lane) keysOfRows(p *part) *core.Column {
+	if len(p.keyOf) == 0 {
+		return p.keys
+	}
+	columnar.Gather(&l.rowKeys, p.keys, p.keyOf)
+	return &l.rowKeys
+}
