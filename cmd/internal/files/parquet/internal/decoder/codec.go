@@ -32,8 +32,9 @@ func unpack(codec format.CompressionCodec, dst, src []byte) (err error) {
 	switch codec {
 	case format.Snappy:
 		n, err = s2.DecodedLen(src)
-		if err == nil && n == len(dst) {
-			_, err = s2.Decode(dst, src)
+		_, header := binary.Uvarint(src)
+		if err == nil && n == len(dst) && !unpackSnappy(dst, src[header:]) {
+			_, err = s2.Decode(dst, src) // which says what is wrong
 		}
 	case format.Zstd:
 		n, err = unpackZstd(dst, src)
