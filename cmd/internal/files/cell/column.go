@@ -26,9 +26,10 @@ type Column struct {
 
 	Codes columnar.Codes
 	// While Text is a dictionary's, ownText keeps the column's buffer, and sharedBytes is its part of the dictionary.
-	isTextShared bool
-	ownText      []byte
-	sharedBytes  int
+	isTextShared  bool
+	ownText       []byte
+	sharedBytes   int
+	areWordsSpans bool // those of Values
 
 	Values core.Column // once the cells are converted
 }
@@ -39,10 +40,19 @@ func (c *Column) ShareText(text []byte, chargedBytes int) {
 	c.isTextShared, c.sharedBytes = true, chargedBytes
 }
 
+// UseSpansAsValues converts a column of text without copying its spans.
+func (c *Column) UseSpansAsValues(kinds []core.Kind) {
+	c.Values = core.Column{Kinds: kinds, Words: c.Spans, Bytes: c.Text}
+	c.areWordsSpans = true
+}
+
 // reset empties the column, and keeps its own buffers.
 func (c *Column) reset() {
 	if c.isTextShared {
 		c.Text = c.ownText
+	}
+	if c.areWordsSpans {
+		c.Values.Words = nil
 	}
 	*c = Column{
 		Text: c.Text[:0], Spans: c.Spans[:0], Origins: c.Origins[:0],
@@ -139,6 +149,9 @@ func (c *Column) TakeNumbers(stored Type, present []byte, o *input.Options) {
 // areSmall reports whether all of some integers are from -2^53 to below 2^53.
 func areSmall(words []uint64) bool {
 	var bits uint64
+	for ; len(words) >= 4; words = words[4:] {
+		bits |= (words[0] + 1<<53) | (words[1] + 1<<53) | (words[2] + 1<<53) | (words[3] + 1<<53)
+	}
 	for _, word := range words {
 		bits |= word + 1<<53
 	}

@@ -23,7 +23,6 @@ func ReadTidyText(column *cell.Column) Outline {
 			kinds[row] = kindOf[from]
 		}
 	}
-	words := append(column.Values.Words[:0], column.Spans...)
-	column.Values = core.Column{Kinds: kinds, Words: words, Bytes: column.Text}
+	column.UseSpansAsValues(kinds)
 	return Outline{values: rows - nulls}
 }

@@ -41,13 +41,21 @@ func (p *part) widen(scratch *formula.Scratch, rows, samples, sampleOf []int32) 
 		}
 	}
 	taken, keyOf := scratch.List(len(rows)), scratch.List(len(rows))
-	found := 0
+	found := pickKeyed(taken, keyOf, rows, sampleOf, keyOfSample)
+	p.rows, p.keyOf = taken[:found], keyOf[:found]
+}
+
+// pickKeyed lists the rows whose samples have a key, and their keys. Apart, its loop stays in registers.
+//
+//go:noinline
+func pickKeyed(taken, keyOf, rows, sampleOf, keyOfSample []int32) (found int) {
+	rows, keyOf = rows[:len(sampleOf)], keyOf[:len(taken)]
 	for place, sample := range sampleOf {
 		key := keyOfSample[sample]
 		taken[found], keyOf[found] = rows[place], key
 		found += int(^uint32(key) >> 31) // 1 unless it is negative, with no branch to mispredict
 	}
-	p.rows, p.keyOf = taken[:found], keyOf[:found]
+	return found
 }
 
 // findGroups sets the number of the group of each of a part's rows.

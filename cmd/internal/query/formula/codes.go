@@ -32,18 +32,34 @@ func (s *Sampler) Sample(b *Batch, columns []int, rows []int32) (samples, sample
 	samples, sampleOf = b.Scratch.List(min(len(rows), combinations))[:0], b.Scratch.List(len(rows))[:len(combined)]
 	places := s.places
 	s.seen = s.seen[:0]
-	for i, combination := range combined {
-		if places[combination] == 0 {
-			samples = append(samples, rows[i])
-			s.seen = append(s.seen, combination)
-			places[combination] = int32(len(samples))
+	for i := 0; ; {
+		i += lookUpKnown(sampleOf[i:], combined[i:], places)
+		if i == len(combined) {
+			break
 		}
-		sampleOf[i] = places[combination] - 1
+		samples = append(samples, rows[i])
+		s.seen = append(s.seen, combined[i])
+		places[combined[i]] = int32(len(samples))
 	}
 	for _, combination := range s.seen {
 		places[combination] = 0
 	}
 	return samples, sampleOf, true
+}
+
+// lookUpKnown returns how many rows come before the first that has no sample. Apart, its loop stays in registers.
+//
+//go:noinline
+func lookUpKnown(sampleOf, combined, places []int32) int {
+	sampleOf = sampleOf[:len(combined)]
+	for i, combination := range combined {
+		place := places[combination] - 1
+		if place < 0 {
+			return i
+		}
+		sampleOf[i] = place
+	}
+	return len(combined)
 }
 
 // combinations returns 0 if the columns cannot be sampled.
@@ -71,6 +87,12 @@ func (s *Sampler) combine(b *Batch, columns []int, rows []int32) []int32 {
 	combined := s.combined[:len(rows)]
 	for _, column := range columns {
 		codes, entries := b.Codes[column].OfRow, int32(b.Codes[column].Entries)
+		if len(rows) == b.Rows {
+			for i, code := range codes[:len(combined)] {
+				combined[i] = combined[i]*entries + code
+			}
+			continue
+		}
 		for i, row := range rows {
 			combined[i] = combined[i]*entries + codes[row]
 		}

@@ -16,7 +16,7 @@ const (
 
 // A sharedDictionary is a chunk's dictionary, converted once for all its batches. It never changes.
 type sharedDictionary struct {
-	words   []uint64 // as in a Column, with a last one for NULL
+	words   []uint64 // as in a Column
 	text    []byte
 	longest int
 	isTidy  bool
@@ -35,7 +35,7 @@ func (c *cursor) shareDictionary() *sharedDictionary {
 	if !c.isFlat || !isSmall || !isWorthIt {
 		return nil
 	}
-	entries := Column{Kind: c.leaf.kind(), Words: make([]uint64, len(stored)+1)}
+	entries := Column{Kind: c.leaf.kind(), Words: make([]uint64, len(stored))}
 	err := c.leaf.convert(&entries, stored, c.dictionary.data)
 	if err != nil || entries.HasEscapes || len(entries.Text) > maxSharedBytes {
 		return nil
@@ -64,16 +64,7 @@ func (c *cursor) decodeCodes(count int, src []byte) error {
 	if len(src) == 0 {
 		return errShortPage
 	}
-	if err := decodeRuns(c.codes, src[1:], int(src[0])); err != nil {
-		return err
-	}
-	entries := uint32(len(c.dictionary.words))
-	for _, code := range c.codes {
-		if uint32(code) >= entries {
-			return damaged("a page has the index %d into a dictionary of %d values", uint32(code), entries)
-		}
-	}
-	return nil
+	return decodeRuns(c.codes, src[1:], int(src[0]))
 }
 
 // lookUp fills the words of a page from a dictionary that is not shared.
@@ -82,22 +73,32 @@ func (c *cursor) lookUp(src []byte) error {
 		return err
 	}
 	c.page.data = c.dictionary.data
-	for i, code := range c.codes {
-		c.page.words[i] = c.dictionary.words[code]
+	return gather(c.page.words, c.dictionary.words, c.codes)
+}
+
+// gather sets the first words to the entries that some codes stand for.
+func gather(words, entries []uint64, codes []int32) error {
+	words = words[:len(codes)]
+	for i, code := range codes {
+		index := uint(uint32(code))
+		if index >= uint(len(entries)) {
+			return damaged("a page has the index %d into a dictionary of %d values", index, len(entries))
+		}
+		words[i] = entries[index]
 	}
 	return nil
 }
 
 // fill completes a column that says which rows are present, given the codes of those.
-func (d *sharedDictionary) fill(to *Column, codes []int32) {
-	rows, entries := len(to.Present), d.words
-	to.Codes = slices.Grow(to.Codes, rows)[:rows]
-	copy(to.Codes, codes)
-	spread(to.Codes, to.Present, len(codes), int32(len(entries)-1))
-	words := to.Words[:len(to.Codes)]
-	for row, code := range to.Codes {
-		words[row] = entries[code]
+func (d *sharedDictionary) fill(to *Column, codes []int32) error {
+	rows, null := len(to.Present), len(d.words)
+	if err := gather(to.Words, d.words, codes); err != nil {
+		return err
 	}
-	to.Entries, to.SharedText, to.IsTidy = len(entries), d.text, d.isTidy
+	spread(to.Words, to.Present, len(codes), 0)
+	to.Codes = append(slices.Grow(to.Codes, rows), codes...)[:rows]
+	spread(to.Codes, to.Present, len(codes), int32(null))
+	to.Entries, to.SharedText, to.IsTidy = null+1, d.text, d.isTidy
 	to.DictionaryShare = int(int64(len(d.text)) * int64(rows) / d.rows)
+	return nil
 }

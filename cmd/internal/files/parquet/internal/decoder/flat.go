@@ -64,7 +64,7 @@ func (c *cursor) readFlat(to *Column, rows int) error {
 	} else {
 		to.Present = append(to.Present, c.definitions[c.entry:][:rows]...)
 		count = bytes.Count(to.Present, []byte{1})
-		if count+bytes.Count(to.Present, []byte{0}) != rows {
+		if count < rows && count+bytes.Count(to.Present, []byte{0}) != rows {
 			return errLevels
 		}
 	}
@@ -73,8 +73,7 @@ func (c *cursor) readFlat(to *Column, rows int) error {
 	c.value += count
 	to.Words = slices.Grow(to.Words, rows)[:rows]
 	if c.isCoded {
-		c.shared.fill(to, c.codes[first:c.value])
-		return nil
+		return c.shared.fill(to, c.codes[first:c.value])
 	}
 	if err := c.leaf.convert(to, c.page.words[first:c.value], c.page.data); err != nil {
 		return err

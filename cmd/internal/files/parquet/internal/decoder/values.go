@@ -74,7 +74,7 @@ func decodePlain(s *scalar, words []uint64, src []byte) error {
 		}
 	default:
 		for i := range words {
-			words[i] = binary.LittleEndian.Uint64(src[8*i:])
+			words[i] = binary.LittleEndian.Uint64(src[8*i : 8*i+8])
 		}
 	}
 	return nil
