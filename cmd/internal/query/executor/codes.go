@@ -1,6 +1,8 @@
 package executor
 
 import (
+	"slices"
+
 	"github.com/freqsql/freqsql/cmd/internal/query/formula"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/columnar"
@@ -16,10 +18,52 @@ func (w *worker) dealOutByCodes(made *product, rows []int32) error {
 	if err := w.dealOut(made, samples); err != nil {
 		return err
 	}
+	if w.pass.onlyCountsRows() {
+		made.weighSamples(samples, sampleOf)
+		return nil
+	}
 	for lane := range made.parts {
 		made.parts[lane].widen(&made.scratch, rows, samples, sampleOf)
 	}
 	return nil
+}
+
+func (j *Job) onlyCountsRows() bool {
+	return !slices.ContainsFunc(j.Aggregates, func(a Aggregate) bool { return !a.Equal(Aggregate{Name: "count"}) })
+}
+
+// weighSamples gives parts of the samples the number of rows that each stands for.
+func (p *product) weighSamples(samples, sampleOf []int32) {
+	// Neighbouring rows often have one sample. With two counters for it, neither addition waits for the other.
+	even, odd := p.scratch.List(len(samples)), p.scratch.List(len(samples))
+	clear(even)
+	clear(odd)
+	for ; len(sampleOf) >= 2; sampleOf = sampleOf[2:] {
+		even[sampleOf[0]]++
+		odd[sampleOf[1]]++
+	}
+	for _, sample := range sampleOf {
+		even[sample]++
+	}
+	for lane := range p.parts {
+		rows := p.parts[lane].rows
+		weights, sample := p.scratch.Column(len(rows)), 0
+		for i, row := range rows {
+			for samples[sample] != row {
+				sample++
+			}
+			weights.Kinds[i], weights.Words[i] = core.KindInt, uint64(even[sample]+odd[sample])
+		}
+		p.parts[lane].weights = weights
+	}
+}
+
+// addWeighted is add for count(*), where each row stands for so many.
+func (c *counts) addWeighted(groups int, numbers []int32, weights *core.Column) {
+	c.rows = resized(c.rows, groups)
+	for row, number := range numbers {
+		c.rows[number] += int64(weights.Words[row])
+	}
 }
 
 // widen turns a part of the samples into that of all the rows which they stand for.

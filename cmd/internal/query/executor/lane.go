@@ -76,7 +76,7 @@ func (l *lane) count(made *product) error {
 	case len(p.rows) == 0:
 		return nil
 	case l.sketch != nil:
-		return l.sketch.add(l.keysOfRows(p), nil)
+		return l.sketch.add(l.keysOfRows(p), p.weights)
 	case l.pass.isGrouped():
 		l.findGroups(p)
 	default:
@@ -85,6 +85,10 @@ func (l *lane) count(made *product) error {
 	for i, t := range l.tallies {
 		in := &p.inputs[i]
 		if t == nil || len(in.places) == 0 {
+			continue
+		}
+		if p.weights != nil {
+			t.(*counts).addWeighted(l.groups(), l.numbers, p.weights)
 			continue
 		}
 		if err := t.add(l.groups(), l.numbersAt(in.places), in); err != nil {

@@ -26,8 +26,10 @@ type part struct {
 	keys   *core.Column
 	hashes []uint32
 	// keyOf is empty if keys and hashes have an element for each row. Otherwise it has each row's place in them.
-	keyOf  []int32
-	inputs []input // by aggregate
+	keyOf []int32
+	// weights is nil, or says how many rows each stands for. Every aggregate is then count(*).
+	weights *core.Column
+	inputs  []input // by aggregate
 }
 
 // An input is what one aggregate takes from a part.
@@ -233,7 +235,7 @@ func (w *worker) dealOut(made *product, rows []int32) error {
 	for lane := range made.parts {
 		p, places := &made.parts[lane], lists[lane][:lengths[lane]]
 		p.rows = made.scratch.Pick(rows, places)
-		p.keyOf = nil
+		p.keyOf, p.weights = nil, nil
 		p.keys = made.scratch.Gather(keys, places)
 		p.hashes = resized(p.hashes, len(places))
 		for i, place := range places {
