@@ -28,6 +28,7 @@ type pass struct {
 	tallies  cell.Tallies
 	unfit    cell.UnfitTally
 
+	restrictions  []cell.Restriction
 	leavesOutRows bool   // that fail a restriction
 	needsEveryRow []bool // by slot, to decide its type
 	// missed has the fields that turned out to be a key of JSON which the pass was not taking, or to need rows

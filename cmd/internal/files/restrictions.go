@@ -1,6 +1,8 @@
 package files
 
 import (
+	"slices"
+
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 )
 
@@ -33,4 +35,13 @@ func (p *pass) learnOfLeftOutRows(b *queuedBatch) {
 			p.missed[s.field] = true
 		}
 	}
+}
+
+// hasSurveyed reports whether a pass that has come to its end has seen enough of a slot to settle it.
+// A note on comparing times needs one value of a column of text, also where no row passes the comparison.
+func (p *pass) hasSurveyed(slot int) bool {
+	s := p.slots[slot]
+	lacksSample := p.leavesOutRows && s.reading.Type == cell.Text && !p.surveys[slot].HasValues() &&
+		slices.ContainsFunc(p.restrictions, func(r cell.Restriction) bool { return r.Column == slot })
+	return !p.missed[s.field] && !lacksSample
 }

@@ -273,7 +273,8 @@ func (t *Table) startPass(slots []slot, stage *stage, firstBlockOnly bool) *pass
 	t.meter.Start("reading", t.size())
 	return &pass{
 		table: &t.findings, pipeline: startPipeline(sources, chosen), slots: slots,
-		surveys: make([]infer.Survey, len(slots)), missed: map[*field]bool{}, needsEveryRow: make([]bool, len(slots)),
+		surveys: make([]infer.Survey, len(slots)), missed: map[*field]bool{},
+		restrictions: chosen.request.Restrictions, needsEveryRow: make([]bool, len(slots)),
 	}
 }
 
@@ -294,7 +295,7 @@ func (t *Table) adopt(p *pass, isComplete bool) {
 	for i, s := range p.slots {
 		if s.surveys {
 			s.field.Survey = p.surveys[i]
-			s.field.isSurveyed = isComplete && !p.missed[s.field]
+			s.field.isSurveyed = isComplete && p.hasSurveyed(i)
 		}
 	}
 	if len(p.unfit) > 0 {

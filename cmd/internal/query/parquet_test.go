@@ -258,6 +258,11 @@ func TestWhatSkippingAndDictionariesMustKeep(t *testing.T) {
 			files: []string{wordFile(t, "az", "a\xff")}, want: "200", note: "not UTF-8",
 		},
 		{
+			name: "a note on a time that no row has", sql: "SELECT count(*) FROM t WHERE at > '2024-01-01T09:00:00Z'",
+			files: []string{writeFile(t, "t.parquet", string(parquetOf(t, orderedRows())))},
+			want:  "0", note: "2024-01-01 00:00:00",
+		},
+		{
 			name: "a note on spaces", sql: "SELECT count(word) FROM t WHERE n > 1",
 			files: []string{wordFile(t, "a", "b", "c", "d", "e", "f ")}, want: "800",
 			note: `:1001: column "word" has spaces`,

@@ -105,6 +105,8 @@ func (s *scalar) convert(to *Column, stored []uint64, data []byte) error {
 			to.Words[i] = s.number(word, data)
 		}
 		return nil
+	case s.meaning == timestamp:
+		return s.spellTimestamps(to, stored)
 	case s.meaning == text || s.meaning == jsonText:
 		if copyASCII(to, stored, data) || copyText(to, stored, data) {
 			return nil
@@ -113,7 +115,7 @@ func (s *scalar) convert(to *Column, stored []uint64, data []byte) error {
 	}
 	to.IsTidy = to.Kind == Text && !slices.Contains([]meaning{binaryData, text, jsonText}, s.meaning)
 	for i, word := range stored {
-		if i > 0 && word == stored[i-1] { // as the times of a log often are
+		if i > 0 && word == stored[i-1] { // as the dates of a log often are
 			to.Words[i] = to.Words[i-1]
 			continue
 		}
