@@ -269,7 +269,8 @@ func TestWhatSkippingAndDictionariesMustKeep(t *testing.T) {
 		},
 		{
 			name: "a note on accents", sql: "SELECT count(word) FROM t",
-			files: []string{wordFile(t, "a", "é", "c", "e\u0301")}, want: "800", note: `:601: column "word" has "e\u0301"`,
+			files: []string{wordFile(t, "a", "é", "c", "e\u0301")}, want: "800",
+			note: `:601: column "word" has "e\u0301"`,
 		},
 	} {
 		got, notes, err := run(t, Request{SQL: c.sql, Files: c.files})

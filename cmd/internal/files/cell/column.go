@@ -28,6 +28,7 @@ type Column struct {
 	// While Text is a dictionary's, ownText keeps the column's buffer, and sharedBytes is its part of the dictionary.
 	isTextShared  bool
 	ownText       []byte
+	sharedLength  int
 	sharedBytes   int
 	areWordsSpans bool // those of Values
 
@@ -37,7 +38,7 @@ type Column struct {
 // ShareText gives an empty column the text of a dictionary, of which so many bytes count toward the batch's size.
 func (c *Column) ShareText(text []byte, chargedBytes int) {
 	c.ownText, c.Text = c.Text, slices.Clip(text) // so that appending makes a copy
-	c.isTextShared, c.sharedBytes = true, chargedBytes
+	c.isTextShared, c.sharedLength, c.sharedBytes = true, len(text), chargedBytes
 }
 
 // UseSpansAsValues converts a column of text without copying its spans.
@@ -62,10 +63,10 @@ func (c *Column) reset() {
 
 func (c *Column) size() int {
 	size := 9*cap(c.Spans) + 9*cap(c.Values.Words) + 4*cap(c.Codes.OfRow)
-	if c.isTextShared {
+	if c.isTextShared && len(c.Text) == c.sharedLength { // or else converting has made a copy
 		return size + cap(c.ownText) + c.sharedBytes
 	}
-	return size + cap(c.Text)
+	return size + cap(c.ownText) + cap(c.Text)
 }
 
 // Add appends a cell, and copies its text.

@@ -9,8 +9,9 @@ import (
 
 // A budget is what the cursors of one row group share.
 type budget struct {
-	heldBytes int
-	packed    []byte // a page as it is stored
+	heldBytes   int
+	sharedBytes int    // of the row group's shared dictionaries
+	packed      []byte // a page as it is stored
 }
 
 // resize gives a buffer n elements of any content.
@@ -58,7 +59,7 @@ func (c *cursor) start(m *chunkMetadata) {
 	c.offset, c.end = m.start(), m.start()+m.Bytes
 	c.entriesLeft = m.Entries
 	c.dictionary.words = c.dictionary.words[:0]
-	c.shared = nil
+	c.shared, c.budget.sharedBytes = nil, 0
 	c.definitions, c.entry = c.definitions[:0], 0
 }
 

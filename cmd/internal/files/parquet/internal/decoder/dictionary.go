@@ -12,6 +12,9 @@ import (
 const (
 	maxSharedEntries = 1 << 18
 	maxSharedBytes   = 8 << 20
+	maxSharedScale   = 32 // of a decimal, since each place is a byte
+	// maxSharedByGroup is the size after which a row group shares no more dictionaries.
+	maxSharedByGroup = 64 << 20
 )
 
 // A sharedDictionary is a chunk's dictionary, converted once for all its batches. It never changes.
@@ -31,8 +34,8 @@ func isDictionaryEncoding(e format.Encoding) bool {
 func (c *cursor) shareDictionary() *sharedDictionary {
 	stored := c.dictionary.words
 	isSmall := len(stored) <= maxSharedEntries && len(c.dictionary.data) <= maxSharedBytes
-	isWorthIt := int64(len(stored)) <= c.entriesLeft && c.leaf.scale <= maxSharedBytes/maxSharedEntries
-	if !c.isFlat || !isSmall || !isWorthIt {
+	isWorthIt := int64(len(stored)) <= c.entriesLeft && c.leaf.scale <= maxSharedScale
+	if !c.isFlat || !isSmall || !isWorthIt || c.budget.sharedBytes >= maxSharedByGroup {
 		return nil
 	}
 	entries := Column{Kind: c.leaf.kind(), Words: make([]uint64, len(stored))}
@@ -40,6 +43,7 @@ func (c *cursor) shareDictionary() *sharedDictionary {
 	if err != nil || entries.HasEscapes || len(entries.Text) > maxSharedBytes {
 		return nil
 	}
+	c.budget.sharedBytes += 8*len(entries.Words) + cap(entries.Text)
 	d := &sharedDictionary{words: entries.Words, text: slices.Clip(entries.Text), rows: c.entriesLeft}
 	if entries.Kind.isNumber() {
 		return d

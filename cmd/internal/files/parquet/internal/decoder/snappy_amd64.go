@@ -37,7 +37,8 @@ var snappyTags = func() (tags [256]snappyTag) {
 		case kind == snappyLiteral && length <= snappyShortLiteral:
 			tags[tag] = snappyTag{size: 1 + length, length: length, baseOffset: snappyLongestCopy}
 		case kind == snappyCopy1:
-			tags[tag] = snappyTag{size: 2, length: uint8(4 + tag>>2&7), baseOffset: uint16(tag >> 5 << 8), offsetMask: 0xff}
+			length = uint8(4 + tag>>2&7)
+			tags[tag] = snappyTag{size: 2, length: length, baseOffset: uint16(tag >> 5 << 8), offsetMask: 0xff}
 		case kind == snappyCopy2:
 			tags[tag] = snappyTag{size: 3, length: length, offsetMask: 0xffff}
 		default:
