@@ -48,7 +48,7 @@ func TestAFullTemporaryFolderIsNamed(t *testing.T) {
 	path, database := writeFile(t, "t.csv", log), writeFile(t, "app.db", "")
 	t.Setenv("TMPDIR", folder)
 	t.Setenv("SQLITE_TMPDIR", "")
-	limitFileSize(t, 1<<20)
+	limitFileSize(t, 4<<20) // above the log of opened files that go test keeps
 	const wide, advice = "printf('%s%0200d', url, rowid)", "; set TMPDIR to a folder that has room"
 	for _, c := range []struct{ sql, file, database, ending string }{
 		{"SELECT " + wide + " FROM t ORDER BY 1", path, "", advice},
