@@ -251,6 +251,7 @@ func (t *Table) startPass(slots []slot, stage *stage, firstBlockOnly bool) *pass
 		request: cell.Request{
 			Options: &t.options.Options, Meter: t.meter, SlotOfKey: make(map[string]int, len(t.byKey)),
 			BlockBytes: t.blockBytes(len(slots)), FirstBlockOnly: firstBlockOnly,
+			Restrictions: stage.restrictionsBySlot(slots),
 		},
 	}
 	slotOfField := make(map[*field]int, len(slots))
@@ -273,6 +274,7 @@ func (t *Table) startPass(slots []slot, stage *stage, firstBlockOnly bool) *pass
 	return &pass{
 		table: &t.findings, pipeline: startPipeline(sources, chosen), slots: slots,
 		surveys: make([]infer.Survey, len(slots)), missed: map[*field]bool{},
+		restrictions: chosen.request.Restrictions, needsEveryRow: make([]bool, len(slots)),
 	}
 }
 
@@ -293,7 +295,7 @@ func (t *Table) adopt(p *pass, isComplete bool) {
 	for i, s := range p.slots {
 		if s.surveys {
 			s.field.Survey = p.surveys[i]
-			s.field.isSurveyed = isComplete && !p.missed[s.field]
+			s.field.isSurveyed = isComplete && p.hasSurveyed(i)
 		}
 	}
 	if len(p.unfit) > 0 {
