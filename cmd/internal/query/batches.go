@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -169,6 +170,7 @@ func (s *script) countBatches(ctx context.Context, index int, p *plan, tally *sk
 			}
 			if errors.Is(err, executor.ErrLeftToSQLite) {
 				s.leftToSQLite[selectID{index, b.Offset}] = true
+				debug.FreeOSMemory() // SQLite cannot use what Go's heap keeps of the groups
 			}
 			if err != nil {
 				return 0, err

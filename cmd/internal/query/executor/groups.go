@@ -2,6 +2,7 @@ package executor
 
 import (
 	"context"
+	"runtime"
 
 	"github.com/freqsql/freqsql/cmd/internal/query/filetable"
 	"github.com/freqsql/freqsql/cmd/internal/query/formula"
@@ -50,6 +51,7 @@ func (g *Groups) countOnce(ctx context.Context, candidates *groupby.Index) (*pas
 		if !p.canNameCandidates() {
 			return errOverBudget
 		}
+		defer runtime.GC() // or the heap would grow to twice the size of the groups before they are freed
 		return p.inEveryLane((*lane).startSketch)
 	})
 }
