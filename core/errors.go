@@ -16,6 +16,8 @@ var (
 	ErrMismatch = errors.New("states do not match")
 	// ErrImprecise marks a summary whose error is too wide for the question.
 	ErrImprecise = errors.New("summary too imprecise")
+	// ErrUnmatched marks a negative weight that breaks the promise of deletes=matched.
+	ErrUnmatched = errors.New("unmatched delete")
 )
 
 // The limits that every summary shares.

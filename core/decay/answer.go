@@ -37,14 +37,18 @@ func (s *Summary) readAt() times.Instant {
 // Read reads the summary at its config's At, or else at its newest row.
 func (s *Summary) Read() Reading { return Reading{s, s.readAt(), s.fadingTo(s.readAt())} }
 
-// ReadAt reads the summary at a time that is not before its newest row.
+// ReadAt reads the summary at a time. One that is up to Tau before the newest row, as
+// from a clock that lags, reads it at that row. An earlier one is an error.
 func (s *Summary) ReadAt(t time.Time) (Reading, error) {
 	at, err := times.Of("at", t)
-	if err == nil && s.rows > 0 {
-		err, at = checkAt(at, s.newest), times.Later(at, s.newest)
+	if err == nil && s.rows > 0 && s.newest.Since(at) > s.config.Tau {
+		err = checkAt(at, s.newest)
 	}
 	if err != nil {
 		return Reading{}, err
+	}
+	if s.rows > 0 {
+		at = times.Later(at, s.newest)
 	}
 	return Reading{s, at, s.fadingTo(at)}, nil
 }
@@ -80,11 +84,18 @@ func bounds(low, high float64) core.Bounds {
 
 // Estimate returns the bounds of any item. One outside the frequent set has a count of 0.
 func (r Reading) Estimate(item core.Item) core.Bounds {
-	s := r.summary
-	if s.rows == 0 || item.Kind() == core.KindNull || len(item.Text()) > core.MaxItemBytes {
+	if item.Kind() == core.KindNull || len(item.Text()) > core.MaxItemBytes {
 		return bounds(0, 0) // never counted
 	}
 	v, _ := keyset.ValueOf(item)
+	return r.boundsOf(v)
+}
+
+func (r Reading) boundsOf(v keyset.Value) core.Bounds {
+	s := r.summary
+	if s.rows == 0 {
+		return bounds(0, 0)
+	}
 	t := s.set.find(v)
 	if !t.isMember() {
 		t.prior = s.stages.bound(v)

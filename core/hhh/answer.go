@@ -27,6 +27,12 @@ func (s *Summary) HeavyHitters(phi float64) ([]Entry, error) {
 	if err := counters.CheckPhi(phi); err != nil {
 		return nil, err
 	}
+	listed, err := s.listed(phi)
+	return s.entriesOf(listed), err
+}
+
+// listed returns the prefixes of an answer, which are good until the next.
+func (s *Summary) listed(phi float64) ([]*candidate, error) {
 	if s.isZero() {
 		return nil, nil
 	}
@@ -65,7 +71,7 @@ func (s *Summary) HeavyHitters(phi float64) ([]Entry, error) {
 			}
 		}
 	}
-	return s.entriesOf(listed), nil
+	return listed, nil
 }
 
 func (s *Summary) entriesOf(listed []*candidate) []Entry {

@@ -59,6 +59,10 @@ type Config struct {
 	// SkipInvalid skips a row with a bad address or too deep a path, in place of an error.
 	// A state does not keep it.
 	SkipInvalid bool
+	// MatchedDeletes promises that each negative weight undoes earlier positive weight of the same row.
+	// The bounds then follow the weight that is left, however many changes there were.
+	// A run that is seen to break the promise fails the summary with [core.ErrUnmatched].
+	MatchedDeletes bool
 }
 
 func (c Config) resolved() (Config, error) {
@@ -120,4 +124,12 @@ func (c Config) sameLattice(other Config) error {
 		}
 	}
 	return nil
+}
+
+
+func (c Config) newCounters() counters.Counters {
+	if c.MatchedDeletes {
+		return counters.NewMatched(c.Capacity, 0)
+	}
+	return counters.New(c.Capacity, 0)
 }

@@ -50,6 +50,9 @@ func (s *Summary) flush() {
 	f := fanOuts.Get().(*fanOut)
 	defer fanOuts.Put(f)
 	s.sortIntoLeafGroups(f)
+	if s.config.MatchedDeletes { // a delete must not overtake its row
+		f.putNegativeGroupsLast()
+	}
 	for i := range f.leafGroups {
 		c := &f.leafGroups[i]
 		if len(c.words) > 0 {
@@ -57,16 +60,51 @@ func (s *Summary) flush() {
 			continue
 		}
 		for n := range s.lattice.nodesOf(c.shape) {
-			s.changeNode(n, func(at *counters.Counters) {
-				at.AddSizes(c.sizes, c.negative, func(b *keyset.Batch, from, to int) {
-					f.fillFields(b, c.leaves[from:to], s.lattice, n)
-				})
+			s.addSizes(n, c.sizes, c.negative, func(b *keyset.Batch, from, to int) {
+				f.fillFields(b, c.leaves[from:to], s.lattice, n)
 			})
 		}
 		clear(c.leaves)
 	}
 	s.pending.reset()
+	s.tellNodesOfRows()
 }
+
+func (f *fanOut) putNegativeGroupsLast() {
+	slices.SortStableFunc(f.leafGroups, func(a, b leafGroup) int {
+		switch {
+		case a.negative == b.negative:
+			return 0
+		case a.negative:
+			return 1
+		}
+		return -1
+	})
+}
+
+func (s *Summary) addSizes(n node, sizes []weights.Amount, negative bool, fill counters.Fill) {
+	var err error
+	s.changeNode(n, func(at *counters.Counters) {
+		if s.config.MatchedDeletes {
+			err = at.AddMatchedSizes(sizes, negative, fill)
+		} else {
+			at.AddSizes(sizes, negative, fill)
+		}
+	})
+	if unmatched, ok := errors.AsType[*matched.UnmatchedError](err); ok {
+		p, _ := s.lattice.partsOf(n, unmatched.Item)
+		shown := make([]string, len(s.lattice))
+		for i, d := range s.lattice {
+			shown[i] = d.show(p[i])
+		}
+		unmatched.Item = core.Text(strings.Join(shown, " "))
+		s.fail(unmatched)
+	}
+}
+
+// keepsRowsApart says that no weights are summed on their way to the nodes. A real
+// weight must reach them as it is, or its delete would not take away exactly as much.
+func (s *Summary) keepsRowsApart() bool { return s.config.MatchedDeletes && s.totals.Real }
 
 func (s *Summary) sortIntoLeafGroups(f *fanOut) {
 	f.leafGroups = f.leafGroups[:0]
@@ -85,6 +123,12 @@ func (s *Summary) sortIntoLeafGroups(f *fanOut) {
 			c.sizes = append(c.sizes, size)
 			c.leaves = append(c.leaves, leaf)
 		}
+	}
+	if s.keepsRowsApart() {
+		for _, row := range s.pending.apart {
+			put(row.leaf, core.Float(row.weight))
+		}
+		return
 	}
 	for _, id := range s.pending.order {
 		if s.totals.Real {
@@ -107,14 +151,24 @@ type packedRows struct {
 func (s *Summary) addPacked(f *fanOut, c *leafGroup, rows packedRows, n node, column int) {
 	if column < 0 {
 		clear(n[len(s.lattice):])
-		s.changeNode(n, func(at *counters.Counters) { at.AddRun(rows.words, rows.sizes, c.negative) })
+		if s.config.MatchedDeletes {
+			s.addSizes(n, rows.sizes, c.negative, func(b *keyset.Batch, from, to int) {
+				b.SetInts(rows.words[from:to])
+			})
+		} else {
+			s.changeNode(n, func(at *counters.Counters) { at.AddRun(rows.words, rows.sizes, c.negative) })
+		}
 		return
 	}
 	s.addPacked(f, c, rows, n, column-1)
 	d := s.lattice[column]
 	for i := d.levelCount(ipv4Bits) - 2; i >= 0; i-- {
 		n[column] = d.levelAt(ipv4Bits, i)
-		rows = f.sum(&f.stages[column], rows, s.lattice.mask(n), s.totals.Mode)
+		if s.keepsRowsApart() {
+			rows = masked(&f.stages[column], rows, s.lattice.mask(n))
+		} else {
+			rows = f.sum(&f.stages[column], rows, s.lattice.mask(n), s.totals.Mode)
+		}
 		s.addPacked(f, c, rows, n, column-1)
 	}
 }
@@ -124,6 +178,15 @@ const (
 	recentSlots = 1 << recentBits
 	trialRows   = 1024
 )
+
+// masked masks the rows into a stage, which may be where they are.
+func masked(stage *packedRows, rows packedRows, mask uint64) packedRows {
+	stage.words = append(stage.words[:0], rows.words...)
+	for i := range stage.words {
+		stage.words[i] &= mask
+	}
+	return packedRows{stage.words, rows.sizes}
+}
 
 // sum masks the rows into a stage, which may be where they are, and joins most
 // of the equal ones. Two that share a slot just stay apart, so the hash can be fixed.

@@ -14,8 +14,8 @@
 // Equal rows are summed, 16,384 at a time, before they fan out over the lattice.
 // A question or a merge ends such a run early, which may shift later counts
 // within their bounds. A method that fails leaves the summary as it was, with
-// one exception: a run that takes it past [core.MaxSummaryBytes] loses its counts.
-// Adding, merging, asking and storing then give [core.ErrLimit] until it is reset.
+// one exception: a run that takes it past [core.MaxSummaryBytes], or that breaks the promise of
+// [Config.MatchedDeletes], loses its counts. Adding, merging, asking and storing then give that error until it is reset.
 package hhh
 
 import (
@@ -44,7 +44,7 @@ type Summary struct {
 	invalid       int64   // not in the state
 	lastSearch    *search // good while rows are only added
 	nodeBytes     int64   // what the nodes count against the limit on memory
-	failure       error   // set once the summary has passed that limit
+	failure       error   // set once the summary has lost its counts
 }
 
 // New returns an empty summary. Its memory grows with the prefixes that it sees.
@@ -107,6 +107,7 @@ func (s *Summary) AddColumns(columns []*core.Column, weightColumn *core.Column) 
 	}
 	s.recordRows(int64(counted), int64(rows-counted))
 	s.invalid += int64(invalid)
+	s.netTotals()
 	s.failIfOverMemory()
 	return s.failure
 }
@@ -119,7 +120,7 @@ func (s *Summary) recordRows(rows, skipped int64) {
 func (s *Summary) countersAt(n node) *counters.Counters {
 	c := s.nodes[n]
 	if c == nil {
-		c = new(counters.New(s.config.Capacity, 0))
+		c = new(s.config.newCounters())
 		s.nodes[n] = c
 		s.nodeBytes += c.MemoryBytes()
 		if s.totals.Real {
@@ -139,6 +140,7 @@ func (s *Summary) makeReal() {
 }
 
 // Merge adds the stream of other, and keeps the larger capacity and the smaller Phi.
+// MatchedDeletes stays only if both have it.
 func (s *Summary) Merge(other *Summary) error {
 	if other.isZero() {
 		return nil
@@ -152,14 +154,15 @@ func (s *Summary) Merge(other *Summary) error {
 	if err := s.config.sameLattice(other.config); err != nil {
 		return err
 	}
-	totals, err := s.totals.Merged(other.totals)
-	if err != nil {
-		return err
-	}
 	s.flush()
 	other.flush()
+	if s.config.MatchedDeletes != other.config.MatchedDeletes {
+		s.takeTotalsFromRoots()
+		other.takeTotalsFromRoots()
+	}
 	s.lastSearch = nil
-	if err := cmp.Or(s.failure, other.failure); err != nil {
+	totals, err := s.totals.Merged(other.totals)
+	if err := cmp.Or(err, s.failure, other.failure); err != nil {
 		return err
 	}
 	if s.MemoryBytes()+other.MemoryBytes() > core.MaxSummaryBytes {
@@ -177,7 +180,11 @@ func (s *Summary) Merge(other *Summary) error {
 	}
 	s.totals = totals
 	s.config.Capacity, s.config.Phi = max(s.config.Capacity, other.config.Capacity), min(s.config.Phi, other.config.Phi)
+	s.config.MatchedDeletes = s.config.MatchedDeletes && other.config.MatchedDeletes
 	for _, c := range s.nodes {
+		if !s.config.MatchedDeletes {
+			c.StopMatching()
+		}
 		c.Widen(s.config.Capacity, 0)
 	}
 	for n, theirs := range other.nodes {
@@ -188,6 +195,7 @@ func (s *Summary) Merge(other *Summary) error {
 	s.measureNodes()
 	s.recordRows(other.rows, other.skipped)
 	s.invalid += other.invalid
+	s.tellNodesOfRows()
 	return nil
 }
 
@@ -233,10 +241,61 @@ func (s *Summary) Skipped() int64 { return s.skipped }
 func (s *Summary) Invalid() int64 { return s.invalid }
 
 // Total returns the sum of the weights.
-func (s *Summary) Total() core.Number { return s.totals.Net() }
+func (s *Summary) Total() core.Number {
+	total := s.totals.Net()
+	mayHaveLostDigits := s.config.MatchedDeletes || total.Float() == 0 && s.totals.Subtracted != 0
+	if !s.totals.Real || !mayHaveLostDigits {
+		return total
+	}
+	s.flush()
+	sum := 0.0
+	for _, root := range s.roots() {
+		sum += root.Total().Float()
+	}
+	return core.Float(sum)
+}
+
+// roots lists the nodes of whole address families and of all text, in a fixed order. Each row is under one.
+func (s *Summary) roots() (roots []*counters.Counters) {
+	for families := range 1 << len(s.lattice) {
+		var n node
+		for column := range s.lattice {
+			n[column] = level(families>>column&1) * ipv6Root
+		}
+		if root := s.nodes[n]; root != nil {
+			roots = append(roots, root)
+		}
+	}
+	return roots
+}
+
+// takeTotalsFromRoots frees real totals of the rounding that matched deletes have left. The run must have ended.
+func (s *Summary) takeTotalsFromRoots() {
+	if s.keepsRowsApart() {
+		total, _ := s.totals.Split(s.Total())
+		s.totals = weights.Totals{Mode: s.totals.Mode, Added: total}
+	}
+}
+
+// tellNodesOfRows lets the nodes bound the rounding of their sums.
+func (s *Summary) tellNodesOfRows() {
+	if s.totals.Real {
+		for _, c := range s.nodes {
+			c.NoteRows(s.rows)
+		}
+	}
+}
+
+// netTotals takes out of the totals the weight that has come and gone, so that endless changes cannot overflow them.
+func (s *Summary) netTotals() {
+	if s.config.MatchedDeletes && s.totals.Added >= s.totals.Subtracted {
+		s.totals.Added = s.totals.Sub(s.totals.Added, s.totals.Subtracted)
+		s.totals.Subtracted = 0
+	}
+}
 
 // MaxError returns the most that any prefix's high can exceed its low.
-// It is infinite once the summary has passed the limit on memory.
+// It is infinite once the summary has lost its counts.
 func (s *Summary) MaxError() core.Number {
 	most := s.largest((*counters.Counters).MaxError)
 	if s.failure != nil {

@@ -44,11 +44,15 @@ func (s *Summary) changeNode(n node, change func(*counters.Counters)) {
 // that took it there has reached only some of the nodes, so no answer would be right.
 func (s *Summary) failIfOverMemory() {
 	if s.MemoryBytes() > core.MaxSummaryBytes {
-		s.failure = s.overMemory()
-		clear(s.nodes)
-		s.lastSearch = nil
-		s.nodeBytes = 0
+		s.fail(s.overMemory())
 	}
+}
+
+func (s *Summary) fail(err error) {
+	s.failure = err
+	clear(s.nodes)
+	s.lastSearch = nil
+	s.nodeBytes = 0
 }
 
 func (s *Summary) measureNodes() {

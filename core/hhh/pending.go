@@ -21,6 +21,13 @@ type pending struct {
 	rows   int
 	// subtracted sums the negative real weights, by id. It ends at the last leaf that has one.
 	subtracted []float64
+	// apart has each row in place of those sums, where the summary keeps rows apart.
+	apart []weightedLeaf
+}
+
+type weightedLeaf struct {
+	leaf   keyset.ID
+	weight float64
 }
 
 func (p *pending) reset() {
@@ -30,6 +37,7 @@ func (p *pending) reset() {
 	p.order = p.order[:0]
 	p.rows = 0
 	p.subtracted = p.subtracted[:0]
+	p.apart = p.apart[:0]
 }
 
 func (p *pending) clone() pending {
@@ -40,6 +48,7 @@ func (p *pending) clone() pending {
 		slices.Clone(p.order),
 		p.rows,
 		slices.Clone(p.subtracted),
+		slices.Clone(p.apart),
 	}
 }
 
@@ -60,8 +69,6 @@ func (p *pending) realWeights(id keyset.ID) (first, second float64) {
 	switch {
 	case int(id) >= len(p.subtracted):
 		return net, 0
-	case weights.IsResidue(net, p.subtracted[id]):
-		return 0, 0
 	case nearlyAll*math.Abs(net) < p.subtracted[id]:
 		return net + p.subtracted[id], -p.subtracted[id]
 	}
@@ -139,9 +146,12 @@ func (s *Summary) addWeighted(b *keyset.Batch, leaves, weightColumn *core.Column
 			b.Append(keyset.ValueAt(leaves, row))
 		}
 		for i, id := range s.pending.resolve(b) {
-			if s.totals.Real {
+			switch {
+			case s.keepsRowsApart():
+				s.pending.apart = append(s.pending.apart, weightedLeaf{id, batchWeights[i].Float()})
+			case s.totals.Real:
 				s.pending.addReal(id, batchWeights[i].Float())
-			} else {
+			default:
 				s.pending.nets[id] += uint64(batchWeights[i].Int())
 			}
 		}

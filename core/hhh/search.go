@@ -60,7 +60,7 @@ type nodeReader struct {
 func (s *Summary) nextSearch() *search {
 	h, hasNewRows := s.lastSearch, s.pending.rows > 0
 	s.flush()
-	signed := s.totals.Subtracted != 0
+	signed := s.totals.Subtracted != 0 && !s.config.MatchedDeletes
 	if h == nil || signed || h.isMostlyStale() {
 		h = &search{
 			forest:     forest{lattice: s.lattice},

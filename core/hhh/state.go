@@ -28,6 +28,10 @@ func (s *Summary) AppendBinary(dst []byte) ([]byte, error) {
 		return nil, s.failure
 	}
 	w := wire.Begin(dst, wire.Hierarchy)
+	if s.config.MatchedDeletes {
+		w.UseVersion2()
+		s.takeTotalsFromRoots()
+	}
 	w.Size(len(s.config.Columns))
 	for _, h := range s.config.Columns {
 		w.Size(int(h))
@@ -86,6 +90,7 @@ func decode(state []byte, allocate func() *counters.Counters) (*Summary, error) 
 	config.Phi = r.Float()
 	config.Step = r.Size(ipv6Bits)
 	config.Separator = r.String()
+	config.MatchedDeletes = wire.VersionOf(state) == wire.Version2
 	s, err := New(config)
 	isInRange := err == nil && config.Capacity > 0 && len(config.Columns) > 0
 	if r.Check(isInRange, "its parameters are out of range") {
@@ -95,6 +100,7 @@ func decode(state []byte, allocate func() *counters.Counters) (*Summary, error) 
 		s.totals.Added, s.totals.Subtracted = s.totals.Read(r), s.totals.Read(r)
 		s.readNodes(r, allocate)
 		s.measureNodes()
+		s.tellNodesOfRows()
 	}
 	if err := r.Close(); err != nil {
 		return nil, err
@@ -113,7 +119,13 @@ func (s *Summary) readNodes(r *wire.Reader, allocate func() *counters.Counters) 
 		}
 		c := allocate()
 		c.Renew(s.config.Capacity, 0)
+		if s.config.MatchedDeletes {
+			*c = s.config.newCounters()
+		}
 		c.Read(r)
+		if !r.OK() {
+			return
+		}
 		t := c.Totals()
 		// Real sums were rounded in another order, and cannot wrap.
 		isWithinTotal := t.Real || t.Added <= s.totals.Added && t.Subtracted <= s.totals.Subtracted

@@ -25,8 +25,8 @@ func byRank(items *keyset.Set) func(a, b ranked) int {
 }
 
 // Top returns up to k items, by falling count and then rising item. An entry is
-// certain when its low is at least the high of every item left out. Items known
-// to weigh nothing, or less, are left out.
+// certain when its low is over 0, and at least the high of every item left out.
+// Items known to weigh nothing, or less, are left out.
 func (s *Summary) Top(k int) []core.Entry {
 	var few [128]keyset.ID
 	if ids, rest, ok := s.counters().Leaders(few[:0], k); ok {
@@ -91,7 +91,8 @@ func best(c *counters.Counters, k, n int, candidate func(int) keyset.ID, rival c
 	cut()
 	entries := make([]core.Entry, len(kept))
 	for i, r := range kept {
-		entries[i] = core.Entry{Item: c.Tracked().Shown(r.id), Bounds: r.Bounds, Certain: r.Low.Compare(rival) >= 0}
+		isCertain := r.Low.Float() > 0 && r.Low.Compare(rival) >= 0
+		entries[i] = core.Entry{Item: c.Tracked().Shown(r.id), Bounds: r.Bounds, Certain: isCertain}
 	}
 	return entries
 }
@@ -123,7 +124,7 @@ func (s *Summary) HeavyHitters(phi float64) ([]core.Entry, error) {
 	})
 	entries := make([]core.Entry, len(all))
 	for i, r := range all {
-		entries[i] = core.Entry{Item: items.Shown(r.ID), Bounds: r.Bounds, Certain: counters.Reaches(r.Low, phi, total)}
+		entries[i] = core.Entry{Item: items.Shown(r.ID), Bounds: r.Bounds, Certain: isHeavy(r.Low)}
 	}
 	return entries, nil
 }

@@ -21,6 +21,10 @@ type Config struct {
 	// Collation names how the caller folds text before adding it, so that
 	// summaries folded in different ways refuse to merge. "" is byte for byte.
 	Collation string
+	// MatchedDeletes promises that each negative weight undoes earlier positive weight of the same item.
+	// The bounds then follow the weight that is left, however many changes there were.
+	// A row that is seen to break the promise gives [core.ErrUnmatched].
+	MatchedDeletes bool
 }
 
 // resolved returns the config with its capacity set.
@@ -41,4 +45,12 @@ func (c Config) resolved() (Config, error) {
 	capacity, err := counters.Capacity(c.K, c.Phi, c.Capacity, c.Epsilon)
 	c.Capacity, c.Epsilon = capacity, 0
 	return c, err
+}
+
+
+func (c Config) newCounters() counters.Counters {
+	if c.MatchedDeletes {
+		return counters.NewMatched(c.Capacity, c.K)
+	}
+	return counters.New(c.Capacity, c.K)
 }

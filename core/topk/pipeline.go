@@ -55,6 +55,10 @@ type message struct {
 
 // NewPipeline starts an empty pipeline.
 func NewPipeline(config Config) (*Pipeline, error) {
+	if config.MatchedDeletes {
+		return nil, fault.New(core.ErrInvalid,
+			"MatchedDeletes is set, but a pipeline speeds up only rows that weigh 1; use a Summary")
+	}
 	s, err := New(config)
 	if err != nil {
 		return nil, err

@@ -69,6 +69,7 @@ func (s *Summary) counters() *counters.Counters {
 	if s.queue.intRoom+s.queue.textRoom > 0 {
 		s.flushQueue()
 	}
+	s.counted.NoteRows(s.rows)
 	return &s.counted
 }
 

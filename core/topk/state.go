@@ -18,6 +18,9 @@ func (s *Summary) AppendBinary(dst []byte) ([]byte, error) {
 		return nil, statecolumn.ErrZero
 	}
 	w := wire.Begin(dst, wire.TopK)
+	if s.config.MatchedDeletes {
+		w.UseVersion2()
+	}
 	w.Size(s.config.Capacity)
 	w.Size(s.config.K)
 	w.Float(s.config.Phi)
@@ -44,12 +47,16 @@ func (s *Summary) read(state []byte) error {
 		return err
 	}
 	config := Config{Capacity: r.Size(core.MaxCapacity), K: r.Size(core.MaxK), Phi: r.Float(), Collation: r.String()}
+	config.MatchedDeletes = wire.VersionOf(state) == wire.Version2
 	s.config, err = config.resolved()
 	if r.Check(err == nil && config.Capacity > 0, "its parameters are out of range") {
 		s.Reset()
 		s.rows = r.RowCount()
 		s.skipped = r.RowCount()
 		s.counters().Renew(config.Capacity, config.K)
+		if config.MatchedDeletes {
+			s.counted = config.newCounters()
+		}
 		s.counters().Read(r)
 	}
 	return r.Close()

@@ -9,6 +9,7 @@
 //
 // because an eviction widens the bounds by d only while it takes d from each of
 // capacity+1 items. While the distinct items fit the capacity, counts are exact.
+// With [Config.MatchedDeletes] the bounds are as certain, and their width follows the net weight.
 //
 // The batch methods are faster than [Summary.Add], and give the
 // same answers. A method that fails leaves the summary as it was.
@@ -39,7 +40,7 @@ func New(config Config) (*Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Summary{config: config, counted: counters.New(config.Capacity, config.K)}, nil
+	return &Summary{config: config, counted: config.newCounters()}, nil
 }
 
 // AddWeight adds a weight to an item. A negative weight subtracts.
@@ -106,7 +107,7 @@ func (s *Summary) recordRows(rows, counted int, err error) error {
 }
 
 // Merge adds the stream of other, and keeps the larger capacity, the larger K
-// and the smaller Phi. The errors of the two summaries add.
+// and the smaller Phi. The errors of the two summaries add. MatchedDeletes stays only if both have it.
 func (s *Summary) Merge(other *Summary) error {
 	if other.isZero() {
 		return nil
@@ -126,6 +127,7 @@ func (s *Summary) Merge(other *Summary) error {
 	}
 	c, o := &s.config, other.config
 	c.K, c.Capacity = max(c.K, o.K), max(c.Capacity, o.Capacity)
+	c.MatchedDeletes = c.MatchedDeletes && o.MatchedDeletes
 	if c.Phi == 0 || o.Phi != 0 && o.Phi < c.Phi {
 		c.Phi = o.Phi
 	}
@@ -158,7 +160,7 @@ func (s *Summary) Rows() int64 {
 func (s *Summary) Skipped() int64 { return s.skipped }
 
 // Total returns the sum of the weights.
-func (s *Summary) Total() core.Number { return s.counters().Totals().Net() }
+func (s *Summary) Total() core.Number { return s.counters().Total() }
 
 // MaxError returns the most that any item's high can exceed its low.
 func (s *Summary) MaxError() core.Number { return s.counters().Trimmed().MaxError() }

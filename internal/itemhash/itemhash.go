@@ -49,6 +49,9 @@ func Int(n int64) uint64 { return ofWord(uint64(n), core.KindInt) }
 // Text returns the hash of a text.
 func Text(s string) uint64 { return xxh3.HashStringSeed(s, uint64(core.KindText)) }
 
+// OfBytes returns the hash of an item given as its kind and its bytes, which for a number are those of its word.
+func OfBytes(kind core.Kind, bytes string) uint64 { return xxh3.HashStringSeed(bytes, uint64(kind)) }
+
 func ofReal(f float64) uint64 {
 	switch {
 	case math.IsNaN(f):

@@ -210,3 +210,10 @@ func (v Value) Item() core.Item {
 	}
 	return core.Item{}
 }
+
+
+// FixedHash is [itemhash.Of] of the value's item, and so the same in every process.
+func (v Value) FixedHash() uint64 {
+	var buffer [InlineBytes]byte
+	return itemhash.OfBytes(v.Kind(), v.text(&buffer))
+}

@@ -58,3 +58,26 @@ func (s *Set) Scramble(id ID) uint64 {
 	}
 	return fold(k.Lo^0x9e3779b97f4a7c15, k.Hi^0xd1b54a32d192ed03)
 }
+
+
+// All yields the items as answers show them, by id.
+func (s *Set) All() iter.Seq[core.Item] {
+	return func(yield func(core.Item) bool) {
+		for id := ID(1); int(id) <= s.Len(); id++ {
+			if !yield(s.Shown(id)) {
+				return
+			}
+		}
+	}
+}
+
+// Union returns the items of some sets, each with its spelling in the first that has it.
+func Union(sets ...*Set) *Set {
+	union := new(Set)
+	for _, s := range sets {
+		for id := ID(1); int(id) <= s.Len(); id++ {
+			union.Insert(s.Value(id), s.Spelling(id))
+		}
+	}
+	return union
+}

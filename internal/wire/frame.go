@@ -12,8 +12,12 @@ import (
 	"github.com/freqsql/freqsql/internal/fault"
 )
 
-// Version is the format that this release writes.
-const Version = 1
+// The versions of the format. A state is written in the first that can hold it, so that older releases read it too.
+const (
+	Version = 1
+	// Version2 has the kind Distinct, and the kinds TopK and Hierarchy where their deletes are matched.
+	Version2 = 2
+)
 
 const (
 	magic        = "FRQS"
@@ -30,6 +34,7 @@ const (
 	Hierarchy
 	CountMin
 	Decayed
+	Distinct
 )
 
 func (k Kind) String() string {
@@ -42,8 +47,17 @@ func (k Kind) String() string {
 		return "cm"
 	case Decayed:
 		return "decayed_freq"
+	case Distinct:
+		return "topk_distinct"
 	}
 	return fmt.Sprintf("kind %d", uint8(k))
+}
+
+func (k Kind) isIn(version int) bool {
+	if version == Version {
+		return k != Distinct
+	}
+	return k != CountMin && k != Decayed
 }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -61,11 +75,11 @@ func KindOf(state []byte) (Kind, error) {
 			"not a state: it does not start with %q; make one with a _state function such as topk_state", magic)
 	case len(state) < headerBytes+trailerBytes:
 		return 0, fault.New(core.ErrCorrupt, "corrupt state: cut short at %d bytes", len(state))
-	case state[len(magic)] != Version:
+	case VersionOf(state) != Version && VersionOf(state) != Version2:
 		return 0, fault.New(core.ErrCorrupt,
-			"the state has format version %d and this release reads version %d: it is corrupt, "+
+			"the state has format version %d and this release reads up to version %d: it is corrupt, "+
 				"or needs a newer freqsql",
-			state[len(magic)], Version)
+			VersionOf(state), Version2)
 	}
 	return Kind(state[len(magic)+1]), nil
 }
@@ -84,6 +98,11 @@ func Open(state []byte, want Kind) (*Reader, error) {
 	if kind != want {
 		return nil, Mismatch("kind", want, kind)
 	}
+	if !kind.isIn(VersionOf(state)) {
+		return nil, fault.New(core.ErrCorrupt,
+			"the state has format version %d, which has no %v: it is corrupt, or needs a newer freqsql",
+			VersionOf(state), kind)
+	}
 	return &Reader{rest: state[headerBytes:end]}, nil
 }
 
@@ -91,6 +110,9 @@ func Open(state []byte, want Kind) (*Reader, error) {
 func Begin(dst []byte, kind Kind) *Writer {
 	return &Writer{start: len(dst), data: append(append(dst, magic...), Version, byte(kind))}
 }
+
+// UseVersion2 marks the state as one that the first version cannot hold.
+func (w *Writer) UseVersion2() { w.data[w.start+len(magic)] = Version2 }
 
 // Seal appends the checksum and returns dst with the state.
 func (w *Writer) Seal() ([]byte, error) {

@@ -20,6 +20,11 @@ func (c *Counters) Add(v keyset.Value, spelling core.Item, weight core.Number) e
 	if err != nil {
 		return err
 	}
+	if c.matched != nil {
+		return c.addMatchedRows(1, func(int) (keyset.Value, core.Item, core.Number, bool) {
+			return v, spelling, weight, true
+		})
+	}
 	c.setTotals(totals)
 	c.addOne(v, spelling, weight)
 	return nil
@@ -70,6 +75,11 @@ func (c *Counters) AddColumn(items, weightColumn *core.Column) (counted int, err
 	totals, counted, err := c.totals.PlusColumn(items, weightColumn)
 	if err != nil {
 		return 0, err
+	}
+	if c.matched != nil {
+		return counted, c.addMatchedRows(items.Len(), func(row int) (keyset.Value, core.Item, core.Number, bool) {
+			return rowAt(items, weightColumn, row)
+		})
 	}
 	if totals.Real && !c.totals.Real {
 		// The rows before the first real weight count as integers, as they would singly.
@@ -197,7 +207,7 @@ func (c *Counters) AddSizes(sizes []amount, negative bool, fill func(b *keyset.B
 		sum = m.Add(sum, size)
 	}
 	*total = sum
-	c.trimmed = nil
+	c.noteChange()
 	c.side(negative).fetchFor(len(sizes))
 	b := keyset.NewBatch()
 	defer b.Release()

@@ -31,8 +31,14 @@ func (c *Counters) cancel(s *scratch) {
 	}
 
 	freed := s.shuffled[:0] // the leads that the added table loses
+	c.lightest = 0
+	defer c.noteChange()
+	if m.Real {
+		c.lightestLow() // before any low falls, or it would depend on the ids
+	}
 	for _, p := range s.pairs {
-		if m.Cancels(added.low[p.added], subtracted.low[p.subtracted]) {
+		gained, lost := added.low[p.added], subtracted.low[p.subtracted]
+		if m.Cancels(gained, lost) && !c.mayHideRows(gained, lost) {
 			freed = append(freed, added.lower(m, p.added, added.low[p.added]))
 			subtracted.lower(m, p.subtracted, subtracted.low[p.subtracted])
 		}
@@ -119,7 +125,7 @@ func (t *table) spareUntied(s *scratch, rise amount, count int) []keyset.ID {
 	s.shuffled = lows
 	cutoff := amount(0)
 	if count < len(lows) {
-		cutoff = largest(lows, count)
+		cutoff = quickselect.Largest(lows, count)
 	}
 	survivors := s.survivors[:0]
 	for id, low := range t.low {
@@ -134,7 +140,7 @@ func (t *table) spareUntied(s *scratch, rise amount, count int) []keyset.ID {
 // items that still have a lead and those with the highest lows, of which there are at most reserved.
 func (t *table) riseSparing(s *scratch, capacity, reserved int) amount {
 	s.shuffled = append(s.shuffled[:0], t.low[1:]...)
-	cutoff := largest(s.shuffled, reserved)
+	cutoff := quickselect.Largest(s.shuffled, reserved)
 	others := s.shuffled[:0]
 	for i, low := range t.low[1:] {
 		if low <= cutoff {
@@ -142,7 +148,7 @@ func (t *table) riseSparing(s *scratch, capacity, reserved int) amount {
 		}
 	}
 	spared := t.keys.Len() - len(others)
-	return largest(others, capacity-spared)
+	return quickselect.Largest(others, capacity-spared)
 }
 
 // storedSlack works out the slack of counters that were just read, whose ids are in the order of their items.

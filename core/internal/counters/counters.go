@@ -33,6 +33,8 @@
 // Where the slack would fall below 0, fewer items are spared. So each floor is
 // still at most its table's total/(m+1).
 //
+// Where the caller promises that deletes are matched, package matched does the counting instead.
+//
 // Evictions fall due after a fixed number of rows, so the answers do not depend
 // on how the rows were cut into batches.
 package counters
@@ -54,6 +56,17 @@ type Counters struct {
 	rows           int // since evictions last fell due
 	fast           *shortcuts
 	trimmed        *Counters // what Trimmed last gave, until the next change
+
+	matched *matched.Table // nil unless it does all the counting; see matched.go
+	viewed  *matched.Table // nil unless these counters only show it
+
+	rowsCounted int64  // see rounding.go
+	lightest    amount // what lightestLow last gave, until the next change
+}
+
+func (c *Counters) noteChange() {
+	c.trimmed = nil
+	c.lightest = 0
 }
 
 // New returns counters that are exact for capacity items, and that go on
@@ -64,7 +77,10 @@ func New(capacity, keep int) Counters { return Counters{capacity: capacity, keep
 func (c *Counters) Widen(capacity, keep int) {
 	c.capacity = max(c.capacity, capacity)
 	c.keep = max(c.keep, keep)
-	c.trimmed = nil
+	if c.matched != nil {
+		c.matched.Widen(capacity)
+	}
+	c.noteChange()
 }
 
 // Totals returns the sums of the weights, less any integers that cancelled while the counts were exact.
@@ -72,6 +88,9 @@ func (c *Counters) Totals() weights.Totals { return c.totals }
 
 func (c *Counters) setTotals(totals weights.Totals) {
 	c.flushSieve()
+	if totals.Real && c.matched != nil {
+		c.matched.MakeReal()
+	}
 	if totals.Real && !c.totals.Real {
 		c.added.toReal()
 		c.slack = weights.ToReal(c.slack)
@@ -80,7 +99,7 @@ func (c *Counters) setTotals(totals weights.Totals) {
 		}
 	}
 	c.totals = totals
-	c.trimmed = nil
+	c.noteChange()
 }
 
 // MakeReal turns the counts into floats.
@@ -124,10 +143,18 @@ func (c *Counters) evictOver(limit, keep int) {
 }
 
 // Merge adds the counts of other, which may be c. On an error nothing changes.
+// The deletes stay matched only if those of both are.
 func (c *Counters) Merge(other *Counters) error {
 	totals, err := c.totals.Merged(other.totals)
 	if err != nil {
 		return err
+	}
+	if c.matched != nil && other.matched != nil {
+		return c.mergeMatched(other, totals)
+	}
+	c.StopMatching()
+	if other.matched != nil {
+		other = new(other.unmatched())
 	}
 	other.flushSieve()
 	if other == c || totals.Real && !other.totals.Real {
@@ -153,7 +180,10 @@ func (c *Counters) Merge(other *Counters) error {
 // asking one changes no later answer. The result is good until c changes.
 func (c *Counters) Trimmed() *Counters {
 	c.flushSieve()
-	if !c.isOver(c.capacity) {
+	if c.matched != nil && c.trimmed == nil {
+		c.trimmed = c.matchedView()
+	}
+	if c.matched == nil && !c.isOver(c.capacity) {
 		return c
 	}
 	if c.trimmed == nil {
@@ -169,6 +199,10 @@ func (c *Counters) Clone() Counters {
 	c.flushSieve()
 	clone := Counters{
 		added: c.added.clone(), totals: c.totals, slack: c.slack, capacity: c.capacity, keep: c.keep, rows: c.rows,
+		rowsCounted: c.rowsCounted,
+	}
+	if c.matched != nil {
+		clone.matched = c.matched.Clone()
 	}
 	if c.subtracted != nil {
 		subtracted := c.subtracted.clone()
@@ -179,6 +213,7 @@ func (c *Counters) Clone() Counters {
 
 // Renew is [New] in the memory of c.
 func (c *Counters) Renew(capacity, keep int) {
+	c.matched = nil
 	c.Reset()
 	c.capacity, c.keep = capacity, keep
 }
@@ -188,15 +223,21 @@ func (c *Counters) Reset() {
 	c.dropSieve()
 	c.added.reset()
 	c.subtracted = nil
+	if c.matched != nil {
+		c.matched = matched.New(c.capacity)
+	}
 	c.totals = weights.Totals{}
 	c.slack = 0
 	c.rows = 0
 	c.fast = nil
-	c.trimmed = nil
+	c.noteChange()
 }
 
 // Items returns the tracked items that were added to. The caller only reads it.
 func (c *Counters) Items() *keyset.Set {
+	if c.matched != nil {
+		return c.Trimmed().Items()
+	}
 	c.flushSieve()
 	return &c.added.keys
 }
@@ -228,10 +269,15 @@ func (c *Counters) Bounds(id keyset.ID) core.Bounds {
 func (c *Counters) Estimate(v keyset.Value) core.Bounds {
 	c.flushSieve()
 	c.added.keys.Index()
-	if c.subtracted == nil {
-		return c.net(c.added.keys.Find(v), 0)
+	id := c.added.keys.Find(v)
+	if c.subtracted != nil {
+		return c.net(id, c.subtracted.keys.Find(v))
 	}
-	return c.net(c.added.keys.Find(v), c.subtracted.keys.Find(v))
+	bounds := c.net(id, 0)
+	if id == 0 && c.viewed != nil {
+		bounds.High = c.totals.Mode.Net(c.viewed.MostOf(v), 0)
+	}
+	return bounds
 }
 
 // net uses the weight that was seen as the count. A frequent item is tracked early
@@ -242,6 +288,9 @@ func (c *Counters) net(addedID, subtractedID keyset.ID) core.Bounds {
 	var lessLow, lessHigh amount
 	if c.subtracted != nil {
 		lessLow, lessHigh = c.subtracted.bounds(m, subtractedID)
+		if c.mayHideRows(low, lessLow) {
+			return c.roundedBounds(low, high, lessLow, lessHigh)
+		}
 	}
 	return core.Bounds{Count: m.Balance(low, lessLow), Low: m.Balance(low, lessHigh), High: m.Balance(high, lessLow)}
 }
@@ -255,7 +304,11 @@ func (c *Counters) MaxError() core.Number {
 		return c.Floor()
 	}
 	m := c.totals.Mode
-	if both := m.Add(c.added.floor, c.subtracted.floor); m.Real || m.Fits(both) {
+	both := m.Add(c.added.floor, c.subtracted.floor)
+	if m.Real {
+		return core.Float(m.Net(both, 0).Float() + c.widestRounding())
+	}
+	if m.Fits(both) {
 		return m.Net(both, 0)
 	}
 	return core.Float(float64(c.added.floor) + float64(c.subtracted.floor))

@@ -41,7 +41,7 @@ func (t *table) evict(m weights.Mode, capacity, keep int) {
 	survivors, reaching := s.above(rise)
 	if len(survivors) > capacity || reaching <= capacity {
 		s.shuffled = append(s.shuffled[:0], leads[1:]...)
-		rise = largest(s.shuffled, capacity)
+		rise = quickselect.Largest(s.shuffled, capacity)
 		survivors, _ = s.above(rise)
 	}
 	if missing := keep - len(survivors); missing > 0 {
@@ -94,36 +94,6 @@ func (s *scratch) above(rise amount) (ids []keyset.ID, reaching int) {
 		reaching += int(^(lead - rise) >> 63)
 	}
 	return ids[:n], reaching
-}
-
-// largest returns the value at the given rank, from 0, in falling order. It
-// reorders values. The pivots are random, so no input makes it quadratic.
-func largest(values []amount, rank int) amount {
-	for {
-		pivot := values[rand.IntN(len(values))]
-		over := partitionOver(values, pivot)
-		if rank < over {
-			values = values[:over]
-			continue
-		}
-		if pivot == 0 {
-			return 0
-		}
-		reaching := over + partitionOver(values[over:], pivot-1)
-		if rank < reaching {
-			return pivot
-		}
-		values, rank = values[reaching:], rank-reaching
-	}
-}
-
-// partitionOver moves the values over pivot to the front, and counts them.
-func partitionOver(values []amount, pivot amount) (n int) {
-	for i, v := range values {
-		values[i], values[n] = values[n], v
-		n += int((pivot - v) >> 63)
-	}
-	return n
 }
 
 type candidate struct {

@@ -95,7 +95,7 @@ func (c *Counters) AddUnfiltered(from, to int, fill Fill) {
 func (c *Counters) AddChunk(chunk *Chunk) {
 	totals, _ := c.totals.PlusOnes(chunk.Counted) // the filter stage has checked for overflow
 	c.totals = totals
-	c.trimmed = nil
+	c.noteChange()
 	b := keyset.NewBatch()
 	defer b.Release()
 	for i := range chunk.used {
@@ -137,5 +137,5 @@ func (c *Counters) CopyTo(dst *Counters) {
 func (c *Counters) Trim() {
 	c.flushSieve()
 	c.evictOver(c.capacity, c.capacity)
-	c.trimmed = nil
+	c.noteChange()
 }

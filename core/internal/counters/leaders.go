@@ -78,7 +78,7 @@ func (t *table) countAtRank(rank int) amount {
 	lows := t.low[1:]
 	oldest := min(len(lows), 4*(rank+1))
 	s.shuffled = append(s.shuffled[:0], lows[:oldest]...)
-	least := largest(s.shuffled, rank)
+	least := quickselect.Largest(s.shuffled, rank)
 	above := s.shuffled[:0]
 	for _, low := range lows {
 		if low > least {
@@ -89,5 +89,5 @@ func (t *table) countAtRank(rank int) amount {
 	if len(above) <= rank {
 		return least
 	}
-	return largest(above, rank)
+	return quickselect.Largest(above, rank)
 }

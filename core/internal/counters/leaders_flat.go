@@ -36,7 +36,7 @@ func (c *Counters) FlatLeaders(dst []keyset.ID, k int) (ids []keyset.ID, rest, f
 		p.leads[id] = low - t.credit[id]
 	}
 	p.shuffled = append(p.shuffled[:0], p.leads[1:]...)
-	rise := largest(p.shuffled, c.capacity)
+	rise := quickselect.Largest(p.shuffled, c.capacity)
 	if rise == 0 { // an item with no count is never spared
 		return nil, rest, floor, false
 	}
@@ -82,7 +82,7 @@ func (p *picker) pick(dst, ids []keyset.ID, size int, values []amount) []keyset.
 	for i, id := range ids {
 		p.shuffled[i] = values[id]
 	}
-	last := largest(p.shuffled, size-len(dst)-1)
+	last := quickselect.Largest(p.shuffled, size-len(dst)-1)
 	p.survivors, p.tied = sized(p.survivors, len(ids)), sized(p.tied, len(ids))
 	overIDs, tiedIDs, over, tied := p.survivors, p.tied, 0, 0
 	for _, id := range ids {

@@ -15,6 +15,9 @@ const EntryBytes = 640
 // MemoryBytes returns what the counters count against [core.MaxSummaryBytes].
 func (c *Counters) MemoryBytes() int64 {
 	size := EmptyBytes + c.added.keys.MemoryBytes()
+	if c.matched != nil {
+		size += c.matched.MemoryBytes()
+	}
 	if c.subtracted != nil {
 		size += c.subtracted.keys.MemoryBytes()
 	}

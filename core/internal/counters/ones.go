@@ -40,7 +40,7 @@ func takeNone(fill Fill) take {
 
 // addColumnOnes counts each row of a column once. So many of them are not NULL.
 func (c *Counters) addColumnOnes(items *core.Column, counted int) error {
-	if c.totals.Real {
+	if c.totals.Real || c.matched != nil {
 		return c.addOnes(items.Len(), counted, takeNone(func(b *keyset.Batch, from, to int) {
 			b.SetColumn(items, from, to)
 		}))
@@ -52,7 +52,7 @@ func (c *Counters) addColumnOnes(items *core.Column, counted int) error {
 
 // addStringOnes counts each text once. None is over the limit.
 func (c *Counters) addStringOnes(items []string) error {
-	if c.totals.Real {
+	if c.totals.Real || c.matched != nil {
 		return c.addOnes(len(items), len(items), takeNone(func(b *keyset.Batch, from, to int) {
 			b.SetStrings(items[from:to])
 		}))
@@ -68,8 +68,11 @@ func (c *Counters) addOnes(rows, counted int, fill take) error {
 	if err != nil {
 		return err
 	}
+	if c.matched != nil {
+		return c.addMatchedOnes(rows, fill)
+	}
 	c.totals = totals
-	c.trimmed = nil
+	c.noteChange()
 	b := keyset.NewBatch()
 	defer b.Release()
 	var caught keyset.Caught

@@ -63,7 +63,7 @@ func (c *Counters) addWithoutTail(words []uint64, sizes []amount) bool {
 	t.fetchFor(len(s.words))
 	t.floor += rise
 	c.totals.Added += total
-	c.trimmed = nil
+	c.noteChange()
 	s.credited = sized(s.credited, t.keys.Len()+len(s.words)+1)
 	clear(s.credited)
 	b := keyset.NewBatch()

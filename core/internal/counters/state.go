@@ -10,6 +10,10 @@ import (
 // Write appends the trimmed counters to a state. The caller stores the capacity.
 func (c *Counters) Write(w *wire.Writer) {
 	c = c.Trimmed()
+	if c.viewed != nil {
+		c.viewed.Write(w)
+		return
+	}
 	m := c.totals.Mode
 	w.Bool(m.Real)
 	c.added.write(w, m, c.totals.Added)
@@ -34,6 +38,11 @@ func (t *table) write(w *wire.Writer, m weights.Mode, total amount) {
 
 // Read fills empty counters from a state, and leaves any fault in r.
 func (c *Counters) Read(r *wire.Reader) {
+	if c.matched != nil {
+		c.matched.Read(r)
+		c.totals = c.matched.Totals()
+		return
+	}
 	c.totals.Real = r.Bool()
 	c.totals.Added = c.added.read(r, c.totals.Mode, c.capacity)
 	hasSubtracted := r.Bool()

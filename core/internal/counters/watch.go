@@ -54,7 +54,7 @@ func (w *Watch) Heavy(
 ) (hitters []Hitter, items *keyset.Set, ok bool) {
 	w.follow(c)
 	switch {
-	case c.subtracted != nil:
+	case c.subtracted != nil || c.matched != nil:
 		w.inPlace = false
 	case w.mode.Real:
 		w.inPlace = w.listRealLeaders(c, isHeavy)
@@ -192,7 +192,7 @@ func (w *Watch) findRise(c *Counters) {
 	case above == c.capacity+1: // as after one more row
 		w.rise += next + 1
 	default:
-		w.rise = largest(leads[:above], c.capacity)
+		w.rise = quickselect.Largest(leads[:above], c.capacity)
 	}
-	w.above = partitionOver(leads[:above], w.rise)
+	w.above = quickselect.PartitionOver(leads[:above], w.rise)
 }
