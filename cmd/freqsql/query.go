@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -39,8 +38,6 @@ stdin. Files given one NAME form one table.`,
 			}
 			request.SQL, request.Files = args[0], args[1:]
 			request.Stdin, request.Stdout, request.Stderr = cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
-			// SQLite's thread keeps a processor while it runs, and the files' parsers need one for each core.
-			runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 1)
 			return query.Run(cmd.Context(), request)
 		},
 	}

@@ -36,7 +36,11 @@ func SliceBatch(into, batch []core.Column, from, to int) []core.Column {
 // bytes that no row has, as in a small part of a larger column.
 func Append(to, from *core.Column) {
 	first := to.Len()
-	isSparse := len(from.Bytes) > 0 && usedBytes(from) < len(from.Bytes)*3/4
+	used := 0
+	if len(from.Bytes) > 0 {
+		used = usedBytes(from)
+	}
+	isSparse := used < len(from.Bytes)*3/4
 	shift := uint64(len(to.Bytes)) << 32
 	to.Kinds = append(to.Kinds, from.Kinds...)
 	to.Words = append(to.Words, from.Words...)
@@ -46,7 +50,7 @@ func Append(to, from *core.Column) {
 	}
 	words := to.Words[first:]
 	if isSparse {
-		to.Bytes = appendUsedBytes(to.Bytes, from, words)
+		to.Bytes = appendUsedBytes(slices.Grow(to.Bytes, used), from, words)
 		return
 	}
 	to.Bytes = append(to.Bytes, from.Bytes...)
@@ -66,7 +70,7 @@ func appendUsedBytes(bytes []byte, from *core.Column, words []uint64) []byte {
 		if kind >= core.KindDecimal {
 			word := words[row]
 			words[row] = uint64(len(bytes))<<32 | uint64(uint32(word))
-			bytes = append(bytes, from.Bytes[word>>32:][:uint32(word)]...)
+			bytes = AppendPart(bytes, from.Bytes, int(word>>32), int(uint32(word)))
 		}
 	}
 	return bytes
@@ -117,4 +121,17 @@ func usedBytes(c *core.Column) (used int) {
 		}
 	}
 	return used
+}
+
+// AppendPart appends a part of a block to a column's text. It may overwrite the room after that.
+func AppendPart(text, block []byte, start, length int) []byte {
+	// Copying a fixed number of bytes needs no branch on the part's length, which is hard to predict.
+	const copyBytes = 64
+	used := len(text)
+	if length > copyBytes || start+copyBytes > len(block) || used+copyBytes > cap(text) {
+		return append(text, block[start:start+length]...)
+	}
+	bytes := [copyBytes]byte(block[start:])
+	*(*[copyBytes]byte)(text[used : used+copyBytes]) = bytes
+	return text[:used+length]
 }

@@ -114,25 +114,35 @@ func TestTableAgreesWithAMapOfLists(t *testing.T) {
 
 func TestTableFlushesOnceItIsFull(t *testing.T) {
 	const batchRows = 1024
-	for batches, value := range map[int]core.Item{
-		fullRows / batchRows: core.Int(1),
-		4:                    core.Blob(make([]byte, fullBytes/4/batchRows)),
+	for _, c := range []struct {
+		groups, rowsToFlush int
+		value               core.Item
+	}{
+		{1, 2 * rowsPerRun, core.Int(1)},
+		{batchRows, fullRows, core.Int(1)},
+		{batchRows, 4 * batchRows, core.Blob(make([]byte, fullBytes/4/batchRows))},
 	} {
-		values := core.ColumnOf(slices.Repeat([]core.Item{value}, batchRows)...)
+		var keys core.Column
+		for row := range batchRows {
+			keys.Append(core.Int(int64(row % c.groups)))
+		}
+		values := core.ColumnOf(slices.Repeat([]core.Item{c.value}, batchRows)...)
 		var table Table[int]
 		start := func(core.Item, int) (int, error) { return 0, nil }
-		var runs []int
+		fed := 0
 		feed := func(_ int, run []core.Column) error {
-			runs = append(runs, run[0].Len())
+			fed += run[0].Len()
 			return nil
 		}
-		for range 3*batches - 1 {
-			if err := table.Add(values, []core.Column{*values}, start, feed); err != nil {
+		// The first flush comes before the number of groups is known.
+		rows := rowsPerRun + 3*c.rowsToFlush - batchRows
+		for range rows / batchRows {
+			if err := table.Add(&keys, []core.Column{*values}, start, feed); err != nil {
 				t.Fatal(err)
 			}
 		}
-		if want := []int{batches * batchRows, batches * batchRows}; !slices.Equal(runs, want) {
-			t.Errorf("the runs have %v rows, want %v", runs, want)
+		if want := rowsPerRun + 2*c.rowsToFlush; fed != want {
+			t.Errorf("with %d groups, %d of %d rows were fed, want %d", c.groups, fed, rows, want)
 		}
 	}
 }

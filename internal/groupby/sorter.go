@@ -13,6 +13,9 @@ const (
 	fullBytes = 4 << 20
 )
 
+// With few groups it is full once the runs are this long, and its rows are then counted while they are in the cache.
+const rowsPerRun = 2 << 10
+
 // A Sorter turns batches into runs. The zero Sorter is ready for use.
 //
 // The caller numbers the groups from 0, and may number them afresh after each flush.
@@ -45,7 +48,7 @@ func (s *Sorter) IsFull() bool {
 	for i := range s.buffered {
 		bytes += len(s.buffered[i].Bytes)
 	}
-	return len(s.numbers) >= fullRows || bytes >= fullBytes
+	return len(s.numbers) >= min(fullRows, rowsPerRun*(len(s.ends)+1)) || bytes >= fullBytes
 }
 
 // Flush calls feed with one run for each group that has rows, in the order of their numbers, and stops at an error.

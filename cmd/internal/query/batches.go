@@ -164,7 +164,9 @@ func (s *script) readsOf(p *plan, t *table) int { return len(p.scansOf(t)) + len
 func (s *script) countBatches(ctx context.Context, index int, p *plan, tally *skipped.Tally) (groups int, err error) {
 	for _, t := range s.tables {
 		for _, b := range s.batchesOf(p, t) {
+			undo := addProcessors(-1)
 			err := b.groups.Count(ctx)
+			undo()
 			if errors.Is(err, executor.ErrLeftToSQLite) && !t.files.CanBeReadAgain() {
 				return 0, errors.New(err.Error())
 			}

@@ -105,6 +105,7 @@ func (s *script) close() {
 }
 
 func (s *script) run(ctx context.Context) error {
+	defer addProcessors(1)()
 	observesStorage := s.observesStorage()
 	for _, t := range s.tables {
 		if err := t.checkNameIsFree(ctx); err != nil {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"unsafe"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/core"
@@ -76,6 +77,18 @@ func (c *Column) Add(text string, from Origin) {
 	c.Text = append(c.Text, text...)
 }
 
+// AddFrom is [Column.Add], and faster where the text is a part of the block.
+func (c *Column) AddFrom(block []byte, text string, from Origin) {
+	start := uintptr(unsafe.Pointer(unsafe.StringData(text))) - uintptr(unsafe.Pointer(unsafe.SliceData(block)))
+	if start >= uintptr(len(block)) || text == "" {
+		c.Add(text, from)
+		return
+	}
+	c.Spans = append(c.Spans, uint64(len(c.Text))<<32|uint64(len(text)))
+	c.Origins = append(c.Origins, from)
+	c.Text = columnar.AppendPart(c.Text, block, int(start), len(text))
+}
+
 // AddSpans appends cells whose text is in a block, each given as offset<<32|length.
 func (c *Column) AddSpans(block []byte, spans []uint64, origins []Origin) {
 	c.Origins = append(c.Origins, origins...)
@@ -84,22 +97,9 @@ func (c *Column) AddSpans(block []byte, spans []uint64, origins []Origin) {
 	added, text := c.Spans[first:], c.Text
 	for row, span := range spans {
 		added[row] = uint64(len(text))<<32 | uint64(uint32(span))
-		text = AppendField(text, block, int(span>>32), int(uint32(span)))
+		text = columnar.AppendPart(text, block, int(span>>32), int(uint32(span)))
 	}
 	c.Text = text
-}
-
-// AppendField appends a part of a block to a column's text.
-func AppendField(text, block []byte, start, length int) []byte {
-	// Copying a fixed number of bytes needs no branch on the field's length, which is hard to predict.
-	const copyBytes = 64
-	used := len(text)
-	if length > copyBytes || start+copyBytes > len(block) || used+copyBytes > cap(text) {
-		return append(text, block[start:start+length]...)
-	}
-	bytes := [copyBytes]byte(block[start:])
-	*(*[copyBytes]byte)(text[used : used+copyBytes]) = bytes
-	return text[:used+length]
 }
 
 // At returns a cell whose text is good until the batch is reused.

@@ -8,6 +8,7 @@ import (
 	"github.com/freqsql/freqsql/accel"
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
+	"github.com/freqsql/freqsql/internal/columnar"
 )
 
 // maxIndexedBytes keeps a block with a huge row from needing many times its size in positions.
@@ -188,7 +189,7 @@ func (r *indexedRows) addFields(c *cell.Column, count, position int) {
 		}
 		spans[row] = uint64(len(text))<<32 | uint64(end-start)
 		origins[row] = cell.Untyped
-		text = cell.AppendField(text, block, start, end-start)
+		text = columnar.AppendPart(text, block, start, end-start)
 	}
 	c.Text = text
 }

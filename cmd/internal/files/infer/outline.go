@@ -22,7 +22,7 @@ type Outline struct {
 // OutlineOf counts the kinds of cell in a column.
 func OutlineOf(column *cell.Column, isKnownASCII bool, o *input.Options) Outline {
 	var found Outline
-	allASCII := isKnownASCII || isASCII(input.AsString(column.Text))
+	allASCII := isKnownASCII || input.IsASCII(input.AsString(column.Text))
 	mayTestQuickly := allASCII && len(o.Nulls) == 0
 	bytes := column.Text
 	for row, span := range column.Spans {

@@ -1,7 +1,6 @@
 package infer
 
 import (
-	"encoding/binary"
 	"regexp"
 	"strings"
 
@@ -181,17 +180,6 @@ func isMissingMarker(text string) bool {
 	return false
 }
 
-func isASCII(text string) bool {
-	var bits uint64
-	for ; len(text) >= 8; text = text[8:] {
-		bits |= binary.LittleEndian.Uint64([]byte(text[:8]))
-	}
-	for i := range len(text) {
-		bits |= uint64(text[i])
-	}
-	return bits&0x8080808080808080 == 0
-}
-
 // addDecimals takes a number that may have decimals, and surveys it under the mark that it has last.
 func (s *Survey) addDecimals(text string, at input.Place) {
 	start := len(text)
@@ -219,7 +207,7 @@ func (s *Survey) HasValues() bool { return s.values > 0 }
 
 func isDecomposed(text string) bool {
 	// The quick test does not allocate, and settles most text.
-	return !isASCII(text) && norm.NFC.QuickSpanString(text) < len(text) && !norm.NFC.IsNormalString(text)
+	return !input.IsASCII(text) && norm.NFC.QuickSpanString(text) < len(text) && !norm.NFC.IsNormalString(text)
 }
 
 // isMostlyNumbers reports whether the other values are few, or all stand for a missing one.

@@ -2,6 +2,7 @@ package input
 
 import (
 	"cmp"
+	"encoding/binary"
 	"strings"
 	"unsafe"
 )
@@ -54,4 +55,16 @@ func ShellWord(text string) string {
 		return cmp.Or(text, "''")
 	}
 	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+// IsASCII reports whether no byte is over 127.
+func IsASCII(text string) bool {
+	var bits uint64
+	for ; len(text) >= 8; text = text[8:] {
+		bits |= binary.LittleEndian.Uint64([]byte(text[:8]))
+	}
+	for i := range len(text) {
+		bits |= uint64(text[i])
+	}
+	return bits&0x8080808080808080 == 0
 }

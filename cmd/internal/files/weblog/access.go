@@ -23,7 +23,7 @@ func looksLikeAccessLog(sample string) bool {
 		if input.IsBlank(line) {
 			continue
 		}
-		entry.split(line, 1<<accessStatus)
+		entry.split(line, 1<<accessBytes)
 		_, hasTime := clock.read(entry.parts[accessTime])
 		// A row of a table may hold an entry too, among other fields.
 		start, _, _ := strings.Cut(line, " [")
@@ -87,7 +87,8 @@ func (p *accessParser) parse(r *cell.Request, positions []int, b input.Block, to
 		p.entry.split(line, wanted)
 		to.Lines = append(to.Lines, lines.Number)
 		for slot, position := range positions {
-			to.Columns[slot].Add(p.cell(position, hasEscapes))
+			text, origin := p.cell(position, hasEscapes)
+			to.Columns[slot].AddFrom(b.Text, text, origin)
 		}
 		if unread := p.entry.unread & wanted; unread != 0 {
 			to.Unfit.Add(cell.UnfitLines{Unread: unread, Count: 1, First: r.Source.At(lines.Number)})

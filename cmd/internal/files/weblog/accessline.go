@@ -1,9 +1,12 @@
 package weblog
 
 import (
+	"encoding/binary"
+	"math/bits"
 	"strings"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
+	"github.com/freqsql/freqsql/cmd/internal/files/infer"
 )
 
 // The columns of an access log, in the order in which a line has them.
@@ -152,9 +155,9 @@ func (e *accessEntry) splitResponse(rest string, wanted cell.ColumnSet) {
 			e.unread |= columnsFrom(column)
 			return
 		}
-	}
-	if wanted&columnsFrom(accessReferrer) == 0 {
-		return
+		if wanted&columnsFrom(column+1) == 0 {
+			return
+		}
 	}
 	if !strings.HasPrefix(rest, ` "`) { // the common format, perhaps with extra fields
 		e.parts[accessReferrer], e.parts[accessAgent] = "-", "-"
@@ -176,6 +179,10 @@ func cutCount(text string) (count, rest string, ok bool) {
 		return "", "", false
 	}
 	end := 1
+	if len(text) > 8 { // eight at once, since a branch on each digit is hard to predict
+		word := binary.LittleEndian.Uint64([]byte(text[1:9]))
+		end += bits.TrailingZeros64(infer.NonDigits(word^0x3030303030303030)) / 8
+	}
 	for end < len(text) && text[end]-'0' <= 9 {
 		end++
 	}

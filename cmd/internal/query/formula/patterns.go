@@ -24,13 +24,20 @@ func (c *compiler) patternForm(e *ast.LikeExpr) node {
 			return nil // SQLite reports it, if a row gets that far
 		}
 		test := c.form(e, func(s *step) { testTexts(s, s.operands[0], matches, e.Not) }, e.X)
-		return c.remembered(test, e, largeMemo)
+		return c.remembered(test, e, memoFor(pattern.Text()))
 	case "like":
 		return c.wildcardForm(e, strings.ToLower(pattern.Text()), "%", "_")
 	case "glob":
 		return c.wildcardForm(e, pattern.Text(), "*", "?[")
 	}
 	return nil
+}
+
+func memoFor(regexp string) memoSize {
+	if textfunc.IsQuick(regexp) {
+		return smallMemo
+	}
+	return largeMemo
 }
 
 // wildcardForm takes a short pattern of ASCII, whose only wildcard is the one for any run of characters.

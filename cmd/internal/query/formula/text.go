@@ -141,7 +141,7 @@ func (c *compiler) partForm(e *ast.FuncCall, name string) node {
 	}
 	compiled := c.form(e, partOf(func(text []byte) (int, int) { return find(borrow(text)) }), e.Args[0])
 	if name == "regexp_extract" {
-		return c.remembered(compiled, e, largeMemo)
+		return c.remembered(compiled, e, memoFor(settings[0]))
 	}
 	return compiled
 }

@@ -20,8 +20,14 @@ const (
 var patterns = cache{byPattern: map[string]compiled{}}
 
 type compiled struct {
-	re           *regexp.Regexp
+	re           *pattern
 	instructions int
+}
+
+// A pattern is a regular expression, with a faster way to match it if there is one.
+type pattern struct {
+	*regexp.Regexp
+	runs *runPattern // may be nil
 }
 
 // A cache holds compiled patterns. It evicts at random: a join goes through its patterns
@@ -33,18 +39,18 @@ type cache struct {
 }
 
 // compile keeps no reference to the pattern's bytes.
-func (c *cache) compile(pattern string) (*regexp.Regexp, error) {
+func (c *cache) compile(text string) (*pattern, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if found, ok := c.byPattern[pattern]; ok {
+	if found, ok := c.byPattern[text]; ok {
 		return found.re, nil
 	}
-	pattern = strings.Clone(pattern)
-	added, err := compile(pattern)
+	text = strings.Clone(text)
+	added, err := compile(text)
 	if bad, ok := errors.AsType[*syntax.Error](err); ok {
 		return nil, fmt.Errorf(
 			"the pattern %s is not valid: %s in %s; want RE2 syntax, which has no lookaround and no backreferences",
-			core.Text(pattern).Quoted(), bad.Code, core.Text(bad.Expr).Quoted())
+			core.Text(text).Quoted(), bad.Code, core.Text(bad.Expr).Quoted())
 	}
 	if err != nil {
 		return nil, err
@@ -56,13 +62,13 @@ func (c *cache) compile(pattern string) (*regexp.Regexp, error) {
 		delete(c.byPattern, key)
 		c.instructions -= old.instructions
 	}
-	c.byPattern[pattern] = added
+	c.byPattern[text] = added
 	c.instructions += added.instructions
 	return added.re, nil
 }
 
-func compile(pattern string) (compiled, error) {
-	parsed, err := syntax.Parse(pattern, syntax.Perl)
+func compile(text string) (compiled, error) {
+	parsed, err := syntax.Parse(text, syntax.Perl)
 	if err != nil {
 		return compiled{}, err
 	}
@@ -70,6 +76,6 @@ func compile(pattern string) (compiled, error) {
 	if err != nil {
 		return compiled{}, err
 	}
-	re, err := regexp.Compile(pattern)
-	return compiled{re, len(program.Inst)}, err
+	re, err := regexp.Compile(text)
+	return compiled{&pattern{re, asRuns(parsed)}, len(program.Inst)}, err
 }

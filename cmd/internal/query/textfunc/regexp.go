@@ -12,7 +12,13 @@ func Matcher(pattern string) (func(text string) bool, error) {
 	if err != nil {
 		return nil, err
 	}
-	return re.MatchString, nil
+	return func(text string) bool {
+		if !re.runs.takes(text) {
+			return re.MatchString(text)
+		}
+		_, _, isMatch := re.runs.find(text, 0)
+		return isMatch
+	}, nil
 }
 
 // Extractor returns regexp_extract for a pattern and a group. Its part is that group of the first match,
@@ -35,6 +41,10 @@ func Extractor(pattern, group string) (Finder, error) {
 			core.Text(pattern).Quoted(), core.Text(group).Quoted(), want)
 	}
 	return func(text string) (start, end int) {
+		if re.runs.takes(text) {
+			start, end, _ = re.runs.find(text, n)
+			return start, end
+		}
 		var bounds []int
 		if n == 0 { // faster, since it tracks no groups
 			bounds = re.FindStringIndex(text)
