@@ -61,7 +61,7 @@ func bind(text string) (call.Call, *udf.Call, error) {
 	if err != nil {
 		return parsed, nil, err
 	}
-	bound, err := parsed.Bind(udf.Env{})
+	bound, err := parsed.Bind(udf.Env{ReordersRows: parsed.HasWeightColumn()})
 	return parsed, bound, err
 }
 

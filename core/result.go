@@ -22,6 +22,8 @@ type Row struct {
 	Residual Number
 	// Rate, from decayed_freq, is the item's recent weight per second.
 	Rate Number
+	// Share, with the option share=yes, is Count over the total.
+	Share Number
 }
 
 // MarshalJSON writes the members that the row's function gave.
@@ -40,6 +42,9 @@ func (r Row) MarshalJSON() ([]byte, error) {
 	}
 	if r.Rate != (Number{}) {
 		row.Rate = r.Rate.Item()
+	}
+	if r.Share != (Number{}) {
+		row.Share = r.Share.Item()
 	}
 	return json.Marshal(json.RawMessage(row.Append(nil))) // escapes < and >, as for any other struct
 }
@@ -67,6 +72,9 @@ func (r *Row) UnmarshalJSON(data []byte) error {
 	}
 	if j.Rate != nil {
 		r.Rate = Float(j.Rate.Float()) // a JSON column may have turned 2.0 into 2
+	}
+	if j.Share != nil {
+		r.Share = Float(j.Share.Float())
 	}
 	return nil
 }

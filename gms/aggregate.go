@@ -71,6 +71,20 @@ func (a *aggregate) NewBuffer(ctx *sql.Context) (sql.AggregationBuffer, error) {
 	return a.newBuffer(ctx), nil
 }
 
+// NeedsOrder reports whether the call may have deletes=matched, and weights that are not literals.
+func (a *aggregate) NeedsOrder(ctx *sql.Context) bool {
+	last := len(a.args) - 1
+	if last < 1 || a.function.Params[last-1].Role != udf.Weight {
+		return false
+	}
+	if _, isLiteral := a.args[last-1].(*expression.Literal); isLiteral {
+		return false
+	}
+	bound, err := a.function.Bind(a.literals(ctx), udf.Env{})
+	_, areOptionsKnown := a.args[last].(*expression.Literal)
+	return err != nil || !areOptionsKnown || bound.NeedsOrder()
+}
+
 func (a *aggregate) NewPartial(ctx *sql.Context) parallel.SummaryPartial { return a.newBuffer(ctx) }
 
 func (a *aggregate) newBuffer(ctx *sql.Context) *buffer {
@@ -90,7 +104,7 @@ func (a *aggregate) prepare(ctx *sql.Context) {
 			arg.like = counted
 		}
 		if arg.collation != nil {
-			a.env.Collation = arg.collation.name
+			a.env.SetCollation(i, arg.collation.name)
 		}
 		if !arg.Role.IsConstant() {
 			a.perRow = append(a.perRow, arg)

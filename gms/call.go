@@ -68,6 +68,17 @@ func (c call) String() string {
 	return fmt.Sprintf("%s(%s) /* %s */", c.function.Name, strings.Join(args, ", "), c.identity)
 }
 
+// literals gives the arguments that are literals, and NULL for the others.
+func (c call) literals(ctx *sql.Context) []core.Item {
+	items := make([]core.Item, len(c.args))
+	for i, arg := range c.args {
+		if _, isLiteral := arg.(*expression.Literal); isLiteral {
+			items[i], _ = c.argument(ctx, i).read(ctx, nil) // running the call reports a bad one
+		}
+	}
+	return items
+}
+
 // evalArgs gives the arguments of a scalar or table function for one row.
 func (c call) evalArgs(ctx *sql.Context, row sql.Row) ([]core.Item, error) {
 	items := make([]core.Item, len(c.args))

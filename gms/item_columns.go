@@ -57,7 +57,7 @@ func (c *itemColumns) isItem(ctx *sql.Context, e sql.Expression) bool {
 // isOutput reports whether a query's column at a position holds items.
 func (c *itemColumns) isOutput(ctx *sql.Context, n sql.Node, position int) bool {
 	if planwalk.IsTableCall(n) {
-		return position == slices.Index(udf.Columns(), "item")
+		return position == slices.Index(udf.Columns(), "item") // as in every table function
 	}
 	switch n := n.(type) {
 	case *plan.Project:

@@ -103,8 +103,19 @@ func (s *scalar) withOtherReading(args []core.Item, asText core.Item) (core.Item
 	}
 	args[position] = other
 	asOther, err := s.function.Eval(args, udf.Env{Fold: foldByName})
-	if err != nil || asOther.Compare(asText) > 0 {
+	if err != nil || isGreater(asOther, asText) {
 		return asOther, err
 	}
 	return asText, nil
+}
+
+
+// isGreater compares two estimates, or the JSON of two items' bounds.
+func isGreater(a, b core.Item) bool {
+	if a.Kind() != core.KindText {
+		return a.Compare(b) > 0
+	}
+	var x, y core.Bounds
+	err := errors.Join(json.Unmarshal([]byte(a.Text()), &x), json.Unmarshal([]byte(b.Text()), &y))
+	return err == nil && cmp.Or(x.Count.Compare(y.Count), x.High.Compare(y.High)) > 0
 }

@@ -84,7 +84,7 @@ func declare(f *udf.Function) declared {
 		case f.IsAggregate():
 			return newAggregate(c, 0), nil
 		case f.Result == udf.Rows:
-			return &tableFunction{c, enginefix.NewScopeGauge(ctx, args)}, nil
+			return newTableFunction(ctx, c), nil
 		}
 		return &scalar{c}, nil
 	}

@@ -17,6 +17,16 @@ import (
 type tableFunction struct {
 	call
 	gauge *plan.Subquery // from enginefix.NewScopeGauge, or nil
+	columns []udf.Column
+}
+
+// newTableFunction leaves out the hidden columns unless a literal asks for them, since the engine cannot hide one.
+func newTableFunction(ctx *sql.Context, c call) *tableFunction {
+	columns := c.function.Columns()
+	if !c.function.AsksForHidden(c.literals(ctx)) {
+		columns = slices.DeleteFunc(columns, func(c udf.Column) bool { return c.IsHidden })
+	}
+	return &tableFunction{c, enginefix.NewScopeGauge(ctx, c.args), columns}
 }
 
 var _ sql.ExtendedTableFunction = (*tableFunction)(nil)
@@ -36,25 +46,25 @@ func (t *tableFunction) WithChildren(_ *sql.Context, args ...sql.Expression) (sq
 		args = args[:last]
 	}
 	c, err := t.withArgs(args)
-	return &tableFunction{c, gauge}, err
+	return &tableFunction{c, gauge, t.columns}, err
 }
 
 func (t *tableFunction) OutParametersSchema() sql.Schema {
 	var schema sql.Schema
-	for _, name := range udf.Columns() {
+	for _, c := range t.columns {
 		schema = append(schema,
-			&sql.Column{Name: name, Type: columnType(name), Nullable: true, Source: t.function.Name})
+			&sql.Column{Name: c.Name, Type: columnType(c.Type), Nullable: true, Source: t.function.Name})
 	}
 	return schema
 }
 
-func columnType(name string) sql.Type {
-	switch name {
-	case "pos", "certain":
+func columnType(t udf.ColumnType) sql.Type {
+	switch t {
+	case udf.IntegerColumn:
 		return types.Int64
-	case "item":
+	case udf.ItemColumn:
 		return types.LongText
-	case "rate":
+	case udf.RealColumn:
 		return types.Float64
 	}
 	return countType
@@ -72,15 +82,15 @@ func (t *tableFunction) Eval(ctx *sql.Context, row sql.Row) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	answer, err := t.function.Rows(args)
+	answer, err := t.function.Table(args)
 	if err != nil {
 		return nil, err
 	}
-	names, rows := udf.Columns(), make([]sql.Row, len(answer))
-	for i := range answer {
-		rows[i] = make(sql.Row, len(names))
-		for column, item := range answer[i].Values(i + 1) {
-			rows[i][column], err = cell(columnType(names[column]), item)
+	rows := make([]sql.Row, answer.Len())
+	for i := range rows {
+		rows[i] = make(sql.Row, len(t.columns))
+		for at, column := range t.columns {
+			rows[i][at], err = cell(columnType(column.Type), answer.Cell(i, at))
 			if err != nil {
 				return nil, err
 			}

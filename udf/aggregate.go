@@ -18,24 +18,34 @@ type plan struct {
 	finish func(summary) (core.Item, error)
 }
 
-// withTwin declares an aggregate that lists items, and its _state twin. The
-// required arguments are followed by a weight and options.
-func withTwin(
-	name, doc string, required []Param, configure func(arguments) (start func() (summary, error), err error),
-) []*Function {
-	declare := func(name, doc string, result Type, finish func(summary) (core.Item, error)) *Function {
+// A configurer checks an aggregate's constants, and returns what makes its empty summary.
+type configurer func(arguments) (start func() (summary, error), err error)
+
+// withTwin is [twins] where the required arguments are followed by a weight and options.
+func withTwin(name, doc string, required []Param, configure configurer) []*Function {
+	return twins(name, doc, required, []Param{weightParam, optionsParam}, configure)
+}
+
+// twins declares an aggregate that lists items, and its _state twin.
+func twins(name, doc string, required, optional []Param, configure configurer) []*Function {
+	declare := func(name, doc string, result Type) *Function {
 		return &Function{
 			Name: name, Doc: doc, Result: result,
-			Params: slices.Concat(required, []Param{weightParam, optionsParam}), Required: len(required),
+			Params: slices.Concat(required, optional), Required: len(required),
 			bind: func(args arguments) (plan, error) {
+				var question core.Item
+				args.question = &question
 				start, err := configure(args)
-				return plan{start, finish}, err
+				if result == State {
+					return plan{start, stateOf}, err
+				}
+				return plan{start, func(s summary) (core.Item, error) { return resultOf(s, question) }}, err
 			},
 		}
 	}
 	return []*Function{
-		declare(name, doc, JSON, resultOf),
-		declare(name+"_state", "The state of "+name+", to store or merge.", State, stateOf),
+		declare(name, doc, JSON),
+		declare(name+"_state", "The state of "+name+", to store or merge.", State),
 	}
 }
 
@@ -43,9 +53,13 @@ func withTwin(
 type Call struct {
 	function *Function
 	args     []core.Item
+	env      Env
 	plan     plan
 
+	latestWithOptions atomic.Pointer[Call] // see unweighted.go
+
 	canSubtract  bool
+	needsOrder   bool
 	skipsInvalid bool
 	timeUnit     time.Duration
 }
@@ -57,8 +71,12 @@ func (f *Function) Bind(args []core.Item, env Env) (_ *Call, err error) {
 		return nil, err
 	}
 	defer f.guard(&err)
-	call := &Call{function: f, args: slices.Clone(args), timeUnit: time.Second}
-	call.plan, err = f.bind(arguments{f.Params, call.args, env})
+	return f.newCall(args, env)
+}
+
+func (f *Function) newCall(args []core.Item, env Env) (_ *Call, err error) {
+	call := &Call{function: f, args: slices.Clone(args), env: env, timeUnit: time.Second}
+	call.plan, err = f.bind(arguments{params: f.Params, values: call.args, env: env})
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +86,11 @@ func (f *Function) Bind(args []core.Item, env Env) (_ *Call, err error) {
 			return nil, err
 		}
 		call.canSubtract = empty.canSubtract()
+		if top, ok := empty.(topkSummary); ok {
+			call.needsOrder = top.Config().MatchedDeletes
+		}
 		if hierarchy, ok := empty.(hierarchySummary); ok {
+			call.needsOrder = hierarchy.Config().MatchedDeletes
 			call.skipsInvalid = hierarchy.Config().SkipInvalid
 		}
 		if decayed, ok := empty.(decayedSummary); ok {
@@ -84,6 +106,10 @@ func (c *Call) Function() *Function { return c.function }
 // CanSubtract reports whether the call takes negative weights, which [Accumulator.Subtract] needs.
 func (c *Call) CanSubtract() bool { return c.canSubtract }
 
+// NeedsOrder reports whether the call has the option deletes=matched. If it is given negative weights,
+// one accumulator must then have all the rows of a group, in their order.
+func (c *Call) NeedsOrder() bool { return c.needsOrder }
+
 // SkipsInvalid reports whether the call has the option invalid=skip.
 func (c *Call) SkipsInvalid() bool { return c.skipsInvalid }
 
@@ -97,9 +123,7 @@ func (c *Call) TimeUnit() time.Duration { return c.timeUnit }
 func (c *Call) CheckConstants(args []core.Item) error {
 	for i, bound := range c.args[:min(len(c.args), len(args))] {
 		if p := c.function.Params[i]; p.Role.IsConstant() && !sameValue(bound, args[i]) {
-			return fault.New(core.ErrInvalid,
-				"%s: %s must be constant within a group, but is %s in one row and %s in another",
-				c.function.Name, p.Name, bound.Quoted(), args[i].Quoted())
+			return fmt.Errorf("%s: %w", c.function.Name, notConstant(p.Name, bound, args[i]))
 		}
 	}
 	return nil
@@ -114,17 +138,18 @@ func sameValue(a, b core.Item) bool {
 // An Accumulator runs a [Call] over one group of rows, or over part of one.
 type Accumulator struct {
 	call    *Call
+	running *Call // the call, or the one that options in its weight's place make of it
 	summary summary // nil until there is something to count
 	merged  bool    // whether the summary may have taken on other parameters than the call's
 	items   [3]*core.Column
 }
 
 // Start returns an accumulator of no rows.
-func (c *Call) Start() *Accumulator { return &Accumulator{call: c} }
+func (c *Call) Start() *Accumulator { return &Accumulator{call: c, running: c} }
 
 func (a *Accumulator) ensureStarted() (err error) {
-	if a.summary == nil && a.call.plan.start != nil {
-		a.summary, err = a.call.plan.start()
+	if a.summary == nil && a.running.plan.start != nil {
+		a.summary, err = a.running.plan.start()
 	}
 	return err
 }
@@ -183,9 +208,8 @@ func (a *Accumulator) add(columns []core.Column, negated bool) (err error) {
 			return a.addStates(&columns[i])
 		}
 	}
-	if looksLikeOptions(in.weights) {
-		// options were given in the weight's place; report that before any other error
-		_, err := weights.At(in.weights, 0)
+	in.weights, err = a.weightsOrOptions(in.weights)
+	if err != nil {
 		return err
 	}
 	if negated {
@@ -198,10 +222,6 @@ func (a *Accumulator) add(columns []core.Column, negated bool) (err error) {
 		return err
 	}
 	return a.summary.add(in)
-}
-
-func looksLikeOptions(c *core.Column) bool {
-	return c != nil && c.Len() > 0 && c.Kinds[0] == core.KindText && bytes.ContainsRune(c.BytesAt(0), '=')
 }
 
 func (a *Accumulator) addStates(states *core.Column) error {
@@ -275,6 +295,9 @@ func (a *Accumulator) Merge(other *Accumulator) (err error) {
 		return nil
 	}
 	defer a.call.function.guard(&err)
+	if a.summary == nil && other.call == a.call {
+		a.running = other.running
+	}
 	if a.summary == nil && a.call.plan.start == nil {
 		return a.mergeSummary(other.summary.clone())
 	}
@@ -287,7 +310,7 @@ func (a *Accumulator) Result() (_ core.Item, err error) {
 		return a.call.function.Empty(), nil
 	}
 	defer a.call.function.guard(&err)
-	return a.call.plan.finish(a.summary)
+	return a.running.plan.finish(a.summary)
 }
 
 // State returns the state of the rows so far, or nil for none.
@@ -319,8 +342,8 @@ func (a *Accumulator) MemoryBytes() int64 {
 // Reset readies the accumulator for another group. It keeps the memory of a small summary.
 func (a *Accumulator) Reset() {
 	const mostRowsKept = 256
-	if a.merged || a.summary == nil || a.summary.Rows() > mostRowsKept {
-		a.summary, a.merged = nil, false
+	if a.merged || a.running != a.call || a.summary == nil || a.summary.Rows() > mostRowsKept {
+		a.summary, a.merged, a.running = nil, false, a.call
 		return
 	}
 	a.summary.Reset()

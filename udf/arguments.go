@@ -14,12 +14,26 @@ type Env struct {
 	// Collation names the rule by which the host has folded the counted items,
 	// each of which it adds with [core.Column.AppendSpelled].
 	Collation string
+	// MemberCollation is the same for a second counted argument.
+	MemberCollation string
 	// Fold returns the key of an item under a collation, or false if the host
 	// does not know that collation.
 	Fold func(collation string, item core.Item) (key core.Item, ok bool)
 	// SkipsRows says that the host skips and reports the rows that an
 	// accumulator refuses, so invalid=skip must leave them to it.
 	SkipsRows bool
+	// ReordersRows says that a delete may reach an accumulator without its row, or before it.
+	// deletes=matched is then left out, so that the bounds stay true.
+	ReordersRows bool
+}
+
+// SetCollation records how the host folds the counted argument at a position.
+func (e *Env) SetCollation(position int, name string) {
+	if position == 0 {
+		e.Collation = name
+	} else {
+		e.MemberCollation = name
+	}
 }
 
 // key returns what an item was counted as in a summary with the given collation.
@@ -43,6 +57,8 @@ type arguments struct {
 	params []Param
 	values []core.Item
 	env    Env
+	// question is nil unless the function lists items. It takes those options that are about the answer alone.
+	question *core.Item
 }
 
 // get returns the named argument, or NULL if it was not given.
@@ -57,7 +73,20 @@ func (a arguments) k() (int, error)       { return wholeNumber("k", a.get("k"), 
 func (a arguments) phi() (float64, error) { return share("phi", a.get("phi")) }
 
 // options parses the argument of that name, which may set the known options.
-func (a arguments) options(known ...string) *options { return parseOptions(a.get("options"), known) }
+func (a arguments) options(known ...string) *options {
+	if a.question == nil {
+		return parseOptions(a.get("options"), known)
+	}
+	o := parseOptions(a.get("options"), append(known, "share"))
+	if o.wantsShare() {
+		*a.question = core.Text("share=yes")
+	}
+	return o
+}
+
+func (a arguments) hasMatchedDeletes(o *options) bool {
+	return o.choice("deletes", "any", "matched") == 1 && !a.env.ReordersRows
+}
 
 // number accepts text too, since options and bound parameters come as text.
 func number(value core.Item) (float64, bool) {

@@ -3,9 +3,9 @@
 // moves its engine's values in and the results out, and names no function.
 //
 // A scalar function is run with [Function.Eval] and a table function with
-// [Function.Rows]. An aggregate is bound to its constants with [Function.Bind],
+// [Function.Table]. An aggregate is bound to its constants with [Function.Bind],
 // and each group of rows then gets an [Accumulator]. A host that stores states
-// itself reads them with [Describe], [Answer] and [Estimate].
+// itself reads them with [Describe], [Answer], [Estimate], [Bounds] and [Changes].
 //
 // Values are [core.Item]s. Every error starts with the function's name, and no
 // method panics on any input.
@@ -29,7 +29,7 @@ const (
 	JSON   Type = iota + 1 // text, or NULL
 	State                  // a BLOB, or NULL
 	Number                 // an integer or a real
-	Rows                   // a table with the [Columns]
+	Rows                   // a table with the function's [Function.Columns]
 )
 
 // Role is what an argument is to its function.
@@ -68,7 +68,10 @@ type Function struct {
 
 	bind func(args arguments) (plan, error)
 	eval func(args arguments) (core.Item, error)
-	rows func(args arguments) ([]Row, error)
+	table func(args arguments) (Table, error)
+	columns []Column
+	// rows is table for a function whose rows are those of an answer.
+	rows func(args arguments) (listing, error)
 	// lookUp is eval for a state that is already decoded.
 	lookUp func(state *decodedState, item core.Item, env Env) (core.Item, error)
 }
@@ -87,13 +90,13 @@ type family struct {
 	functions []*Function
 }
 
-var families = []family{topkFamily, hierarchyFamily, countMinFamily, decayedFamily}
+var families = []family{topkFamily, hierarchyFamily, countMinFamily, decayedFamily, distinctFamily}
 
 var catalog = func() (all []*Function) {
 	for _, f := range families {
 		all = append(all, f.functions...)
 	}
-	return slices.Concat(all, summaryFunctions, dataSketchesFunctions)
+	return slices.Concat(all, summaryFunctions, []*Function{changesFunction}, dataSketchesFunctions)
 }()
 
 // Catalog returns every function.
@@ -150,16 +153,17 @@ func (f *Function) Eval(args []core.Item, env Env) (_ core.Item, err error) {
 		return core.Item{}, err
 	}
 	defer f.guard(&err)
-	return f.eval(arguments{f.Params, args, env})
+	return f.eval(arguments{params: f.Params, values: args, env: env})
 }
 
-// Rows runs a table function.
+// Rows is [Function.Table] for a function whose rows are those of an answer, which summary_rows is.
 func (f *Function) Rows(args []core.Item) (_ []Row, err error) {
-	if err := f.checkCall(f.rows != nil, "a table function", len(args)); err != nil {
+	if err := f.checkCall(f.rows != nil, "a table function of an answer", len(args)); err != nil {
 		return nil, err
 	}
 	defer f.guard(&err)
-	return f.rows(arguments{f.Params, args, Env{}})
+	l, err := f.rows(arguments{params: f.Params, values: args})
+	return l.rows, err
 }
 
 func (f *Function) checkCall(isRightForm bool, form string, args int) error {

@@ -17,8 +17,8 @@ var countMinFamily = family{wire.CountMin, decodeCountMin, []*Function{
 				if s.Rows() == 0 {
 					return core.Int(0), nil
 				}
-				count, err := s.estimate(item, env)
-				return count.Item(), err
+				bounds, err := s.bounds(item, env)
+				return bounds.Count.Item(), err
 			})
 		},
 	},
@@ -87,14 +87,16 @@ func (s countMinSummary) joinParts(parts []summary) (summary, error) {
 	return asCountMin(countmin.Join(summaries...))
 }
 
-func (s countMinSummary) answer(core.Item) ([]Row, error) {
-	return nil, fault.New(core.ErrMismatch,
+func (s countMinSummary) questions() []string { return nil }
+
+func (s countMinSummary) answer(*options) (listing, error) {
+	return listing{}, fault.New(core.ErrMismatch,
 		"a cm state keeps no items to list; ask it about one with summary_estimate(state, item)")
 }
 
-func (s countMinSummary) estimate(item core.Item, env Env) (core.Number, error) {
+func (s countMinSummary) bounds(item core.Item, env Env) (core.Bounds, error) {
 	key, err := env.key(s.Config().Collation, item)
-	return s.Estimate(key), err
+	return s.Bounds(key), err
 }
 
 func (s countMinSummary) canSubtract() bool { return s.Config().Method != countmin.Conservative }

@@ -43,7 +43,8 @@ func fromDataSketches(args arguments) (core.Item, error) {
 		return core.Item{}, fault.New(core.ErrCorrupt,
 			"blob is a state already; want the bytes of a frequent-items sketch")
 	}
-	s, err := asTopK(topk.FromDataSketches(bytesOf(blob), kind))
+	sketch, _ := unspelled(blob)
+	s, err := asTopK(topk.FromDataSketches(sketch, kind))
 	if err != nil {
 		return core.Item{}, err
 	}

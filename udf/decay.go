@@ -74,8 +74,7 @@ func (s decayedSummary) add(in batch) error        { return s.AddColumn(in.items
 func (s decayedSummary) merge(other summary) error { return s.Merge(other.(decayedSummary).Summary) }
 func (s decayedSummary) clone() summary            { return decayedSummary{s.Clone()} }
 
-func (s decayedSummary) answer(options core.Item) ([]Row, error) {
-	o := parseOptions(options, []string{"k", "at", "unit", "min_rate"})
+func (s decayedSummary) answer(o *options) (listing, error) {
 	config, reading := s.Config(), s.Read()
 	if o.has("k") {
 		config.K = o.wholeNumber("k", core.MaxK)
@@ -91,7 +90,7 @@ func (s decayedSummary) answer(options core.Item) ([]Row, error) {
 		reading, o.err = s.ReadAt(at)
 	}
 	if o.err != nil {
-		return nil, o.err
+		return listing{}, o.err
 	}
 	entries, err := reading.Above(config.MinRate, config.K)
 	rows := make([]Row, len(entries))
@@ -105,13 +104,15 @@ func (s decayedSummary) answer(options core.Item) ([]Row, error) {
 			Rate:    core.Real(e.Rate),
 		}
 	}
-	return rows, err
+	return listing{rows, core.Float(reading.Total())}, err
 }
 
-func (s decayedSummary) estimate(item core.Item, env Env) (core.Number, error) {
+func (s decayedSummary) bounds(item core.Item, env Env) (core.Bounds, error) {
 	key, err := env.key(s.Config().Collation, item)
-	return s.Estimate(key).Count, err
+	return s.Estimate(key), err
 }
+
+func (s decayedSummary) questions() []string { return []string{"k", "at", "unit", "min_rate"} }
 
 func (s decayedSummary) canSubtract() bool { return false }
 
@@ -145,4 +146,14 @@ func (s decayedSummary) describe() []member {
 		{"filter", core.Text(filter)},
 		{"collation", unlessZero(core.Text(config.Collation))},
 	}
+}
+
+
+func (s decayedSummary) k() int { return s.Config().K }
+
+// compare reads each summary at its own time.
+func (s decayedSummary) compare(other summary, otherIsLater bool) ([]core.Comparison, error) {
+	theirs, _ := other.(decayedSummary)
+	earlier, later := inOrder(s.Summary, cmp.Or(theirs.Summary, new(decay.Summary)), otherIsLater)
+	return earlier.Read().Compare(later.Read())
 }

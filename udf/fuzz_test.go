@@ -84,7 +84,7 @@ func aggregateTwice(f *Function, args []core.Item) (core.Item, error) {
 func takesState(f *Function) bool { return f.Params[0].Role == Stored }
 
 func goldenStates(f *testing.F, pattern string) (states [][]byte) {
-	paths, err := filepath.Glob("../testdata/states/v1/" + pattern)
+	paths, err := filepath.Glob("../testdata/states/*/" + pattern)
 	if err != nil || len(paths) == 0 {
 		f.Fatalf("no state matches %s: %v", pattern, err)
 	}

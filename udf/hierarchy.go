@@ -40,10 +40,11 @@ func configureHierarchy(args arguments, columns int) (config hhh.Config, err err
 		return config, err
 	}
 	const mostBits = 128
-	o := args.options("capacity", "epsilon", "hierarchy", "step", "separator", "invalid")
+	o := args.options("capacity", "epsilon", "hierarchy", "step", "separator", "invalid", "deletes")
 	config.Capacity, config.Epsilon = o.wholeNumber("capacity", core.MaxCapacity), o.share("epsilon")
 	config.Step, config.Separator = o.wholeNumber("step", mostBits), o.text("separator")
 	config.SkipInvalid = o.choice("invalid", "error", "skip") == 1 && !args.env.SkipsRows
+	config.MatchedDeletes = args.hasMatchedDeletes(o)
 	config.Columns = make([]hhh.Hierarchy, columns)
 	if o.has("hierarchy") && !parseHierarchies(config.Columns, o.text("hierarchy")) {
 		o.fail(fault.New(core.ErrInvalid,
@@ -86,11 +87,10 @@ func (s hierarchySummary) merge(other summary) error {
 }
 func (s hierarchySummary) clone() summary { return hierarchySummary{s.Clone()} }
 
-func (s hierarchySummary) answer(options core.Item) ([]Row, error) {
-	o := parseOptions(options, []string{"phi"})
+func (s hierarchySummary) answer(o *options) (listing, error) {
 	phi := o.share("phi")
 	if o.err != nil {
-		return nil, o.err
+		return listing{}, o.err
 	}
 	if phi == 0 {
 		phi = s.Config().Phi
@@ -110,24 +110,23 @@ func (s hierarchySummary) answer(options core.Item) ([]Row, error) {
 			rows[i].IsTuple = true
 		}
 	}
-	return rows, err
+	return listing{rows, s.Total()}, err
 }
 
-func (s hierarchySummary) estimate(item core.Item, _ Env) (core.Number, error) {
+func (s hierarchySummary) bounds(item core.Item, _ Env) (core.Bounds, error) {
 	prefix := []core.Item{item}
 	if columns := len(s.Config().Columns); columns > 1 {
 		if item.Kind() == core.KindNull {
-			return core.Integer(0), nil
+			return core.Bounds{}, nil
 		}
 		prefix = tupleParts(item)
 		if len(prefix) != columns {
-			return core.Number{}, fault.New(core.ErrInvalid,
+			return core.Bounds{}, fault.New(core.ErrInvalid,
 				`item is %s; want a JSON array of %d prefixes, as in '["10.0.0.0/8","10.1.2.3"]'`,
 				item.Quoted(), columns)
 		}
 	}
-	bounds, err := s.Estimate(prefix...)
-	return bounds.Count, err
+	return s.Estimate(prefix...)
 }
 
 // tupleParts gives nothing for text that is no JSON array of the items of single columns.
@@ -142,6 +141,8 @@ func tupleParts(tuple core.Item) []core.Item {
 	}
 	return parts
 }
+
+func (s hierarchySummary) questions() []string { return []string{"phi"} }
 
 func (s hierarchySummary) canSubtract() bool { return true }
 
@@ -165,5 +166,15 @@ func (s hierarchySummary) describe() []member {
 		{"hierarchy", core.Text(strings.Join(names, "+"))},
 		{"step", unlessZero(core.Int(int64(config.Step)))},
 		{"separator", unlessZero(core.Text(config.Separator))},
+		deletesMember(config.MatchedDeletes),
 	}
+}
+
+
+func (s hierarchySummary) k() int { return 0 }
+
+func (s hierarchySummary) compare(other summary, otherIsLater bool) ([]core.Comparison, error) {
+	theirs, _ := other.(hierarchySummary)
+	earlier, later := inOrder(s.Summary, cmp.Or(theirs.Summary, new(hhh.Summary)), otherIsLater)
+	return earlier.Compare(later)
 }

@@ -48,7 +48,7 @@ func rowOf(m *resultjson.Members[core.Number]) (Row, error) {
 	if !m.IsComplete() {
 		return Row{}, errNotResult
 	}
-	for _, n := range []*core.Number{m.Count, m.Low, m.High, m.Residual, m.Rate} {
+	for _, n := range []*core.Number{m.Count, m.Low, m.High, m.Residual, m.Rate, m.Share} {
 		if n != nil && math.IsInf(n.Float(), 0) {
 			return Row{}, errNotResult
 		}
@@ -62,6 +62,9 @@ func rowOf(m *resultjson.Members[core.Number]) (Row, error) {
 	}
 	if m.Rate != nil {
 		row.Rate = m.Rate.Item()
+	}
+	if m.Share != nil {
+		row.Share = core.Real(m.Share.Float())
 	}
 	err := row.Item.UnmarshalJSON(m.Item)
 	return row, err

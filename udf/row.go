@@ -16,9 +16,11 @@ type Row struct {
 	Count, Low, High core.Number
 	Certain          core.Item // the integer 0 or 1
 	Residual, Rate   core.Item
+	// Share is Count over the total. It is NULL unless the option share=yes was given, and the total is over 0.
+	Share core.Item
 }
 
-// Columns returns the names of a table function's columns.
+// Columns returns the names of the columns that * gives of summary_rows.
 func Columns() []string {
 	return []string{"pos", "item", "count", "low", "high", "certain", "residual", "rate"}
 }
@@ -48,7 +50,7 @@ func entryRows(entries []core.Entry) []Row {
 // maxResultBytes leaves room for the summary, the rows and the host's copy of the result.
 const maxResultBytes = core.MaxSummaryBytes / 4
 
-func resultJSON(rows []Row) (core.Item, error) {
+func resultJSON(rows []Row) ([]byte, error) {
 	const typicalRowBytes = 72
 	size := 2
 	for i := range rows {
@@ -63,13 +65,12 @@ func resultJSON(rows []Row) (core.Item, error) {
 		rows[i].copyTo(&row)
 		text = row.Append(text)
 		if len(text) > maxResultBytes {
-			return core.Item{}, fault.New(core.ErrLimit, "the answer of %d items is over the limit of %d MiB of JSON; "+
+			return nil, fault.New(core.ErrLimit, "the answer of %d items is over the limit of %d MiB of JSON; "+
 				"lower k or raise phi, or read a state with summary_rows",
 				len(rows), maxResultBytes>>20)
 		}
 	}
-	text = append(text, ']')
-	return core.Text(unsafe.String(unsafe.SliceData(text), len(text))), nil
+	return append(text, ']'), nil
 }
 
 // copyTo sets the fields one by one, which is faster than building a whole struct for each row.
@@ -80,5 +81,5 @@ func (r *Row) copyTo(to *resultjson.Row[core.Item]) {
 	}
 	to.Count, to.Low, to.High = r.Count.Item(), r.Low.Item(), r.High.Item()
 	to.HasCertain, to.Certain = r.Certain.Kind() != core.KindNull, r.Certain.Int() != 0
-	to.Residual, to.Rate = r.Residual, r.Rate
+	to.Residual, to.Rate, to.Share = r.Residual, r.Rate, r.Share
 }

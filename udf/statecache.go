@@ -54,23 +54,23 @@ type decodedState struct {
 	summary summary
 }
 
-func (d *decodedState) estimate(item core.Item, env Env) (core.Item, error) {
+func (d *decodedState) bounds(item core.Item, env Env) (core.Bounds, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	count, err := d.summary.estimate(item, env)
-	return count.Item(), err
+	return d.summary.bounds(item, env)
 }
 
 // get returns a state decoded. It keeps no reference to the argument.
 func (c *stateCache) get(state core.Item) (*decodedState, error) {
-	if _, err := stateBytes("state", state); err != nil {
+	if state.Kind() == core.KindNull {
+		_, err := stateBytes("state", state)
 		return nil, err
 	}
 	key := fingerprintOf(state.Text())
 	if entry := c.use(key); entry != nil && entry.state == state.Text() {
 		return entry.decoded, nil
 	}
-	s, err := decode(bytesOf(state))
+	s, err := decodeItem("state", state)
 	if err != nil {
 		return nil, err
 	}

@@ -37,7 +37,7 @@ func Describe(state []byte) (_ Info, err error) {
 }
 
 // Answer is summary_rows for a host. A time other than zero is for a decayed
-// state only, and must not be before its newest row. A state that keeps no
+// state only, and must not be more than tau before its newest row. A state that keeps no
 // items gives [core.ErrMismatch].
 func Answer(state []byte, at time.Time) ([]Row, error) {
 	return Lookup("summary_rows").Rows([]core.Item{core.Blob(state), atOption(at)})
@@ -68,20 +68,34 @@ func (a *Accumulator) Answer(at time.Time) (_ []Row, err error) {
 		return nil, nil
 	}
 	defer Lookup("summary_rows").guard(&err)
-	return a.summary.answer(atOption(at))
+	l, err := ask(a.summary, atOption(at))
+	return l.rows, err
 }
 
 // Estimate is summary_estimate for a host. A decayed count is the one at now,
 // or at [Info.At] if that is later.
 func Estimate(state []byte, item core.Item, now time.Time, env Env) (_ core.Number, err error) {
 	defer Lookup("summary_estimate").guard(&err)
+	bounds, err := boundsAt(state, item, now, env)
+	return bounds.Count, err
+}
+
+// Bounds is summary_bounds for a host, at the same time as [Estimate].
+func Bounds(state []byte, item core.Item, now time.Time, env Env) (_ core.Bounds, err error) {
+	defer Lookup("summary_bounds").guard(&err)
+	return boundsAt(state, item, now, env)
+}
+
+func boundsAt(state []byte, item core.Item, now time.Time, env Env) (core.Bounds, error) {
 	s, err := decode(state)
 	if err != nil {
-		return core.Number{}, err
+		return core.Bounds{}, err
 	}
-	count, err := s.estimate(item, env)
-	if err != nil || !count.IsFloat() {
-		return count, err
+	b, err := s.bounds(item, env)
+	if err != nil || s.kind() != wire.Decayed {
+		return b, err
 	}
-	return core.Float(s.info().decayed(count.Float(), now)), nil
+	info := s.info()
+	fade := func(n core.Number) core.Number { return core.Float(info.decayed(n.Float(), now)) }
+	return core.Bounds{Count: fade(b.Count), Low: fade(b.Low), High: fade(b.High)}, nil
 }

@@ -16,9 +16,10 @@ type summary interface {
 	// merge is given a summary of the same kind, and leaves it as it is.
 	merge(other summary) error
 	clone() summary
-	// answer lists items. The options, text or NULL, override the summary's own k, phi or time.
-	answer(options core.Item) ([]Row, error)
-	estimate(item core.Item, env Env) (core.Number, error)
+	// questions lists the options that answer takes.
+	questions() []string
+	answer(o *options) (listing, error)
+	bounds(item core.Item, env Env) (core.Bounds, error)
 	// describe returns the members of summary_info after kind and version.
 	describe() []member
 	info() Info
@@ -26,6 +27,7 @@ type summary interface {
 	canSubtract() bool
 
 	Rows() int64
+	Skipped() int64
 	MemoryBytes() int64
 	Reset()
 	AppendBinary(dst []byte) ([]byte, error)
@@ -67,11 +69,11 @@ func decode(state []byte) (summary, error) {
 // bytesOf views an item's bytes, which must not be changed.
 func bytesOf(it core.Item) []byte { return unsafe.Slice(unsafe.StringData(it.Text()), len(it.Text())) }
 
-// stateBytes accepts text too: some drivers bind a BLOB as text.
+// stateBytes accepts text too: some drivers bind a BLOB as text, and a file spells it.
 func stateBytes(name string, it core.Item) ([]byte, error) {
-	state := bytesOf(it)
+	state, wasSpelled := unspelled(it)
 	switch {
-	case it.Kind() == core.KindBlob || wire.HasMagic(state):
+	case it.Kind() == core.KindBlob || wasSpelled || wire.HasMagic(state):
 		return state, nil
 	case strings.HasPrefix(it.Text(), "["):
 		return nil, fault.New(core.ErrCorrupt,
@@ -115,10 +117,3 @@ func stateOf(s summary) (core.Item, error) {
 	return core.Blob(state), err
 }
 
-func resultOf(s summary) (core.Item, error) {
-	rows, err := s.answer(core.Item{})
-	if err != nil {
-		return core.Item{}, err
-	}
-	return resultJSON(rows)
-}

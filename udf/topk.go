@@ -31,8 +31,9 @@ var topkFamily = family{wire.TopK, decodeTopK, slices.Concat(
 )}
 
 func configureTopK(config topk.Config, args arguments) (func() (summary, error), error) {
-	o := args.options("capacity", "epsilon")
+	o := args.options("capacity", "epsilon", "deletes")
 	config.Capacity, config.Epsilon = o.wholeNumber("capacity", core.MaxCapacity), o.share("epsilon")
+	config.MatchedDeletes = args.hasMatchedDeletes(o)
 	config.Collation = args.env.Collation
 	return func() (summary, error) { return asTopK(topk.New(config)) }, o.err
 }
@@ -54,28 +55,29 @@ func (s topkSummary) merge(other summary) error { return s.Merge(other.(topkSumm
 func (s topkSummary) clone() summary            { return topkSummary{s.Clone()} }
 
 // answer lists the top k if the state has both a k and a phi, and the options choose neither.
-func (s topkSummary) answer(options core.Item) ([]Row, error) {
-	o := parseOptions(options, []string{"k", "phi"})
+func (s topkSummary) answer(o *options) (listing, error) {
 	k, phi := o.wholeNumber("k", core.MaxK), o.share("phi")
 	switch {
 	case o.err != nil:
-		return nil, o.err
+		return listing{}, o.err
 	case k != 0 && phi != 0:
-		return nil, fault.New(core.ErrInvalid, "k and phi ask different questions; give one of them")
+		return listing{}, fault.New(core.ErrInvalid, "k and phi ask different questions; give one of them")
 	case k == 0 && phi == 0:
 		k, phi = s.Config().K, s.Config().Phi
 	}
 	if k != 0 {
-		return entryRows(s.Top(k)), nil
+		return listing{entryRows(s.Top(k)), s.Total()}, nil
 	}
 	entries, err := s.HeavyHitters(phi)
-	return entryRows(entries), err
+	return listing{entryRows(entries), s.Total()}, err
 }
 
-func (s topkSummary) estimate(item core.Item, env Env) (core.Number, error) {
+func (s topkSummary) bounds(item core.Item, env Env) (core.Bounds, error) {
 	key, err := env.key(s.Config().Collation, item)
-	return s.Estimate(key).Count, err
+	return s.Estimate(key), err
 }
+
+func (s topkSummary) questions() []string { return []string{"k", "phi"} }
 
 func (s topkSummary) canSubtract() bool { return true }
 
@@ -94,5 +96,22 @@ func (s topkSummary) describe() []member {
 		{"k", unlessZero(core.Int(int64(config.K)))},
 		{"phi", unlessZero(core.Real(config.Phi))},
 		{"collation", unlessZero(core.Text(config.Collation))},
+		deletesMember(config.MatchedDeletes),
 	}
+}
+
+
+func deletesMember(areMatched bool) member {
+	if areMatched {
+		return member{"deletes", core.Text("matched")}
+	}
+	return member{name: "deletes"}
+}
+
+func (s topkSummary) k() int { return s.Config().K }
+
+func (s topkSummary) compare(other summary, otherIsLater bool) ([]core.Comparison, error) {
+	theirs, _ := other.(topkSummary)
+	earlier, later := inOrder(s.Summary, cmp.Or(theirs.Summary, new(topk.Summary)), otherIsLater)
+	return earlier.Compare(later)
 }

@@ -71,6 +71,9 @@ CALL is written as in SQL, over plain columns and literals.`,
 				bar.SetRows(rows, share)
 			}
 			options.Skipped = func(rows int64) { count.Invalid = rows }
+			if format == render.Table {
+				defer coverage.Ask()()
+			}
 			groups, err := scanGroups(cmd.Context(), args[0], args[1], groupBy, args[2:], options)
 			bar.Close()
 			if err != nil {
@@ -169,6 +172,7 @@ func printRankings(w io.Writer, groupBy string, groups []sqlite.Group) error {
 			return err
 		}
 		rankings[i].Rows = rows
+		rankings[i].Coverage = coverage.Of(group.Result.Text())
 		if groupBy != "" {
 			rankings[i].Group = render.GroupHeading(groupBy, group.Value)
 		}

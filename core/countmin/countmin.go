@@ -74,6 +74,25 @@ func (s *Summary) Estimate(item core.Item) core.Number {
 	return a.number(s.shardOf(hash).estimate(a, hash))
 }
 
+// Bounds has [Summary.Estimate] as the count and the high. The low is [Summary.MaxError] less, and so only probable.
+func (s *Summary) Bounds(item core.Item) core.Bounds {
+	if item.Kind() == core.KindNull || s.isZero() {
+		return core.Bounds{}
+	}
+	a, hash := s.arithmetic(), itemhash.Of(item)
+	sh := s.shardOf(hash)
+	high := a.number(sh.estimate(a, hash))
+	if sh.table == nil || high.Float() <= 0 {
+		return core.Bounds{Count: high, Low: high, High: high}
+	}
+	margin := a.number(sh.table.maxError(a))
+	low := core.Integer(max(high.Int()-margin.Int(), 0))
+	if high.IsFloat() {
+		low = core.Float(max(high.Float()-margin.Float(), 0))
+	}
+	return core.Bounds{Count: high, Low: low, High: high}
+}
+
 // MaxError returns how far above the truth an estimate may be: e/Width of the
 // weight in the fullest table, and 0 while counts are exact. Each estimate
 // exceeds that with a probability of at most e^−Depth. For [Augmented], read 10 for e.

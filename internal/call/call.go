@@ -49,6 +49,9 @@ func Parse(text string) (Call, error) {
 	if err := f.CheckArity(len(args)); err != nil {
 		return Call{}, err
 	}
+	if f.AreOptions(valuesOf(args)) {
+		args = slices.Insert(args, len(args)-1, Arg{Value: core.Int(1)})
+	}
 	for i, arg := range args {
 		if param := f.Params[i]; param.Role.IsConstant() && arg.IsColumn() {
 			return Call{}, invalid("%s: %s is the column %s; want a constant: a number, or text in single quotes",
@@ -59,12 +62,24 @@ func Parse(text string) (Call, error) {
 }
 
 // Bind checks the values of the constants.
-func (c Call) Bind(env udf.Env) (*udf.Call, error) {
-	values := make([]core.Item, len(c.Args))
-	for i, arg := range c.Args {
+func (c Call) Bind(env udf.Env) (*udf.Call, error) { return c.Function.Bind(valuesOf(c.Args), env) }
+
+func valuesOf(args []Arg) []core.Item {
+	values := make([]core.Item, len(args))
+	for i, arg := range args {
 		values[i] = arg.Value
 	}
-	return c.Function.Bind(values, env)
+	return values
+}
+
+// HasWeightColumn reports whether the weights come from the rows, and so may be negative.
+func (c Call) HasWeightColumn() bool {
+	for i, arg := range c.Args {
+		if arg.IsColumn() && c.Function.Params[i].Role == udf.Weight {
+			return true
+		}
+	}
+	return false
 }
 
 func aggregates() string {

@@ -13,14 +13,14 @@ type Value interface {
 	AppendJSON(dst []byte) []byte
 }
 
-// A Row is one row to write. Residual and Rate are left out if they are NULL.
+// A Row is one row to write. Residual, Rate and Share are left out if they are NULL.
 type Row[V Value] struct {
 	Item V
 	// Tuple, unless it is empty, is written in place of Item. It comes from [AppendTuple].
 	Tuple               string
 	Count, Low, High    V
 	HasCertain, Certain bool
-	Residual, Rate      V
+	Residual, Rate, Share V
 }
 
 // Append appends the row's object.
@@ -47,6 +47,9 @@ func (r *Row[V]) Append(dst []byte) []byte {
 	if r.Rate != null {
 		dst = r.Rate.AppendJSON(append(dst, `,"rate":`...))
 	}
+	if r.Share != null {
+		dst = r.Share.AppendJSON(append(dst, `,"share":`...))
+	}
 	return append(dst, '}')
 }
 
@@ -59,6 +62,7 @@ type Members[N any] struct {
 	Certain  *bool           `json:"certain"`
 	Residual *N              `json:"residual"`
 	Rate     *N              `json:"rate"`
+	Share *N `json:"share"`
 }
 
 // IsComplete reports whether the row has the members that every function gives.

@@ -1,4 +1,5 @@
 // Package skipped counts the rows that invalid=skip leaves out, for the command to report.
+// It also carries the one other thing that a function has to say besides its result: see [Tally.NoteLookalike].
 //
 // An aggregate can hand SQLite nothing but its result, so the counts go to one [Tally] for the whole
 // process. A program that starts none pays nothing.
@@ -29,6 +30,7 @@ func Note(subject, rows string) string {
 type Tally struct {
 	mu         sync.Mutex
 	byFunction map[string]Count
+	lookalike  string
 }
 
 var current atomic.Pointer[Tally]
@@ -59,4 +61,19 @@ func (t *Tally) Stop() map[string]Count {
 	counts := maps.Clone(t.byFunction)
 	maps.DeleteFunc(counts, func(_ string, c Count) bool { return c.Invalid == 0 })
 	return counts
+}
+
+
+// NoteLookalike records a text that some states have as an item, beside the number that it spells.
+func (t *Tally) NoteLookalike(text string) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.lookalike = text
+}
+
+// Lookalike returns "" if there was none.
+func (t *Tally) Lookalike() string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.lookalike
 }

@@ -38,7 +38,7 @@ func Parse(it core.Item) (core.Number, error) {
 	}
 	if strings.Contains(it.Text(), "=") {
 		return core.Number{}, fault.New(core.ErrInvalid,
-			"weight is %s; want a number. Options come after the weight, so give a weight of 1 before them",
+			"weight is %s; want a number. Options come last, and must be the same in every row",
 			it.Quoted())
 	}
 	return core.Number{}, fault.New(core.ErrInvalid, "weight is %s; want a finite number", it.Quoted())

@@ -19,9 +19,11 @@ const (
 	Version2 = 2
 )
 
+// Magic starts every state.
+const Magic = "FRQS"
+
 const (
-	magic        = "FRQS"
-	headerBytes  = len(magic) + 2
+	headerBytes  = len(Magic) + 2
 	trailerBytes = 4
 )
 
@@ -63,7 +65,7 @@ func (k Kind) isIn(version int) bool {
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // HasMagic reports whether data starts as a state does.
-func HasMagic(data []byte) bool { return len(data) >= len(magic) && string(data[:len(magic)]) == magic }
+func HasMagic(data []byte) bool { return len(data) >= len(Magic) && string(data[:len(Magic)]) == Magic }
 
 // KindOf reads the header of a state.
 func KindOf(state []byte) (Kind, error) {
@@ -72,7 +74,7 @@ func KindOf(state []byte) (Kind, error) {
 		return 0, tooLarge(len(state))
 	case !HasMagic(state):
 		return 0, fault.New(core.ErrCorrupt,
-			"not a state: it does not start with %q; make one with a _state function such as topk_state", magic)
+			"not a state: it does not start with %q; make one with a _state function such as topk_state", Magic)
 	case len(state) < headerBytes+trailerBytes:
 		return 0, fault.New(core.ErrCorrupt, "corrupt state: cut short at %d bytes", len(state))
 	case VersionOf(state) != Version && VersionOf(state) != Version2:
@@ -81,7 +83,7 @@ func KindOf(state []byte) (Kind, error) {
 				"or needs a newer freqsql",
 			VersionOf(state), Version2)
 	}
-	return Kind(state[len(magic)+1]), nil
+	return Kind(state[len(Magic)+1]), nil
 }
 
 // Open checks a state's frame and returns a reader of its body.
@@ -108,11 +110,11 @@ func Open(state []byte, want Kind) (*Reader, error) {
 
 // Begin starts a state at the end of dst.
 func Begin(dst []byte, kind Kind) *Writer {
-	return &Writer{start: len(dst), data: append(append(dst, magic...), Version, byte(kind))}
+	return &Writer{start: len(dst), data: append(append(dst, Magic...), Version, byte(kind))}
 }
 
 // UseVersion2 marks the state as one that the first version cannot hold.
-func (w *Writer) UseVersion2() { w.data[w.start+len(magic)] = Version2 }
+func (w *Writer) UseVersion2() { w.data[w.start+len(Magic)] = Version2 }
 
 // Seal appends the checksum and returns dst with the state.
 func (w *Writer) Seal() ([]byte, error) {
@@ -149,4 +151,4 @@ func SameCollation(a, b string) error {
 }
 
 // VersionOf returns the format version of a state that [KindOf] accepts.
-func VersionOf(state []byte) int { return int(state[len(magic)]) }
+func VersionOf(state []byte) int { return int(state[len(Magic)]) }

@@ -30,6 +30,7 @@ func (db *database) run(ctx context.Context, s *statement.Statement, sql string,
 	columns := make([]render.Column, len(declaredTypes))
 	for i, name := range rows.Columns() {
 		columns[i] = render.Column{Name: name, MaybeJSON: mayGiveJSON && declaredTypes[i] == ""}
+		columns[i].MaybeBounds = s.CountCalls("summary_bounds") > 0
 	}
 	// The driver consults this very slice to turn DATE, DATETIME, TIMESTAMP and BOOLEAN columns into
 	// time.Time and bool, losing the stored value, and has no option to stop.

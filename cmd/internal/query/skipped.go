@@ -9,7 +9,7 @@ import (
 	"github.com/freqsql/freqsql/internal/skipped"
 )
 
-// execute runs a statement, and returns its notes about invalid=skip, which are to be printed if the run stands.
+// execute runs a statement, and returns the notes of its functions, which are to be printed if the run stands.
 func (s *script) execute(ctx context.Context, index int, p *plan) (notes []string, err error) {
 	st := s.statements[index]
 	tally := skipped.Start()
@@ -30,6 +30,10 @@ func (s *script) execute(ctx context.Context, index int, p *plan) (notes []strin
 		}
 		notes = append(notes, note)
 	}
+	if text := tally.Lookalike(); text != "" {
+		notes = append(notes, fmt.Sprintf("note: the states have both the number %s and the text '%[1]s', which are "+
+			"two items; if they are one code, make each state with --text for that column", text))
+	}
 	return notes, nil
 }
 
@@ -41,6 +45,10 @@ func (s *script) printNotes(notes []string) {
 }
 
 func (s *script) countAndRun(ctx context.Context, index int, p *plan, tally *skipped.Tally) error {
+	onlyShowsResults, err := s.onlyShowsResults(ctx, s.statements[index])
+	if err != nil {
+		return err
+	}
 	groups, err := s.countBatches(ctx, index, p, tally)
 	if err != nil {
 		return err
@@ -52,5 +60,8 @@ func (s *script) countAndRun(ctx context.Context, index int, p *plan, tally *ski
 	defer restoreCache()
 	withdraw := p.allowShortcuts()
 	defer withdraw()
+	if onlyShowsResults {
+		defer coverage.Ask()()
+	}
 	return s.db.run(ctx, s.statements[index], p.sql, s.printer)
 }

@@ -40,7 +40,7 @@ func allRules(rewrites []transform.NodeFunc) ruleSet {
 	return ruleSet{
 		forTableCalls: []transform.NodeFunc{restoreNullable, keepExistsNested},
 		forCalls: slices.Concat(
-			[]transform.NodeFunc{refuseOuterAggregates, copyBeforeRounding},
+			[]transform.NodeFunc{refuseOuterAggregates, refuseWrongWindows, copyBeforeRounding},
 			rewrites,
 			[]transform.NodeFunc{keepUnmatchedRows, keepLateralJoinsLeft, keepAggregatesNested, keepInNested},
 		),

@@ -21,6 +21,8 @@ type Partial interface {
 type Summary interface {
 	sql.Aggregation
 	NewPartial(ctx *sql.Context) SummaryPartial
+	// NeedsOrder reports whether one buffer must have all the rows of a group.
+	NeedsOrder(ctx *sql.Context) bool
 }
 
 // A SummaryPartial is the partial of a Summary. It keeps its errors for Eval, as in a serial run.

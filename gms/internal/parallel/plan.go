@@ -85,7 +85,7 @@ func readsConcurrently(table sql.Table) bool {
 func mergeable(ctx *sql.Context, selected sql.Expression) bool {
 	switch selected := selected.(type) {
 	case Summary:
-		return allPure(ctx, selected.Children())
+		return !selected.NeedsOrder(ctx) && allPure(ctx, selected.Children())
 	case *aggregation.Count:
 		_, star := selected.Child.(*expression.Star)
 		return star || pure(ctx, selected.Child)

@@ -95,7 +95,7 @@ func (t table) newPlan(r Spec, name TableName) *Plan {
 func (p *Plan) fit() (err error) {
 	r := p.Spec
 	f := r.Aggregate.Function
-	env := udf.Env{Fold: pgvalue.Fold, SkipsRows: true}
+	env := udf.Env{Fold: pgvalue.Fold, SkipsRows: true, ReordersRows: true}
 	p.inputs = make([]input, len(r.Aggregate.Args))
 	for i, arg := range r.Aggregate.Args {
 		role := f.Params[i].Role
@@ -107,7 +107,7 @@ func (p *Plan) fit() (err error) {
 			return err
 		}
 		if role == udf.Counted && in.codec != nil {
-			env.Collation = in.codec.Collation()
+			env.SetCollation(i, in.codec.Collation())
 		}
 		p.inputs[i] = in
 	}

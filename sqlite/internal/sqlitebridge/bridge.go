@@ -50,7 +50,7 @@ var signatures = sync.OnceValue(func() *C.fq_signature {
 		case f.Result == udf.Rows:
 			s.form = C.FQ_TABLE
 			s.schema = C.CString(sqlitehost.Schema(f))
-			s.columns = C.int(len(udf.Columns()))
+			s.columns = C.int(sqlitehost.ShownColumns(f))
 		}
 	}
 	return first
@@ -82,16 +82,15 @@ func freqsqlEval(ctx *C.sqlite3_context, s *C.fq_signature, args *C.fq_value, co
 //
 //export freqsqlRows
 func freqsqlRows(s *C.fq_signature, args *C.fq_value, count C.int, handle *C.uintptr_t, rowCount *C.int) *C.char {
-	rows, err := sqlitehost.Rows(catalog[s.index], values(unsafe.Slice(args, count)))
+	rows, err := sqlitehost.Table(catalog[s.index], values(unsafe.Slice(args, count)))
 	if err != nil {
 		return C.CString(err.Error())
 	}
-	*handle, *rowCount = hold(&rows), C.int(len(rows))
+	*handle, *rowCount = hold(&rows), C.int(rows.Len())
 	return nil
 }
 
 //export freqsqlCell
 func freqsqlCell(ctx *C.sqlite3_context, handle C.uintptr_t, row, column C.int) {
-	rows := *held[[]udf.Row](handle)
-	give(ctx, sqlitehost.Cell(rows, int(row), int(column)), 0)
+	give(ctx, held[udf.Table](handle).Cell(int(row), int(column)), 0)
 }

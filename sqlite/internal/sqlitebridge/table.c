@@ -129,9 +129,12 @@ static int column(cursor *c, sqlite3_context *ctx, int at) {
 	if (fq_refuse_if_forked(ctx)) {
 		return SQLITE_ERROR;
 	}
-	int arg = at - c->table->signature->columns;
+	const fq_signature *signature = c->table->signature;
+	int arg = at - signature->columns;
 	if (arg < 0) {
 		freqsqlCell(ctx, c->rows, c->row, at);
+	} else if (arg >= signature->most_args) { // the function's own hidden columns follow its arguments
+		freqsqlCell(ctx, c->rows, c->row, at - signature->most_args);
 	} else if (c->args[arg] != NULL) {
 		SQL(result_value)(ctx, c->args[arg]);
 	}

@@ -23,7 +23,6 @@ const (
 type frame struct {
 	function     *udf.Function
 	accumulator  *udf.Accumulator
-	skipsInvalid bool
 	isWindow     bool
 	rows         int // in the frame
 
@@ -34,7 +33,7 @@ type frame struct {
 }
 
 func newFrame(call *udf.Call) frame {
-	return frame{function: call.Function(), accumulator: call.Start(), skipsInvalid: call.SkipsInvalid()}
+	return frame{function: call.Function(), accumulator: call.Start()}
 }
 
 func (f *frame) add(columns []core.Column, rows int) error {
@@ -140,7 +139,7 @@ func (f *frame) subtract(row []core.Item) error {
 		return nil
 	}
 	return fmt.Errorf("%s: this sliding frame is too large to keep (%d KiB of rows at first, %d MiB later), "+
-		"and states, decayed counts, real weights and method=conservative cannot be subtracted; "+
+		"and states, decayed or distinct counts, real weights and method=conservative cannot be subtracted; "+
 		"use a smaller frame, or GROUP BY into fewer states and slide summary_merge over those",
 		f.function.Name, unsureRowBytes>>10, windowBytes>>20)
 }

@@ -9,7 +9,7 @@ import (
 // Rows that are counted afresh do not come this way, so each is tallied once.
 func (f *frame) addNew(columns []core.Column) error {
 	tally := skipped.Current()
-	isTallied := tally != nil && f.skipsInvalid
+	isTallied := tally != nil && f.function.Verbatim // only a function that parses its items finds any invalid
 	switch {
 	case !isTallied && f.stale:
 		return nil

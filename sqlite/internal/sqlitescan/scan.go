@@ -56,6 +56,9 @@ func Run(ctx context.Context, request Request) ([]Answer, error) {
 	if err != nil {
 		return nil, err
 	}
+	if bound.NeedsOrder() && request.Call.HasWeightColumn() {
+		request.Jobs = 1
+	}
 	s := &scan{Request: request, aggregator: newAggregator(bound, request.Jobs, request.ByHash)}
 	s.progress.report = request.Progress
 	if err := s.readAll(ctx); ctx.Err() != nil {

@@ -11,6 +11,7 @@ import (
 // A chart is a grid with a column of items, and a bar at the end of each row.
 type chart struct {
 	group, name string // the lines above it; either may be empty
+	footer      string // the line below it; may be empty
 	// continuesGroup says that the chart before has the same group, which is then not repeated.
 	continuesGroup  bool
 	isHeadingOnly   bool
@@ -56,6 +57,9 @@ func writeCharts(w io.Writer, charts []chart, width int) error {
 		}
 		if err := l.writeGrid(out, c); err != nil {
 			return err
+		}
+		for _, line := range wrapped(c.footer, width-len(c.indent())) {
+			fmt.Fprintln(out, c.indent()+line)
 		}
 	}
 	return out.Flush()

@@ -41,7 +41,7 @@ func writeJSON(w io.Writer, columns []Column, rows Rows) error {
 
 func appendJSONCell(line []byte, column Column, cell core.Item) []byte {
 	_, isResult := summaryResult(column, cell)
-	if (isResult || isSummaryInfo(column, cell)) && utf8.ValidString(cell.Text()) {
+	if (isResult || isSummaryObject(column, cell)) && utf8.ValidString(cell.Text()) {
 		nested := bytes.NewBuffer(line)
 		if json.Compact(nested, []byte(cell.Text())) == nil {
 			return nested.Bytes()

@@ -42,6 +42,8 @@ type Column struct {
 	// MaybeJSON says that a summary function may have produced the column. Only then is an empty
 	// result or a summary's description told from text that reads the same.
 	MaybeJSON bool
+	// MaybeBounds says the same of summary_bounds.
+	MaybeBounds bool
 }
 
 // Rows yields the rows of a result, and may reuse the slice. An error ends the sequence.

@@ -130,16 +130,7 @@ func percent(part, whole int64) string {
 	if part == 0 {
 		return "0%"
 	}
-	share := 100 * float64(part) / float64(whole)
-	switch {
-	case part == whole:
-		return "100%"
-	case share < 0.1:
-		return "<0.1%"
-	case share > 99.9:
-		return ">99.9%"
-	}
-	return strconv.FormatFloat(share, 'f', 1, 64) + "%"
+	return percentOf(float64(part) / float64(whole))
 }
 
 func counted(n int64, noun string) string {

@@ -16,6 +16,7 @@ var optionalColumns = []struct {
 	cell func(udf.Row) gridCell
 }{
 	{"low..high", rangeCell},
+	{"share", shareCell},
 	{"certain", certainCell},
 	{"residual", func(r udf.Row) gridCell { return numberCell(rounded(r.Residual, math.Round)) }},
 	{"rate", func(r udf.Row) gridCell { return numberCell(rounded(r.Rate, math.Round)) }},
@@ -26,6 +27,8 @@ type Ranking struct {
 	Group string // such as a [GroupHeading]; safe for a terminal
 	Name  string
 	Rows  []udf.Row
+	// Coverage gives the shares, and the line below. It may be nil.
+	Coverage *coverage.Coverage
 }
 
 // Rankings writes summary results for people: numbered rows, each with a bar for its count. Their
@@ -40,6 +43,8 @@ func Rankings(w io.Writer, rankings []Ranking, width int) error {
 
 func rankingChart(r Ranking) chart {
 	c := chart{group: r.Group, name: Escape(r.Name), columns: []string{"pos", "item", "count"}, itemColumn: 1}
+	r.Rows = withShares(r.Rows, r.Coverage)
+	c.footer = footer(r.Rows, r.Coverage)
 	var extras []func(udf.Row) gridCell
 	for _, column := range optionalColumns {
 		if slices.ContainsFunc(r.Rows, func(row udf.Row) bool { return column.cell(row).text != "" }) {

@@ -18,12 +18,14 @@ func summaryResult(column Column, cell core.Item) ([]udf.Row, bool) {
 	return rows, err == nil && (len(rows) > 0 || column.MaybeJSON)
 }
 
-// isSummaryInfo reports whether a cell holds the description of a state.
-func isSummaryInfo(column Column, cell core.Item) bool {
+// isSummaryObject reports whether a cell holds the description of a state, or the bounds of an item.
+func isSummaryObject(column Column, cell core.Item) bool {
 	if !column.MaybeJSON || cell.Kind() != core.KindText || !strings.HasPrefix(cell.Text(), "{") {
 		return false
 	}
 	var members map[string]json.RawMessage
 	err := json.Unmarshal([]byte(cell.Text()), &members)
-	return err == nil && members["kind"] != nil && members["version"] != nil
+	isInfo := members["kind"] != nil && members["version"] != nil
+	isBounds := len(members) == 3 && members["count"] != nil && members["low"] != nil && members["high"] != nil
+	return err == nil && (isInfo || isBounds && column.MaybeBounds)
 }

@@ -71,7 +71,7 @@ func (g *Groups) TallySkipped(to *skipped.Tally) {
 			if d, isDistinct := t.(*distinct); isDistinct {
 				t = d.tally
 			}
-			if s, isSummary := t.(*summaries); isSummary && s.call.SkipsInvalid() {
+			if s, isSummary := t.(*summaries); isSummary && s.call.Function().Verbatim {
 				to.Add(s.call.Function().Name, s.skipped())
 			}
 		}

@@ -137,6 +137,9 @@ func (a *analysis) addCall(c *ast.FuncCall, names aliases) {
 		aggregate.Args = append(aggregate.Args, a.formula(arg, names))
 		collation = cmp.Or(collation, a.collationOf(arg))
 	}
+	if hasOptionsAsWeight(aggregate.Name, c.Args) {
+		aggregate.Args = slices.Insert(aggregate.Args, len(c.Args)-1, "1")
+	}
 	if c.Filter != nil {
 		aggregate.Filter = a.formula(c.Filter, names)
 	}
@@ -154,6 +157,17 @@ func (a *analysis) addCall(c *ast.FuncCall, names aliases) {
 	}
 	a.calls[c] = at
 	a.found.calls = append(a.found.calls, call{c.Span, at, collation})
+}
+
+func hasOptionsAsWeight(name string, args []ast.Expr) bool {
+	literals := make([]core.Item, len(args))
+	for i, arg := range args {
+		if literal, ok := arg.(*ast.Literal); ok && literal.Kind == ast.LitString {
+			literals[i] = core.Text(literal.Value)
+		}
+	}
+	f := udf.Lookup(name)
+	return f != nil && f.AreOptions(literals)
 }
 
 func isExtreme(aggregate executor.Aggregate) bool {

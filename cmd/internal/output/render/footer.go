@@ -1,0 +1,153 @@
+package render
+
+// withShares returns a copy of the rows, each with its share if the total is known.
+func withShares(rows []udf.Row, c *coverage.Coverage) []udf.Row {
+	if c == nil || c.Total <= 0 {
+		return rows
+	}
+	rows = slices.Clone(rows)
+	for i := range rows {
+		rows[i].Share = core.Real(rows[i].Count.Float() / c.Total)
+	}
+	return rows
+}
+
+func shareCell(row udf.Row) gridCell {
+	if row.Share.Kind() == core.KindNull {
+		return numberCell("")
+	}
+	return numberCell(percentOf(row.Share.Real()))
+}
+
+// footer says what a ranking covers, and how far it can be trusted.
+func footer(rows []udf.Row, c *coverage.Coverage) string {
+	if c == nil {
+		return ""
+	}
+	parts := []string{rowCount(c.Rows) + " counted"}
+	if others := shareOfOthers(rows, c); others != "" {
+		parts = append(parts, others)
+	}
+	if nulls := c.Skipped - c.Invalid; nulls > 0 {
+		parts = append(parts, rowCount(nulls)+" left out for "+reasonToSkip(rows, c))
+	} else {
+		parts = append(parts, "no NULLs")
+	}
+	return strings.Join(append(parts, exactness(rows, c)), "; ")
+}
+
+// reasonToSkip allows for a state of prefixes, which does not keep how many of its skipped rows were invalid.
+func reasonToSkip(rows []udf.Row, c *coverage.Coverage) string {
+	if c.Invalid == 0 && len(rows) > 0 && rows[0].Residual.Kind() != core.KindNull {
+		return "a NULL or an invalid value"
+	}
+	return "a NULL"
+}
+
+func rowCount(n int64) string {
+	if n == 1 {
+		return "1 row"
+	}
+	return fmt.Sprintf("%d rows", n)
+}
+
+func isInexact(row udf.Row) bool { return row.Low.Compare(row.High) != 0 }
+
+// shareOfOthers is empty for prefixes of several columns, which overlap.
+func shareOfOthers(rows []udf.Row, c *coverage.Coverage) string {
+	if c.Total <= 0 || len(rows) > 0 && rows[0].IsTuple {
+		return ""
+	}
+	rest := c.Total
+	for _, row := range rows {
+		if row.Residual.Kind() == core.KindNull {
+			rest -= row.Count.Float()
+		} else {
+			rest -= row.Residual.Real()
+		}
+	}
+	const rounding = 1e-9
+	share := rest / c.Total
+	switch isExact := c.MaxError == 0 || !c.IsProbable && !slices.ContainsFunc(rows, isInexact); {
+	case !isExact:
+		return "all others about " + percentOf(max(share, 0))
+	case math.Abs(share) < rounding:
+		return "no others"
+	}
+	return "all others " + percentOf(share)
+}
+
+func exactness(rows []udf.Row, c *coverage.Coverage) string {
+	verdict := "the counts are exact"
+	switch {
+	case !slices.ContainsFunc(rows, isInexact):
+	case c.IsProbable:
+		verdict = "the counts are estimates, each within low..high with a probability of 99%"
+	default:
+		verdict = "the counts are estimates within low..high"
+	}
+	// An estimate of distinct members has an error whatever the capacity, so its last places are often in doubt.
+	inDoubt := 0
+	for _, row := range rows {
+		if isTooWide(row, c) {
+			inDoubt++
+		}
+	}
+	if inDoubt == 0 || c.IsProbable && 2*inDoubt <= len(rows) {
+		return verdict
+	}
+	if c.Capacity == 0 {
+		return verdict + "; to rank surely, try a larger k"
+	}
+	if capacity := capacityToTry(rows, c); capacity > c.Capacity {
+		return fmt.Sprintf("%s; to rank surely, try 'capacity=%d'", verdict, capacity)
+	}
+	return verdict
+}
+
+func isTooWide(row udf.Row, c *coverage.Coverage) bool {
+	if row.Certain.Kind() != core.KindNull {
+		return row.Certain.Int() == 0 && c.MaxError > 0
+	}
+	return row.High.Float()-row.Low.Float() > row.Residual.Real()/4
+}
+
+// capacityToTry would leave an error of a tenth of the least count listed, or none.
+func capacityToTry(rows []udf.Row, c *coverage.Coverage) int64 {
+	least := math.Inf(1)
+	for _, row := range rows {
+		least = min(least, max(row.Count.Float(), 0))
+	}
+	needed := max(10*c.MaxError*float64(c.Capacity)/least, 4*float64(c.Capacity))
+	needed = min(needed, float64(c.Rows), core.MaxCapacity)
+	step := math.Pow10(int(math.Log10(max(needed, 1))))
+	return int64(math.Ceil(needed/step) * step)
+}
+
+// wrapped breaks a footer between words where it is wider than a terminal.
+func wrapped(footer string, width int) (lines []string) {
+	if footer == "" {
+		return nil
+	}
+	for word := range strings.FieldsSeq(footer) {
+		if last := len(lines) - 1; last >= 0 && (width <= 0 || len(lines[last])+1+len(word) <= width) {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return lines
+}
+
+// percentOf never rounds a share to 0% or to 100%.
+func percentOf(share float64) string {
+	switch percent := 100 * share; {
+	case share == 0 || share == 1:
+		return fmt.Sprintf("%.0f%%", percent)
+	case percent > 0 && percent < 0.1:
+		return "<0.1%"
+	case percent > 99.9 && percent < 100:
+		return ">99.9%"
+	}
+	return fmt.Sprintf("%.1f%%", 100*share)
+}

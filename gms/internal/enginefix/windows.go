@@ -1,0 +1,69 @@
+package enginefix
+
+// refuseWrongWindows finds the window functions that the engine would answer wrongly.
+// It ignores DISTINCT in one. It finds the ends of a RANGE frame, which is the default,
+// as if the rows rose by the first term of ORDER BY.
+func refuseWrongWindows(ctx *sql.Context, root sql.Node) (sql.Node, transform.TreeIdentity, error) {
+	var err error
+	planwalk.VisitExpressions(ctx, root, func(e sql.Expression) {
+		call, ok := e.(sql.WindowAdaptableExpression)
+		if !ok || call.Window() == nil {
+			return
+		}
+		if isDistinct(call) {
+			err = errors.New("freqsql: the engine would ignore DISTINCT in a window function; use a subquery, as in " +
+				"SELECT x, (SELECT COUNT(DISTINCT x) FROM t) FROM t")
+		} else if readsFrame(call) && hasWrongFrame(call.Window()) {
+			err = errors.New("freqsql: the engine would take the wrong rows for a window that is ordered by DESC or " +
+				"by several terms, unless it has a ROWS frame; write one, as in " +
+				"SUM(count) OVER (ORDER BY count DESC ROWS UNBOUNDED PRECEDING)")
+		}
+	})
+	return root, transform.SameTree, err
+}
+
+func isDistinct(call sql.Expression) bool {
+	switch call.(type) {
+	case *aggregation.CountDistinct:
+		return true
+	case *aggregation.Min, *aggregation.Max: // to which it makes no difference
+		return false
+	}
+	return slices.ContainsFunc(call.Children(), func(arg sql.Expression) bool {
+		_, ok := arg.(*expression.DistinctExpression)
+		return ok
+	})
+}
+
+// readsFrame is false for functions such as RANK and LAG, and for those whose answer is that of the first row.
+func readsFrame(call sql.WindowAdaptableExpression) bool {
+	w := call.Window()
+	switch call := call.(type) {
+	case *window.LastValue:
+		return true
+	case *window.FirstValue:
+		return w.Frame != nil && !w.Frame.UnboundedPreceding()
+	case *aggregation.Max:
+		return !isFirstRowsValue(w, call.Child, sql.Descending)
+	case *aggregation.Min:
+		return !isFirstRowsValue(w, call.Child, sql.Ascending)
+	case sql.Aggregation:
+		return true
+	}
+	return false
+}
+
+func isFirstRowsValue(w *sql.WindowDefinition, value sql.Expression, order sql.SortOrder) bool {
+	return w.Frame == nil && len(w.OrderBy) > 0 && w.OrderBy[0].Order == order &&
+		w.OrderBy[0].Expr.String() == value.String()
+}
+
+func hasWrongFrame(w *sql.WindowDefinition) bool {
+	if w.Frame != nil {
+		isWhole := w.Frame.UnboundedPreceding() && w.Frame.UnboundedFollowing()
+		if isWhole || strings.HasPrefix(w.Frame.String(), "ROWS") {
+			return false
+		}
+	}
+	return len(w.OrderBy) > 1 || len(w.OrderBy) == 1 && w.OrderBy[0].Order == sql.Descending
+}
