@@ -164,7 +164,7 @@ func fileQueries() (queries []fileQuery) {
 
 		{item: "url", k: 100, weight: "bytes", where: "status = 200"},
 		{item: "regexp_extract(url, '-([a-z]+)-', 1)", k: 10},
-		{item: "replace(url, '.html', '')", k: 20, where: "time >= '2026-01-05T12:00:00Z'"},
+		{item: "replace(url, '.html', '')", k: 20, where: "time >= '2026-01-06'"},
 		{item: "url", k: 20, where: "url LIKE '/api/%' AND bytes > 50000"},
 		{item: "split_part(url, '?', 1)", k: 5, group: "method || ' ' || agent"},
 		{item: "agent", k: 3, group: "status / 100", where: "url REGEXP '[.]html$'"},

@@ -8,7 +8,6 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/columnar"
-	"github.com/freqsql/freqsql/internal/groupby"
 )
 
 // These are SQLite's own aggregates, with its answers to the last bit.
@@ -220,47 +219,3 @@ func (e *extremes) finish(groups int) error {
 func (e *extremes) result(group int) (core.Item, error) { return e.best.values.At(group), nil }
 
 func (e *extremes) memoryBytes() int { return e.best.memoryBytes() + 4*cap(e.choiceOf) }
-
-// distinct gives an aggregate of one argument only the first row of each group that has a value.
-type distinct struct {
-	tally
-	isGrouped bool
-	seen      groupby.Index
-
-	groups, joined, firsts      core.Column
-	hashes                      []uint32
-	found, places, firstNumbers []int32
-}
-
-func (d *distinct) add(groups int, numbers []int32, in *input) error {
-	keys := in.distinct
-	if d.isGrouped {
-		keys = d.withGroups(numbers, keys)
-	}
-	known := d.seen.Len()
-	d.hashes = groupby.Hash(d.hashes, keys)
-	d.found = d.seen.Find(d.found, keys, d.hashes)
-	d.places, d.firstNumbers = d.places[:0], d.firstNumbers[:0]
-	for place, number := range d.found {
-		if int(number) == known+len(d.places) {
-			d.places = append(d.places, int32(place))
-			d.firstNumbers = append(d.firstNumbers, numbers[place])
-		}
-	}
-	if len(d.places) == 0 {
-		return nil
-	}
-	columnar.Gather(&d.firsts, &in.args[0], d.places)
-	return d.tally.add(groups, d.firstNumbers, &input{args: []core.Column{d.firsts}})
-}
-
-func (d *distinct) withGroups(numbers []int32, values *core.Column) *core.Column {
-	columnar.Resize(&d.groups, len(numbers))
-	for row, number := range numbers {
-		d.groups.Kinds[row], d.groups.Words[row] = core.KindInt, uint64(number)
-	}
-	groupby.JoinKeys(&d.joined, []*core.Column{&d.groups, values})
-	return &d.joined
-}
-
-func (d *distinct) memoryBytes() int { return d.seen.MemoryBytes() + d.tally.memoryBytes() }

@@ -115,7 +115,19 @@ func (g *Groups) Result(aggregate int, rowid uint64) (value core.Item, isJSON bo
 	if !p.isGrouped() {
 		number = p.laneOf[aggregate]
 	}
+	if number == everyLane {
+		return p.sumOfLanes(aggregate), false, nil
+	}
 	value, err = p.lanes[number].tallies[aggregate].result(group)
 	call := p.calls[aggregate]
 	return value, call != nil && call.Function().Result == udf.JSON, err
+}
+
+func (p *pass) sumOfLanes(aggregate int) core.Item {
+	var sum int64
+	for _, l := range p.lanes {
+		count, _ := l.tallies[aggregate].result(0) // counting cannot fail
+		sum += count.Int()
+	}
+	return core.Int(sum)
 }

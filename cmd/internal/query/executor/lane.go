@@ -39,7 +39,8 @@ type tally interface {
 func newLane(p *pass, number int) *lane {
 	l := &lane{pass: p, number: number, tallies: make([]tally, len(p.Aggregates)), kept: make([]valueList, len(p.Kept))}
 	for i, a := range p.Aggregates {
-		if !p.isGrouped() && p.laneOf[i] != number {
+		isShared := !p.isGrouped() && p.laneOf[i] == everyLane
+		if !p.isGrouped() && !isShared && p.laneOf[i] != number {
 			continue
 		}
 		switch {
@@ -57,7 +58,11 @@ func newLane(p *pass, number int) *lane {
 			}
 		}
 		if a.Distinct != nil {
-			l.tallies[i] = &distinct{tally: l.tallies[i], isGrouped: p.isGrouped()}
+			d := &distinct{tally: l.tallies[i], isGrouped: p.isGrouped()}
+			if isShared {
+				d.lanes, d.lane = p.laneCount, number
+			}
+			l.tallies[i] = d
 		}
 	}
 	return l

@@ -34,9 +34,13 @@ type pass struct {
 	candidates *groupby.Index
 
 	lanes []*lane
-	// laneOf has, without GROUP BY, the lane of each aggregate.
-	laneOf []int
+	// laneOf has, without GROUP BY, the lane of each aggregate, or everyLane.
+	laneOf    []int
+	laneCount int
 }
+
+// everyLane is for count(DISTINCT), whose answer does not depend on the order of the rows.
+const everyLane = -1
 
 func leftToSQLite(cause error) error {
 	if cause == nil {
@@ -58,6 +62,7 @@ func newPass(j *Job, candidates *groupby.Index) (*pass, error) {
 	if !p.isGrouped() {
 		lanes = p.shareOutAggregates(cores)
 	}
+	p.laneCount = lanes
 	for number := range lanes {
 		p.lanes = append(p.lanes, newLane(p, number))
 	}
@@ -99,7 +104,11 @@ func (p *pass) shareOutAggregates(cores int) (lanes int) {
 	p.laneOf = make([]int, len(p.Aggregates))
 	costly := 0
 	for i, a := range p.Aggregates {
-		if p.calls[i] != nil || a.Distinct != nil {
+		switch {
+		case a.Name == "count" && a.Distinct != nil:
+			p.laneOf[i] = everyLane
+			costly += cores
+		case p.calls[i] != nil || a.Distinct != nil:
 			p.laneOf[i] = costly % cores
 			costly++
 		}

@@ -38,6 +38,7 @@ type input struct {
 	places   []int32
 	args     []core.Column // those of constants are empty
 	distinct *core.Column
+	hashes   []uint32 // of distinct, without GROUP BY
 }
 
 func (p *product) MemoryBytes() int { return p.scratch.MemoryBytes() + 8*cap(p.hashes) }
@@ -210,6 +211,9 @@ func (w *worker) keysOf(rows []int32) (*core.Column, error) {
 	return joined, nil
 }
 
+// laneOfHash goes by the high bits, since a table uses the low ones.
+func laneOfHash(hash uint32, lanes int) int { return int(uint64(hash) * uint64(lanes) >> 32) }
+
 // dealOut gives each lane the rows whose keys hash to it.
 func (w *worker) dealOut(made *product, rows []int32) error {
 	keys, err := w.keysOf(rows)
@@ -227,7 +231,7 @@ func (w *worker) dealOut(made *product, rows []int32) error {
 		if w.pass.candidates != nil && !w.pass.candidates.Has(keys, place, hash) {
 			continue
 		}
-		lane := uint64(hash) * uint64(lanes) >> 32 % mostLanes // by the high bits, since a table uses the low ones
+		lane := uint(laneOfHash(hash, lanes)) % mostLanes
 		lists[lane][lengths[lane]] = int32(place)
 		lengths[lane]++
 	}
@@ -272,6 +276,9 @@ func (w *worker) fillInputs(p *part) (err error) {
 			in.distinct, err = w.foldedValues(a.distinct, w.pass.Aggregates[i].Distinct.Collation, rows)
 			if err != nil {
 				return err
+			}
+			if !w.pass.isGrouped() {
+				in.hashes = groupby.Hash(in.hashes, in.distinct)
 			}
 		}
 	}
