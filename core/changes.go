@@ -1,5 +1,10 @@
 package core
 
+import (
+	"math"
+	"slices"
+)
+
 // A Comparison is one item's bounds in two summaries.
 type Comparison struct {
 	Item     Item

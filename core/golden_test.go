@@ -1,7 +1,21 @@
 package core_test
 
-// A storable is any summary.
-type storable interface {
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"testing"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/distinct"
+	"github.com/freqsql/freqsql/core/hhh"
+	"github.com/freqsql/freqsql/core/topk"
+	"github.com/freqsql/freqsql/internal/testkit/synthetic"
+)
+
+// anySummary is what the summaries of every kind have.
+type anySummary interface {
 	MarshalBinary() ([]byte, error)
 	UnmarshalBinary(state []byte) error
 	Total() core.Number
@@ -29,7 +43,7 @@ func changesOf(unit core.Number) (items, weights *core.Column) {
 	return items, weights
 }
 
-func matchedTop(capacity int, unit core.Number) (storable, error) {
+func matchedTop(capacity int, unit core.Number) (anySummary, error) {
 	s, err := topk.New(topk.Config{K: 3, Capacity: capacity, MatchedDeletes: true})
 	if err != nil {
 		return nil, err
@@ -37,7 +51,7 @@ func matchedTop(capacity int, unit core.Number) (storable, error) {
 	return s, s.AddColumn(changesOf(unit))
 }
 
-func matchedPrefixes(unit core.Number) (storable, error) {
+func matchedPrefixes(unit core.Number) (anySummary, error) {
 	s, err := hhh.New(hhh.Config{Phi: 0.2, Capacity: 20, MatchedDeletes: true})
 	if err != nil {
 		return nil, err
@@ -46,7 +60,7 @@ func matchedPrefixes(unit core.Number) (storable, error) {
 	return s, s.AddColumns([]*core.Column{items}, weights)
 }
 
-func distinctTop(rows int) (storable, error) {
+func distinctTop(rows int) (anySummary, error) {
 	s, err := distinct.New(distinct.Config{K: 2, Capacity: 8})
 	for row, key := range synthetic.Zipf(1, rows, max(rows/10, 5), 1.2) {
 		if err == nil {
@@ -58,23 +72,29 @@ func distinctTop(rows int) (storable, error) {
 
 var version2 = []struct {
 	name  string
-	build func() (storable, error)
+	build func() (anySummary, error)
 	want  string
 }{
-	{"topk_matched_exact", func() (storable, error) { return matchedTop(0, core.Integer(1)) }, "WANT0"},
-	{"topk_matched", func() (storable, error) { return matchedTop(16, core.Integer(3)) }, "WANT1"},
-	{"topk_matched_real", func() (storable, error) { return matchedTop(16, core.Float(0.1)) }, "WANT2"},
-	{"hhh_matched", func() (storable, error) { return matchedPrefixes(core.Integer(1)) }, "WANT3"},
-	{"hhh_matched_real", func() (storable, error) { return matchedPrefixes(core.Float(0.1)) }, "WANT4"},
-	{"distinct_exact", func() (storable, error) { return distinctTop(50) }, "WANT5"},
-	{"distinct_estimated", func() (storable, error) { return distinctTop(20_000) }, "WANT6"},
+	{"topk_matched_exact", func() (anySummary, error) { return matchedTop(0, core.Integer(1)) },
+		"total 500, error 0"},
+	{"topk_matched", func() (anySummary, error) { return matchedTop(16, core.Integer(3)) },
+		"total 1500, error 33"},
+	{"topk_matched_real", func() (anySummary, error) { return matchedTop(16, core.Float(0.1)) },
+		"total 50.0, error 1.1000000000019"},
+	{"hhh_matched", func() (anySummary, error) { return matchedPrefixes(core.Integer(1)) },
+		"total 500, error 11"},
+	{"hhh_matched_real", func() (anySummary, error) { return matchedPrefixes(core.Float(0.1)) },
+		"total 50.0, error 1.3000000000069993"},
+	{"distinct_exact", func() (anySummary, error) { return distinctTop(50) },
+		"total 44, error 0"},
+	{"distinct_estimated", func() (anySummary, error) { return distinctTop(20_000) },
+		"total 19331, error 22472"},
 }
 
 func TestGoldenStatesOfVersion2(t *testing.T) {
 	for _, g := range version2 {
 		s, buildErr := g.build()
 		built, stateErr := s.MarshalBinary()
-		_ = os.WriteFile("../testdata/states/v2/"+g.name+".bin", built, 0o644) // ONCE
 		golden, readErr := os.ReadFile("../testdata/states/v2/" + g.name + ".bin")
 		if err := errors.Join(buildErr, stateErr, readErr, s.UnmarshalBinary(golden)); err != nil {
 			t.Fatalf("%s: %v", g.name, err)

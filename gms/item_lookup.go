@@ -1,6 +1,9 @@
 package gms
 
 import (
+	"cmp"
+	"encoding/json"
+	"errors"
 	"slices"
 
 	"github.com/dolthub/go-mysql-server/sql"
@@ -108,7 +111,6 @@ func (s *scalar) withOtherReading(args []core.Item, asText core.Item) (core.Item
 	}
 	return asText, nil
 }
-
 
 // isGreater compares two estimates, or the JSON of two items' bounds.
 func isGreater(a, b core.Item) bool {

@@ -16,7 +16,7 @@ import (
 // A tableFunction is a call in FROM.
 type tableFunction struct {
 	call
-	gauge *plan.Subquery // from enginefix.NewScopeGauge, or nil
+	gauge   *plan.Subquery // from enginefix.NewScopeGauge, or nil
 	columns []udf.Column
 }
 

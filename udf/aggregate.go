@@ -1,8 +1,9 @@
 package udf
 
 import (
-	"bytes"
+	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/freqsql/freqsql/core"
@@ -138,7 +139,7 @@ func sameValue(a, b core.Item) bool {
 // An Accumulator runs a [Call] over one group of rows, or over part of one.
 type Accumulator struct {
 	call    *Call
-	running *Call // the call, or the one that options in its weight's place make of it
+	running *Call   // the call, or the one that options in its weight's place make of it
 	summary summary // nil until there is something to count
 	merged  bool    // whether the summary may have taken on other parameters than the call's
 	items   [3]*core.Column

@@ -66,9 +66,9 @@ type Function struct {
 	// Verbatim says that the function parses its counted text, so a host must not fold it by a collation.
 	Verbatim bool
 
-	bind func(args arguments) (plan, error)
-	eval func(args arguments) (core.Item, error)
-	table func(args arguments) (Table, error)
+	bind    func(args arguments) (plan, error)
+	eval    func(args arguments) (core.Item, error)
+	table   func(args arguments) (Table, error)
 	columns []Column
 	// rows is table for a function whose rows are those of an answer.
 	rows func(args arguments) (listing, error)

@@ -1,5 +1,12 @@
 package udf
 
+import (
+	"cmp"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/fault"
+)
+
 var changesFunction = &Function{
 	Name: "summary_changes", Doc: "The items that rose or fell most between two states, as a table.", Result: Rows,
 	Params: []Param{{"old", Stored}, {"new", Stored}, optionsParam}, Required: 2,

@@ -1,5 +1,15 @@
 package udf_test
 
+import (
+	"errors"
+	"testing"
+	"time"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/testkit/synthetic"
+	"github.com/freqsql/freqsql/udf"
+)
+
 func stateOfKeys(t *testing.T, function string, constants []core.Item, keys []int64) []byte {
 	call, err := udf.Lookup(function).Bind(append([]core.Item{{}}, constants...), udf.Env{})
 	if err != nil {

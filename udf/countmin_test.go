@@ -43,7 +43,7 @@ func TestCountMinJoinsPartsOfWhichSomeAreEmpty(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, err := joined.estimate(item, Env{}); got != core.Integer(1) || err != nil {
+	if got, err := joined.bounds(item, Env{}); got.Count != core.Integer(1) || err != nil {
 		t.Errorf("got %v, %v; want 1", got, err)
 	}
 	parts[(own+1)%len(parts)] = countMinSummary{s}

@@ -1,6 +1,7 @@
 package udf
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/freqsql/freqsql/core"
@@ -147,7 +148,6 @@ func (s decayedSummary) describe() []member {
 		{"collation", unlessZero(core.Text(config.Collation))},
 	}
 }
-
 
 func (s decayedSummary) k() int { return s.Config().K }
 

@@ -1,5 +1,14 @@
 package udf
 
+import (
+	"cmp"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/distinct"
+	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
 var distinctFamily = family{wire.Distinct, decodeDistinct, twins(
 	"topk_distinct", "The k items with the most distinct members, with probable bounds on each count.",
 	[]Param{itemParam, {"member", Counted}, {"k", Constant}}, []Param{optionsParam}, configureDistinct,

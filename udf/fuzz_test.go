@@ -144,11 +144,11 @@ func FuzzParseResult(f *testing.F) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		again, err := ParseResult(bytesOf(written))
+		again, err := ParseResult(written)
 		if err != nil || !slices.EqualFunc(rows, again, func(a, b Row) bool {
 			return slices.EqualFunc(a.Values(1), b.Values(1), sameValue)
 		}) {
-			t.Fatalf("%s is written as %s, which reads as %v, %v", result, written.Text(), again, err)
+			t.Fatalf("%s is written as %s, which reads as %v, %v", result, string(written), again, err)
 		}
 	})
 }

@@ -1,6 +1,7 @@
 package udf
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -169,7 +170,6 @@ func (s hierarchySummary) describe() []member {
 		deletesMember(config.MatchedDeletes),
 	}
 }
-
 
 func (s hierarchySummary) k() int { return 0 }
 

@@ -1,5 +1,13 @@
 package udf
 
+import (
+	"unsafe"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/coverage"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
 // A listing is the rows of an answer, with the total that their shares are of.
 type listing struct {
 	rows  []Row

@@ -1,5 +1,13 @@
 package udf
 
+import (
+	"iter"
+	"slices"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/skipped"
+)
+
 // An itemLister is a summary that counts values as they are typed.
 type itemLister interface{ Items() iter.Seq[core.Item] }
 

@@ -1,8 +1,6 @@
 package udf
 
 import (
-	"unsafe"
-
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/resultjson"

@@ -1,12 +1,20 @@
 package udf
 
+import (
+	"encoding/hex"
+	"strings"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
 // A state that has been through a file is text. These are the ways in which freqsql and the hosts write a BLOB.
 var hexForms = []struct{ opening, closing string }{
-	{"x'", "'"},       // csv output
-	{"X'", "'"},       // SQLite's quote()
+	{"x'", "'"},        // csv output
+	{"X'", "'"},        // SQLite's quote()
 	{`{"hex":"`, `"}`}, // json output
-	{`\x`, ""},        // Postgres
-	{"0x", ""},        // MySQL
+	{`\x`, ""},         // Postgres
+	{"0x", ""},         // MySQL
 }
 
 // unspelled returns the bytes that a text spells in hexadecimal, or with escapes as a Parquet file's binary is read.

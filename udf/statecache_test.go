@@ -33,7 +33,7 @@ func getChecked(t *testing.T, c *stateCache, state []byte, want int64) *decodedS
 		t.Error(err)
 		return nil
 	}
-	if got, err := decoded.estimate(core.Int(1), Env{}); got != core.Int(want) {
+	if got, err := estimateOf.inState(decoded, core.Int(1), Env{}); got != core.Int(want) {
 		t.Errorf("got %v, %v; want %d", got, err, want)
 	}
 	return decoded

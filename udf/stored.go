@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/wire"
 )
 
 // Info is the part of summary_info that a host needs to manage a state.

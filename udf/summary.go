@@ -116,4 +116,3 @@ func stateOf(s summary) (core.Item, error) {
 	state, err := s.AppendBinary(nil)
 	return core.Blob(state), err
 }
-

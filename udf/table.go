@@ -1,5 +1,11 @@
 package udf
 
+import (
+	"slices"
+
+	"github.com/freqsql/freqsql/core"
+)
+
 // A ColumnType is what a column of a table function holds, besides NULL.
 type ColumnType uint8
 

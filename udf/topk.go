@@ -1,6 +1,7 @@
 package udf
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/freqsql/freqsql/core"
@@ -99,7 +100,6 @@ func (s topkSummary) describe() []member {
 		deletesMember(config.MatchedDeletes),
 	}
 }
-
 
 func deletesMember(areMatched bool) member {
 	if areMatched {

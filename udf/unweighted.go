@@ -1,5 +1,14 @@
 package udf
 
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/fault"
+)
+
 // Options may stand in the weight's place, as in topk(x, 5, 'capacity=16'). A host reads that argument from
 // every row, and so the accumulator is the first to see them. It then runs the call with a weight of 1 before them.
 

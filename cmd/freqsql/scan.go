@@ -15,6 +15,7 @@ import (
 	"github.com/freqsql/freqsql/cmd/internal/query/strictquotes"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/call"
+	"github.com/freqsql/freqsql/internal/coverage"
 	"github.com/freqsql/freqsql/internal/skipped"
 	"github.com/freqsql/freqsql/sqlite"
 	"github.com/freqsql/freqsql/udf"

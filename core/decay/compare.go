@@ -1,5 +1,14 @@
 package decay
 
+import (
+	"cmp"
+	"iter"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
 func (s *Summary) members() *keyset.Set {
 	members := new(keyset.Set)
 	for _, id := range s.set.members {

@@ -1,5 +1,14 @@
 package distinct
 
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
+)
+
 // mostUntracked returns the most members that an item can lose to evictions, with a probability of 99.9%.
 func (s *Summary) mostUntracked() int64 {
 	const logOfOdds = 7

@@ -15,6 +15,21 @@
 // chosen with the hash in mind. A summary cannot subtract. A method that fails leaves it as it was.
 package distinct
 
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/internal/counters"
+	"github.com/freqsql/freqsql/core/internal/statecolumn"
+	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/itemhash"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
 // Config sizes a summary. Only K is needed.
 type Config struct {
 	// K is the number of top items wanted, up to [core.MaxK].

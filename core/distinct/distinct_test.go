@@ -1,5 +1,24 @@
 package distinct_test
 
+import (
+	"bytes"
+	"cmp"
+	"flag"
+	"fmt"
+	"log"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/distinct"
+	"github.com/freqsql/freqsql/internal/testkit/synthetic"
+)
+
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)

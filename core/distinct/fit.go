@@ -1,5 +1,12 @@
 package distinct
 
+import (
+	"sync"
+
+	"github.com/freqsql/freqsql/core/internal/quickselect"
+	"github.com/freqsql/freqsql/internal/keyset"
+)
+
 // When the members take too much memory, an item may keep 2^bits bytes by its rank.
 const (
 	leaderBits   = 12 // a standard error of 1.6%

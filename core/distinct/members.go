@@ -1,5 +1,11 @@
 package distinct
 
+import (
+	"iter"
+	"math/bits"
+	"math/rand/v2"
+)
+
 // members holds the hashes of one item's pairs: each of them, or else a sketch.
 type members struct {
 	least  uint64 // 0 while there is none

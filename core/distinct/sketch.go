@@ -1,5 +1,11 @@
 package distinct
 
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
 // A sketch is a HyperLogLog of Flajolet, Fusy, Gandouet and Meunier, read with Ertl's estimator.
 // The last bits of a hash choose a register, which keeps the most leading zeros seen, plus one.
 type sketch struct {

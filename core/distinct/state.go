@@ -1,5 +1,15 @@
 package distinct
 
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/internal/statecolumn"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
 // MarshalBinary returns the summary's state: the same bytes on every platform,
 // which every later release reads.
 func (s *Summary) MarshalBinary() ([]byte, error) { return s.AppendBinary(nil) }

@@ -1,5 +1,10 @@
 package hhh
 
+import (
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/resultjson"
+)
+
 // Compare returns the bounds, in s and in a later summary, of every prefix that either lists at its own Phi.
 // The others would repeat each change at every level. A prefix of several columns is the text of a JSON array.
 // They come in no fixed order. [core.Changes] ranks them. The two need the same hierarchy, step and separator.

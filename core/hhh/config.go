@@ -126,7 +126,6 @@ func (c Config) sameLattice(other Config) error {
 	return nil
 }
 
-
 func (c Config) newCounters() counters.Counters {
 	if c.MatchedDeletes {
 		return counters.NewMatched(c.Capacity, 0)

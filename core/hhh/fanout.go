@@ -1,12 +1,15 @@
 package hhh
 
 import (
+	"errors"
 	"math/bits"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/core/internal/counters"
+	"github.com/freqsql/freqsql/core/internal/matched"
 	"github.com/freqsql/freqsql/internal/keyset"
 	"github.com/freqsql/freqsql/internal/weights"
 )

@@ -1,5 +1,17 @@
 package hhh_test
 
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"strings"
+	"testing"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/hhh"
+	"github.com/freqsql/freqsql/internal/testkit/synthetic"
+)
+
 func addressOf(key int64) string {
 	if key%7 == 0 {
 		return fmt.Sprintf("2001:db8:%x::%x", key%3, key%60000)

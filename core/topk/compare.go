@@ -1,5 +1,13 @@
 package topk
 
+import (
+	"iter"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
 // Items yields the tracked items, in no fixed order.
 func (s *Summary) Items() iter.Seq[core.Item] { return s.counters().Trimmed().Items().All() }
 

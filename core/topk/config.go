@@ -47,7 +47,6 @@ func (c Config) resolved() (Config, error) {
 	return c, err
 }
 
-
 func (c Config) newCounters() counters.Counters {
 	if c.MatchedDeletes {
 		return counters.NewMatched(c.Capacity, c.K)

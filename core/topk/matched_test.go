@@ -1,7 +1,23 @@
 package topk_test
 
-// churned returns rows of which about so many are live. Some deletes undo only a part of their row.
-func churned(seed uint64, inserts, live, keys int, weigh weigher) (rows []row) {
+import (
+	"bytes"
+	"errors"
+	"flag"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/topk"
+	"github.com/freqsql/freqsql/internal/testkit/synthetic"
+)
+
+// withMatchedDeletes returns rows of which about so many are live. Some deletes undo only a part of their row.
+func withMatchedDeletes(seed uint64, inserts, live, keys int, weigh weigher) (rows []row) {
 	random := rand.New(rand.NewPCG(seed, 9))
 	var present []row
 	for _, r := range zipfRows(seed, inserts, keys, 0.9, mixedItem, weigh) {
@@ -85,7 +101,7 @@ func TestMatchedBoundsHoldThroughStoresAndMerges(t *testing.T) {
 		merged, all := new(topk.Summary), []row(nil)
 		for part := range uint64(3) {
 			config := topk.Config{K: 1, Capacity: []int{1, 8, 50, 300, 2000}[(seed+part)%5], MatchedDeletes: true}
-			rows := churned(3*seed+part, 3000, 400, 900, weigh)
+			rows := withMatchedDeletes(3*seed+part, 3000, 400, 900, weigh)
 			s := must(topk.New(config))
 			for batch := range slices.Chunk(rows, 777) {
 				succeed(s.AddColumn(columnsOf(batch)))
@@ -121,7 +137,7 @@ func TestMatchedBoundsHoldThroughStoresAndMerges(t *testing.T) {
 func TestMatchedStateDoesNotDependOnBatches(t *testing.T) {
 	t.Parallel()
 	for _, weigh := range []weigher{one, integersThenPrices()} {
-		rows, config := churned(1, 5000, 700, 2000, weigh), topk.Config{K: 5, Capacity: 100, MatchedDeletes: true}
+		rows, config := withMatchedDeletes(1, 5000, 700, 2000, weigh), topk.Config{K: 5, Capacity: 100, MatchedDeletes: true}
 		singly := must(topk.New(config))
 		for _, r := range rows {
 			succeed(singly.AddWeight(r.item, r.weight))
@@ -143,7 +159,7 @@ func TestAnUnmatchedDeleteFailsItsWholeBatch(t *testing.T) {
 	t.Parallel()
 	for _, good := range []int{0, 1, 30, 3000} {
 		for _, weigh := range []weigher{whole, prices, integersThenPrices()} {
-			rows := churned(2, 4000, 300, 2000, weigh)
+			rows := withMatchedDeletes(2, 4000, 300, 2000, weigh)
 			config := topk.Config{K: 5, Capacity: 50, MatchedDeletes: true}
 			s, untouched := summarize(config, rows[:1200]), summarize(config, rows[:1200])
 			bad := append(slices.Clone(rows[1200:][:good]), row{core.Text("never added"), core.Integer(-1e9)})
@@ -216,7 +232,7 @@ func TestMatchedBoundsFollowTheLiveRows(t *testing.T) {
 func TestAHugeWeightThatCameAndWentLosesNoItem(t *testing.T) {
 	t.Parallel()
 	a, b := core.Text("a"), core.Text("b")
-	for _, huge := range []float64{99999999999999.99, 1e15, 1e18, 1e200} {
+	for _, huge := range []float64{99999999999999.99, 1e17, 1e18, 1e200} {
 		for _, isMatched := range []bool{false, true} {
 			rows := []row{{a, core.Float(19.99)}, {b, core.Float(5.25)}, {a, core.Float(huge)}, {a, core.Float(-huge)}}
 			s := must(topk.Decode(stateOf(summarize(topk.Config{K: 5, MatchedDeletes: isMatched}, rows))))

@@ -5,6 +5,12 @@
 // same JSON. The command asks only if the statement does nothing with a result that could tell the difference.
 package coverage
 
+import (
+	"encoding/binary"
+	"strings"
+	"sync/atomic"
+)
+
 // A Coverage says what a result's counts are of.
 type Coverage struct {
 	Total, MaxError float64

@@ -19,6 +19,7 @@ import (
 	"github.com/freqsql/freqsql/accel"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/itemhash"
 )
 
 // InlineBytes is the length up to which an item fits its key.
@@ -210,7 +211,6 @@ func (v Value) Item() core.Item {
 	}
 	return core.Item{}
 }
-
 
 // FixedHash is [itemhash.Of] of the value's item, and so the same in every process.
 func (v Value) FixedHash() uint64 {

@@ -2,6 +2,7 @@ package keyset
 
 import (
 	"cmp"
+	"iter"
 	"math/bits"
 	"slices"
 	"strings"
@@ -58,7 +59,6 @@ func (s *Set) Scramble(id ID) uint64 {
 	}
 	return fold(k.Lo^0x9e3779b97f4a7c15, k.Hi^0xd1b54a32d192ed03)
 }
-
 
 // All yields the items as answers show them, by id.
 func (s *Set) All() iter.Seq[core.Item] {

@@ -17,9 +17,9 @@ type Value interface {
 type Row[V Value] struct {
 	Item V
 	// Tuple, unless it is empty, is written in place of Item. It comes from [AppendTuple].
-	Tuple               string
-	Count, Low, High    V
-	HasCertain, Certain bool
+	Tuple                 string
+	Count, Low, High      V
+	HasCertain, Certain   bool
 	Residual, Rate, Share V
 }
 
@@ -62,7 +62,7 @@ type Members[N any] struct {
 	Certain  *bool           `json:"certain"`
 	Residual *N              `json:"residual"`
 	Rate     *N              `json:"rate"`
-	Share *N `json:"share"`
+	Share    *N              `json:"share"`
 }
 
 // IsComplete reports whether the row has the members that every function gives.

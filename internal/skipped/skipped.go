@@ -63,7 +63,6 @@ func (t *Tally) Stop() map[string]Count {
 	return counts
 }
 
-
 // NoteLookalike records a text that some states have as an item, beside the number that it spells.
 func (t *Tally) NoteLookalike(text string) {
 	t.mu.Lock()

@@ -1,5 +1,16 @@
 package query
 
+import (
+	"context"
+	"slices"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
+	"github.com/freqsql/freqsql/cmd/internal/output/render"
+	"github.com/freqsql/freqsql/cmd/internal/query/statement"
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/udf"
+)
+
 // onlyShowsResults reports whether a statement's results of summary functions go to a table for people, and
 // nowhere that could tell whether they carry their coverage.
 func (s *script) onlyShowsResults(ctx context.Context, st *statement.Statement) (bool, error) {

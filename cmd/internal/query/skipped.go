@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/freqsql/freqsql/internal/coverage"
 	"github.com/freqsql/freqsql/internal/skipped"
 )
 

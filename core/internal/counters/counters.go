@@ -41,6 +41,7 @@ package counters
 
 import (
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/internal/matched"
 	"github.com/freqsql/freqsql/internal/keyset"
 	"github.com/freqsql/freqsql/internal/weights"
 )

@@ -1,10 +1,10 @@
 package counters
 
 import (
-	"math/rand/v2"
 	"slices"
 	"sync"
 
+	"github.com/freqsql/freqsql/core/internal/quickselect"
 	"github.com/freqsql/freqsql/internal/keyset"
 	"github.com/freqsql/freqsql/internal/weights"
 )

@@ -2,6 +2,7 @@ package counters
 
 import (
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/internal/quickselect"
 	"github.com/freqsql/freqsql/internal/keyset"
 )
 

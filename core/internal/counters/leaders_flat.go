@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/internal/quickselect"
 	"github.com/freqsql/freqsql/internal/keyset"
 )
 

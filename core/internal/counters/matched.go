@@ -1,5 +1,14 @@
 package counters
 
+import (
+	"slices"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/internal/matched"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
+)
+
 // Counters whose deletes are matched leave all the counting to a [matched.Table]. To be read, or merged with
 // others, that is turned into one ordinary table whose floor is the most that any item has in the sketch.
 

@@ -1,5 +1,13 @@
 package counters
 
+import (
+	"math"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
+)
+
 // Two float sums that are equal to twelve digits are taken to cancel, since the rest is usually rounding.
 // But a huge weight that came and went leaves such sums too, and the rest is then the item's other rows.
 // Such an item keeps its count, and the rounding becomes its bounds.
@@ -23,7 +31,8 @@ func (c *Counters) mayHideRows(added, subtracted amount) bool {
 	if difference > 2*c.roundingOf(sum) {
 		return true
 	}
-	lightest := math.Float64frombits(c.lightestLow())
+	const cent = 0.01 // one minute weight must not make ordinary rounding suspect
+	lightest := max(math.Float64frombits(c.lightestLow()), cent)
 	return difference >= lightest/256 || sum*0x1p-53 >= lightest
 }
 

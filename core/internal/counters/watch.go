@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/core/internal/quickselect"
 	"github.com/freqsql/freqsql/internal/keyset"
 	"github.com/freqsql/freqsql/internal/weights"
 )

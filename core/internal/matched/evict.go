@@ -1,5 +1,15 @@
 package matched
 
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/freqsql/freqsql/core/internal/quickselect"
+	"github.com/freqsql/freqsql/internal/keyset"
+)
+
 // An eviction's working memory is shared between tables.
 type scratch struct {
 	values             []uint64

@@ -17,6 +17,15 @@
 // A negative weight that is more than these bounds allow shows that the promise was broken.
 package matched
 
+import (
+	"fmt"
+	"math"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
+)
+
 type amount = weights.Amount
 
 // Negative is set in the size of a weight that subtracts.
@@ -28,8 +37,8 @@ const unknownPrior amount = math.MaxInt64
 // A Table bounds the weight of every item. Make one with [New].
 type Table struct {
 	capacity int
-	mode           weights.Mode
-	rows           int // since evictions last fell due
+	mode     weights.Mode
+	rows     int // since evictions last fell due
 
 	keys        keyset.Set
 	seen, prior []amount  // by id

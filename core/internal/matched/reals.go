@@ -1,5 +1,12 @@
 package matched
 
+import (
+	"math"
+
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
+)
+
 // A float sum would keep the rounding of every row that has come and gone, and lose a small weight to a
 // large one. So an item's real sum has a second float, for what rounding has left out of the first.
 

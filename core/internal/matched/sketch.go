@@ -1,5 +1,13 @@
 package matched
 
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/freqsql/freqsql/internal/weights"
+)
+
 const (
 	sketchRows       = 3
 	cellsPerCounter  = 2 // in each row

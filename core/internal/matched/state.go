@@ -1,5 +1,14 @@
 package matched
 
+import (
+	"math"
+	"slices"
+
+	"github.com/freqsql/freqsql/internal/keyset"
+	"github.com/freqsql/freqsql/internal/weights"
+	"github.com/freqsql/freqsql/internal/wire"
+)
+
 // Write appends a table that was just trimmed to a state. The caller stores the capacity.
 func (t *Table) Write(w *wire.Writer) {
 	m := t.mode

@@ -1,5 +1,12 @@
 package matched
 
+import (
+	"slices"
+	"sync"
+
+	"github.com/freqsql/freqsql/internal/keyset"
+)
+
 // Only counting a row shows whether it breaks the promise. So that a batch can fail as a whole, the table logs
 // what each row overwrites. Before it changes in any larger way, it keeps a copy of itself and stops logging.
 type undoLog struct {

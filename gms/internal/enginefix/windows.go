@@ -1,5 +1,19 @@
 package enginefix
 
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/dolthub/go-mysql-server/sql"
+	"github.com/dolthub/go-mysql-server/sql/expression"
+	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
+	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation/window"
+	"github.com/dolthub/go-mysql-server/sql/transform"
+
+	"github.com/freqsql/freqsql/gms/internal/planwalk"
+)
+
 // refuseWrongWindows finds the window functions that the engine would answer wrongly.
 // It ignores DISTINCT in one. It finds the ends of a RANGE frame, which is the default,
 // as if the rows rose by the first term of ORDER BY.

@@ -21,10 +21,10 @@ const (
 // few enough, and counts them afresh after some have left, so that an answer
 // depends on the frame alone. Past that it can only subtract.
 type frame struct {
-	function     *udf.Function
-	accumulator  *udf.Accumulator
-	isWindow     bool
-	rows         int // in the frame
+	function    *udf.Function
+	accumulator *udf.Accumulator
+	isWindow    bool
+	rows        int // in the frame
 
 	kept    []core.Column // by argument: the rows that have left, then the frame
 	left    int

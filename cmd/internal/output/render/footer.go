@@ -1,5 +1,16 @@
 package render
 
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/coverage"
+	"github.com/freqsql/freqsql/udf"
+)
+
 // withShares returns a copy of the rows, each with its share if the total is known.
 func withShares(rows []udf.Row, c *coverage.Coverage) []udf.Row {
 	if c == nil || c.Total <= 0 {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/coverage"
 	"github.com/freqsql/freqsql/udf"
 )
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/coverage"
 )
 
 // An unfolder prints each summary result of a row as a ranking, under a line with the row's other cells.

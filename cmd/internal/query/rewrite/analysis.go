@@ -12,6 +12,7 @@ import (
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/query/executor"
 	"github.com/freqsql/freqsql/cmd/internal/query/formula"
+	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/udf"
 )
 

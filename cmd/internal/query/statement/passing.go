@@ -1,5 +1,14 @@
 package statement
 
+import (
+	"slices"
+	"strconv"
+
+	"github.com/sqlc-dev/meyer/ast"
+
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
+)
+
 // OnlyPassOn reports whether a SELECT and its views call some functions that give JSON, and do nothing with the
 // results but select them, or read them as JSON. It goes by names alone, and so may say no where the answer is yes.
 func OnlyPassOn(statements []*Statement, givesJSON func(function string) bool) bool {

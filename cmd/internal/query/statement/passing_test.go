@@ -1,5 +1,7 @@
 package statement
 
+import "testing"
+
 func TestOnlyPassOn(t *testing.T) {
 	for sql, want := range map[string]bool{
 		"SELECT topk(x, 3) FROM t": true,
