@@ -55,7 +55,7 @@ func TestScanOfEveryAggregateMatchesSQL(t *testing.T) {
 		"topk": "x, 5, w", "heavy_hitters": "x, 0.05, 2", "hhh_prefix": "a, 0.1",
 		"hhh_prefix2": "a, b, 0.1, 1, 'step=16'",
 		"hhh_prefix3": "a, b, a, 0.1, 1, 'step=16'", "decayed_freq": "x, at, 5, '1h'", "cm_estimate": "x, 'k2', w",
-		"cm_state": "x", "summary_merge": "state",
+		"cm_state": "x", "summary_merge": "state", "topk_distinct": "x, a, 5",
 	}
 	for _, f := range udf.Catalog() {
 		if !f.IsAggregate() {

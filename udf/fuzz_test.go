@@ -57,7 +57,7 @@ func exercise(t *testing.T, f *Function, values map[string]core.Item) {
 	case f.IsAggregate():
 		out, err = aggregateTwice(f, args)
 	case f.Result == Rows:
-		_, err = f.Rows(args)
+		_, err = f.Table(args)
 	default:
 		out, err = f.Eval(args, Env{})
 	}
@@ -168,7 +168,7 @@ func FuzzState(f *testing.F) {
 		sealed := binary.LittleEndian.AppendUint32(slices.Clone(body), crc32.Checksum(body, castagnoli))
 		for _, state := range []core.Item{core.Blob(body), core.Blob(sealed)} {
 			values := map[string]core.Item{
-				"state": state, "a": state, "b": state, "blob": state,
+				"state": state, "a": state, "b": state, "blob": state, "old": state, "new": state,
 				"type": core.Text("string"), "item": core.Text("10.0.0.0/8"),
 			}
 			for _, function := range catalog {

@@ -21,7 +21,7 @@ func TestAFailureChangesNothing(t *testing.T) {
 		return s.AddColumn(core.ColumnOf(a, item), core.ColumnOf(now, when), core.ColumnOf(one, weight))
 	}
 	mergeWith := func(other decay.Config) error { return s.Merge(must(decay.New(other))) }
-	_, early := s.ReadAt(time.Unix(epoch, 0))
+	_, early := s.ReadAt(time.Unix(epoch-61, 0))
 	for _, c := range []struct {
 		err, kind error
 		text      string

@@ -155,7 +155,7 @@ func checkPromises(t *testing.T, s *topk.Summary, rows []row) {
 			}
 		}
 		if slices.ContainsFunc(hitters, func(e core.Entry) bool {
-			return e.Certain != (e.Low.Float() >= phi*total) || e.High.Float() < phi*total
+			return e.Certain != (e.Low.Float() > 0 && e.Low.Float() >= phi*total) || e.High.Float() < phi*total
 		}) {
 			t.Fatalf("phi %v of %v: a wrong entry in %v", phi, total, hitters)
 		}

@@ -25,7 +25,7 @@ SELECT COUNT(DISTINCT certain) OVER () FROM summary_rows((SELECT topk(x, 5) FROM
 ---- error
 would ignore DISTINCT
 
-SELECT SUM(DISTINCT certain) OVER () FROM summary_rows((SELECT topk(x, 5) FROM t))
+SELECT 1 + SUM(DISTINCT certain) OVER () AS n FROM summary_rows((SELECT topk(x, 5) FROM t))
 ---- error
 would ignore DISTINCT
 

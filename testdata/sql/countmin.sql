@@ -147,9 +147,9 @@ SELECT cm_estimate(x, 'a', w, 'method=conservative') FROM t
 ---- error
 cm_estimate: weight is -4, but method=conservative cannot subtract
 
-SELECT cm_estimate(x, 'a', 'method=cm') FROM t
+SELECT cm_estimate(x, 'a', 'method=cm', NULL) FROM t
 ---- error
-Options come after the weight
+Options come last
 
 -- Constants and options.
 SELECT cm_estimate(day, day) FROM t

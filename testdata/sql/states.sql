@@ -50,7 +50,7 @@ summary_result: k and phi ask different questions
 
 SELECT summary_result(state, 'at=5') FROM days
 ---- error
-summary_result: unknown option 'at'; want k or phi
+summary_result: unknown option 'at'; want k, phi or share
 
 SELECT summary_merge(x) FROM t
 ---- error

@@ -60,13 +60,13 @@ SELECT topk(x, 1, x) FROM t
 ---- error
 topk: weight is 'b'; want a finite number
 
-SELECT topk(x, 1, 'capacity=9') FROM t
+SELECT topk(x, 1, 'capacity=9', 'capacity=9') FROM t
 ---- error
-Options come after the weight
+Options come last
 
 SELECT topk(x, 1, 1, 'capacty=9') FROM t
 ---- error
-topk: unknown option 'capacty'; want capacity or epsilon
+topk: unknown option 'capacty'; want capacity, epsilon, deletes or share
 
 SELECT topk(x, 1, 1, 'capacity') FROM t
 ---- error

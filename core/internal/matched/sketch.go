@@ -16,7 +16,7 @@ const (
 )
 
 // States depend on these, which are the first three of Count-Min's.
-var multipliers = [sketchRows]uint64{0xe220a8397b1dcdaf, 0x6e789e6aa1b965f5, 0x06c45d188009454f}
+const firstMultiplier, secondMultiplier, thirdMultiplier = 0xe220a8397b1dcdaf, 0x6e789e6aa1b965f5, 0x06c45d188009454f
 
 // A sketch holds the weight that was evicted. Its width is a power of two, and an item's cell
 // goes by the first bits of a hash. So a cell of a narrow sketch covers a run of cells of a wide one.
@@ -28,8 +28,8 @@ type sketch struct {
 	rounding amount
 }
 
-// An item's cells are at these places.
-type cellPlaces [sketchRows]int
+// An item's cells are at these places. An array would be kept in memory, which makes a lookup twice as slow.
+type cellPlaces struct{ first, second, third int }
 
 func (s *sketch) isEmpty() bool { return len(s.cells) == 0 }
 
@@ -53,15 +53,17 @@ func (s *sketch) widen(bits int) {
 	s.cells = wide
 }
 
-func (s *sketch) cellsOf(hash uint64) (cells cellPlaces) {
-	for row, multiplier := range multipliers {
-		cells[row] = row<<s.bits + int(hash*multiplier>>(64-s.bits))
+func (s *sketch) cellsOf(hash uint64) cellPlaces {
+	shift, width := (64-s.bits)&63, 1<<(s.bits&63)
+	return cellPlaces{
+		int(hash * firstMultiplier >> shift),
+		int(hash*secondMultiplier>>shift) + width,
+		int(hash*thirdMultiplier>>shift) + 2*width,
 	}
-	return cells
 }
 
 func (s *sketch) least(cells cellPlaces) amount {
-	return min(s.cells[cells[0]], s.cells[cells[1]], s.cells[cells[2]], s.mass.rounded)
+	return min(s.cells[cells.first], s.cells[cells.second], s.cells[cells.third], s.mass.rounded)
 }
 
 func (s *sketch) estimate(hash uint64) amount {
@@ -90,24 +92,24 @@ func (s *sketch) bound(m weights.Mode, estimate amount) amount {
 
 func (s *sketch) add(m weights.Mode, hash uint64, weight sum) {
 	cells := s.cellsOf(hash)
-	for _, at := range cells {
-		s.cells[at] = m.Add(s.cells[at], weight.rounded)
-	}
+	s.cells[cells.first] = m.Add(s.cells[cells.first], weight.rounded)
+	s.cells[cells.second] = m.Add(s.cells[cells.second], weight.rounded)
+	s.cells[cells.third] = m.Add(s.cells[cells.third], weight.rounded)
 	s.mass = s.mass.plus(m, weight)
 	s.noteRounding(m, cells)
 }
 
 func (s *sketch) subtract(m weights.Mode, cells cellPlaces, size amount) {
 	s.noteRounding(m, cells)
-	for _, at := range cells {
-		s.cells[at] = m.Sub(s.cells[at], size)
-	}
+	s.cells[cells.first] = m.Sub(s.cells[cells.first], size)
+	s.cells[cells.second] = m.Sub(s.cells[cells.second], size)
+	s.cells[cells.third] = m.Sub(s.cells[cells.third], size)
 	s.mass = s.mass.minus(m, size)
 }
 
 func (s *sketch) noteRounding(m weights.Mode, cells cellPlaces) {
 	if m.Real {
-		s.addRounding(max(s.cells[cells[0]], s.cells[cells[1]], s.cells[cells[2]]))
+		s.addRounding(max(s.cells[cells.first], s.cells[cells.second], s.cells[cells.third]))
 	}
 }
 

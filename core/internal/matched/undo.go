@@ -59,7 +59,7 @@ func (log *undoLog) keepCells(s *sketch, cells cellPlaces) {
 	if log.hasWhole {
 		return
 	}
-	for _, at := range cells {
+	for _, at := range [...]int{cells.first, cells.second, cells.third} {
 		log.cells = append(log.cells, loggedCell{at, s.cells[at]})
 	}
 }

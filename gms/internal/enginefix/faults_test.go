@@ -36,6 +36,15 @@ var ruleFaults = map[string][]fault{
 		want:    "[[6 1]]",
 		refusal: "in a derived table",
 	}},
+	"refuseWrongWindows": {{
+		script:  "SELECT SUM(ours(g)) OVER (ORDER BY g DESC) FROM k ORDER BY g",
+		want:    "[[6] [5] [3]]",
+		refusal: "ROWS frame",
+	}, {
+		script:  "SELECT COUNT(DISTINCT g > 0) OVER (), ours(g) FROM k ORDER BY g",
+		want:    "[[1 1] [1 2] [1 3]]",
+		refusal: "ignore DISTINCT",
+	}},
 	"copyBeforeRounding": {{
 		script: "SELECT FLOOR(w), ours(w) FROM t WHERE g = 1",
 		want:   "[[42 42.25]]",

@@ -1,14 +1,18 @@
 package enginefix
 
 import (
+	"context"
 	"errors"
 	"slices"
 	"strings"
+
+	"github.com/dolthub/vitess/go/vt/sqlparser"
 
 	"github.com/dolthub/go-mysql-server/sql"
 	"github.com/dolthub/go-mysql-server/sql/expression"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation"
 	"github.com/dolthub/go-mysql-server/sql/expression/function/aggregation/window"
+	"github.com/dolthub/go-mysql-server/sql/plan"
 	"github.com/dolthub/go-mysql-server/sql/transform"
 
 	"github.com/freqsql/freqsql/gms/internal/planwalk"
@@ -21,32 +25,57 @@ func refuseWrongWindows(ctx *sql.Context, root sql.Node) (sql.Node, transform.Tr
 	var err error
 	planwalk.VisitExpressions(ctx, root, func(e sql.Expression) {
 		call, ok := e.(sql.WindowAdaptableExpression)
-		if !ok || call.Window() == nil {
-			return
-		}
-		if isDistinct(call) {
-			err = errors.New("freqsql: the engine would ignore DISTINCT in a window function; use a subquery, as in " +
-				"SELECT x, (SELECT COUNT(DISTINCT x) FROM t) FROM t")
-		} else if readsFrame(call) && hasWrongFrame(call.Window()) {
+		if ok && call.Window() != nil && readsFrame(call) && hasWrongFrame(call.Window()) {
 			err = errors.New("freqsql: the engine would take the wrong rows for a window that is ordered by DESC or " +
 				"by several terms, unless it has a ROWS frame; write one, as in " +
 				"SUM(count) OVER (ORDER BY count DESC ROWS UNBOUNDED PRECEDING)")
 		}
 	})
+	if slices.ContainsFunc(textsOf(ctx, root), hasDistinctWindow) {
+		err = errors.New("freqsql: the engine would ignore DISTINCT in a window function; use a subquery, as in " +
+			"SELECT x, (SELECT COUNT(DISTINCT x) FROM t) FROM t")
+	}
 	return root, transform.SameTree, err
 }
 
-func isDistinct(call sql.Expression) bool {
-	switch call.(type) {
-	case *aggregation.CountDistinct:
-		return true
-	case *aggregation.Min, *aggregation.Max: // to which it makes no difference
+// textsOf returns what is known of the SQL of a plan with windows, which has itself lost the DISTINCT.
+// A program need not give its context the query, but a column with no alias is named by its text.
+func textsOf(ctx *sql.Context, root sql.Node) []string {
+	texts, hasWindow := []string{ctx.Query()}, false
+	planwalk.VisitNodes(ctx, root, func(n sql.Node) {
+		switch n := n.(type) {
+		case *plan.Window:
+			hasWindow = true
+		case *plan.SubqueryAlias:
+			texts = append(texts, n.TextDefinition)
+		}
+	})
+	if !hasWindow {
+		return nil
+	}
+	planwalk.VisitExpressions(ctx, root, func(e sql.Expression) {
+		if alias, ok := e.(*expression.Alias); ok {
+			texts = append(texts, "SELECT "+alias.Name())
+		}
+	})
+	return texts
+}
+
+func hasDistinctWindow(text string) (found bool) {
+	if !strings.Contains(strings.ToLower(text), "distinct") {
 		return false
 	}
-	return slices.ContainsFunc(call.Children(), func(arg sql.Expression) bool {
-		_, ok := arg.(*expression.DistinctExpression)
-		return ok
-	})
+	statement, _, err := sqlparser.ParseOne(context.Background(), text)
+	if err != nil {
+		return false
+	}
+	_ = sqlparser.Walk(func(n sqlparser.SQLNode) (bool, error) { // it fails only if this does
+		if call, ok := n.(*sqlparser.FuncExpr); ok && call.Distinct && call.Over != nil {
+			found = found || !call.Name.EqualString("min") && !call.Name.EqualString("max")
+		}
+		return true, nil
+	}, statement)
+	return found
 }
 
 // readsFrame is false for functions such as RANK and LAG, and for those whose answer is that of the first row.
