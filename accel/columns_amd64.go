@@ -21,7 +21,8 @@ func packSpansVector(to *Packed, spans []uint64, data []byte, tag uint64) (done 
 	if len(spans) < packRows || len(data) < PackBytes || Active() == Generic {
 		return 0, 0
 	}
-	return packSpansAVX2(&to.Lo[0], &to.Hi[0], &to.Meta[0], &spans[0], len(spans)&^(packRows-1), tag, &data[0], len(data)-PackBytes)
+	return packSpansAVX2(&to.Lo[0], &to.Hi[0], &to.Meta[0], &spans[0], len(spans)&^(packRows-1),
+		tag, &data[0], len(data)-PackBytes)
 }
 
 // packStringsVector also returns how many rows its twin is to take before the next call.
@@ -30,7 +31,8 @@ func packStringsVector(to *Packed, from int, texts []string, tag uint64) (done i
 	if rows == 0 || Active() == Generic {
 		return from, 0, len(texts)
 	}
-	done, longest = packStringsAVX2(&to.Lo[from], &to.Hi[from], &to.Meta[from], (*uint64)(unsafe.Pointer(&texts[from])), rows, tag)
+	done, longest = packStringsAVX2(&to.Lo[from], &to.Hi[from], &to.Meta[from],
+		(*uint64)(unsafe.Pointer(&texts[from])), rows, tag)
 	return from + done, longest, packRows
 }
 

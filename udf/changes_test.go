@@ -42,7 +42,8 @@ func TestChangesAndBoundsHoldTheTruth(t *testing.T) {
 		}
 		options := core.Text([]string{"capacity=20", "capacity=30, deletes=matched"}[seed%2])
 		constants := []core.Item{core.Int(5), {}, options}
-		oldState, newState := stateOfKeys(t, "topk_state", constants, earlier), stateOfKeys(t, "topk_state", constants, later)
+		oldState := stateOfKeys(t, "topk_state", constants, earlier)
+		newState := stateOfKeys(t, "topk_state", constants, later)
 		scale := []float64{1, 0.5, 2}[seed%3]
 		changes, err := udf.Changes(oldState, newState, core.ChangeOptions{Scale: scale})
 		if err != nil || len(changes) < 20 || !changes[0].Certain {
@@ -50,7 +51,8 @@ func TestChangesAndBoundsHoldTheTruth(t *testing.T) {
 		}
 		for _, c := range changes {
 			want := counts[1][c.Item.Int()] - scale*counts[0][c.Item.Int()]
-			if c.Delta.Low.Float() > want || c.Delta.High.Float() < want || c.Certain && want*c.Delta.Count.Float() <= 0 {
+			isWronglyCertain := c.Certain && want*c.Delta.Count.Float() <= 0
+			if c.Delta.Low.Float() > want || c.Delta.High.Float() < want || isWronglyCertain {
 				t.Errorf("%v changed by %v, but has %+v", c.Item, want, c)
 			}
 		}

@@ -97,7 +97,8 @@ func resultRows(result []byte, given core.Item) (listing, error) {
 	rows, err := ParseResult(result)
 	if wantsShare && len(rows) > 0 && rows[0].Share.Kind() == core.KindNull {
 		return listing{}, fault.New(core.ErrInvalid,
-			"the result has no shares, and does not know its total; give share=yes to the aggregate too, or give a state")
+			"the result has no shares, and does not know its total; "+
+				"give share=yes to the aggregate too, or give a state")
 	}
 	return listing{rows: rows}, err
 }

@@ -24,7 +24,9 @@ func (it *item) bounds() core.Bounds {
 		margin = it.sketch.margin(count)
 	}
 	return core.Bounds{
-		Count: core.Integer(count), Low: core.Integer(max(count-margin, 1)), High: core.Integer(count + margin + it.missed),
+		Count: core.Integer(count),
+		Low:   core.Integer(max(count-margin, 1)),
+		High:  core.Integer(count + margin + it.missed),
 	}
 }
 

@@ -188,8 +188,8 @@ func (s *Summary) Merge(other *Summary) error {
 		return nil
 	}
 	c, o := &s.config, other.config
-	err := cmp.Or(wire.SameCollation(c.Collation, o.Collation), wire.SameCollation(c.MemberCollation, o.MemberCollation),
-		s.checkMemory(other.MemoryBytes()))
+	err := cmp.Or(wire.SameCollation(c.Collation, o.Collation),
+		wire.SameCollation(c.MemberCollation, o.MemberCollation), s.checkMemory(other.MemoryBytes()))
 	if err != nil {
 		return err
 	}

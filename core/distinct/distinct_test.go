@@ -11,7 +11,6 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
-	"strconv"
 	"testing"
 
 	"github.com/freqsql/freqsql/core"
@@ -187,7 +186,7 @@ func TestMemoryStaysUnder8MB(t *testing.T) {
 		for batch := range 40 {
 			var urls, members core.Column
 			for range 20_000 {
-				urls.Append(core.Text("https://shop.example/products/page-" + strconv.FormatInt(random.Int64N(items), 10)))
+				urls.Append(core.Text(fmt.Sprint("https://shop.example/products/page-", random.Int64N(items))))
 				members.Append(core.Int(random.Int64()))
 			}
 			must(0, s.AddColumns(&urls, &members))

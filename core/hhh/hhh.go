@@ -15,7 +15,8 @@
 // A question or a merge ends such a run early, which may shift later counts
 // within their bounds. A method that fails leaves the summary as it was, with
 // one exception: a run that takes it past [core.MaxSummaryBytes], or that breaks the promise of
-// [Config.MatchedDeletes], loses its counts. Adding, merging, asking and storing then give that error until it is reset.
+// [Config.MatchedDeletes], loses its counts. Adding, merging, asking and storing then give that error
+// until it is reset.
 package hhh
 
 import (

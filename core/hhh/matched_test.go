@@ -63,7 +63,8 @@ func TestMatchedPrefixesFollowTheLiveRows(t *testing.T) {
 		for s, copies := range map[*hhh.Summary]float64{s: 1, doubled: 2, plainFirst: 1, plainLast: 1} {
 			stored := must(hhh.Decode(must(s.MarshalBinary())))
 			entries := must(stored.HeavyHitters(4 * phi))
-			if isPlain := s == plainFirst || s == plainLast; stored.Config().MatchedDeletes == isPlain || len(entries) < 5 {
+			isPlain := s == plainFirst || s == plainLast
+			if stored.Config().MatchedDeletes == isPlain || len(entries) < 5 {
 				t.Fatalf("%s: %+v lists %v", name, stored.Config(), entries)
 			}
 			for _, e := range entries {

@@ -137,7 +137,8 @@ func TestMatchedBoundsHoldThroughStoresAndMerges(t *testing.T) {
 func TestMatchedStateDoesNotDependOnBatches(t *testing.T) {
 	t.Parallel()
 	for _, weigh := range []weigher{one, integersThenPrices()} {
-		rows, config := withMatchedDeletes(1, 5000, 700, 2000, weigh), topk.Config{K: 5, Capacity: 100, MatchedDeletes: true}
+		rows := withMatchedDeletes(1, 5000, 700, 2000, weigh)
+		config := topk.Config{K: 5, Capacity: 100, MatchedDeletes: true}
 		singly := must(topk.New(config))
 		for _, r := range rows {
 			succeed(singly.AddWeight(r.item, r.weight))

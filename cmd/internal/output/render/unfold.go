@@ -68,7 +68,8 @@ func (u *unfolder) charts(row []core.Item) (charts []chart) {
 	for i, cell := range row {
 		name := u.columns[i].Name
 		if ranking, ok := summaryResult(Column{MaybeJSON: true}, cell); ok && u.isSummary[i] {
-			charts = append(charts, rankingChart(Ranking{Name: name, Rows: ranking, Coverage: coverage.Of(cell.Text())}))
+			covered := coverage.Of(cell.Text())
+			charts = append(charts, rankingChart(Ranking{Name: name, Rows: ranking, Coverage: covered}))
 		} else {
 			others = append(others, GroupHeading(name, cell))
 		}

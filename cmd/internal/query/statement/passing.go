@@ -92,7 +92,8 @@ func (p *passing) part(part, first *ast.SelectQuery) (hasResults bool) {
 	}
 	for _, term := range terms {
 		place, err := strconv.Atoi(p.statement.Source(term))
-		isOfResult := err == nil && hasResults && (hasStar || place < 1 || place > len(holdsResult) || holdsResult[place-1])
+		isOfResult := err == nil && hasResults &&
+			(hasStar || place < 1 || place > len(holdsResult) || holdsResult[place-1])
 		p.mayTell = p.mayTell || isOfResult
 		p.use(term)
 	}
