@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -41,7 +42,8 @@ type ChangeOptions struct {
 }
 
 // Changes lists the items whose counts differ, by the falling size of the difference and then by rising item.
-// The comparisons come from a summary's Compare.
+// Where there are more than K, it takes those whose bounds prove the most, since a count that one
+// summary has lost is no change. The comparisons come from a summary's Compare.
 func Changes(compared []Comparison, options ChangeOptions) []Change {
 	var changes []Change
 	for _, c := range compared {
@@ -59,16 +61,32 @@ func Changes(compared []Comparison, options ChangeOptions) []Change {
 			changes = append(changes, Change{Comparison: c, Delta: delta, Certain: isCertain})
 		}
 	}
-	slices.SortFunc(changes, func(a, b Change) int {
-		if order := b.Delta.Count.size().Compare(a.Delta.Count.size()); order != 0 {
-			return order
-		}
-		return a.Item.Compare(b.Item)
-	})
 	if options.K > 0 && options.K < len(changes) {
-		return changes[:options.K]
+		slices.SortFunc(changes, func(a, b Change) int {
+			return cmp.Or(b.proven().Compare(a.proven()), bySize(a, b))
+		})
+		changes = changes[:options.K]
 	}
+	slices.SortFunc(changes, bySize)
 	return changes
+}
+
+func bySize(a, b Change) int {
+	if order := b.Delta.Count.size().Compare(a.Delta.Count.size()); order != 0 {
+		return order
+	}
+	return a.Item.Compare(b.Item)
+}
+
+// proven returns the least size that the change can have.
+func (c *Change) proven() Number {
+	switch {
+	case !c.Certain:
+		return Number{}
+	case c.Delta.Low.Float() > 0:
+		return c.Delta.Low
+	}
+	return c.Delta.High.size()
 }
 
 func (b Bounds) scaled(by float64) Bounds {

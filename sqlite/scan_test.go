@@ -252,3 +252,17 @@ func TestAFailureOrCancellingStopsEveryJob(t *testing.T) {
 		}
 	}
 }
+
+
+func TestAScanKeepsMatchedDeletesAfterTheirRows(t *testing.T) {
+	path, db := createFile(t, "CREATE TABLE t AS "+numbers(90_000)+
+		"SELECT i % 7 AS x, iif(i < 50000, 1, -1) AS w FROM n")
+	const call = "topk(x, 3, w, 'deletes=matched')"
+	for _, partition := range partitions {
+		result := scan(t, "t", call, sqlite.ScanOptions{Jobs: 3, Partition: partition}, path)
+		got := query(t, db, "SELECT ?", toDriver(result))
+		if want := query(t, db, "SELECT "+call+" FROM t"); got != want {
+			t.Errorf("by %s it gives %v, want %s", partition, got, want)
+		}
+	}
+}

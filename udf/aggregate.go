@@ -40,7 +40,7 @@ func twins(name, doc string, required, optional []Param, configure configurer) [
 				if result == State {
 					return plan{start, stateOf}, err
 				}
-				return plan{start, func(s summary) (core.Item, error) { return resultOf(s, question) }}, err
+				return plan{start, func(s summary) (core.Item, error) { return resultOf(s, question, false) }}, err
 			},
 		}
 	}

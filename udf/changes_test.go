@@ -2,6 +2,7 @@ package udf_test
 
 import (
 	"errors"
+	"slices"
 	"testing"
 	"time"
 
@@ -66,4 +67,25 @@ func TestChangesAndBoundsHoldTheTruth(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestAChangeThatIsProvedComesBeforeALostCount(t *testing.T) {
+	keys := synthetic.Zipf(1, 5000, 500, 1)
+	favourite := slices.MaxFunc(keys, func(a, b int64) int { return occurrences(keys, a) - occurrences(keys, b) })
+	rough := stateOfKeys(t, "topk_state", []core.Item{core.Int(5), {}, core.Text("capacity=12")}, keys)
+	fine := stateOfKeys(t, "topk_state", []core.Item{core.Int(5), {}, {}}, slices.Concat(keys, slices.Repeat([]int64{favourite}, 5)))
+	changes, err := udf.Changes(rough, fine, core.ChangeOptions{K: 1})
+	all, _ := udf.Changes(rough, fine, core.ChangeOptions{})
+	if err != nil || !changes[0].Certain || all[0].Certain {
+		t.Errorf("the top change is %+v, and the largest difference %+v, %v", changes, all[0], err)
+	}
+}
+
+func occurrences(keys []int64, key int64) (n int) {
+	for _, k := range keys {
+		if k == key {
+			n++
+		}
+	}
+	return n
 }

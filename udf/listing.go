@@ -45,7 +45,7 @@ func (l listing) setShares() {
 }
 
 // resultOf returns a summary's answer as JSON.
-func resultOf(s summary, given core.Item) (core.Item, error) {
+func resultOf(s summary, given core.Item, isStored bool) (core.Item, error) {
 	l, err := ask(s, given)
 	if err != nil {
 		return core.Item{}, err
@@ -55,7 +55,9 @@ func resultOf(s summary, given core.Item) (core.Item, error) {
 		return core.Item{}, err
 	}
 	if coverage.IsAsked() {
-		text = coverageOf(s, l).Append(text)
+		covered := coverageOf(s, l)
+		covered.IsStored = isStored
+		text = covered.Append(text)
 	}
 	return core.Text(unsafe.String(unsafe.SliceData(text), len(text))), nil
 }

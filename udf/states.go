@@ -72,7 +72,7 @@ func summaryResult(args arguments) (core.Item, error) {
 	if s == nil {
 		return core.Text("[]"), err
 	}
-	return resultOf(s, args.get("options"))
+	return resultOf(s, args.get("options"), true)
 }
 
 func summaryRows(args arguments) (listing, error) {

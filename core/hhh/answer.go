@@ -45,8 +45,8 @@ func (s *Summary) listed(phi float64) ([]*candidate, error) {
 	if !h.gather(isHeavy) {
 		return nil, fault.New(core.ErrImprecise,
 			"a prefix that is not tracked may weigh %v, which reaches phi = %v of the total %v; "+
-				"raise capacity above %d, or raise phi",
-			s.largest((*counters.Counters).Floor), phi, total, s.config.Capacity)
+				"raise capacity above %d, or raise phi%s",
+			s.largest((*counters.Counters).Floor), phi, total, s.config.Capacity, counters.AdviceOnDeletes(s.totals))
 	}
 	residualOf := h.boundResidual
 	if len(s.lattice) == MaxColumns && h.isExact() {

@@ -112,8 +112,9 @@ func (s *Summary) HeavyHitters(phi float64) ([]core.Entry, error) {
 	if !ok {
 		return nil, fault.New(core.ErrImprecise,
 			"an item that is not tracked may weigh %v, which reaches phi = %v of the total %v; "+
-				"raise capacity above %d, or raise phi",
-			s.counters().Trimmed().Floor(), phi, total, s.config.Capacity)
+				"raise capacity above %d, or raise phi%s",
+			s.counters().Trimmed().Floor(), phi, total, s.config.Capacity,
+			counters.AdviceOnDeletes(s.counters().Totals()))
 	}
 	if err := checkAnswer(items, len(all), phi); err != nil {
 		return nil, err

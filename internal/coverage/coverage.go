@@ -20,6 +20,8 @@ type Coverage struct {
 	Capacity int64
 	// IsProbable says that the bounds are not certain.
 	IsProbable bool
+	// IsStored says that the result is of a state, whose capacity was chosen when it was made.
+	IsStored bool
 }
 
 var askers atomic.Int32

@@ -50,3 +50,17 @@ INSERT INTO parts VALUES (1, 'b', 1), (1, 'b', 1), (2, 'c', 1), (2, 'b', -1), (3
 SELECT count(*) FROM summary_rows((SELECT summary_merge(s) FROM (SELECT topk_state(x, 1, w, 'capacity=1') AS s FROM parts GROUP BY part ORDER BY part) AS q)) WHERE certain = 1
 ----
 0
+
+
+-- A huge weight that came and went does not take an item's other rows with it.
+CREATE TABLE sales (x VARCHAR(20), w DOUBLE)
+
+INSERT INTO sales VALUES ('a', 19.99), ('b', 5.25), ('a', 99999999999999.99), ('a', -99999999999999.99)
+
+SELECT item FROM summary_rows((SELECT hhh_prefix(x, 0.1, w, 'hierarchy=path') FROM sales)) WHERE low < 19.99 AND high > 19.99
+----
+a
+
+SELECT topk(x, 5, w, 'deletes=matched') FROM sales
+----
+["a"=19.99, "b"=5.25]

@@ -5,6 +5,7 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/fault"
+	"github.com/freqsql/freqsql/internal/weights"
 )
 
 // With fewer counters, some of the top 100 of a flat stream (Zipf 0.8) are missed.
@@ -68,4 +69,12 @@ func Reaches(count core.Number, phi float64, total core.Number) bool {
 		return count.Float() >= phi*total.Float()
 	}
 	return count.Float()/total.Float() >= phi
+}
+
+// AdviceOnDeletes ends an error about wide bounds. It is empty unless negative weights have widened them.
+func AdviceOnDeletes(totals weights.Totals) string {
+	if totals.Subtracted == 0 {
+		return ""
+	}
+	return ", or give deletes=matched if each delete comes after its row"
 }

@@ -163,7 +163,8 @@ func (e *UnmatchedError) Unwrap() error { return core.ErrUnmatched }
 
 func (e *UnmatchedError) Error() string {
 	return fmt.Sprintf("deletes=matched promises that each negative weight undoes earlier weight of its item, "+
-		"but %v is subtracted from %s, which has at most %v; put each row before its delete, or leave the option out",
+		"but %v is subtracted from %s, which has at most %v; "+
+		"put each row before its delete, in the same group, frame or state, or leave the option out",
 		e.Weight, e.Item.Quoted(), e.Most)
 }
 

@@ -135,7 +135,11 @@ func TestParallelAgreesWithSerial(t *testing.T) {
 		"SELECT * FROM v": true,
 		"WITH c AS (SELECT topk(x, 2) AS top FROM t) SELECT top FROM c": true,
 
-		"SELECT count(*), sum(n) FROM t WHERE n > 0":                                      false,
+		"SELECT count(*), sum(n) FROM t WHERE n > 0":                          false,
+		"SELECT topk(x, 3, 'deletes=matched'), topk_distinct(g, x, 3) FROM t": true,
+		"SELECT hhh_prefix(x, 0.1, 'hierarchy=path') FROM t GROUP BY n":       true,
+		"SELECT topk(x, 3, abs(n), 'deletes=matched') FROM t":                 false,
+
 		"SELECT topk(x, 3) FROM single":                                                   false,
 		"SELECT topk(x, 3), sum(f) FROM t":                                                false,
 		"SELECT topk(x, 3), sum(id + 9007199254740) FROM t":                               false,

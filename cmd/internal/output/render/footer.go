@@ -81,7 +81,9 @@ func shareOfOthers(rows []udf.Row, c *coverage.Coverage) string {
 	share := rest / c.Total
 	switch isExact := c.MaxError == 0 || !c.IsProbable && !slices.ContainsFunc(rows, isInexact); {
 	case !isExact:
-		return "all others about " + percentOf(max(share, 0))
+		return fmt.Sprintf("all others about %.0f%%", 100*max(share, 0))
+	case share < -rounding:
+		return "the others weigh less than nothing, so the shares pass 100%"
 	case math.Abs(share) < rounding:
 		return "no others"
 	}
@@ -107,13 +109,28 @@ func exactness(rows []udf.Row, c *coverage.Coverage) string {
 	if inDoubt == 0 || c.IsProbable && 2*inDoubt <= len(rows) {
 		return verdict
 	}
-	if c.Capacity == 0 {
-		return verdict + "; to rank surely, try a larger k"
-	}
-	if capacity := capacityToTry(rows, c); capacity > c.Capacity {
-		return fmt.Sprintf("%s; to rank surely, try 'capacity=%d'", verdict, capacity)
+	if remedy := remedyFor(rows, c); remedy != "" && c.IsStored {
+		return verdict + "; to rank surely, make the states again with " + remedy
+	} else if remedy != "" {
+		return verdict + "; to rank surely, try " + remedy
 	}
 	return verdict
+}
+
+func remedyFor(rows []udf.Row, c *coverage.Coverage) string {
+	if c.Capacity == 0 {
+		return "a larger k"
+	}
+	var remedies []string
+	if capacity := capacityToTry(rows, c); capacity > c.Capacity {
+		remedies = append(remedies, fmt.Sprintf("'capacity=%d'", capacity))
+	}
+	// Only negative weights that were evicted put a certain low under its count.
+	isWidenedByDeletes := func(row udf.Row) bool { return row.Low.Compare(row.Count) < 0 }
+	if !c.IsProbable && slices.ContainsFunc(rows, isWidenedByDeletes) {
+		remedies = append(remedies, "'deletes=matched' if each delete comes after its row")
+	}
+	return strings.Join(remedies, ", or ")
 }
 
 func isTooWide(row udf.Row, c *coverage.Coverage) bool {
