@@ -253,7 +253,6 @@ func TestAFailureOrCancellingStopsEveryJob(t *testing.T) {
 	}
 }
 
-
 func TestAScanKeepsMatchedDeletesAfterTheirRows(t *testing.T) {
 	path, db := createFile(t, "CREATE TABLE t AS "+numbers(90_000)+
 		"SELECT i % 7 AS x, iif(i < 50000, 1, -1) AS w FROM n")

@@ -10,6 +10,7 @@ import (
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/keyset"
 	"github.com/freqsql/freqsql/internal/weights"
+	"github.com/freqsql/freqsql/internal/wire"
 )
 
 // A plan is what an aggregate makes of its constants.
@@ -331,13 +332,17 @@ func (a *Accumulator) InvalidRows() int64 {
 	return 0
 }
 
-// MemoryBytes returns about the most memory that the accumulator needs for the rows so far.
+// MemoryBytes returns about how much memory the accumulator holds.
 // A host that keeps one for each of many groups can hold them to a budget with it.
 func (a *Accumulator) MemoryBytes() int64 {
 	if a.summary == nil {
 		return 0
 	}
-	return a.summary.MemoryBytes()
+	if a.summary.kind() == wire.CountMin {
+		return a.summary.MemoryBytes()
+	}
+	const copies = 3 // the others also count room to grow their tables, and to store them
+	return a.summary.MemoryBytes() / copies
 }
 
 // Reset readies the accumulator for another group. It keeps the memory of a small summary.

@@ -73,7 +73,8 @@ func TestAChangeThatIsProvedComesBeforeALostCount(t *testing.T) {
 	keys := synthetic.Zipf(1, 5000, 500, 1)
 	favourite := slices.MaxFunc(keys, func(a, b int64) int { return occurrences(keys, a) - occurrences(keys, b) })
 	rough := stateOfKeys(t, "topk_state", []core.Item{core.Int(5), {}, core.Text("capacity=12")}, keys)
-	fine := stateOfKeys(t, "topk_state", []core.Item{core.Int(5), {}, {}}, slices.Concat(keys, slices.Repeat([]int64{favourite}, 5)))
+	more := slices.Concat(keys, slices.Repeat([]int64{favourite}, 5))
+	fine := stateOfKeys(t, "topk_state", []core.Item{core.Int(5), {}, {}}, more)
 	changes, err := udf.Changes(rough, fine, core.ChangeOptions{K: 1})
 	all, _ := udf.Changes(rough, fine, core.ChangeOptions{})
 	if err != nil || !changes[0].Certain || all[0].Certain {

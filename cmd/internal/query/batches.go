@@ -140,7 +140,8 @@ func (s *script) addGroupsTable(ctx context.Context, found *rewrite.Select) (*ba
 }
 
 func (s *script) dropGroups() {
-	for _, b := range s.batched {
+	for _, b := range slices.Backward(s.batched) {
+		b.groups.Close()
 		// If this fails the script is ending, and the temp schema goes with the connection.
 		_ = s.db.exec(context.Background(), "DROP TABLE IF EXISTS "+b.Name)
 		b.Table.Close()

@@ -264,3 +264,16 @@ func TestTheTopGroupsAreExactPastTheBudget(t *testing.T) {
 		}
 	}
 }
+
+func TestAHundredFullSummariesFitTheBudget(t *testing.T) {
+	var log strings.Builder
+	log.WriteString("g,url\n")
+	for row := range 850_000 {
+		fmt.Fprintf(&log, "%d,/products/outdoor/some-long-name-of-a-page-%d.html\n", row%100, row)
+	}
+	path := writeFile(t, "t.csv", log.String())
+	request := Request{SQL: "SELECT g, topk(url, 1) FROM t GROUP BY g", Files: []string{path}}
+	if printed, batched := answer(t, request, executor.DefaultBudget); batched != 1 {
+		t.Errorf("it was left to SQLite, and gives %.100s", printed)
+	}
+}

@@ -17,9 +17,13 @@ import (
 // under their names in formulas, and the results of the group's aggregates. It has no rows until [Groups.Count].
 type Groups struct {
 	Job
-	counted *pass
-	shown   [][]int32 // by lane
+	counted   *pass
+	shown     [][]int32 // by lane
+	collector frugalCollector
 }
+
+// Close must follow [Groups.Count], once the groups have been read.
+func (g *Groups) Close() { g.collector.stop() }
 
 // Count reads the table. An error is the table's, or else an [ErrLeftToSQLite].
 func (g *Groups) Count(ctx context.Context) error {
@@ -47,7 +51,7 @@ func (g *Groups) countOnce(ctx context.Context, candidates *groupby.Index) (*pas
 	if err != nil {
 		return nil, err
 	}
-	return p, p.read(ctx, func() error {
+	return p, p.read(ctx, &g.collector, func() error {
 		if !p.canNameCandidates() {
 			return errOverBudget
 		}

@@ -117,7 +117,7 @@ func (p *pass) shareOutAggregates(cores int) (lanes int) {
 }
 
 // read counts every row. onOverBudget says whether to go on once the groups have passed the budget.
-func (p *pass) read(ctx context.Context, onOverBudget func() error) error {
+func (p *pass) read(ctx context.Context, collector *frugalCollector, onOverBudget func() error) error {
 	columns, err := p.Columns()
 	if err != nil {
 		return leftToSQLite(err)
@@ -138,7 +138,9 @@ func (p *pass) read(ctx context.Context, onOverBudget func() error) error {
 			return err
 		}
 		err = p.count(products)
-		if err == nil && p.memoryBytes() > p.Budget {
+		bytes := p.memoryBytes()
+		collector.follow(bytes)
+		if err == nil && bytes > p.Budget {
 			err = onOverBudget()
 		}
 		if err != nil {

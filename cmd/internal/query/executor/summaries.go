@@ -14,6 +14,8 @@ type summaries struct {
 	budget    int
 
 	byGroup []*udf.Accumulator // nil for a group that has no rows
+	// results has, by group, each answer that was asked for. Its accumulator is then let go of.
+	results []*core.Item
 	sorter  groupby.Sorter
 	rows    int64
 	bytes   int
@@ -61,10 +63,18 @@ func (s *summaries) finish(groups int) error {
 }
 
 func (s *summaries) result(group int) (core.Item, error) {
+	s.results = resized(s.results, len(s.byGroup))
+	if known := s.results[group]; known != nil {
+		return *known, nil
+	}
 	if s.byGroup[group] == nil {
 		return s.call.Function().Empty(), nil
 	}
-	return s.byGroup[group].Result()
+	result, err := s.byGroup[group].Result()
+	if err == nil {
+		s.results[group], s.byGroup[group] = &result, nil
+	}
+	return result, err
 }
 
 func (s *summaries) memoryBytes() int { return s.bytes + 8*cap(s.byGroup) }
