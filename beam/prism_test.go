@@ -101,6 +101,23 @@ func (c check) holdsBounds(t *testing.T, db *sql.DB, at place) (inexact int) {
 	return inexact
 }
 
+// checkVisitors opens a result or a state that ranks URLs by their distinct addresses.
+func checkVisitors(t *testing.T, db *sql.DB, at place) {
+	t.Helper()
+	var url string
+	var low, high int
+	must(t, db.QueryRow("SELECT item, low, high FROM summary_rows(?)", collected(t, at)).Scan(&url, &low, &high))
+	addresses := map[string]bool{}
+	for _, r := range slices.Concat(allRequests[:]...) {
+		if r.URL == url && (at.key == "" || at.key == r.Site) {
+			addresses[r.IP] = true
+		}
+	}
+	if len(addresses) < low || len(addresses) > high {
+		t.Errorf("%v: %q has %d addresses, but is listed from %d to %d", at, url, len(addresses), low, high)
+	}
+}
+
 func openSQLite(t *testing.T) *sql.DB {
 	must(t, sqlite.Register())
 	db, err := sql.Open("sqlite3", ":memory:")
@@ -117,7 +134,8 @@ func TestEveryAggregateHoldsItsBounds(t *testing.T) {
 	const estimate, realEstimate = "cm_estimate(url, '/1/1', bytes)", "cm_estimate(url, '/1/1', share)"
 	const table = "cm_state(url, bytes)"
 	const merge = "summary_merge(state)"
-	calls := []string{estimate, realEstimate, table}
+	const visitors = "topk_distinct(url, ip, 10)"
+	calls := []string{estimate, realEstimate, table, visitors, twin(visitors)}
 	for _, c := range checks {
 		calls = append(calls, c.call, twin(c.call))
 	}
@@ -149,6 +167,8 @@ func TestEveryAggregateHoldsItsBounds(t *testing.T) {
 		for _, c := range checks {
 			inexact += c.holdsBounds(t, db, place{c.call, key, -1}) + c.holdsBounds(t, db, place{twin(c.call), key, -1})
 		}
+		checkVisitors(t, db, place{visitors, key, -1})
+		checkVisitors(t, db, place{twin(visitors), key, -1})
 		at := place{merge, key, -1}
 		checks[0].holdsBounds(t, db, at)
 		var stored, total float64

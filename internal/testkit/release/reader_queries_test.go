@@ -70,7 +70,8 @@ var sqlQueries = []query{
 	{name: "error midway", sql: "SELECT json(iif(id < 7000, id, '{')) FROM t", fails: "malformed JSON"},
 
 	{name: "topk", sql: "SELECT topk(url, 100) FROM t"},
-	{name: "topk as table", sql: "SELECT topk(url, 10) FROM t", format: "table"},
+	// A ranking has gained shares and a last line, as table output may.
+	{name: "topk as table", sql: "SELECT * FROM summary_rows((SELECT topk(url, 10) FROM t))", format: "table"},
 	{name: "topk weighted", sql: "SELECT topk(url, 100, n) FROM t WHERE status = 200"},
 	{name: "topk inexact", sql: "SELECT topk(url, 5, 1, 'capacity=16') FROM t"},
 	{name: "topk of numbers", sql: "SELECT topk(n, 5), topk(price, 5), topk(k, 5, price) FROM t"},
@@ -162,7 +163,7 @@ var sqlQueries = []query{
 	{name: "window in file order", sql: "SELECT id, sum(n) OVER (ROWS 2 PRECEDING), count(*) OVER () FROM t"},
 
 	{name: "several statements",
-		sql: "SELECT topk(url, 3) FROM t; SELECT count(*) FROM u; SELECT max(price) FROM t", format: "table"},
+		sql: "SELECT topk(url, 3) FROM t; SELECT count(*) FROM u; SELECT max(price) FROM t", format: "csv"},
 	{name: "second statement fails", sql: "SELECT count(*) FROM t; SELECT nothing_here FROM t; SELECT 3",
 		fails: "no such column"},
 	{name: "view",
