@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/coverage"
 	"github.com/freqsql/freqsql/udf"
 )
 
@@ -15,7 +16,7 @@ func summaryResult(column Column, cell core.Item) ([]udf.Row, bool) {
 		return nil, false
 	}
 	rows, err := udf.ParseResult([]byte(cell.Text()))
-	return rows, err == nil && (len(rows) > 0 || column.MaybeJSON)
+	return rows, err == nil && (len(rows) > 0 || column.MaybeJSON || hasCoverage(cell))
 }
 
 // isSummaryObject reports whether a cell holds the description of a state, or the bounds of an item.
@@ -29,3 +30,5 @@ func isSummaryObject(column Column, cell core.Item) bool {
 	isBounds := len(members) == 3 && members["count"] != nil && members["low"] != nil && members["high"] != nil
 	return err == nil && (isInfo || isBounds && column.MaybeBounds)
 }
+
+func hasCoverage(cell core.Item) bool { return coverage.Of(cell.Text()) != nil }

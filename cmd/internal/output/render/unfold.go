@@ -35,7 +35,7 @@ func (u *unfolder) holdsResults(rows [][]core.Item, column int) bool {
 	for _, row := range rows {
 		ranking, isResult := summaryResult(u.columns[column], row[column])
 		switch {
-		case isResult && len(ranking) > 0:
+		case isResult && (len(ranking) > 0 || hasCoverage(row[column])):
 			return true
 		case isResult:
 			hasEmpty = true
