@@ -50,6 +50,11 @@ func TestDDLRebuildsJustWhenItChangesTheCounts(t *testing.T) {
 			"CREATE TABLE c () INHERITS (t); ALTER TABLE c REPLICA IDENTITY FULL; INSERT INTO c (x) VALUES ('c')", 1,
 		},
 
+		"leaf re-created": {partitionedTable, `DROP TABLE t1;
+			CREATE TABLE t1 PARTITION OF t FOR VALUES FROM (0) TO (10); ALTER TABLE t1 REPLICA IDENTITY FULL`, 1},
+
+		"empty leaf added": {partitionedTable,
+			"CREATE TABLE t3 PARTITION OF t DEFAULT; ALTER TABLE t3 REPLICA IDENTITY FULL", 0},
 		"other columns": {plainTable,
 			"ALTER TABLE t DROP id, ADD y int DEFAULT random(); UPDATE t SET x = 'c' WHERE x = 'b'", 0},
 		"SET NOT NULL":   {plainTable, "ALTER TABLE t ALTER x SET NOT NULL", 0},
@@ -95,7 +100,7 @@ func TestANewPartitionWithNoIdentityBreaksNoWrite(t *testing.T) {
 	r.await("SELECT string_agg(state, ' ') FROM freqsql.status", "live live")
 	r.Exec("CREATE TABLE t3 PARTITION OF t DEFAULT; INSERT INTO t VALUES (21, 'c'); UPDATE t SET x = 'd' WHERE id = 21")
 	r.await(counts("inserts"), "a:2 b:1 c:1")
-	r.wantFailed("rows", "ALTER TABLE public.t3 REPLICA IDENTITY FULL;")
+	r.await(messageHas("rows", "ALTER TABLE public.t3 REPLICA IDENTITY FULL;"), "stale|t")
 	r.Exec("UPDATE t SET x = 'e' WHERE id = 21; ALTER TABLE t3 REPLICA IDENTITY FULL")
 	r.await(counts("rows"), "a:2 b:1 e:1")
 	if n := sink.Stats().Backfills; n != 3 {

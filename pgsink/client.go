@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgerrcode"
@@ -13,6 +14,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
@@ -94,7 +96,7 @@ func (c *Client) change(ctx context.Context, work func() error) error {
 
 // Add defines a summary, which a [Sink] then fills. It installs the schema
 // freqsql if need be, and alters no table of the user's. If the server or the
-// table is not fit, the error is a [*RefusalError].
+// table is not fit, the error is a [*RefusalError]. [Client.SummaryWarnings] says what else its user should know.
 //
 // A summary that starts empty counts from this call, so the replication slot is
 // made at once. It then retains WAL until a sink runs.
@@ -110,14 +112,14 @@ func (c *Client) Add(ctx context.Context, d Definition) error {
 		if _, err := store.Upgrade(ctx, c.conn); err != nil {
 			return err
 		}
-		if err := c.change(ctx, func() error { return c.define(ctx, r) }); err != nil {
+		if err := c.change(ctx, func() error { return c.define(ctx, r, d.AllowPublished) }); err != nil {
 			return err
 		}
 		return c.startCounting(ctx, r)
 	})
 }
 
-func (c *Client) define(ctx context.Context, r plan.Spec) error {
+func (c *Client) define(ctx context.Context, r plan.Spec, allowPublished bool) error {
 	name, err := plan.ResolveTable(ctx, c.conn, r.Table)
 	if err != nil {
 		return err
@@ -125,15 +127,15 @@ func (c *Client) define(ctx context.Context, r plan.Spec) error {
 	if err := r.ResolveSearchPath(ctx, c.conn); err != nil {
 		return err
 	}
-	if err := store.Migrate(ctx, c.conn); err != nil {
+	if err := c.install(ctx, allowPublished); err != nil {
 		return err
 	}
 	id, err := pgdb.QueryOne[int64](ctx, c.conn, `
 		INSERT INTO freqsql.summaries (name, schema_name, table_name, call, counts, group_by, max_groups, window_micros,
-			filter, time_column, bucket_micros, keep_micros, search_path)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13) ON CONFLICT DO NOTHING RETURNING id`,
+			filter, time_column, bucket_micros, keep_micros, search_path, final_after_micros)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14) ON CONFLICT DO NOTHING RETURNING id`,
 		r.Name, name.Schema, name.Name, r.Call, r.Count, r.GroupBy, r.MaxGroups, r.Window.Microseconds(),
-		r.Where, r.Time, r.Bucket.Microseconds(), r.Keep.Microseconds(), r.SearchPath)
+		r.Where, r.Time, r.Bucket.Microseconds(), r.Keep.Microseconds(), r.SearchPath, r.FinalAfter.Microseconds())
 	if errors.Is(err, pgx.ErrNoRows) {
 		return plan.Invalid("a summary named %s exists; drop it, or choose another name", plan.Quoted(r.Name))
 	}
@@ -143,9 +145,44 @@ func (c *Client) define(ctx context.Context, r plan.Spec) error {
 	return c.checkAndPublish(ctx, id, r, name)
 }
 
+// install runs in a transaction, so that nobody sees the schema if it is refused.
+func (c *Client) install(ctx context.Context, allowPublished bool) error {
+	version, err := store.SchemaVersion(ctx, c.conn)
+	if err != nil {
+		return err
+	}
+	if err := store.Migrate(ctx, c.conn); err != nil || version > 0 || allowPublished {
+		return err
+	}
+	consumers, err := store.OtherConsumers(ctx, c.conn)
+	if err != nil || len(consumers) == 0 {
+		return err
+	}
+	refusal := &plan.RefusalError{Advice: "If every such consumer ignores the schema freqsql, add --allow-published"}
+	var reasons []string
+	for _, consumer := range consumers {
+		reasons = append(reasons, consumer.Problem)
+		refusal.Mend = append(refusal.Mend, consumer.Mend...)
+	}
+	refusal.Reason = strings.Join(reasons, "; ")
+	if len(refusal.Mend) == 0 {
+		refusal.Reason += ". " + refusal.Advice
+	}
+	return refusal
+}
+
 // checkAndPublish checks and publishes a summary's table, and has the sink build it from here on.
-func (c *Client) checkAndPublish(ctx context.Context, id int64, r plan.Spec, name plan.TableName) error {
+func (c *Client) checkAndPublish(ctx context.Context, id int64, r plan.Spec, name plan.TableName) (err error) {
+	if !r.Binding.IsBound() {
+		r, err = c.trust(ctx, id, r, name)
+		if err != nil {
+			return err
+		}
+	}
 	p, err := plan.NewChecked(ctx, c.conn, r, name)
+	if _, isUntrusted := errors.AsType[*pgexpr.UntrustedError](err); isUntrusted {
+		return plan.Refuse("%v; if that role may use the sink's rights, run 'freqsql pg trust' first", err)
+	}
 	if err != nil {
 		return err
 	}
@@ -171,8 +208,10 @@ func (c *Client) checkAndPublish(ctx context.Context, id int64, r plan.Spec, nam
 	// and start.
 	_, err = c.conn.Exec(ctx, `
 		UPDATE freqsql.summaries SET requested = requested + 1, message = '', retries = false,
-			state = CASE state WHEN 'failed' THEN CASE built WHEN 0 THEN 'backfilling' ELSE 'stale' END ELSE state END,
-			shape = CASE WHEN state = 'live' AND NOT $4 THEN shape ELSE $2 END,
+			state = CASE WHEN state <> 'failed' AND stop_reason = '' AND held_at IS NULL THEN state
+				WHEN built = 0 THEN 'backfilling' ELSE 'stale' END,
+			shape = CASE WHEN state = 'live' AND stop_reason = '' AND held_at IS NULL AND NOT $4 THEN shape ELSE $2 END,
+			stop_reason = '', held_at = NULL, held_as_of = NULL,
 			start_lsn = CASE WHEN $4 THEN $3 ELSE start_lsn END,
 			complete_since = CASE WHEN $4 AND requested > 1 THEN clock_timestamp() ELSE complete_since END,
 			gap_reason = CASE WHEN $4 AND requested > 1 THEN 'it was rebuilt' ELSE gap_reason END
@@ -198,6 +237,7 @@ func (c *Client) startCounting(ctx context.Context, r plan.Spec) error {
 
 // Rebuild has the sink count a summary afresh, also one that has failed. A live
 // one is served meanwhile. One that started empty starts empty again.
+// Final buckets stay. [Client.Losses] says what else cannot be counted again.
 func (c *Client) Rebuild(ctx context.Context, name string) error {
 	return c.manage(ctx, func() error { return c.rebuild(ctx, name) })
 }
@@ -207,7 +247,7 @@ func (c *Client) rebuild(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	r, err := plan.Parse(stored.Definition)
+	r, err := stored.Parse()
 	if err != nil {
 		return err
 	}

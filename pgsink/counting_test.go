@@ -176,12 +176,12 @@ func TestEventsAndNotifications(t *testing.T) {
 	r.want("SELECT count(*) FROM freqsql.events", "10000")
 }
 
-func TestChurnRebuildsAtALimitedRate(t *testing.T) {
+func TestWithoutMatchedDeletesChurnRebuildsAtALimitedRate(t *testing.T) {
 	const flood = "INSERT INTO t (x) SELECT generate_series(1, 5000)"
 	const ebb = "DELETE FROM t WHERE id > 3"
 	r := newRig(t, plainTable+flood)
 	r.options.RebuildEvery = time.Hour
-	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 2, 1, 'capacity=16')"})
+	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 2, 1, 'capacity=16, deletes=any')"})
 	r.once()
 	r.Exec(ebb)
 	if n := r.once().Backfills; n != 1 {

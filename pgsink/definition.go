@@ -49,19 +49,25 @@ type Definition struct {
 	Where string
 	// SearchPath is where the names in expressions are looked up. It defaults to that of the client's session.
 	SearchPath string
-	// Time names the column that a Window or Bucket follows, in place of the commit time.
+	// Time is a column or an expression that a Window or Bucket follows, in place of the commit time.
 	// It is a timestamptz, or a timestamp or date in UTC.
 	Time string
 	// Bucket is the length of the periods that each get a state and an answer, in whole seconds.
 	// A period is kept until it is older than Keep.
 	Bucket, Keep time.Duration
+	// FinalAfter, unless it is 0, is how long after its end a bucket stops changing. Deletes, dropped partitions and
+	// rebuilds then leave it as it is, so that the history can outlive the rows.
+	FinalAfter time.Duration
+	// AllowPublished has [Client.Add] create the schema freqsql although another consumer of logical replication
+	// may be sent its tables. It is not stored.
+	AllowPublished bool
 }
 
 func (d Definition) toPlan() plan.Definition {
 	return plan.Definition{
 		Name: d.Name, Table: d.Table, Call: d.Call, Count: plan.Count(d.Count),
 		GroupBy: d.GroupBy, MaxGroups: d.MaxGroups, Where: d.Where, SearchPath: d.SearchPath,
-		Time: d.Time, Window: d.Window, Bucket: d.Bucket, Keep: d.Keep,
+		Time: d.Time, Window: d.Window, Bucket: d.Bucket, Keep: d.Keep, FinalAfter: d.FinalAfter,
 	}
 }
 

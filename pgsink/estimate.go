@@ -3,9 +3,8 @@ package pgsink
 import (
 	"context"
 	"fmt"
+	"math"
 	"time"
-
-	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
@@ -17,23 +16,64 @@ import (
 
 // An Estimate is an item's count in one group.
 type Estimate struct {
-	Key   core.Item // as in a [Group]
-	Count core.Number
+	Key core.Item // as in a [Group]
+	// The true count is from Low to High. For Count-Min one of the two is only probable, as in summary_bounds.
+	Count, Low, High core.Number
 }
 
 // Estimate returns the count of any one item, listed or not, in each group.
 // The item is text that Postgres could read for the column or expression, or a prefix.
 // For a key of several columns it is a JSON array.
 func (c *Client) Estimate(ctx context.Context, name, item string) (estimates []Estimate, err error) {
-	err = c.readSummary(ctx, name, func(stored store.Record, _ int) (err error) {
-		estimates, err = c.estimates(ctx, stored, item)
+	err = c.readSummary(ctx, name, func(stored store.Record, _ int) error {
+		e, err := c.newEstimator(ctx, stored, item)
+		if err != nil {
+			return err
+		}
+		err = store.ReadCurrentStates(ctx, c.conn, stored.ID, e.plan, e.add)
+		estimates = e.result()
 		return err
 	})
 	return estimates, err
 }
 
-// estimates runs in a transaction that only reads, perhaps on a replica, and on any version of the schema.
-func (c *Client) estimates(ctx context.Context, stored store.Record, item string) ([]Estimate, error) {
+// EstimateSpan is [Client.Estimate] over the buckets that [Client.History] would merge. The span has no groups.
+func (c *Client) EstimateSpan(
+	ctx context.Context, name, item string, from, to time.Time,
+) (estimates []Estimate, span Span, err error) {
+	if err := checkSpan(from, to); err != nil {
+		return nil, Span{}, err
+	}
+	err = c.readSummary(ctx, name, func(stored store.Record, _ int) error {
+		if err := checkHasBuckets(stored); err != nil {
+			return err
+		}
+		e, err := c.newEstimator(ctx, stored, item)
+		if err != nil {
+			return err
+		}
+		var buckets store.BucketSpan
+		span, buckets, err = c.findBuckets(ctx, stored, from, to)
+		if err != nil {
+			return err
+		}
+		err = store.ReadBucketStates(ctx, c.conn, e.plan, buckets, e.add)
+		estimates = e.result()
+		return err
+	})
+	return estimates, span, err
+}
+
+// An estimator adds up an item's bounds in the states of each group, which is tighter than merging them first.
+type estimator struct {
+	plan      *plan.Plan
+	probe     core.Item
+	now       time.Time
+	estimates []Estimate
+}
+
+// newEstimator runs in a transaction that only reads, perhaps on a replica, and on any version of the schema.
+func (c *Client) newEstimator(ctx context.Context, stored store.Record, item string) (*estimator, error) {
 	name := stored.Name
 	switch stored.State {
 	case store.StateFailed:
@@ -41,46 +81,54 @@ func (c *Client) estimates(ctx context.Context, stored store.Record, item string
 	case store.StateBackfilling:
 		return nil, fmt.Errorf("the summary %s has no counts until a sink has filled it", plan.Quoted(name))
 	}
-	r, err := plan.Parse(stored.Definition)
+	r, err := stored.Parse()
 	if err != nil {
 		return nil, err
 	}
-	p, err := plan.NewUnchecked(ctx, c.conn, r, stored.TableName)
+	e := new(estimator)
+	e.plan, err = plan.NewUnchecked(ctx, c.conn, r, stored.TableName)
 	if err != nil {
 		return nil, err
 	}
-	probe, err := p.ReadItem(ctx, c.conn, item)
+	e.probe, err = e.plan.ReadItem(ctx, c.conn, item)
 	if err != nil {
 		return nil, err
 	}
-	estimates, err := estimateGroups(ctx, c.conn, stored.ID, p, probe)
-	if err == nil && len(estimates) == 0 && stored.GroupBy == "" {
-		estimates = []Estimate{{}}
-	}
-	return estimates, err
+	e.now, err = pgdb.QueryOne[time.Time](ctx, c.conn, "SELECT now()")
+	return e, err
 }
 
-func estimateGroups(
-	ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan.Plan, probe core.Item,
-) (estimates []Estimate, err error) {
-	now, err := pgdb.QueryOne[time.Time](ctx, conn, "SELECT now()")
-	if err != nil {
-		return nil, err
+// add takes the states of one group after each other.
+func (e *estimator) add(key core.Item, state []byte) error {
+	if len(e.estimates) == 0 || e.estimates[len(e.estimates)-1].Key != key {
+		e.estimates = append(e.estimates, Estimate{Key: key})
 	}
-	err = store.ReadCurrentStates(ctx, conn, summaryID, p, func(key core.Item, state []byte) error {
-		count, err := estimate(state, probe, now)
-		estimates = append(estimates, Estimate{key, count})
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	return estimates, nil
-}
-
-func estimate(state []byte, probe core.Item, now time.Time) (core.Number, error) {
 	if state == nil {
-		return core.Number{}, nil
+		return nil
 	}
-	return udf.Estimate(state, probe, now, udf.Env{Fold: pgvalue.Fold})
+	bounds, err := udf.Bounds(state, e.probe, e.now, udf.Env{Fold: pgvalue.Fold})
+	sum := &e.estimates[len(e.estimates)-1]
+	sum.Count = plus(sum.Count, bounds.Count)
+	sum.Low = plus(sum.Low, bounds.Low)
+	sum.High = plus(sum.High, bounds.High)
+	return err
+}
+
+// plus turns to floats where integers would overflow.
+func plus(a, b core.Number) core.Number {
+	if a.IsFloat() || b.IsFloat() || math.Abs(a.Float()+b.Float()) >= math.MaxInt64 && a.Int() != 0 {
+		return core.Float(a.Float() + b.Float())
+	}
+	return core.Integer(a.Int() + b.Int())
+}
+
+func (e *estimator) result() []Estimate {
+	if len(e.estimates) == 0 && e.plan.GroupBy == "" {
+		return []Estimate{{}}
+	}
+	round := e.plan.Rounding()
+	for i, sum := range e.estimates {
+		e.estimates[i] = Estimate{sum.Key, round(sum.Count), round(sum.Low), round(sum.High)}
+	}
+	return e.estimates
 }

@@ -3,7 +3,9 @@ package pgsink_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -151,24 +153,61 @@ func TestSlowExpression(t *testing.T) {
 				r.await(counts("plain"), r.Text(exactCounts))
 				r.wantExact("quick")
 			}
-			got := r.Text(`SELECT state, skipped, complete_since IS NULL, message FROM freqsql.status
-				WHERE summary = 'slow'`)
-			want := map[pgsink.Count]string{pgsink.Rows: "stale|0|t|", pgsink.Inserts: "live|0|f|"}[count]
-			if !strings.HasPrefix(got, want) || !strings.Contains(got, "too slow") || sink.Stats().Reconnects > 0 {
-				t.Fatalf("the slow summary is %q after %d reconnects; want %q and the reason",
-					got, sink.Stats().Reconnects, want)
+			r.await(messageHas("slow", "too slow"), "stale|t")
+			r.want(counts("slow"), "a:2 b:1")
+			if count == pgsink.Inserts { // the held WAL outlasts a restart
+				stop()
+				sink, _ = r.start()
+				r.Exec("INSERT INTO t (x) VALUES ('c')")
+				r.await(counts("plain"), r.Text(exactCounts))
 			}
+			backfills := sink.Stats().Backfills
 			holder("COMMIT")
-			stop()
-			if count == pgsink.Inserts {
-				r.Exec("INSERT INTO t (x) VALUES ('slow')")
-				r.once()
-				r.want(counts("slow"), "a:2 b:1 slow:1")
-				return
+			r.await(stateOf("slow"), "live")
+			for _, name := range []string{"slow", "quick", "plain"} {
+				r.wantExact(name)
 			}
-			r.Exec("DELETE FROM t WHERE id = 4")
-			r.once()
-			r.wantExact("slow")
+			r.want(gaps, "NULL")
+			r.await("SELECT confirmed_flush_lsn >= '"+r.Text("SELECT position FROM freqsql.sink")+
+				"' FROM pg_replication_slots", "t")
+			if stats := sink.Stats(); stats.Reconnects > 0 || stats.Backfills > backfills {
+				t.Errorf("%+v", stats)
+			}
 		})
 	}
+}
+
+func TestAStalledBackendLosesNothing(t *testing.T) {
+	r := newRig(t, "CREATE TABLE t (x text, st int)")
+	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 5)", Where: "st = 200", Count: pgsink.Inserts})
+	r.start()
+	r.await(stateOf("s"), "live")
+	r.Exec("INSERT INTO t VALUES ('a', 200)")
+	r.await(counts("s"), "a:1")
+	pid, err := strconv.Atoi(r.Text("SELECT pid FROM pg_stat_activity WHERE query = 'ROLLBACK'"))
+	r.must(err)
+	r.must(syscall.Kill(pid, syscall.SIGSTOP))
+	defer func() { r.must(syscall.Kill(pid, syscall.SIGCONT)) }()
+	r.Exec("INSERT INTO t SELECT 'a', 200 FROM generate_series(1, 6100)")
+	r.await(counts("s"), "a:6101")
+	r.want(gaps, "NULL")
+}
+
+func TestSummariesOfOneTableShareAnEvaluation(t *testing.T) {
+	r := newRig(t, plainTable+`CREATE FUNCTION logged(x text) RETURNS text IMMUTABLE LANGUAGE plpgsql AS $$
+		BEGIN RAISE LOG 'evaluated %', x; RETURN x; END $$`)
+	for i := range 4 {
+		r.add(pgsink.Definition{
+			Name: fmt.Sprint("s", i), Table: "t", Call: "topk(logged(x), 5)", Where: fmt.Sprint("id > ", -i%2),
+		})
+	}
+	r.once()
+	r.Exec("INSERT INTO t (x) VALUES ('streamed')")
+	r.once()
+	for _, item := range []string{"b", "streamed"} {
+		if n := strings.Count(r.cluster.Log(), "evaluated "+item); n != 1 {
+			t.Errorf("the row %s was evaluated %d times", item, n)
+		}
+	}
+	r.wantExact("s3")
 }

@@ -58,7 +58,7 @@ func TestAWindowByTimeColumnEqualsGroupBy(t *testing.T) {
 		"of type int4":                   {Time: "g", Window: time.Hour},
 		"of type date[]":                 {Time: "list", Window: time.Hour},
 		`has no column "missing"`:        {Time: "missing", Window: time.Hour},
-		"want one name":                  {Time: "day + 1", Window: time.Hour},
+		"such as to_timestamp":           {Time: "g + 1", Window: time.Hour},
 		"leave it out":                   {Time: pgsink.CommitTime, Window: time.Hour},
 		"give a window":                  {Time: "day"},
 	} {

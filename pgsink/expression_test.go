@@ -220,15 +220,21 @@ func TestARedefinedFunctionIsNoticed(t *testing.T) {
 
 	r.Exec("CREATE OR REPLACE FUNCTION inner_step(n int) RETURNS int IMMUTABLE LANGUAGE sql AS 'SELECT n % 2'")
 	r.await(counts("rows"), r.Text(exact))
-	r.await(counts("generated"), r.Text(exact))
 	r.await(gaps, "filtered items")
-	r.await(counts("items"), "NULL")
+	r.want(counts("items"), "1:3")
 	r.want(counts("filtered"), "a:3")
+	r.await(stateOf("generated"), "failed") // the table keeps the old values
+	r.wantFailed("generated", `UPDATE "public"."o" SET "tier" = DEFAULT`)
+	r.Exec("UPDATE o SET tier = DEFAULT")
+	r.must(r.client().Rebuild(t.Context(), "generated"))
+	r.await(counts("generated"), r.Text(strings.Replace(exactCounts, "FROM t", "FROM (SELECT tier x FROM o) t", 1)))
+	r.once()
+	filtered := r.Text(counts("filtered"))
 
 	r.Exec("ALTER FUNCTION tier VOLATILE")
 	r.await(stateOf("rows"), "failed")
 	r.wantFailed("rows", "IMMUTABLE")
 	r.Exec("ALTER FUNCTION tier IMMUTABLE")
 	r.await(counts("rows"), r.Text(exact))
-	r.await(counts("filtered"), "a:3")
+	r.await(counts("filtered"), filtered)
 }

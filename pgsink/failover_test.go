@@ -3,7 +3,10 @@ package pgsink_test
 import (
 	"context"
 	"fmt"
+	"strconv"
+	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -111,4 +114,72 @@ func TestASwitchoverUnderLoad(t *testing.T) {
 	next.want(gaps, "week")
 	next.want(fmt.Sprintf(`SELECT (%s) BETWEEN %s + count(*) FILTER (WHERE at > complete_since) AND count(*)
 		FROM t, freqsql.status WHERE summary = 'week'`, counted, countedBefore), "t")
+}
+
+func TestAPositionIsConfirmedOnlyOnceTheSynchronousStandbyHasItsStore(t *testing.T) {
+	r := newRig(t, plainTable)
+	r.cluster.Standby(t, "cluster_name=standby")
+	r.Exec("ALTER SYSTEM SET synchronous_standby_names = standby")
+	r.Exec("SELECT pg_reload_conf(); SET synchronous_commit = local")
+	defer r.Exec("SELECT pg_reload_conf()")
+	defer r.Exec("ALTER SYSTEM RESET ALL") // or dropping the database would wait for the standby
+	const sender = "FROM pg_stat_replication WHERE sync_state = 'sync'"
+	r.add(weekOf("s", "t"))
+	r.await("SELECT count(*) "+sender, "1")
+	r.start()
+	r.Exec("INSERT INTO t (x) VALUES ('a')")
+	r.await(counts("s"), "a:1")
+
+	pid, err := strconv.Atoi(r.Text("SELECT pid " + sender))
+	r.must(err)
+	r.must(syscall.Kill(pid, syscall.SIGSTOP))
+	resume := sync.OnceFunc(func() { r.must(syscall.Kill(pid, syscall.SIGCONT)) })
+	defer resume()
+	isConfirmed := "SELECT confirmed_flush_lsn > '" + r.Text("SELECT pg_current_wal_insert_lsn()") +
+		"' FROM pg_replication_slots WHERE slot_type = 'logical'"
+	for _, want := range []string{"a:2", "a:3"} {
+		r.Exec("INSERT INTO t (x) VALUES ('a')")
+		r.await(counts("s"), want)
+	}
+	r.want(isConfirmed, "f")
+	resume()
+	r.await(isConfirmed, "t")
+}
+
+func TestACrashAfterTheStandbyLaggedLosesNoAcknowledgedRow(t *testing.T) {
+	r := newRig(t, plainTable)
+	if r.cluster.Version() < 17 { // a failover loses the slot, which TestASwitchoverUnderLoad covers
+		return
+	}
+	standby := r.cluster.Standby(t, "cluster_name=standby", "hot_standby_feedback=on", "sync_replication_slots=on")
+	next := &rig{DB: standby.Open(t, r.Name), t: t, cluster: standby, options: r.options}
+	r.Exec("ALTER SYSTEM SET synchronous_standby_names = standby")
+	r.Exec("ALTER SYSTEM SET synchronized_standby_slots = 'standby'")
+	r.Exec("SELECT pg_reload_conf()")
+	r.add(weekOf("s", "t"))
+	_, stop := r.start()
+	pgtest.Eventually(t, func() string {
+		r.Exec("SELECT pg_log_standby_snapshot(), pg_logical_emit_message(true, 'freqsql', '')")
+		return strings.TrimPrefix(next.Text("SELECT bool_and(synced AND NOT temporary) FROM pg_replication_slots"), "t")
+	})
+	// The lock keeps the sink from storing until the standby has stopped receiving.
+	lock := r.begin("SELECT pg_advisory_xact_lock(x'6672657100000001'::int8)")
+	r.Exec("INSERT INTO t (x) SELECT 'c' FROM generate_series(1, 201)")
+	r.await("SELECT sent_lsn >= '"+r.Text("SELECT pg_current_wal_lsn()")+
+		"' FROM pg_stat_replication WHERE sync_state = 'async'", "t")
+	pid, err := strconv.Atoi(r.Text("SELECT pid FROM pg_stat_replication WHERE sync_state = 'sync'"))
+	r.must(err)
+	r.must(syscall.Kill(pid, syscall.SIGSTOP))
+	lock("COMMIT")
+	r.await(counts("s"), "c:201")
+	time.Sleep(3 * time.Second) // for the standby to copy the slot
+	r.must(syscall.Kill(pid, syscall.SIGKILL))
+	r.must(r.cluster.Stop("immediate"))
+	stop()
+	r.must(standby.Promote())
+	next.Exec("ALTER SYSTEM RESET ALL")
+	next.Exec("SELECT pg_reload_conf()")
+	next.once()
+	next.want(counts("s"), "c:201")
+	next.want(gaps, "NULL")
 }

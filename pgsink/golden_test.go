@@ -39,9 +39,15 @@ func TestEveryVersionOfTheSchemaGoesOnFromWhatItStored(t *testing.T) {
 			if filepath.Base(path) >= "v3.sql" {
 				r.want(counts("filtered"), `[1,"A"]:6`)
 				r.want(counts("dated"), "a:3 b:1")
-				r.want("SELECT (bucket AT TIME ZONE 'UTC')::date, item, count FROM freqsql.history ORDER BY bucket",
-					"2026-11-30|b|1\n2026-12-01|a|3")
+				r.want("SELECT (bucket AT TIME ZONE 'UTC')::date, item, count FROM freqsql.history "+
+					"WHERE summary = 'daily' ORDER BY bucket", "2026-11-30|b|1\n2026-12-01|a|3")
 			}
+			if filepath.Base(path) >= "v4.sql" {
+				r.must(r.client().Rebuild(t.Context(), "final"))
+				r.once()
+				r.want("SELECT item, count FROM freqsql.history WHERE summary = 'final' ORDER BY bucket", "b|1\na|1")
+			}
+			r.want("SELECT count(*) FROM freqsql.status WHERE state <> 'live'", "0")
 		})
 	}
 }

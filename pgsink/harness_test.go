@@ -149,3 +149,24 @@ func (r *rig) wantFailed(name, reason string) {
 // traces lists all that freqsql has put in the database.
 const traces = `SELECT nspname FROM pg_namespace WHERE nspname = 'freqsql'
 	UNION ALL SELECT pubname FROM pg_publication UNION ALL SELECT slot_name FROM pg_replication_slots`
+
+// messageHas gives a summary's state, and whether its message has a text.
+func messageHas(name, text string) string {
+	return fmt.Sprintf("SELECT state, strpos(message, $text$%s$text$) > 0 FROM freqsql.status WHERE summary = '%s'",
+		text, name)
+}
+
+// wantWarning looks among the warnings of the database, and those of the summary s if there is one.
+func (r *rig) wantWarning(text string, isWanted bool) {
+	r.t.Helper()
+	c := r.client()
+	warnings, err := c.Warnings(r.t.Context())
+	r.must(err)
+	ofSummary, err := c.SummaryWarnings(r.t.Context(), "s")
+	if !errors.Is(err, pgsink.ErrNotFound) {
+		r.must(err)
+	}
+	if all := fmt.Sprint(warnings, ofSummary); strings.Contains(all, text) != isWanted {
+		r.t.Fatalf("the warnings are %s; want %q among them: %v", all, text, isWanted)
+	}
+}

@@ -22,8 +22,8 @@ const (
 )
 
 // Each case has one '1' stored, one in the stream from before the DDL, and one from after.
-func TestDDLDiscardsHistoryOnlyIfItemsMeanSomethingElse(t *testing.T) {
-	const kept, keptWithGap, discarded = "1:3|NULL", "1:3|s", "NULL|s"
+func TestDDLNeverDiscardsHistory(t *testing.T) {
+	const kept, keptWithGap, stopped = "1:3|NULL", "1:3|s", "1:1|NULL"
 	cases := map[string]struct {
 		setup string
 		ddl   []string
@@ -74,13 +74,13 @@ func TestDDLDiscardsHistoryOnlyIfItemsMeanSomethingElse(t *testing.T) {
 		"table replaced":          {plainTable, []string{"DROP TABLE t; " + plainTable}, "1:2|s"},
 		"unpublished":             {plainTable, []string{"ALTER PUBLICATION freqsql_inserts DROP TABLE t"}, "1:2|s"},
 
-		"integer": {plainTable, []string{"ALTER TABLE t ALTER x TYPE int USING ascii(x)"}, discarded},
+		"integer": {plainTable, []string{"ALTER TABLE t ALTER x TYPE int USING ascii(x)"}, stopped},
 		"an old shape, integer": {
-			plainTable, []string{asTheFirstSchemaHadIt, "ALTER TABLE t ALTER x TYPE int USING ascii(x)"}, discarded,
+			plainTable, []string{asTheFirstSchemaHadIt, "ALTER TABLE t ALTER x TYPE int USING ascii(x)"}, stopped,
 		},
-		"USING":               {plainTable, []string{rewriteOfX}, discarded},
-		"USING, among others": {wideTable, []string{rewriteOfX}, discarded},
-		"USING, partitioned":  {partitionedTable, []string{rewriteOfX}, discarded},
+		"USING":               {plainTable, []string{rewriteOfX}, keptWithGap},
+		"USING, among others": {wideTable, []string{rewriteOfX}, keptWithGap},
+		"USING, partitioned":  {partitionedTable, []string{rewriteOfX}, keptWithGap},
 	}
 	shared := newRig(t, "SELECT")
 	for name, c := range cases {
@@ -97,6 +97,13 @@ func TestDDLDiscardsHistoryOnlyIfItemsMeanSomethingElse(t *testing.T) {
 			r.Exec("INSERT INTO t (id, x) VALUES (7, '1')")
 			r.once()
 			r.want("SELECT ("+counts("s")+"), ("+gaps+")", c.want)
+			if c.want == stopped {
+				r.want("SELECT state, message LIKE '%another type%pg rebuild%' FROM freqsql.status", "stale|t")
+				r.must(r.client().Rebuild(t.Context(), "s"))
+				r.Exec("INSERT INTO t (id, x) VALUES (8, 2)")
+				r.once()
+				r.want(counts("s"), "2:1")
+			}
 			r.want(stateOf("s"), "live")
 		})
 	}
@@ -157,6 +164,9 @@ func TestChangesOutliveAPartitionThatIsPublishedLate(t *testing.T) {
 	r.want(gaps, "NULL") // it was empty until it was published
 
 	r.Exec("CREATE TABLE t4 PARTITION OF t FOR VALUES FROM (30) TO (40)")
+	r.once()
+	r.want(stateOf("s"), "live") // it lacks an identity, but has no rows yet
+	r.Exec("INSERT INTO t VALUES (32, NULL)")
 	r.await(stateOf("s"), "failed")
 	r.Exec("ALTER TABLE t4 REPLICA IDENTITY FULL")
 	r.await(stateOf("s"), "live")
@@ -175,6 +185,9 @@ func TestChangesAreCountedWhileANewPartitionIsLocked(t *testing.T) {
 	r.Exec("INSERT INTO t VALUES (2, 'c')")
 	r.once()
 	r.want(counts("s"), "c:2")
+	r.want(gaps, "NULL")
+	r.Exec("INSERT INTO t VALUES (22, NULL)")
+	r.once()
 	r.want(gaps, "s")
 	vacuum("COMMIT")
 	r.once()

@@ -49,6 +49,8 @@ type Status struct {
 	// Replica says that this was read on a standby, which cannot see the slot. RetainedBytes and
 	// Unlimited are then zero, and Running says that a store has arrived in the last 20 seconds.
 	Replica bool
+	// SlotLoss is why the server has invalidated the slot, or empty. Such a slot retains nothing, and cannot be read.
+	SlotLoss string
 }
 
 // A SummaryStatus is a summary's definition, with its defaults filled in, and its state.
@@ -119,12 +121,13 @@ func (c *Client) status(ctx context.Context, version int) (s Status, err error) 
 			coalesce(CASE WHEN replica THEN stored_at >= now() - interval '20 seconds' ELSE active END, false),
 			coalesce(position::text, ''), as_of, now(), greatest(log_end - position, 0)::int8,
 			greatest(log_end - restart_lsn, 0)::int8,
-			NOT replica AND current_setting('max_slot_wal_keep_size') = '-1'
+			NOT replica AND current_setting('max_slot_wal_keep_size') = '-1', `+store.SlotLoss+`
 		FROM freqsql.sink CROSS JOIN pg_is_in_recovery() replica
 		CROSS JOIN LATERAL (
 			SELECT CASE WHEN replica THEN pg_last_wal_replay_lsn() ELSE pg_current_wal_lsn() END) l (log_end)
-		LEFT JOIN pg_replication_slots ON NOT replica AND slot_name = `+store.SlotName).
-		Scan(&s.Replica, &s.Slot, &s.Running, &s.Position, &asOf, &now, &s.LagBytes, &s.RetainedBytes, &s.Unlimited)
+		LEFT JOIN pg_replication_slots r ON NOT replica AND slot_name = `+store.SlotName).
+		Scan(&s.Replica, &s.Slot, &s.Running, &s.Position, &asOf, &now, &s.LagBytes, &s.RetainedBytes, &s.Unlimited,
+			&s.SlotLoss)
 	if err != nil {
 		return s, err
 	}
@@ -155,7 +158,8 @@ func (c *Client) status(ctx context.Context, version int) (s Status, err error) 
 		var completeSince pgtype.Timestamptz
 		err = row.Scan(&r.Name, &r.Table, &r.Call, &r.Count, &r.GroupBy, &r.MaxGroups,
 			(*int64)(&r.Window), &r.State, &r.Message, &r.Groups,
-			&completeSince, &r.Skipped, &r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep))
+			&completeSince, &r.Skipped, &r.SearchPath, &r.Where, &r.Time, (*int64)(&r.Bucket), (*int64)(&r.Keep),
+			(*int64)(&r.FinalAfter))
 		r.CompleteSince = completeSince.Time
 		return r, err
 	})

@@ -26,8 +26,8 @@ type Options struct {
 	// Jobs is the number of connections that a backfill reads on: 2 by default, and at most 64.
 	Jobs int
 	// RebuildEvery is the least time between two rebuilds of a summary that deletes
-	// have made imprecise: a second by default. They are also at least ten times as
-	// far apart as the last scan took.
+	// have made imprecise: a second by default. The scans that the sink starts
+	// of its own accord also take at most a tenth of its time, all together.
 	RebuildEvery time.Duration
 	// Logger gets the sink's actions and errors. By default nothing is logged.
 	Logger *slog.Logger

@@ -257,7 +257,7 @@ func TestAGroupIsHiddenUntilItsRefusedRowsHaveLeftTheWindow(t *testing.T) {
 
 func TestNoCountOfRowsIsNegative(t *testing.T) {
 	r := newRig(t, plainTable)
-	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 10, 1, 'capacity=16')"})
+	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(x, 10, 1, 'capacity=16, deletes=any')"})
 	r.once()
 	r.Exec(`UPDATE freqsql.summaries SET churn_built_at = now() + '1 day';
 		INSERT INTO t (x) SELECT generate_series(1, 5000); DELETE FROM t WHERE id < 4990;

@@ -14,6 +14,7 @@ import (
 	"github.com/freqsql/freqsql/internal/times"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/pgsink/internal/store"
+	"github.com/freqsql/freqsql/udf"
 )
 
 // A Span is the answer for several buckets together.
@@ -66,16 +67,22 @@ func checkSpan(from, to time.Time) error {
 	return nil
 }
 
+func checkHasBuckets(stored store.Record) error {
+	if stored.Bucket != 0 {
+		return nil
+	}
+	return fault.New(core.ErrMismatch, "the summary %s has no buckets, "+
+		"so it cannot answer for a span of time; add one with --bucket and --keep", plan.Quoted(stored.Name))
+}
+
 // parseBucketed refuses a summary that cannot list items for a span.
 func parseBucketed(stored store.Record) (plan.Spec, error) {
 	name := plan.Quoted(stored.Name)
-	r, err := plan.Parse(stored.Definition)
+	r, err := stored.Parse()
+	err = cmp.Or(err, checkHasBuckets(stored))
 	switch {
 	case err != nil:
 		return r, err
-	case r.Bucket == 0:
-		return r, fault.New(core.ErrMismatch, "the summary %s has no buckets, "+
-			"so it cannot answer for a span of time; add one with --bucket and --keep", name)
 	case !r.ListsItems():
 		return r, fault.New(core.ErrMismatch, "the summary %s keeps no items to list; ask it about one with estimate",
 			name)
@@ -83,6 +90,17 @@ func parseBucketed(stored store.Record) (plan.Spec, error) {
 		return r, fmt.Errorf("the summary %s has failed: %s", name, stored.Message)
 	}
 	return r, nil
+}
+
+// findBuckets returns a span with no groups, and those of its buckets that are kept.
+func (c *Client) findBuckets(
+	ctx context.Context, stored store.Record, from, to time.Time,
+) (Span, store.BucketSpan, error) {
+	asOf, err := store.ReadAsOf(ctx, c.conn)
+	span, first, last := widen(from, to, stored.Bucket)
+	oldest := stored.Periods().OldestPane(asOf)
+	span.KeptFrom = stored.Periods().PaneStart(oldest)
+	return span, store.BucketSpan{SummaryID: stored.ID, First: max(first, oldest), Last: last}, err
 }
 
 // history runs in a transaction that only reads, perhaps on a replica, and on any version of the schema.
@@ -93,29 +111,33 @@ func (c *Client) history(
 	if err != nil {
 		return Span{}, err
 	}
-	asOf, err := store.ReadAsOf(ctx, c.conn)
+	span, buckets, err := c.findBuckets(ctx, stored, from, to)
 	if err != nil {
 		return Span{}, err
 	}
-	span, first, last := widen(from, to, r.Bucket)
-	oldest := r.Periods().OldestPane(asOf)
-	span.KeptFrom = r.Periods().PaneStart(oldest)
 	p, err := plan.NewUnchecked(ctx, c.conn, r, stored.TableName)
 	if err != nil {
 		return Span{}, err
 	}
-	buckets := store.BucketSpan{SummaryID: stored.ID, Only: only, First: max(first, oldest), Last: last}
-	span.Groups, err = mergeBuckets(ctx, c.conn, p, buckets)
+	buckets.Only = only
+	err = mergeBuckets(ctx, c.conn, p, buckets, func(key core.Item, counts *udf.Accumulator) error {
+		rows, err := p.ListRows(counts, time.Time{}) // buckets do not decay
+		if len(rows) > 0 {
+			span.Groups = append(span.Groups, Group{key, rows})
+		}
+		return err
+	})
 	if err != nil {
-		return Span{}, fmt.Errorf("merging the buckets of %s: %w", plan.Quoted(stored.Name), err)
+		return Span{}, err
 	}
 	return span, nil
 }
 
-// mergeBuckets holds the counts of one group at a time.
+// mergeBuckets visits the counts of one group at a time.
 func mergeBuckets(
 	ctx context.Context, conn *pgx.Conn, p *plan.Plan, buckets store.BucketSpan,
-) (groups []Group, err error) {
+	visit func(key core.Item, counts *udf.Accumulator) error,
+) error {
 	var merger *stateMerger
 	var mergedKey core.Item
 	finishGroup := func() error {
@@ -127,27 +149,26 @@ func mergeBuckets(
 		if err != nil {
 			return err
 		}
-		rows, err := p.ListRows(counts, time.Time{}) // buckets do not decay
-		if len(rows) > 0 {
-			groups = append(groups, Group{mergedKey, rows})
-		}
-		return err
+		return visit(mergedKey, counts)
 	}
-	err = store.ReadBucketStates(ctx, conn, p, buckets, func(key core.Item, state []byte) error {
+	err := store.ReadBucketStates(ctx, conn, p, buckets, func(key core.Item, state []byte) error {
 		if key != mergedKey {
 			if err := finishGroup(); err != nil {
 				return err
 			}
 		}
 		if merger == nil {
-			merger = startMerger(p.Bound)
+			merger = startMerger(p.Live.Bound)
 			mergedKey = key
 		}
 		merger.add(state)
 		return nil
 	})
 	lastErr := finishGroup() // also after an error, to end the merger
-	return groups, cmp.Or(err, lastErr)
+	if err := cmp.Or(err, lastErr); err != nil {
+		return fmt.Errorf("merging the buckets of %s: %w", plan.Quoted(p.Name), err)
+	}
+	return nil
 }
 
 // widen returns the span of whole buckets, and the numbers of its first and last bucket.

@@ -25,6 +25,8 @@ type Env struct {
 	// ReordersRows says that a delete may reach an accumulator without its row, or before it.
 	// deletes=matched is then left out, so that the bounds stay true.
 	ReordersRows bool
+	// MatchesDeletes says that each negative weight undoes an earlier row, so that deletes=matched is the default.
+	MatchesDeletes bool
 }
 
 // SetCollation records how the host folds the counted argument at a position.
@@ -85,7 +87,11 @@ func (a arguments) options(known ...string) *options {
 }
 
 func (a arguments) hasMatchedDeletes(o *options) bool {
-	return o.choice("deletes", "any", "matched") == 1 && !a.env.ReordersRows
+	isMatched := a.env.MatchesDeletes
+	if o.has("deletes") {
+		isMatched = o.choice("deletes", "any", "matched") == 1
+	}
+	return isMatched && !a.env.ReordersRows
 }
 
 // number accepts text too, since options and bound parameters come as text.

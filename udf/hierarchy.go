@@ -148,7 +148,10 @@ func (s hierarchySummary) questions() []string { return []string{"phi"} }
 func (s hierarchySummary) canSubtract() bool { return true }
 
 func (s hierarchySummary) info() Info {
-	return Info{Total: s.Total().Float(), MaxError: s.MaxError().Float(), Capacity: s.Config().Capacity}
+	return Info{
+		Total: s.Total().Float(), MaxError: s.MaxError().Float(), Capacity: s.Config().Capacity,
+		HasMatchedDeletes: s.Config().MatchedDeletes,
+	}
 }
 
 func (s hierarchySummary) describe() []member {

@@ -17,6 +17,8 @@ type Info struct {
 	Tau float64
 	// At is the time at which decayed counts hold, and Newest the time of the newest row.
 	At, Newest time.Time
+	// HasMatchedDeletes says that the state has the option deletes=matched.
+	HasMatchedDeletes bool
 }
 
 // decayed returns what a count that holds at i.At has decayed to by t.

@@ -83,7 +83,10 @@ func (s topkSummary) questions() []string { return []string{"k", "phi"} }
 func (s topkSummary) canSubtract() bool { return true }
 
 func (s topkSummary) info() Info {
-	return Info{Total: s.Total().Float(), MaxError: s.MaxError().Float(), Capacity: s.Config().Capacity}
+	return Info{
+		Total: s.Total().Float(), MaxError: s.MaxError().Float(), Capacity: s.Config().Capacity,
+		HasMatchedDeletes: s.Config().MatchedDeletes,
+	}
 }
 
 func (s topkSummary) describe() []member {

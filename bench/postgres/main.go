@@ -22,6 +22,8 @@ func main() {
 		report.Section{Name: "drain", Run: benchDrain},
 		report.Section{Name: "latency", Run: benchLatency},
 		report.Section{Name: "expressions", Run: benchExpressions},
+		report.Section{Name: "sharing", Run: benchSharing},
+		report.Section{Name: "churn", Run: benchChurn},
 		report.Section{Name: "memory", Run: benchMemory},
 		report.Section{Name: "idle", Run: benchIdle},
 		report.Section{Name: "retention", Run: benchRetention},

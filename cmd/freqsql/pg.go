@@ -32,7 +32,7 @@ variables. Other users of this machine can see arguments: keep a password in ~/.
 				return cmd.Help()
 			}
 			return errors.New(
-				"no such command; want add, run, status, show, estimate, web, scan, rebuild, drop or uninstall")
+				"no such command; want add, run, status, show, estimate, web, scan, trust, rebuild, drop or uninstall")
 		},
 	}
 	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
@@ -45,7 +45,7 @@ variables. Other users of this machine can see arguments: keep a password in ~/.
 		"connect by this `DSN`: postgres://user@host/database, or 'host=... user=...'")
 	cmd.AddCommand(newPgAddCommand(db), newPgRunCommand(db), newPgStatusCommand(db), newPgShowCommand(db),
 		newPgEstimateCommand(db), newPgWebCommand(db), newPgScanCommand(db), newPgRebuildCommand(db),
-		newPgDropCommand(db), newPgUninstallCommand(db))
+		newPgTrustCommand(db), newPgDropCommand(db), newPgUninstallCommand(db))
 	for _, sub := range cmd.Commands() {
 		sub.DisableFlagsInUseLine = true
 		run := sub.RunE
@@ -127,6 +127,25 @@ func warn(cmd *cobra.Command, warning string) {
 	if warning != "" {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", render.Escape(warning))
 	}
+}
+
+// warnOf prints the warnings that a check finds. They are advice, so an error in it does not fail the command.
+func warnOf(cmd *cobra.Command, db *pgSession, check func(*pgsink.Client) ([]pgsink.Warning, error)) {
+	var warnings []pgsink.Warning
+	err := db.read(cmd.Context(), func(c *pgsink.Client) (err error) {
+		warnings, err = check(c)
+		return err
+	})
+	for _, w := range warnings {
+		warn(cmd, quotedName.ReplaceAllStringFunc(w.String(), printableName))
+	}
+	if err != nil {
+		warn(cmd, "cannot check for further faults: "+err.Error())
+	}
+}
+
+func warnOfDatabase(cmd *cobra.Command, db *pgSession) {
+	warnOf(cmd, db, func(c *pgsink.Client) ([]pgsink.Warning, error) { return c.Warnings(cmd.Context()) })
 }
 
 func quoted(text string) string { return core.Text(text).Quoted() }

@@ -17,7 +17,7 @@ func newPgAddCommand(db *pgSession) *cobra.Command {
 	var d pgsink.Definition
 	cmd := &cobra.Command{
 		Use: "add NAME TABLE CALL [--where EXPR] [--group-by EXPR] [--count rows|inserts|changes] " +
-			"[--window 1h | --bucket 1h --keep 30d] [--time COLUMN]",
+			"[--window 1h | --bucket 1h --keep 30d [--final-after 2d]] [--time EXPR] [--allow-published]",
 		Short: "Define a summary of a table",
 		Long: `Define a summary of a table, for 'freqsql pg run' to fill and keep up to date.
 
@@ -31,7 +31,9 @@ altered: if one needs a change, add refuses and prints the statement.
 
 --window counts only the latest period. --bucket keeps an answer for each period until --keep has
 passed, for freqsql.history and 'freqsql pg show --from --to'. Both go by the commit time, or by
-the column that --time names.`,
+--time. With --final-after, an older bucket no longer changes, so the history outlives the rows.
+
+The first add creates the schema freqsql. It refuses if that would be replicated to someone else.`,
 		Example: `  freqsql pg add top_urls public.requests 'topk(url, 100)'
   freqsql pg add by_status requests 'topk(url, 10)' --group-by status
   freqsql pg add subnets requests 'hhh_prefix(ip, 0.01)' --window 1h
@@ -59,6 +61,10 @@ the column that --time names.`,
 				return err
 			}
 			sayWhatFollows(cmd, db, "added "+quoted(d.Name))
+			warnOf(cmd, db, func(c *pgsink.Client) ([]pgsink.Warning, error) {
+				return c.SummaryWarnings(cmd.Context(), d.Name)
+			})
+			warnOfDatabase(cmd, db)
 			return nil
 		},
 	}
@@ -68,9 +74,12 @@ the column that --time names.`,
 	flags.IntVar(&d.MaxGroups, "max-groups", pgsink.DefaultMaxGroups, "skip the rows of groups past the first `N`")
 	flags.Var((*durationFlag)(&d.Window), "window", "count only the latest period of this length, such as 1h or 7d")
 	flags.StringVar(&d.Where, "where", "", "count only the rows that meet the condition `EXPR`")
-	flags.StringVar(&d.Time, "time", "", "have the window or the buckets follow `COLUMN`, and not the commit time")
+	flags.StringVar(&d.Time, "time", "", "have the window or the buckets follow `EXPR`, and not the commit time")
 	flags.Var((*durationFlag)(&d.Bucket), "bucket", "keep an answer for each period of this length, such as 1h")
 	flags.Var((*durationFlag)(&d.Keep), "keep", "drop the buckets that are older than this, such as 30d")
+	flags.Var((*durationFlag)(&d.FinalAfter), "final-after", "change no bucket that ended longer ago, such as 2d")
+	flags.BoolVar(&d.AllowPublished, "allow-published", false,
+		"create the schema freqsql even if other replication would carry it")
 	return cmd
 }
 

@@ -61,7 +61,7 @@ first ends. Ctrl-C or SIGTERM stops it cleanly, and kill -9 loses nothing either
 	flags.StringVar(&listen, "listen", "", "serve /metrics and /healthz at `ADDR`; a port alone means every interface")
 	flags.IntVar(&options.Jobs, "jobs", 2, "scan a table's existing rows on `N` connections")
 	flags.Var((*durationFlag)(&options.RebuildEvery), "rebuild-every",
-		"the least time between two rebuilds of a summary for churn (default: ten times what its scan takes)")
+		"the least time between two rebuilds of a summary that has become imprecise (default 1s)")
 	return cmd
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -14,16 +15,17 @@ import (
 
 func newPgShowCommand(db *pgSession) *cobra.Command {
 	format := render.Table
-	var watch bool
+	var watch, changes bool
 	var asked span
 	cmd := &cobra.Command{
-		Use:   "show NAME [--from TIME] [--to TIME] [--watch] [--format F]",
+		Use:   "show NAME [--from TIME] [--to TIME] [--changes | --watch] [--format F]",
 		Short: "Print a summary's ranked items",
 		Long: `Print a summary's ranked items, group by group. A summary that is not live, has a gap or has
 skipped rows gets a warning on standard error, and one that has failed is an error.
 
 A summary with buckets shows its current one. --from and --to merge the buckets of a span, which
 includes its start and not its end. A TIME is a date or an ISO time, in UTC unless it has an offset.
+--changes lists what rose and fell against the span of the same length just before.
 
 --watch redraws the bars on a terminal until Ctrl-C. Elsewhere, or as csv or json, it prints the
 answer again whenever it changes.`,
@@ -32,6 +34,12 @@ answer again whenever it changes.`,
   freqsql pg show hourly --from 2024-03-01 --to 2024-03-08`,
 		Args: wantArgs(1, "a summary's name"),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if changes && watch {
+				return errors.New("--changes compares once; leave out --watch")
+			}
+			if changes {
+				return showChanges(cmd, db, args[0], asked, format)
+			}
 			a, err := readAnswer(cmd.Context(), db, args[0], asked)
 			if err != nil {
 				return err
@@ -44,8 +52,8 @@ answer again whenever it changes.`,
 			return a.print(cmd.OutOrStdout(), format)
 		},
 	}
-	cmd.Flags().Var((*timeFlag)(&asked.from), "from", "merge the buckets from this time on")
-	cmd.Flags().Var((*timeFlag)(&asked.to), "to", "merge the buckets before this time")
+	asked.addFlags(cmd)
+	cmd.Flags().BoolVar(&changes, "changes", false, "list what rose and fell from the span before")
 	cmd.Flags().BoolVar(&watch, "watch", false, "keep showing the answer as it changes")
 	cmd.Flags().Var(&format, "format", "how to print the answer")
 	return cmd

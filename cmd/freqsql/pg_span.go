@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"github.com/freqsql/freqsql/internal/times"
 	"github.com/freqsql/freqsql/pgsink"
 )
@@ -31,6 +33,11 @@ func (t *timeFlag) Set(text string) error {
 
 // A span is what --from and --to ask for. An end that is zero is open.
 type span struct{ from, to time.Time }
+
+func (s *span) addFlags(cmd *cobra.Command) {
+	cmd.Flags().Var((*timeFlag)(&s.from), "from", "merge the buckets from this time on")
+	cmd.Flags().Var((*timeFlag)(&s.to), "to", "merge the buckets before this time")
+}
 
 func (s span) isGiven() bool { return !s.from.IsZero() || !s.to.IsZero() }
 

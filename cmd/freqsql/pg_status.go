@@ -36,6 +36,10 @@ func newPgStatusCommand(db *pgSession) *cobra.Command {
 			}
 			warn(cmd, unreadSlotWarning(status))
 			warn(cmd, lostSlotWarning(status))
+			for _, s := range status.Summaries {
+				warn(cmd, nextStepWarning(s))
+			}
+			warnOfDatabase(cmd, db)
 			if status.Slot != "" && status.Unlimited {
 				warn(cmd, "max_slot_wal_keep_size is unlimited, so the slot can fill the disk while no sink reads it; "+
 					"set a limit, such as: ALTER SYSTEM SET max_slot_wal_keep_size = '10GB'; SELECT pg_reload_conf();")
@@ -48,7 +52,7 @@ func newPgStatusCommand(db *pgSession) *cobra.Command {
 }
 
 func unreadSlotWarning(status pgsink.Status) string {
-	if status.Slot == "" || status.Running || status.Replica {
+	if status.Slot == "" || status.Running || status.Replica || status.SlotLoss != "" {
 		return ""
 	}
 	return fmt.Sprintf("no sink is running, and the slot %s retains WAL "+
@@ -57,11 +61,28 @@ func unreadSlotWarning(status pgsink.Status) string {
 }
 
 func lostSlotWarning(status pgsink.Status) string {
+	if status.SlotLoss != "" {
+		return fmt.Sprintf("the slot %s is lost, because %s; changes are being missed until 'freqsql pg run' "+
+			"makes a new one", status.Slot, status.SlotLoss)
+	}
 	hasCounted := len(status.Summaries) > 0 && status.Position != ""
 	if status.Slot != "" || status.Replica || !hasCounted {
 		return ""
 	}
 	return "the replication slot is gone, so changes are being missed until 'freqsql pg run' makes a new one"
+}
+
+// nextStepWarning says what to do about a summary whose message gives only a cause.
+func nextStepWarning(s pgsink.SummaryStatus) string {
+	switch {
+	case s.State == pgsink.Failed:
+		return fmt.Sprintf("%s has failed; remove the cause in its message, and if it stays failed, "+
+			"run 'freqsql pg rebuild'", quoted(s.Name))
+	case !s.CompleteSince.IsZero() && s.Count == pgsink.Inserts && (s.Time != "" || s.Window == 0 && s.Bucket == 0):
+		return fmt.Sprintf("%s has a gap; if its table still has the rows, 'freqsql pg rebuild' counts them again",
+			quoted(s.Name))
+	}
+	return ""
 }
 
 func printStatusForPeople(cmd *cobra.Command, status pgsink.Status) error {
@@ -73,7 +94,9 @@ func printStatusForPeople(cmd *cobra.Command, status pgsink.Status) error {
 	default:
 		say(cmd, "sink:          not running")
 	}
-	if status.Slot != "" {
+	if status.SlotLoss != "" {
+		say(cmd, "slot:          %s, lost", status.Slot)
+	} else if status.Slot != "" {
 		say(cmd, "slot:          %s", status.Slot)
 		if !status.AsOf.IsZero() {
 			say(cmd, "lag:           %v, %s", status.Lag.Round(100*time.Millisecond), byteSize(status.LagBytes))
@@ -112,6 +135,9 @@ func describeCounting(s pgsink.SummaryStatus) string {
 	}
 	if s.Keep != 0 {
 		counts += " for " + formatDuration(s.Keep)
+	}
+	if s.FinalAfter != 0 {
+		counts += ", final after " + formatDuration(s.FinalAfter)
 	}
 	if s.GroupBy != "" {
 		counts += fmt.Sprintf(" by %s (%d of %d groups)", s.GroupBy, s.Groups, s.MaxGroups)

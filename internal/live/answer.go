@@ -24,7 +24,10 @@ type Answer struct {
 	Unanswered error
 }
 
-func exceedsErrorBound(i udf.Info) bool { return i.MaxError*float64(i.Capacity) > math.Abs(i.Total) }
+// exceedsErrorBound is false with deletes=matched, where the error already follows the rows that are left.
+func exceedsErrorBound(i udf.Info) bool {
+	return !i.HasMatchedDeletes && i.MaxError*float64(i.Capacity) > math.Abs(i.Total)
+}
 
 // Answer lists the items of some counts. Decayed counts are read at now, or at their newest row if that is later.
 func (s *Spec) Answer(counts *udf.Accumulator, now time.Time) (a Answer, err error) {

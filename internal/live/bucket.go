@@ -20,8 +20,8 @@ import (
 type BucketReader interface {
 	// ReadBucket gives a pane of no rows if the group has no such bucket.
 	ReadBucket(groupID string, bucket int64) (StoredPane, error)
-	// NewestBucket returns the last of a group's stored buckets but for some, or 0.
-	NewestBucket(groupID string, except []int64) (int64, error)
+	// NewestBucket returns the last of a group's stored buckets up to a number, but for some, or 0.
+	NewestBucket(groupID string, through int64, except []int64) (int64, error)
 }
 
 // ErrUnreadableBucket marks the error from decoding a closed bucket.
@@ -35,6 +35,8 @@ type groupBuckets struct {
 	open    int64   // 0 if it has no rows in the current one
 	newest  int64   // none after this is stored
 	emptied []int64 // those that the next store deletes
+	// replacesFrom is, until a new group is stored, the first bucket of an earlier group with its id that is not final.
+	replacesFrom int64
 }
 
 // storedBuckets is what a counter knows of the buckets of all its groups.
@@ -136,7 +138,7 @@ func (c *Counter) dropEmptyBuckets(g *group) (err error) {
 		}
 	}
 	if slices.Contains(b.emptied, b.newest) {
-		b.newest, err = c.buckets.reader.NewestBucket(g.id, b.emptied)
+		b.newest, err = c.buckets.reader.NewestBucket(g.id, b.newest, b.emptied)
 	}
 	return err
 }

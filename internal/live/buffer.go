@@ -181,7 +181,7 @@ func (c *Counter) Flush() error {
 			return nil
 		}
 		if subtract && c.skips.WasFull {
-			return ErrNeedsRecount
+			return errDeleteWhenFull
 		}
 		if err := c.aimAt(&into, r.place); err != nil {
 			return err

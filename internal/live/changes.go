@@ -57,10 +57,11 @@ type Save struct {
 
 // BucketChanges are the changes to a group's buckets, to be made in the order of the fields.
 type BucketChanges struct {
-	// DeleteAll is set for a new group, since an earlier one with its id may have left buckets.
-	DeleteAll bool
-	Emptied   []int64
-	Written   []StoredPane
+	// IsNew says that an earlier group with its id may have left buckets. Those from DeleteFrom on must go.
+	IsNew      bool
+	DeleteFrom int64
+	Emptied    []int64
+	Written    []StoredPane
 	// NewestBefore is the last bucket that was stored before these, or 0.
 	NewestBefore int64
 }
@@ -179,7 +180,8 @@ func (g *group) takeChangedPanes(save *Save) error {
 // A hidden group's are answered too, for when it is shown again.
 func (c *Counter) takeClosedBuckets(g *group, change *GroupChange, o StoreOptions) error {
 	change.Buckets = BucketChanges{
-		DeleteAll: !g.saved.exists, Emptied: g.buckets.emptied, NewestBefore: g.buckets.newest,
+		IsNew: !g.saved.exists, DeleteFrom: g.buckets.replacesFrom,
+		Emptied: g.buckets.emptied, NewestBefore: g.buckets.newest,
 	}
 	g.buckets.emptied = nil
 	kept := map[int64]*pane{} // another map, since one never gives back the room of what is deleted from it

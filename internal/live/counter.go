@@ -20,7 +20,7 @@ type Counter struct {
 	buffer     buffer
 	pane       int64 // of the last row
 
-	// backfill is set while rows of other parts are still to be merged in, so that a group with no net rows may matter.
+	// backfill is set while rows of other parts are still to be merged in.
 	backfill *Backfill
 
 	skips              Skips
@@ -140,7 +140,7 @@ func (c *Counter) Expire(now time.Time) {
 		if c.spec.IsDated {
 			g.showThrough(c.clock.current)
 		}
-		if c.backfill == nil && c.isEmpty(g) {
+		if c.isEmpty(g) {
 			delete(c.groups, id)
 			c.changed = true
 		}
@@ -155,6 +155,9 @@ func (c *Counter) isEmpty(g *group) bool {
 		return false
 	}
 	hasPanes := len(g.panes) > 0 || hasBufferedRows || g.keepsBuckets(c.clock.oldest)
+	if c.spec.FinalAfter != 0 { // g.rows lacks the final buckets from before a recount
+		return !hasPanes
+	}
 	return g.rows == 0 || !hasPanes
 }
 

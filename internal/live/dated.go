@@ -4,6 +4,7 @@ import "time"
 
 // A dated row goes to the pane of its own time. A row whose time is:
 //   - NULL, or before the oldest pane, is ignored, and so is its delete;
+//   - in a final bucket is skipped, and its delete is ignored;
 //   - unreadable, or too far ahead (see DatedSkips), is skipped;
 //   - in a pane after the current one is counted there, but answers leave that pane out until its time comes.
 //
@@ -48,8 +49,12 @@ func (c *Counter) placeRow(row Row, committed time.Time, subtract bool) (pane in
 		c.skip(nil, err, subtract)
 		return 0, false
 	}
-	pane = c.spec.paneOf(unixMicro)
+	pane = c.spec.PaneOf(unixMicro)
 	if pane < c.clock.oldest {
+		return 0, false
+	}
+	if c.isFinal(pane) {
+		c.skipLateRow(pane, row, subtract)
 		return 0, false
 	}
 	if c.isTooFarAhead(pane) {

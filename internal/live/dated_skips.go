@@ -90,13 +90,13 @@ func (c *Counter) skipFutureRow(pane int64, row Row, subtract bool) {
 }
 
 func (c *Counter) clearFuturePaneIfEmpty() {
-	if c.skips.Dated.FutureRows == 0 && c.backfill == nil {
+	if c.skips.Dated.FutureRows == 0 {
 		c.skips.Dated = DatedSkips{ByPane: c.skips.Dated.ByPane}
 	}
 }
 
-// skipCountedFutureRows ends a backfill. Its scan may have skipped rows as too far ahead whose
-// panes another part, being later, has counted in. Those counts become skipped rows too.
+// skipCountedFutureRows follows the merge of two counters. One may have skipped rows as too far ahead
+// in whose panes the other, being later, has counted. Those counts become skipped rows too.
 func (c *Counter) skipCountedFutureRows() {
 	dated := &c.skips.Dated
 	if !dated.HasFutureRows {

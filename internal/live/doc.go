@@ -10,7 +10,8 @@
 //   - A row is skipped if it cannot be counted. [Skips] says how many were, and why.
 //   - A store is the host writing what [Counter.TakeChanges] gives. To save a group is to write its whole state.
 //     Between saves its rows go to the journal, which [Counter.Restore] replays.
-//   - A backfill counts the existing rows in parts, which are then merged.
+//   - A bucket is final once it is so old that nothing may change it.
+//   - A backfill counts the existing rows in parts, which are then merged. The changes since follow it, in order.
 //
 // A counter is not safe for concurrent use. Each part of a backfill may be on a goroutine of its own.
 package live

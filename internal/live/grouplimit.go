@@ -119,16 +119,7 @@ func (c *Counter) LimitGroups(isStored func(id string) bool) {
 	unstored := slices.DeleteFunc(slices.Collect(maps.Values(c.groups)), func(g *group) bool { return isStored(g.id) })
 	slices.SortFunc(unstored, func(g, h *group) int { return cmp.Compare(h.arrival, g.arrival) })
 	for _, g := range unstored[:min(excess, len(unstored))] {
-		latest := int64(0)
-		for at := range g.panes {
-			latest = max(latest, at)
-		}
-		c.refuse([]byte(g.id), g.rows, latest)
-		if c.spec.IsDated {
-			c.skipPanes(g)
-		} else {
-			c.skips.Rows += g.rows - g.skipped
-		}
+		c.leaveOut(g)
 		delete(c.groups, g.id)
 	}
 	if !c.spec.ReportsGroupLimitApart {
@@ -137,9 +128,27 @@ func (c *Counter) LimitGroups(isStored func(id string) bool) {
 	c.changed = true
 }
 
+// leaveOut records the rows of a group that is not kept as refused and skipped.
+func (c *Counter) leaveOut(g *group) {
+	latest := int64(0)
+	for at := range g.panes {
+		latest = max(latest, at)
+	}
+	c.refuse([]byte(g.id), g.rows, latest)
+	if c.spec.IsDated {
+		c.skipPanes(g)
+	} else {
+		c.skips.Rows += g.rows - g.skipped
+	}
+}
+
 // HasRoomForRefusedGroups reports whether counting the table again would bring in groups that were left out.
 func (c *Counter) HasRoomForRefusedGroups() bool {
 	if !c.spec.FollowsDeletes || c.skips.Refused == nil {
+		return false
+	}
+	isChangeable := func(pane int64) bool { return pane >= c.clock.changeable }
+	if c.spec.FinalAfter != 0 && !slices.ContainsFunc(c.skips.Refused, isChangeable) {
 		return false
 	}
 	shown := 0

@@ -64,8 +64,7 @@ func specOf(t *testing.T, spec live.Spec) *live.Spec {
 	var err error
 	spec.Call, err = call.Parse("topk(x, 10, w)")
 	must(t, err)
-	spec.Bound, err = spec.Call.Bind(udf.Env{})
-	must(t, err)
+	must(t, spec.Bind(udf.Env{}))
 	spec.GroupName = "g"
 	spec.ArgumentNames = []string{"the column x", "", "the column w"}
 	spec.MaxGroups = cmp.Or(spec.MaxGroups, 1000)
@@ -97,9 +96,9 @@ func (s *storage) ReadBucket(groupID string, bucket int64) (live.StoredPane, err
 	return s.groups[groupID].panes[bucket], nil
 }
 
-func (s *storage) NewestBucket(groupID string, except []int64) (newest int64, _ error) {
+func (s *storage) NewestBucket(groupID string, through int64, except []int64) (newest int64, _ error) {
 	for number := range s.groups[groupID].panes {
-		if !slices.Contains(except, number) {
+		if number <= through && !slices.Contains(except, number) {
 			newest = max(newest, number)
 		}
 	}
@@ -147,11 +146,14 @@ func (s *storage) store(c *live.Counter, now time.Time) {
 
 func (s *storage) storeGroup(change live.GroupChange, closed map[int64][]udf.Row) {
 	g := s.groups[change.ID]
-	if g == nil || change.Buckets.DeleteAll {
+	if g == nil {
 		g = &storedGroup{panes: map[int64]live.StoredPane{}, bucketAnswers: map[int64][]udf.Row{}}
 		s.groups[change.ID] = g
 	}
 	g.answer = change.Answer.Rows
+	maps.DeleteFunc(g.panes, func(number int64, _ live.StoredPane) bool {
+		return change.Buckets.IsNew && number >= change.Buckets.DeleteFrom
+	})
 	for _, number := range change.Buckets.Emptied {
 		delete(g.panes, number)
 	}

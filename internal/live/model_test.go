@@ -22,14 +22,25 @@ type model struct {
 	now    time.Time
 	rows   []row // without a time column, each has the time of its commit
 
-	counter        *live.Counter
-	scanned, later *live.Counter // the parts of a backfill
+	counter *live.Counter
+	scanned *live.Counter // by a backfill, or nil
+	later   []change      // since that began
+}
+
+type change struct {
+	row
+	committed time.Time
+	subtract  bool
 }
 
 const panesPerWindow, mostPanesAhead = 20, 200
 
 func (m *model) newRow() row {
 	r := row{item: fmt.Sprint("item ", m.random.IntN(4)), weight: m.random.Int64N(10), at: m.now}
+	if m.random.IntN(100) == 0 {
+		r.item = "refund"
+		r.weight = -3
+	}
 	if n := m.random.IntN(12); n > 0 {
 		r.group = strings.Repeat("g", 4*n) // the longer ones have a hash for their id
 	}
@@ -67,30 +78,44 @@ func (m *model) change() {
 		committed = m.now.Add(-time.Duration(m.random.IntN(1500)) * time.Millisecond)
 	}
 	must(m.t, m.counter.Count(r, committed, subtract))
-	if m.later != nil {
-		must(m.t, m.later.Count(r, committed, subtract))
-	}
+	m.later = append(m.later, change{r, committed, subtract})
 }
 
-func (m *model) beginBackfill() {
-	backfill := live.NewBackfill(m.spec)
-	m.scanned = backfill.NewPart()
-	m.later = backfill.NewPart()
-	m.later.Expire(m.now)
+func (m *model) scan(rows []row) *live.Counter {
+	backfill := live.NewBackfill(m.spec, 0)
+	whole := backfill.NewPart()
 	parts := []*live.Counter{backfill.NewPart(), backfill.NewPart()}
-	for _, r := range m.rows {
+	for _, r := range rows {
 		must(m.t, parts[m.random.IntN(2)].Count(r, m.now, false))
 	}
 	for _, part := range parts {
-		must(m.t, m.scanned.Merge(part))
+		must(m.t, whole.Merge(part))
 	}
+	whole.EndBackfill(m.now)
+	return whole
+}
+
+func (m *model) beginBackfill() {
+	m.scanned = m.scan(m.rows)
+	m.later = nil
+}
+
+// attachRows adds rows that come with no change, as a partition's do.
+func (m *model) attachRows() {
+	rows := make([]row, m.random.IntN(30))
+	for i := range rows {
+		rows[i] = m.newRow()
+	}
+	m.rows = append(m.rows, rows...)
+	must(m.t, m.counter.Absorb(m.scan(rows)))
 }
 
 func (m *model) endBackfill() {
-	must(m.t, m.scanned.Merge(m.later))
-	m.scanned.EndBackfill()
+	for _, c := range m.later {
+		must(m.t, m.scanned.Count(c.row, c.committed, c.subtract))
+	}
 	m.counter = m.scanned
-	m.later = nil
+	m.scanned = nil
 }
 
 // isKept reports whether a row is recent enough to be counted or skipped.
@@ -116,6 +141,8 @@ func (m *model) bruteForce(group string, first, last int64) map[string]int64 {
 }
 
 func (m *model) wantCounts(what string, got, want map[string]int64) {
+	delete(got, "refund") // whether a negative count is listed is the summary's business
+	delete(want, "refund")
 	if !maps.Equal(got, want) {
 		m.t.Fatalf("at %v, %s has %v; want %v", m.now, what, got, want)
 	}
@@ -196,12 +223,12 @@ func (m *model) run() {
 			m.change()
 		}
 		switch {
-		case m.later == nil && m.spec.FollowsDeletes && m.random.IntN(50) == 0:
+		case m.scanned == nil && m.spec.FollowsDeletes && m.random.IntN(50) == 0:
 			m.beginBackfill()
-		case m.later != nil && m.random.IntN(10) == 0:
+		case m.scanned == nil && m.spec.FollowsDeletes && m.random.IntN(20) == 0:
+			m.attachRows()
+		case m.scanned != nil && m.random.IntN(10) == 0:
 			m.endBackfill()
-		case m.later != nil:
-			m.later.Expire(m.now)
 		}
 		m.store(m.counter, m.now)
 		m.checkGroups()

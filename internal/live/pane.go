@@ -15,6 +15,8 @@ type pane struct {
 	encoded []byte           // only while it is closed
 	unsaved bool
 	rows    int64 // counted, net; kept only for dated rows or buckets
+	// takesAnyWeight says that counts is known to be without deletes=matched.
+	takesAnyWeight bool
 
 	group *group
 	spec  *Spec
@@ -25,6 +27,11 @@ type pane struct {
 func (p *pane) count(columns []core.Column, subtract bool) error {
 	if err := p.open(); err != nil {
 		return err
+	}
+	if p.spec.unmatched != nil && !p.takesAnyWeight && p.spec.hasNegativeWeight(columns) {
+		if err := p.stopMatching(); err != nil {
+			return err
+		}
 	}
 	apply := (*udf.Accumulator).Add
 	if subtract {
@@ -53,6 +60,18 @@ func (p *pane) count(columns []core.Column, subtract bool) error {
 	return nil
 }
 
+// stopMatching gives up deletes=matched, whose promise a row with a negative weight would break.
+func (p *pane) stopMatching() error {
+	ordinary := p.spec.unmatched.Start()
+	if err := ordinary.Merge(p.counts); err != nil {
+		return err
+	}
+	p.counts = ordinary
+	p.takesAnyWeight = true
+	p.group.whole = nil
+	return nil
+}
+
 func (p *pane) isShown() bool { return !p.spec.IsDated || p.at <= p.group.lastShown }
 
 func (p *pane) open() error {
@@ -64,6 +83,7 @@ func (p *pane) open() error {
 		return err
 	}
 	p.counts = opened
+	p.takesAnyWeight = false
 	p.encoded = nil
 	return nil
 }

@@ -2,6 +2,7 @@ package live
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -32,7 +33,10 @@ type Skips struct {
 }
 
 // ErrNeedsRecount says that the counts can be trusted again only if the table is counted afresh.
-var ErrNeedsRecount = errors.New("a row was deleted while the summary was too full to count every row")
+var ErrNeedsRecount = errors.New("the rows must be counted again")
+
+var errDeleteWhenFull = fmt.Errorf("%w: one was deleted while the summary was too full to count every row",
+	ErrNeedsRecount)
 
 func (s Skips) clone() Skips {
 	s.Refused = slices.Clone(s.Refused)
@@ -78,10 +82,8 @@ func (c *Counter) skip(g *group, cause error, subtract bool) {
 	if g != nil {
 		g.skipped += signOf(subtract)
 	}
-	c.skips.Rows += signOf(subtract)
-	if c.backfill == nil { // a state from an earlier version may hold rows that invalid=skip left out unrecorded
-		c.skips.Rows = max(c.skips.Rows, 0)
-	}
+	// A state from an earlier version may hold rows that invalid=skip left out unrecorded.
+	c.skips.Rows = max(c.skips.Rows+signOf(subtract), 0)
 	c.changed = true
 }
 
@@ -107,6 +109,9 @@ func (c *Counter) countBatch(into target, batch []core.Column, subtract bool) er
 	rows := rowsIn(batch)
 	if rows == 1 || !c.spec.Call.Takes(udf.Stored) {
 		err := into.countAllOrNone(batch, subtract)
+		if errors.Is(err, core.ErrUnmatched) {
+			return fmt.Errorf("%w: a row was deleted that had not been counted", ErrNeedsRecount)
+		}
 		if err == nil || !isAboutValues(err) {
 			return err
 		}
@@ -139,7 +144,7 @@ func (c *Counter) skipRefused(into *pane, row []core.Column, cause error, subtra
 	needsCheck := c.spec.FollowsDeletes && (subtract || mayBeFull)
 	if needsCheck && c.spec.Bound.Start().Add(row) == nil {
 		if subtract {
-			return ErrNeedsRecount
+			return errDeleteWhenFull
 		}
 		c.skips.WasFull = true
 	}

@@ -10,7 +10,9 @@ import (
 // A Spec says what a counter counts. It must not change once a counter has it.
 type Spec struct {
 	Call  call.Call
-	Bound *udf.Call // the call, bound to its constants
+	Bound *udf.Call // the call, bound to its constants; see [Spec.Bind]
+	// unmatched is Bound without deletes=matched, or nil if Bound has none.
+	unmatched *udf.Call
 	Periods
 	// IsDated says that a row's own time chooses its pane.
 	IsDated bool
@@ -23,6 +25,44 @@ type Spec struct {
 	ArgumentNames []string
 	// ReportsGroupLimitApart keeps the groups past the limit from becoming the reason for skipped rows.
 	ReportsGroupLimitApart bool
+}
+
+// Bind sets Bound. A spec that follows deletes gets deletes=matched, so that its error does not grow with them.
+// In any other the order of the rows is not known, and that option is left out.
+func (s *Spec) Bind(env udf.Env) (err error) {
+	env.SkipsRows = true
+	env.ReordersRows = true
+	s.Bound, err = s.Call.Bind(env)
+	if err != nil || !s.FollowsDeletes {
+		return err
+	}
+	env.ReordersRows = false
+	env.MatchesDeletes = true
+	matched, err := s.Call.Bind(env)
+	if err == nil && matched.NeedsOrder() {
+		s.unmatched = s.Bound
+		s.Bound = matched
+	}
+	return err
+}
+
+// hasNegativeWeight reports whether some row of a batch weighs less than 0, and so undoes no earlier row.
+func (s *Spec) hasNegativeWeight(batch []core.Column) bool {
+	for i := range batch {
+		column := &batch[i]
+		if s.Call.Function.Params[i].Role != udf.Weight {
+			continue
+		}
+		for row, kind := range column.Kinds {
+			if kind == core.KindNull || kind == core.KindInt && int64(column.Words[row]) >= 0 {
+				continue
+			}
+			if weight, err := weights.At(column, row); err == nil && weight.Float() < 0 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // A Row is one row as its host reads it. An error from a method has the row skipped, and is the reason.

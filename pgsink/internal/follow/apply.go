@@ -1,11 +1,11 @@
 package follow
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/pgvalue"
@@ -18,6 +18,7 @@ type relation struct {
 	columns []pgstream.Column
 	types   []pgvalue.Type // of the columns
 	readers []reader
+	feeds   []feedReader
 	routed  bool
 }
 
@@ -25,19 +26,23 @@ type relation struct {
 type reader struct {
 	*summary
 	places []int
-	until  pgstream.LSN
+	// Its counts have the leaf for the transactions that commit up to until.
+	until pgstream.LSN
+	// inBackfill says that its backfill is of the leaf.
+	inBackfill bool
 	// Why the rows, or only the old ones, cannot be read.
 	rowErr, oldRowErr error
 }
 
 func (r *relation) route(summaries []*summary) {
 	r.readers = r.readers[:0]
+	r.feeds = r.feeds[:0]
 	r.routed = true
 	for _, s := range summaries {
-		if s.plan == nil || s.leaves[r.oid] == 0 {
+		if s.plan == nil || s.leaves[r.oid] == 0 && !s.isBackfilling(r.oid) {
 			continue
 		}
-		in := reader{summary: s, until: s.leaves[r.oid]}
+		in := reader{summary: s, until: s.leaves[r.oid], inBackfill: s.isBackfilling(r.oid)}
 		for _, name := range s.plan.Columns {
 			place := slices.IndexFunc(r.columns, func(c pgstream.Column) bool { return c.Name == name })
 			switch {
@@ -49,6 +54,27 @@ func (r *relation) route(summaries []*summary) {
 			in.places = append(in.places, place)
 		}
 		r.readers = append(r.readers, in)
+		if s.feed != nil && in.rowErr == nil {
+			r.addToFeed(s)
+		}
+	}
+}
+
+// A feedReader is a feed with the places of its columns in a relation's rows, or -1 for one that nobody can read.
+type feedReader struct {
+	*feed
+	places []int
+}
+
+func (r *relation) addToFeed(s *summary) {
+	if !slices.ContainsFunc(r.feeds, func(in feedReader) bool { return in.feed == s.feed }) {
+		r.feeds = append(r.feeds, feedReader{s.feed, slices.Repeat([]int{-1}, len(s.feed.joint.Columns))})
+	}
+	in := r.feeds[slices.IndexFunc(r.feeds, func(in feedReader) bool { return in.feed == s.feed })]
+	for i, column := range s.feed.joint.Columns {
+		if slices.Contains(s.plan.Columns, column.Name) {
+			in.places[i] = slices.IndexFunc(r.columns, func(c pgstream.Column) bool { return c.Name == column.Name })
+		}
 	}
 }
 
@@ -67,45 +93,91 @@ func (f *follower) apply(ctx context.Context, m *pgstream.Message) error {
 	if !r.routed {
 		r.route(f.summaries)
 	}
-	f.changes++
+	if !f.isReplaying() {
+		f.changes++
+	}
 	for i := range r.readers {
 		in := &r.readers[i]
-		ignoresKind := m.Kind != pgstream.Insert && in.Count == plan.Inserts
-		if ignoresKind || f.open.lsn > in.until {
+		u := f.useOf(in, m)
+		if u == 0 {
 			continue
 		}
-		in.backfill.RecordStreamed(f.open.xid)
-		live := in.counts != nil && f.open.lsn >= in.Start
-		later := in.backfill.Wants(f.open.xid)
-		if !live && !later {
+		if in.feed != nil {
+			in.feed.want(in.summary, u)
 			continue
 		}
-		added, removed, gap := f.read(in, m)
-		if gap != nil {
-			in.missChanges(gap.Error(), f.open.committed)
-			continue
+		change := plan.Change{Leaf: r.oid, Committed: f.open.committed}
+		if u&removesOld != 0 {
+			change.Removed.Values = f.old
 		}
-		if in.plan.Program != nil {
-			change := pendingChange{
-				committed: f.open.committed, added: added, removed: removed, live: live, later: later,
-			}
-			if err := f.enqueue(ctx, in.summary, change); err != nil {
-				return err
-			}
-			continue
+		if u&addsCurrent != 0 {
+			change.Added.Values = f.row
 		}
-		if later {
-			if err := f.move(in.backfill.Later, added, removed); err != nil {
-				in.retryBackfill(err)
-			}
-		}
-		if live && in.counts != nil {
-			if err := f.move(in.counts, added, removed); err != nil {
-				in.reject(err, f.now.time, f.consumer.options)
-			}
+		f.count(in.summary, u, &change)
+	}
+	for _, in := range r.feeds {
+		if err := f.enqueue(ctx, in, m); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// A use says what one summary does with a change. The current row is the new one, or for a delete the old one.
+type use uint8
+
+const (
+	removesOld use = 1 << iota
+	addsCurrent
+	forCounts
+	forBackfill
+)
+
+// useOf returns 0 if the summary has no use for the change. Otherwise it leaves the rows in f.old and f.row.
+func (f *follower) useOf(in *reader, m *pgstream.Message) (u use) {
+	if in.plan == nil || m.Kind != pgstream.Insert && in.Count == plan.Inserts {
+		return 0
+	}
+	if f.open.lsn <= in.until && f.isDueToCount(in.summary) {
+		u |= forCounts
+	}
+	if in.inBackfill && !f.isReplaying() {
+		in.backfill.RecordStreamed(f.open.xid)
+		if in.backfill.Wants(f.open.xid) {
+			u |= forBackfill
+		}
+	}
+	if u == 0 {
+		return 0
+	}
+	added, removed, gap := f.read(in, m)
+	if gap != nil {
+		in.missChanges(gap.Error(), f.open.committed)
+	}
+	if !added && !removed {
+		return 0
+	}
+	if added {
+		u |= addsCurrent
+	}
+	if removed {
+		u |= removesOld
+	}
+	return u
+}
+
+// count gives a change to those of the summary's counts and backfill that it is for, if they are still there.
+func (f *follower) count(s *summary, u use, change *plan.Change) {
+	if u&forBackfill != 0 && s.backfill.IsScanning() {
+		if err := s.backfill.Keep(change); err != nil {
+			s.retryBackfill(err)
+		}
+	}
+	if u&forCounts != 0 && s.counts != nil {
+		if err := s.counts.Apply(change); err != nil {
+			s.reject(err, f.now.time, f.consumer.options)
+		}
+	}
 }
 
 // read sets f.row and f.old to the summary's columns, and says whether to add the first and subtract the second.
@@ -119,10 +191,7 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 	case m.Kind == pgstream.Update && len(m.Old) == 0 && in.Count == plan.Rows:
 		return false, false, nil // the identity covers our columns, and is unchanged
 	}
-	current := m.New
-	if m.Kind == pgstream.Delete {
-		current = m.Old
-	}
+	current := currentRow(m)
 	f.row, f.old = f.row[:0], f.old[:0]
 	same := true
 	for _, place := range in.places {
@@ -150,41 +219,12 @@ func (f *follower) read(in *reader, m *pgstream.Message) (added, removed bool, g
 	return !same, !same, nil
 }
 
-func (f *follower) move(counts *plan.Counter, added, removed bool) error {
-	if removed {
-		if err := counts.CountRow(f.old, f.open.committed, true); err != nil {
-			return err
-		}
+func currentRow(m *pgstream.Message) []pgstream.Value {
+	if m.Kind == pgstream.Delete {
+		return m.Old
 	}
-	if added {
-		return counts.CountRow(f.row, f.open.committed, false)
-	}
-	return nil
+	return m.New
 }
 
-func (f *follower) truncate(oids []uint32) {
-	for _, s := range f.summaries {
-		emptied := 0
-		for _, oid := range oids {
-			if s.leaves[oid] != 0 {
-				emptied++
-			}
-		}
-		if emptied == 0 || s.Count != plan.Rows || s.plan == nil {
-			continue
-		}
-		s.backfill.RecordStreamed(f.open.xid)
-		if s.backfill.Wants(f.open.xid) {
-			s.rebuild("the table was truncated", time.Time{})
-		}
-		switch {
-		case s.counts == nil:
-		case emptied == len(s.leaves):
-			s.counts = s.plan.NewCounter()
-			s.HasSubtracted = false
-			s.errorExceeded = false
-		default:
-			s.invalidate("some of its partitions were truncated")
-		}
-	}
-}
+// isSameText tells NULL from empty text.
+func isSameText(a, b []byte) bool { return bytes.Equal(a, b) && (a == nil) == (b == nil) }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
@@ -50,9 +52,19 @@ func (f *follower) isStoreDue() bool {
 	case f.urgent || since >= heartbeatEvery:
 		return true
 	case f.hasChanged() || f.isSaveDue():
-		return since >= max(storeEvery, 3*f.storeTook)
+		return since >= max(storeEvery, f.storeSpacing()*f.storeTook)
 	}
-	return f.position-f.stored >= storeAfterBytes
+	return f.position-f.storedMoment.lsn >= storeAfterBytes
+}
+
+// storeSpacing is how many times as long as a store takes must pass before the next.
+// While the sink works through a backlog, its results are old anyway.
+func (f *follower) storeSpacing() time.Duration {
+	const backlogBytes = 16 << 20
+	if f.now.lsn > f.position+backlogBytes {
+		return 9
+	}
+	return 3
 }
 
 func (f *follower) isCheckpointDue() bool {
@@ -79,6 +91,7 @@ func (f *follower) checkpoint(ctx context.Context) error {
 	if err := f.countPending(ctx); err != nil {
 		return err
 	}
+	f.advanceHolds()
 	return store.WithSetupLock(ctx, f.conn, func() error {
 		began := time.Now()
 		if err := f.check(ctx); err != nil {
@@ -114,8 +127,11 @@ func (f *follower) check(ctx context.Context) error {
 	if err := f.reconcile(ctx, records); err != nil {
 		return err
 	}
-	const readNow = "SELECT pg_current_wal_flush_lsn(), now()"
-	if err := f.conn.QueryRow(ctx, readNow).Scan(&f.now.lsn, &f.now.time); err != nil {
+	const readNow = `
+		SELECT pg_current_wal_flush_lsn(), now(), current_setting('synchronous_standby_names') <> '',
+			least(nullif(greatest(pg_size_bytes(current_setting('max_slot_wal_keep_size')), -1), -1) / 2, $1)`
+	err = f.conn.QueryRow(ctx, readNow, mostHeldBytes).Scan(&f.now.lsn, &f.now.time, &f.hasStandbys, &f.mostHeldBytes)
+	if err != nil {
 		return err
 	}
 	for _, m := range []moment{f.awaited, f.now} {
@@ -129,8 +145,13 @@ func (f *follower) check(ctx context.Context) error {
 		if err := f.review(ctx, s); err != nil {
 			return err
 		}
+		f.limitHold(s)
 		f.advancePanes(ctx, s)
 	}
+	if err := f.startScans(ctx); err != nil {
+		return err
+	}
+	f.formFeeds()
 	for _, r := range f.relations {
 		r.routed = false
 	}
@@ -139,16 +160,19 @@ func (f *follower) check(ctx context.Context) error {
 
 func (f *follower) advancePanes(ctx context.Context, s *summary) {
 	if s.counts != nil && s.Periods().HasPanes() {
-		s.counts.Expire(f.asOf)
+		s.counts.Expire(f.reached(s).time)
 		if s.counts.FutureRowsAreDue() {
 			s.improve("to count the rows that were too far in the future", f.now.time, 0)
 		}
 	}
-	if s.backfill.IsScanning() && s.Time != "" {
-		s.backfill.Later.Expire(f.asOf)
+	if s.counts != nil {
+		f.connectBuckets(ctx, s, s.counts)
 	}
-	if s.counts != nil && s.Bucket != 0 {
-		s.counts.ReadBucketsFrom(store.NewBucketReader(ctx, f.conn, s.ID, func(err error) { f.readErr = err }))
+}
+
+func (f *follower) connectBuckets(ctx context.Context, s *summary, counts *plan.Counter) {
+	if s.Bucket != 0 {
+		counts.ReadBucketsFrom(store.NewBucketReader(ctx, f.conn, s.ID, func(err error) { f.readErr = err }))
 	}
 }
 
@@ -162,7 +186,7 @@ func (f *follower) advanceClock(t time.Time) {
 func (f *follower) store(ctx context.Context) error {
 	began := time.Now()
 	batch := new(pgx.Batch)
-	store.QueuePosition(batch, f.stored, f.position, f.asOf)
+	store.QueuePosition(batch, f.storedMoment.lsn, f.position, f.asOf)
 	withDecay := time.Since(f.decayedAt) >= heartbeatEvery
 	if withDecay {
 		f.decayedAt = began
@@ -182,14 +206,15 @@ func (f *follower) store(ctx context.Context) error {
 	if f.readErr != nil {
 		return f.readErr
 	}
-	if err := pgdb.Transact(ctx, f.conn, 0, func() error { return f.conn.SendBatch(ctx, batch).Close() }); err != nil {
+	if err := pgdb.Transact(ctx, f.conn, 0, func() error { return pgdb.SendInParts(ctx, f.conn, batch) }); err != nil {
 		if bad, ok := errors.AsType[unstorable](err); ok {
 			return bad.startAgain(ctx, f.conn)
 		}
 		return fmt.Errorf("storing the summaries: %w", err)
 	}
-	f.stream.Confirm(f.position)
-	f.stored = f.position
+	f.storedMoment = moment{f.position, f.asOf}
+	f.confirmer.recordStore(f.neededFrom(), f.hasStandbys)
+	f.confirm(ctx)
 	f.storedAt = time.Now()
 	f.storeTook = time.Since(began)
 	f.urgent = false
@@ -202,15 +227,23 @@ func (f *follower) store(ctx context.Context) error {
 func (f *follower) queueLive(batch *pgx.Batch, s *summary, withDecay bool) {
 	o := f.consumer.options
 	s.HasSubtracted = s.HasSubtracted || s.counts.HasSubtracted()
+	now, since := f.reached(s).time, f.unchangedAt
+	if s.stored.HeldAsOf != nil {
+		since = *s.stored.HeldAsOf
+	}
 	errorExceeded, err := s.writer.QueueChanges(batch, s.counts, store.WriteOptions{
-		Now: f.asOf, SaveEvery: o.SaveEvery, SaveAll: f.savesAll || o.Once, WithDecay: withDecay,
-		Since: f.unchangedAt, EscapesItems: s.EscapesItems,
+		Now: now, SaveEvery: o.SaveEvery, SaveAll: f.savesAll || o.Once, WithDecay: withDecay,
+		Since: since, EscapesItems: s.EscapesItems,
 	})
 	if err != nil {
 		s.reject(err, f.now.time, o)
 		return
 	}
 	s.recordOmissions()
+	s.NewestPanes = maps.Clone(s.counts.NewestPanes)
+	if s.FinalAfter != 0 && s.Awaits == "" { // the rows that are awaited must still get into their buckets
+		s.FinalBefore = max(s.FinalBefore, s.Periods().FirstChangeablePane(now))
+	}
 	if s.counts.HasRoomForRefusedGroups() {
 		s.improve("since there is room for groups that were left out", f.now.time, o.RebuildEvery)
 	}

@@ -23,6 +23,8 @@ type Consumer struct {
 	target  pgstream.LSN // where a run with Once ends
 	// failedAt is where the stream last ended with an internal error of the server.
 	failedAt pgstream.LSN
+	// nextScanAt is when the sink may next count a table again of its own accord.
+	nextScanAt time.Time
 }
 
 // Options are pgsink.Options with the defaults filled in, and what to tell of the work. All must be set.
@@ -72,6 +74,13 @@ func (c *Consumer) follow(ctx context.Context, conn *pgx.Conn) error {
 	if err := store.CheckServer(ctx, conn); err != nil {
 		return err
 	}
+	warning, err := store.CheckMinorRelease(ctx, conn)
+	if err != nil {
+		return err
+	}
+	if warning != "" {
+		c.options.Logger.Warn(warning)
+	}
 	if done, err := c.awaitTurn(ctx, conn); err != nil || done {
 		return err
 	}
@@ -87,11 +96,11 @@ func (c *Consumer) follow(ctx context.Context, conn *pgx.Conn) error {
 	}
 	f := &follower{
 		consumer: c, log: c.options.Logger, conn: conn, relations: map[uint32]*relation{},
-		position: from.Position, stored: from.Position,
+		position: from.Position, evaluator: evaluator{config: c.config}, confirmer: confirmer{config: c.config},
 	}
 	var timeoutMillis int
 	err = conn.QueryRow(ctx, `
-		SELECT setting::int, coalesce(as_of, now()) FROM pg_settings, freqsql.sink
+		SELECT setting::int, least(as_of, now()) FROM pg_settings, freqsql.sink
 		WHERE name = 'wal_sender_timeout'`).Scan(&timeoutMillis, &f.asOf)
 	if err == nil && c.options.Once { // the note comes after the slot's start, so the stream will reach it
 		c.target, err = store.EmitNote(ctx, conn)
@@ -99,14 +108,15 @@ func (c *Consumer) follow(ctx context.Context, conn *pgx.Conn) error {
 	if err != nil {
 		return err
 	}
-	f.stream, err = pgstream.Open(ctx, &c.config.Config, pgstream.Options{
-		Slot: from.Name, Publications: plan.Publications, From: from.Position, SetFailover: from.LacksFailover,
+	f.storedMoment = moment{f.position, f.asOf}
+	f.streamOptions = pgstream.Options{
+		Slot: from.Name, Publications: plan.Publications, SetFailover: from.LacksFailover,
 		ReportEvery: min(time.Second, time.Duration(cmp.Or(timeoutMillis, 60_000))*time.Millisecond/4),
-	})
-	if err != nil {
+	}
+	if err := f.openStream(ctx, f.storedMoment); err != nil {
 		return err
 	}
-	defer f.stream.Close()
+	defer f.closeStream()
 	c.options.OnStreaming("following the replication slot " + from.Name)
 	return f.run(ctx)
 }
@@ -120,10 +130,12 @@ func (c *Consumer) awaitTurn(ctx context.Context, conn *pgx.Conn) (done bool, er
 		if err == nil && installed {
 			err = conn.QueryRow(ctx, `
 				SELECT count(*) > 0, count(*) > 0 AND pg_try_advisory_lock($1),
-					coalesce(bool_and(state = 'failed' OR state = 'live' AND built = requested)
+					coalesce(bool_and(state = 'failed' OR stop_reason <> ''
+							OR state = 'live' AND built = requested AND held_at IS NULL AND awaits <> $3)
 						AND (SELECT position FROM freqsql.sink) >= $2, false),
 					EXISTS (SELECT FROM pg_replication_slots WHERE slot_name = `+store.SlotName+` AND NOT active)
-				FROM freqsql.summaries`, store.SinkLock, c.target).Scan(&defined, &ours, &applied, &slotIsFree)
+				FROM freqsql.summaries`, store.SinkLock, c.target, awaitsPartitions).
+				Scan(&defined, &ours, &applied, &slotIsFree)
 		}
 		switch {
 		case errors.Is(err, store.ErrOlderSink) && !c.options.Once:

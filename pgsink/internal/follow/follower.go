@@ -8,7 +8,6 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/pgsink/internal/store"
@@ -19,12 +18,19 @@ type follower struct {
 	consumer *Consumer
 	log      *slog.Logger
 	conn     *pgx.Conn
-	stream   *pgstream.Stream
+	stream   *pgstream.Stream // nil if opening it again has failed
+	// streamOptions lack the position.
+	streamOptions pgstream.Options
+	confirmer     confirmer
+	confirmed     pgstream.LSN
+	hasStandbys   bool // synchronous ones
+	mostHeldBytes int64
 
 	summaries []*summary
 	catalog   plan.Catalog
 	relations map[uint32]*relation
 	row, old  [][]byte
+	feeds     []*feed
 	evaluator evaluator
 
 	open struct { // the transaction being streamed
@@ -35,9 +41,11 @@ type follower struct {
 	inTransaction bool
 	changes       int64 // since the last store
 
-	position, stored pgstream.LSN // every transaction that ends by position is counted; by stored, also stored
-	asOf             time.Time    // the server's time at position
-	now, awaited     moment       // the server's latest, and an earlier one that position will reach
+	position     pgstream.LSN // every transaction that ends by here is counted, but by the summaries that are held
+	asOf         time.Time    // the server's time at position
+	storedMoment moment       // the same two at the last store
+	cursor       moment       // where the stream is, which is before position during a replay
+	now, awaited moment       // the server's latest, and an earlier one that position will reach
 
 	unchangedAt time.Time // the latest asOf at which no summary had a change to store
 	savesAll    bool      // the next store must leave every state current
@@ -54,6 +62,7 @@ func (f *follower) run(ctx context.Context) error {
 	// After an interrupt, work has five seconds to reach the end of a transaction and leave the states current.
 	work, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer f.evaluator.close()
+	defer f.confirmer.close()
 	defer stop()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(5*time.Second, stop) })()
 	defer func() {
@@ -61,6 +70,8 @@ func (f *follower) run(ctx context.Context) error {
 			s.backfill.Stop()
 		}
 	}()
+	f.row = [][]byte{} // a row of no columns is not nil
+	f.old = [][]byte{}
 	f.urgent = true
 	f.unchangedAt = f.asOf
 	for ticked := true; ; {
@@ -71,12 +82,20 @@ func (f *follower) run(ctx context.Context) error {
 			if !f.inTransaction {
 				_ = f.checkpoint(work) // if it fails, the stream will give the same changes again
 			}
+			f.confirmLast(work)
 			return ctx.Err()
 		}
 		if !f.inTransaction && (ticked || f.urgent) {
 			ticked = false
 			if f.isCheckpointDue() {
-				if err := f.checkpoint(work); err != nil || f.isCaughtUp() {
+				if err := f.checkpoint(work); err != nil {
+					return err
+				}
+				if f.isCaughtUp() {
+					f.confirmLast(work)
+					return nil
+				}
+				if err := f.seek(work); err != nil {
 					return err
 				}
 			}
@@ -98,33 +117,94 @@ func (f *follower) run(ctx context.Context) error {
 	}
 }
 
-func (f *follower) isCaughtUp() bool {
-	isBuilding := func(s *summary) bool {
-		return s.State != store.StateFailed && (s.counts == nil || s.backfill != nil)
+func (f *follower) openStream(ctx context.Context, from moment) (err error) {
+	f.streamOptions.From = from.lsn
+	f.stream, err = pgstream.Open(ctx, &f.consumer.config.Config, f.streamOptions)
+	f.streamOptions.SetFailover = false
+	f.cursor = from
+	f.confirmed = 0
+	return err
+}
+
+func (f *follower) closeStream() {
+	if f.stream != nil {
+		f.stream.Close()
 	}
-	reachedTarget := f.consumer.options.Once && f.stored >= f.consumer.target
-	return reachedTarget && !slices.ContainsFunc(f.summaries, isBuilding)
+}
+
+// confirm lets the server free the WAL that no failure can make us need again.
+func (f *follower) confirm(ctx context.Context) {
+	f.confirmer.advance(ctx)
+	if safe := f.confirmer.position(); safe > f.confirmed {
+		f.confirmed = safe
+		f.stream.Confirm(safe)
+	}
+}
+
+func (f *follower) confirmLast(ctx context.Context) {
+	f.confirmer.finish(ctx)
+	f.stream.Confirm(f.confirmer.position())
+}
+
+func (f *follower) isCaughtUp() bool {
+	reachedTarget := f.consumer.options.Once && f.storedMoment.lsn >= f.consumer.target
+	return reachedTarget && !slices.ContainsFunc(f.summaries, (*summary).isUnderWay)
+}
+
+// isUnderWay reports whether the sink can bring the summary nearer to being current.
+func (s *summary) isUnderWay() bool {
+	switch {
+	case s.State == store.StateFailed:
+		return false
+	case s.StopReason != "":
+		return s.isBeingRetried()
+	}
+	return s.counts == nil || s.backfill != nil || s.HeldAt != 0 || !s.KeepsHistory() && s.hasGoneLeaves()
+}
+
+// advanceTo moves the cursor, and with it the position unless this is a replay.
+func (f *follower) advanceTo(lsn pgstream.LSN) {
+	f.cursor.lsn = max(f.cursor.lsn, lsn)
+	f.position = max(f.position, lsn)
+}
+
+// begin keeps commit times from going back, as those of a replication origin can.
+func (f *follower) begin(m *pgstream.Message) {
+	f.inTransaction = true
+	f.open.xid = m.XID
+	f.open.lsn = m.LSN
+	if !f.isReplaying() {
+		f.open.committed = laterOf(m.Time, f.asOf)
+		return
+	}
+	f.open.committed = laterOf(m.Time, f.cursor.time)
+	if f.open.committed.After(f.asOf) {
+		f.open.committed = f.asOf
+	}
+}
+
+// end takes the position after the open transaction.
+func (f *follower) end(lsn pgstream.LSN) {
+	f.inTransaction = false
+	f.advanceTo(lsn)
+	f.cursor.time = f.open.committed
+	f.advanceClock(f.open.committed)
 }
 
 func (f *follower) handle(ctx context.Context, m *pgstream.Message) error {
 	switch m.Kind {
 	case pgstream.Keepalive:
 		if !f.inTransaction { // or the rest of the transaction would be skipped
-			f.position = max(f.position, m.LSN)
+			f.advanceTo(m.LSN)
 		}
 		if m.WantsReply { // a server that is stopping waits until we have stored all that it sent
-			f.urgent = f.urgent || f.position > f.stored
-			f.stream.Confirm(f.stored)
+			f.urgent = f.urgent || f.position > f.storedMoment.lsn
+			f.stream.Confirm(f.confirmed)
 		}
 	case pgstream.Begin:
-		f.inTransaction = true
-		f.open.xid = m.XID
-		f.open.lsn = m.LSN
-		f.open.committed = m.Time
+		f.begin(m)
 	case pgstream.Commit:
-		f.inTransaction = false
-		f.position = max(f.position, m.LSN)
-		f.advanceClock(f.open.committed)
+		f.end(m.LSN)
 	case pgstream.Note:
 		if string(m.Prefix) == store.NotePrefix { // it may be from a run with Once that waits for this sink
 			f.urgent = true
@@ -141,8 +221,9 @@ func (f *follower) handle(ctx context.Context, m *pgstream.Message) error {
 		if err := f.countPending(ctx); err != nil {
 			return err
 		}
-		f.truncate(m.Truncated)
+		return f.truncate(ctx, m.Truncated)
 	case pgstream.Tick:
+		f.confirm(ctx)
 		return f.advancePending(ctx)
 	}
 	return nil
@@ -159,30 +240,4 @@ func (f *follower) describe(ctx context.Context, m *pgstream.Message) error {
 	}
 	f.relations[m.Relation] = r
 	return nil
-}
-
-// addNewPartition gives a partition that is newer than the last checkpoint to the summaries of its table.
-func (f *follower) addNewPartition(ctx context.Context, oid uint32) error {
-	candidates := slices.DeleteFunc(slices.Clone(f.summaries), func(s *summary) bool {
-		return s.plan == nil || s.leaves[oid] != 0
-	})
-	if len(candidates) == 0 {
-		return nil
-	}
-	if err := f.awaitVisible(ctx); err != nil { // the transaction may have made the partition
-		return err
-	}
-	ancestors, err := pgdb.QueryAll[uint32](ctx, f.conn, `
-		WITH RECURSIVE up AS (SELECT $1::oid UNION SELECT inhparent FROM pg_inherits JOIN up ON inhrelid = up.oid)
-		TABLE up`, oid)
-	for _, s := range candidates {
-		if !slices.Contains(ancestors, s.plan.Relation.OID) {
-			continue
-		}
-		s.leaves[oid] = stillALeaf
-		if s.Count == plan.Rows { // it may be gone again, with its rows, before the catalog is next read
-			s.invalidate("the set of partitions has changed")
-		}
-	}
-	return err
 }

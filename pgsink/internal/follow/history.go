@@ -6,7 +6,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
@@ -42,18 +41,29 @@ func (s *summary) resume() {
 	s.Retries = false
 }
 
-// reviewHistory compares the plan of a summary that keeps history with its stored shape. It discards
-// the counts only if the items have another meaning, and records a gap if changes may have been missed.
-func (f *follower) reviewHistory(ctx context.Context, s *summary, current plan.Shape) error {
-	earlier, err := f.catalog.WithMeanings(ctx, f.conn, s.Shape, s.plan)
+// reviewTypes stops a summary that keeps history if its items have become another kind of value. Its counts
+// cannot be made again, so only a command may discard them.
+func (f *follower) reviewTypes(ctx context.Context, s *summary, p *plan.Plan) (goesOn bool, err error) {
+	earlier, err := f.catalog.WithMeanings(ctx, f.conn, s.Shape, p)
 	if err != nil {
-		return err
+		return false, err
 	}
-	if reason := s.plan.NewMeaningSince(earlier, current); reason != "" {
+	reason := p.NewTypeSince(earlier, p.Shape())
+	switch {
+	case reason == "":
+		return true, nil
+	case s.Built != s.Requested:
 		s.invalidate(reason)
-		return nil
+		return true, nil
 	}
-	gap := s.plan.GapSince(earlier, current)
+	f.stop(s, reason+"; change it back, or run 'freqsql pg rebuild', which discards the counts")
+	return false, nil
+}
+
+// reviewHistory compares the plan of a summary that keeps history with its stored shape,
+// and records a gap if changes may have been missed, or the items may mean something else.
+func (f *follower) reviewHistory(ctx context.Context, s *summary, current plan.Shape) (err error) {
+	gap := s.plan.GapSince(s.Shape, current)
 	if s.State == store.StateFailed {
 		cause, _, _ := strings.Cut(s.Message, plan.MendPreamble)
 		gap = "it had failed: " + cause
@@ -61,6 +71,9 @@ func (f *follower) reviewHistory(ctx context.Context, s *summary, current plan.S
 	}
 	if gap == "" {
 		gap, err = f.gapInNewLeaves(ctx, s)
+	}
+	if gap == "" && err == nil {
+		gap, err = f.gapInPartitions(ctx, s, current)
 	}
 	if s.counts != nil {
 		s.counts.Replan(s.plan)
@@ -96,14 +109,23 @@ func (f *follower) gapInNewLeaves(ctx context.Context, s *summary) (string, erro
 	return "a new partition was written to before it was published", nil
 }
 
-func mayHaveRows(ctx context.Context, conn *pgx.Conn, leaves []uint32) (written bool, err error) {
-	err = pgdb.Transact(ctx, conn, store.ShortLockWait, func() (err error) {
-		written, err = pgdb.QueryOne[bool](ctx, conn, `
-			SELECT bool_or(pg_relation_size(leaf) IS DISTINCT FROM 0) FROM unnest($1::oid[]) leaf`, leaves)
-		return err
-	})
-	if pgdb.HasCode(err, pgerrcode.LockNotAvailable) {
-		return true, nil
+// gapInPartitions says why inserts may be missing if a partition was loaded where the stream does not see.
+func (f *follower) gapInPartitions(ctx context.Context, s *summary, current plan.Shape) (string, error) {
+	for _, inspection := range s.plan.InspectionsSince(s.Shape, current) {
+		var isLoaded bool
+		err := pgdb.Transact(ctx, f.conn, store.ShortLockWait, func() error {
+			if _, err := f.conn.Exec(ctx, "SET LOCAL synchronize_seqscans = off"); err != nil {
+				return err
+			}
+			return f.conn.QueryRow(ctx, inspection.Query, pgx.QueryExecModeDescribeExec,
+				inspection.Leaf, s.plan.Relation.OID).Scan(&isLoaded)
+		})
+		if store.IsDDLConflict(err) { // as when the role may not read it
+			isLoaded, err = mayHaveRows(ctx, f.conn, []uint32{inspection.Leaf})
+		}
+		if isLoaded || err != nil {
+			return inspection.Gap, err
+		}
 	}
-	return written, err
+	return "", nil
 }

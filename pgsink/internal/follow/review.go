@@ -3,14 +3,16 @@ package follow
 import (
 	"context"
 	"errors"
-	"maps"
-	"slices"
+	"fmt"
+	"regexp"
+	"strings"
+	"time"
 
 	"github.com/jackc/pgerrcode"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
-	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
+	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
@@ -27,21 +29,16 @@ func (f *follower) reconcile(ctx context.Context, records []store.Record) error 
 		delete(known, r.ID)
 		switch {
 		case s == nil:
-			s = &summary{
-				Record: r, stored: r.Progress, log: f.log.With("summary", r.Name), leaves: map[uint32]pgstream.LSN{},
-			}
-			for _, oid := range r.Shape.Leaves {
-				s.leaves[oid] = stillALeaf
-			}
+			s = &summary{Record: r, stored: r.Progress, log: f.log.With("summary", r.Name)}
+			s.setLeaves(r.Shape.Leaves)
 			var err error
 			s.writer, err = store.OpenWriter(ctx, f.conn, &r, s.log)
 			if err != nil {
 				return err
 			}
 		case s.Requested != r.Requested:
-			s.backfill.Stop()
-			s.backfill = nil
-			s.budget = budget{}
+			s.dropBackfill()
+			s.faults = faults{}
 			s.stored = r.Progress
 			s.Requested = r.Requested
 			if s.counts == nil || s.plan == nil || s.plan.StartsEmpty() {
@@ -50,10 +47,12 @@ func (f *follower) reconcile(ctx context.Context, records []store.Record) error 
 					r.State = store.StateStale // it stopped being live after the last store
 				}
 				s.Record = r
+				s.setLeaves(r.Shape.Leaves)
 				s.plan = nil
 				s.spec = nil
 			}
 		}
+		s.Binding = r.Binding
 		defined[i] = s
 	}
 	for _, dropped := range known {
@@ -66,107 +65,140 @@ func (f *follower) reconcile(ctx context.Context, records []store.Record) error 
 // review checks a summary's table, and moves its rebuild along if it needs one.
 // It returns only errors of the connection. A problem with the summary changes its state.
 func (f *follower) review(ctx context.Context, s *summary) error {
-	if s.State == store.StateFailed && !s.Retries {
+	isResting := s.StopReason != "" && time.Now().Before(s.faults.retryAt)
+	if s.State == store.StateFailed && !s.Retries || isResting {
 		return nil
 	}
-	p, err := f.replan(ctx, s)
-	_, refused := errors.AsType[*plan.RefusalError](err)
-	unpublished := store.IsDDLConflict(err)
-	switch {
-	case refused || errors.Is(err, core.ErrInvalid) || pgdb.HasCode(err, pgerrcode.InsufficientPrivilege):
-		s.suspend(err)
-		return nil
-	case unpublished && s.KeepsHistory():
-		if s.State == store.StateFailed || p == nil {
-			return nil
-		}
-		// What is published already goes on being counted.
-		s.missChanges("its table cannot be published yet: "+err.Error(), f.now.time)
-	case unpublished:
-		s.invalidate("its table cannot be published yet: " + err.Error())
-		s.plan = nil
-		return nil
-	case err != nil:
+	p, isPublished, err := f.reviewPlan(ctx, s)
+	if p == nil || err != nil {
 		return err
 	}
-	isNew := s.plan == nil
-	current := p.Shape()
-	s.plan = p
 	if s.KeepsHistory() {
+		if goesOn, err := f.reviewTypes(ctx, s, p); !goesOn {
+			return err
+		}
+	}
+	f.goOn(s)
+	isNew := s.plan == nil
+	s.plan = p
+	if err := f.reviewShape(ctx, s); err != nil {
+		return err
+	}
+	if isNew && s.counts == nil && s.State == store.StateLive {
+		if err := f.loadStored(ctx, s); err != nil {
+			return err
+		}
+	}
+	if err := f.finishBackfill(ctx, s); err != nil || s.plan == nil {
+		return err
+	}
+	if err := f.trackLeaves(ctx, s); err != nil {
+		return err
+	}
+	s.Shape.Leaves = s.sortedLeaves()
+	switch {
+	case p.StartsEmpty():
+		if s.counts == nil || s.Built != s.Requested {
+			return f.startEmpty(ctx, s)
+		}
+	case isPublished:
+		s.planBackfill()
+	}
+	return f.reviewAwaited(ctx, s)
+}
+
+// reviewPlan returns no plan for a summary that cannot go on for now.
+func (f *follower) reviewPlan(ctx context.Context, s *summary) (p *plan.Plan, isPublished bool, err error) {
+	p, err = f.replan(ctx, s)
+	_, isUntrusted := errors.AsType[*pgexpr.UntrustedError](err)
+	switch {
+	case err == nil:
+		return p, true, nil
+	case isUntrusted:
+		f.stop(s, fmt.Sprintf("%v; if that role may use the sink's rights, run: freqsql pg trust %s",
+			err, shellWord(s.Name)))
+	case errors.Is(err, pgexpr.ErrLocked):
+		f.stop(s, err.Error()+"; it goes on when the lock is released")
+	case isRefusal(err):
+		s.suspend(err)
+	case !store.IsDDLConflict(err):
+		return nil, false, err
+	case !s.KeepsHistory():
+		s.invalidate("its table cannot be published yet: " + err.Error())
+		s.plan = nil
+	case s.State != store.StateFailed && p != nil: // what is published already goes on being counted
+		s.missChanges("its table cannot be published yet: "+err.Error(), f.now.time)
+		return p, false, nil
+	}
+	return nil, false, nil
+}
+
+func isRefusal(err error) bool {
+	_, refused := errors.AsType[*plan.RefusalError](err)
+	return refused || errors.Is(err, core.ErrInvalid) || pgdb.HasCode(err, pgerrcode.InsufficientPrivilege)
+}
+
+// shellWord quotes a name, if need be, for a command that the user may paste.
+func shellWord(name string) string {
+	if plainWord.MatchString(name) {
+		return name
+	}
+	return "-- '" + strings.ReplaceAll(name, "'", `'\''`) + "'"
+}
+
+var plainWord = regexp.MustCompile(`^\w[\w.-]*$`)
+
+// reviewShape compares the plan with the stored shape, and takes the plan's.
+func (f *follower) reviewShape(ctx context.Context, s *summary) error {
+	current := s.plan.Shape()
+	switch {
+	case s.KeepsHistory():
 		if err := f.reviewHistory(ctx, s, current); err != nil {
 			return err
 		}
-	} else if s.State == store.StateFailed {
+	case s.State == store.StateFailed:
 		s.invalidate("its table had failed a check")
-	} else if change := current.ChangeFrom(s.Shape); change != "" {
-		s.invalidate(change)
-	}
-	if err := s.trackLeaves(ctx, f.conn, f.position); err != nil {
-		return err
+	case s.Shape.Facts == nil: // nothing is known but the counts
+		s.setLeaves(current.Leaves)
+	default:
+		// A new partition may have the name of one that has gone.
+		if change := s.plan.Only(s.Shape.Leaves).Shape().ChangeFrom(s.Shape); change != "" {
+			s.invalidate(change)
+		}
 	}
 	s.Shape = current
-	s.Shape.Leaves = slices.Sorted(maps.Keys(s.leaves))
-
-	wasStoredLive := isNew && s.counts == nil && s.State == store.StateLive
-	if wasStoredLive && (s.Built == s.Requested || !p.StartsEmpty()) {
-		if !p.StartsEmpty() {
-			s.Message = "" // clears the message of a rebuild that the last session did not finish
-		}
-		err := s.load(ctx, f.conn)
-		if errors.Is(err, core.ErrCorrupt) || errors.Is(err, core.ErrMismatch) {
-			s.invalidate("its stored state cannot be read: " + err.Error())
-		} else if err != nil {
-			return err
-		}
-	}
-	switch {
-	case s.counts != nil && s.Built == s.Requested && s.backfill == nil:
-		return nil
-	case p.StartsEmpty():
-		f.startEmpty(s)
-		return nil
-	case unpublished:
-		return nil
-	}
-	return f.advanceBackfill(ctx, s)
+	s.Shape.Leaves = s.sortedLeaves()
+	return nil
 }
 
-// replan fits the summary to its table as it is, and publishes any part of that which is new.
-// If publishing fails, the plan from before comes with the error.
-func (f *follower) replan(ctx context.Context, s *summary) (p *plan.Plan, err error) {
-	if s.spec == nil {
-		r, err := plan.Parse(s.Definition)
-		if err != nil {
-			return nil, plan.Refuse("%v", err)
-		}
-		s.spec = &r
+// loadStored is for a summary that was live at the last store.
+func (f *follower) loadStored(ctx context.Context, s *summary) error {
+	if s.plan.StartsEmpty() && s.Built != s.Requested {
+		return nil
 	}
-	t, err := f.catalog.Table(ctx, f.conn, s.TableName)
-	if err != nil {
-		return nil, err
+	if !s.plan.StartsEmpty() {
+		s.Message = "" // clears the message of a rebuild that the last session did not finish
 	}
-	p, err = t.CheckedPlan(ctx, f.conn, *s.spec, s.TableName)
-	if err != nil || len(p.Additions()) == 0 {
-		return p, err
-	}
-	f.catalog.Forget(s.TableName)
-	var published *plan.Plan
-	err = pgdb.Transact(ctx, f.conn, store.ShortLockWait, func() (err error) {
-		published, err = p.Publish(ctx, f.conn)
+	err := s.load(ctx, f.conn)
+	if !errors.Is(err, core.ErrCorrupt) && !errors.Is(err, core.ErrMismatch) {
 		return err
-	})
-	if err != nil {
-		return p, err
 	}
-	return published, nil
+	if s.KeepsHistory() && s.Built == s.Requested {
+		s.fail(fmt.Errorf("its stored state cannot be read: %w; 'freqsql pg rebuild' discards it", err), false)
+	} else {
+		s.invalidate("its stored state cannot be read: " + err.Error())
+	}
+	return nil
 }
 
-func (f *follower) startEmpty(s *summary) {
+func (f *follower) startEmpty(ctx context.Context, s *summary) error {
 	if s.restarts {
 		s.Start = f.now.lsn
 	}
 	if s.Message != "" {
 		s.missChanges("it started again: "+s.Message, f.now.time)
 	}
-	s.serve(s.plan.NewCounter())
+	counts := s.plan.NewCounter()
+	s.serve(counts)
+	return f.keepFinalBuckets(ctx, s, counts, s.FinalBefore)
 }

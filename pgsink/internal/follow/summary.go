@@ -11,7 +11,6 @@ import (
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/live"
-	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/pgsink/internal/scan"
@@ -30,32 +29,47 @@ type summary struct {
 	counts   *plan.Counter // nil unless the state is Live, or it is suspended
 	backfill *scan.Backfill
 	writer   *store.Writer
-	pending  *pendingRows // nil unless rows wait for the plan's program
-	budget   budget
+	// feed is nil unless the plan has a program. The summary is the one with the number member in it.
+	feed       *feed
+	member     int
+	apartUntil time.Time
+	overrun    time.Duration // taken from its reserve of time
+	faults     faults
+	// isCatchingUp says that it is held, and that the stream will bring all that it lacks.
+	isCatchingUp bool
+	// unfit has the new leaves that are left out of the plan, and why.
+	unfit struct {
+		leaves []uint32
+		cause  error
+	}
 	// leaves has, for each, the position after which it may no longer be the table's.
 	leaves map[uint32]pgstream.LSN
 
-	errorExceeded bool          // deletes have widened its error past its bound
-	restarts      bool          // its counts were given up, so if it starts empty it counts from now
-	failures      int           // backfills that failed in a row
-	scanTook      time.Duration // by the last backfill
+	errorExceeded bool // deletes have widened its error past its bound
+	restarts      bool // its counts were given up, so if it starts empty it counts from now
+	failures      int  // backfills that failed in a row
 }
-
-const stillALeaf = ^pgstream.LSN(0)
 
 // isDirty reports whether its progress differs from what is stored.
 func (s *summary) isDirty() bool { return !reflect.DeepEqual(s.Progress, s.stored) }
 
 // hasUnstoredState reports a change of state that readers have yet to see.
-func (s *summary) hasUnstoredState() bool { return s.State != s.stored.State }
+func (s *summary) hasUnstoredState() bool {
+	return s.State != s.stored.State || s.StopReason != s.stored.StopReason
+}
+
+func (s *summary) dropBackfill() {
+	s.backfill.Stop()
+	s.backfill = nil
+	s.AwaitsWriters = false
+}
 
 func (s *summary) discard() {
-	s.backfill.Stop()
-	s.AwaitsWriters = false
+	s.dropBackfill()
+	s.letGo()
 	s.counts = nil
-	s.backfill = nil
 	s.restarts = false
-	s.budget = budget{}
+	s.Awaits = ""
 }
 
 // fail stops keeping the summary. With retries, its table is checked again and again.
@@ -68,6 +82,7 @@ func (s *summary) fail(cause error, retries bool) {
 	s.State = store.StateFailed
 	s.Message = cause.Error()
 	s.Retries = retries
+	s.StopReason = ""
 }
 
 // invalidate gives up counts that no longer hold, and has the summary built again.
@@ -107,9 +122,8 @@ func (s *summary) missChanges(reason string, until time.Time) {
 // serve makes a counter the live one.
 func (s *summary) serve(counts *plan.Counter) {
 	s.log.Info("summary is live")
-	s.AwaitsWriters = false
+	s.dropBackfill()
 	s.counts = counts
-	s.backfill = nil
 	s.restarts = false
 	s.failures = 0
 	s.State = store.StateLive
@@ -121,7 +135,7 @@ func (s *summary) serve(counts *plan.Counter) {
 
 // reject handles an error from counting or answering with the live counter.
 func (s *summary) reject(cause error, now time.Time, o Options) {
-	isImpreciseFromDeletes := errors.Is(cause, core.ErrImprecise) && s.HasSubtracted && s.backfill == nil
+	isImpreciseFromDeletes := errors.Is(cause, core.ErrImprecise) && s.HasSubtracted && !s.isBeingRebuilt()
 	switch {
 	case isImpreciseFromDeletes || errors.Is(cause, live.ErrNeedsRecount):
 		due := s.nextErrorRebuild(o.RebuildEvery)
@@ -130,46 +144,24 @@ func (s *summary) reject(cause error, now time.Time, o Options) {
 			notBefore = time.Now().Add(wait)
 			now = due
 		}
-		s.invalidate("deletes have made it too imprecise: " + cause.Error())
+		reason := cause.Error()
+		if isImpreciseFromDeletes {
+			reason = "deletes have made it too imprecise: " + reason
+		}
+		s.invalidate(reason)
 		s.rebuild(s.Message, notBefore)
 		s.ErrorRebuiltAt = &now
 	case errors.Is(cause, store.ErrBucketQuery): // no fault of the summary's; the session is about to end
 	case errors.Is(cause, live.ErrUnreadableBucket) && !s.KeepsHistory():
 		s.invalidate(cause.Error())
-	case s.backfill != nil: // the bad row may be gone by the time of the rebuild
+	case s.isBeingRebuilt(): // the bad row may be gone by the time of the rebuild
+		s.letGo()
 		s.counts = nil
 		s.State = store.StateStale
 		s.Message = cause.Error()
 	default:
 		s.fail(cause, false)
 	}
-}
-
-// trackLeaves keeps counting a dropped or detached partition until the stream reaches the position at which it was
-// found missing.
-func (s *summary) trackLeaves(ctx context.Context, conn *pgx.Conn, position pgstream.LSN) (err error) {
-	leaves := map[uint32]pgstream.LSN{}
-	now := pgstream.LSN(0)
-	for _, oid := range s.plan.LeafOIDs() {
-		leaves[oid] = stillALeaf
-	}
-	for oid, until := range s.leaves {
-		if leaves[oid] != 0 {
-			continue
-		}
-		if now == 0 { // read after the plan, and past the commits that are visible but not yet flushed
-			now, err = pgdb.QueryOne[pgstream.LSN](ctx, conn, "SELECT pg_current_wal_insert_lsn()")
-			if err != nil {
-				return err
-			}
-		}
-		until = min(until, now)
-		if until > position {
-			leaves[oid] = until
-		}
-	}
-	s.leaves = leaves
-	return nil
 }
 
 // load makes the stored counts the live ones.

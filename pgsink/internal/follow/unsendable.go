@@ -32,7 +32,7 @@ func isUnsendable(err error) bool {
 // passOver always ends the session.
 func (f *follower) passOver(ctx context.Context, cause error) error {
 	gap := fmt.Errorf("%w: %w", errUnsendable, cause)
-	place := f.stored
+	place := f.storedMoment.lsn
 	if f.inTransaction {
 		place = f.open.lsn
 	}
@@ -66,14 +66,13 @@ func (f *follower) skipTransaction(ctx context.Context, gap error) error {
 	}
 	for _, s := range f.summaries {
 		mayBeTouched := len(touches) == 0 || slices.ContainsFunc(touches, s.follows)
-		if mayBeTouched && s.State != store.StateFailed && f.open.lsn >= s.Start {
+		isNew := s.isCatchingUp || s.HeldAt == 0 && !f.isReplaying() // one that is held will meet it again
+		if mayBeTouched && isNew && s.State != store.StateFailed && f.open.lsn >= s.Start {
 			s.missChanges(gap.Error(), f.open.committed)
 		}
 	}
 	// The server leaves out a transaction whose commit record starts before the position.
-	f.position = f.open.lsn + 1
-	f.inTransaction = false
-	f.advanceClock(f.open.committed)
+	f.end(f.open.lsn + 1)
 	f.urgent = true
 	return f.checkpoint(ctx)
 }
@@ -81,7 +80,7 @@ func (f *follower) skipTransaction(ctx context.Context, gap error) error {
 // follows reports whether the summary counts changes of that kind to that relation.
 func (s *summary) follows(touch pgstream.Touch) bool {
 	switch {
-	case s.leaves[touch.Relation] == 0:
+	case s.leaves[touch.Relation] == 0 && !s.isBackfilling(touch.Relation):
 		return false
 	case touch.Kind == pgstream.Truncate:
 		return s.Count == plan.Rows

@@ -62,6 +62,39 @@ func ExecEach(ctx context.Context, conn *pgx.Conn, statements []string) error {
 	return nil
 }
 
+// SendInParts runs a batch a few statements at a time, since pgx copies all that it sends at once into one buffer.
+func SendInParts(ctx context.Context, conn *pgx.Conn, batch *pgx.Batch) error {
+	const mostBytes = 256 << 10
+	part, bytes := new(pgx.Batch), 0
+	for i, query := range batch.QueuedQueries {
+		part.QueuedQueries = append(part.QueuedQueries, query)
+		bytes += sizeOf(query)
+		if bytes < mostBytes && i+1 < batch.Len() {
+			continue
+		}
+		if err := conn.SendBatch(ctx, part).Close(); err != nil {
+			return err
+		}
+		part, bytes = new(pgx.Batch), 0
+	}
+	return nil
+}
+
+// sizeOf counts only the arguments that are bytes, which are the large ones.
+func sizeOf(query *pgx.QueuedQuery) (size int) {
+	for _, argument := range query.Arguments {
+		switch argument := argument.(type) {
+		case []byte:
+			size += len(argument)
+		case [][]byte:
+			for _, element := range argument {
+				size += len(element)
+			}
+		}
+	}
+	return size
+}
+
 // Pause waits before another try, unless ctx ends first.
 func Pause(ctx context.Context, d time.Duration) error {
 	select {

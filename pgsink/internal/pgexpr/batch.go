@@ -67,13 +67,14 @@ type Outcome struct {
 	Err error
 }
 
-// An arena copies many small rows with few allocations.
-type arena struct {
+// An Arena copies many small rows with few allocations.
+type Arena struct {
 	text   []byte
 	values [][]byte
 }
 
-func (a *arena) copyRow(row [][]byte) [][]byte {
+// CopyRow returns a copy that is never nil.
+func (a *Arena) CopyRow(row [][]byte) [][]byte {
 	const textBlock, valuesBlock = 16 << 10, 512
 	if a.values == nil || cap(a.values)-len(a.values) < len(row) {
 		a.values = make([][]byte, 0, max(valuesBlock, len(row)))

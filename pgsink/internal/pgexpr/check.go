@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
@@ -20,6 +21,14 @@ type Checked struct {
 	Description
 	Values []Dependencies // for each of the program's
 	Filter Dependencies
+	// BareFilter is the filter as it was written, which the planner can match with indexes and partitions.
+	BareFilter string
+	// Outdated has a condition for each stored generated column that calls a user's function, by the column's name.
+	// It is true of a row whose value is not what the function now gives.
+	Outdated map[string]string
+	Owners   []Owner
+	// Generated is for the summary's [Binding].
+	Generated map[string]string
 }
 
 // Dependencies are what decides the result of an expression.
@@ -37,6 +46,7 @@ type Dependencies struct {
 type Checker struct {
 	names   []string // of the objects that the outcome depends on
 	stamp   string
+	binding Binding
 	checked *Checked
 	refusal error
 	expiry  time.Time // of a refusal, which may be mended in ways that the stamp does not show
@@ -49,11 +59,15 @@ var (
 	definitionsQuery string
 )
 
-// Check gives a [RefusedError] for an expression that is wrong or depends on more than the row.
-// While nothing changes it returns the same pointer, at the cost of one small query.
-func (c *Checker) Check(ctx context.Context, conn *pgx.Conn, r Request) (*Checked, error) {
-	path, _ := lex(r.SearchPath) // it only adds the schemas to the names that are watched
-	c.watch(Expression{tokens: path}.names())
+// ErrLocked says that the expression of a generated column cannot be read just now.
+var ErrLocked = errors.New("its table is locked")
+
+// Check gives a [RefusedError] for an expression that is wrong or depends on more than the row, and an
+// [UntrustedError] before it would run a stranger's code. While nothing changes it returns the same pointer,
+// at the cost of a small query or two.
+func (c *Checker) Check(ctx context.Context, conn *pgx.Conn, r Request, b Binding) (*Checked, error) {
+	r = r.Bound(b)
+	c.watch(schemasIn(r.SearchPath))
 	for _, e := range r.expressions() {
 		c.watch(e.names())
 	}
@@ -63,16 +77,20 @@ func (c *Checker) Check(ctx context.Context, conn *pgx.Conn, r Request) (*Checke
 		if err != nil {
 			return nil, err
 		}
-		if stamp == c.stamp && (c.refusal == nil || time.Now().Before(c.expiry)) {
+		if stamp == c.stamp && c.stillHolds(ctx, conn, b) {
 			return c.checked, c.refusal
 		}
 		watched := len(c.names)
+		c.binding = b
 		var checked *Checked
 		err = sandboxed(ctx, conn, func() (err error) {
 			checked, err = c.check(ctx, conn, r)
 			return err
 		})
-		if _, refused := errors.AsType[*RefusedError](err); err != nil && !refused {
+		_, isRefused := errors.AsType[*RefusedError](err)
+		_, isUntrusted := errors.AsType[*UntrustedError](err)
+		if err != nil && !isRefused && !isUntrusted {
+			c.stamp = ""
 			return nil, err
 		}
 		c.stamp = stamp
@@ -85,6 +103,17 @@ func (c *Checker) Check(ctx context.Context, conn *pgx.Conn, r Request) (*Checke
 	}
 }
 
+// stillHolds looks at what the stamp does not cover.
+func (c *Checker) stillHolds(ctx context.Context, conn *pgx.Conn, b Binding) bool {
+	if !slices.Equal(b.Trusted, c.binding.Trusted) {
+		return false
+	}
+	if c.refusal != nil {
+		return time.Now().Before(c.expiry)
+	}
+	return c.checked.Program.Guard.Check(ctx, conn) == nil // the new check meets an error of the connection again
+}
+
 func (c *Checker) watch(names []string) {
 	for _, name := range names {
 		if !slices.Contains(c.names, name) {
@@ -93,15 +122,25 @@ func (c *Checker) watch(names []string) {
 	}
 }
 
+// A checking is one run of a Checker.
+type checking struct {
+	*Checker
+	*source
+	uses      uses // of all the expressions
+	generated map[string]string
+	outdated  map[string]string
+}
+
 func (c *Checker) check(ctx context.Context, conn *pgx.Conn, r Request) (*Checked, error) {
 	s, err := openSource(ctx, conn, r)
 	if err != nil {
 		return nil, err
 	}
+	run := checking{Checker: c, source: s, generated: map[string]string{}, outdated: map[string]string{}}
 	var texts, read []string
 	var all []Dependencies
 	for _, e := range r.expressions() {
-		text, d, err := c.resolve(ctx, s, e)
+		text, d, err := run.resolve(ctx, e)
 		if err != nil {
 			return nil, err
 		}
@@ -109,13 +148,22 @@ func (c *Checker) check(ctx context.Context, conn *pgx.Conn, r Request) (*Checke
 		all = append(all, d)
 		read = append(read, d.Columns...)
 	}
+	guard, err := run.checkTrust(ctx)
+	if err != nil {
+		return nil, err
+	}
 	description, err := s.describe(ctx) // only here, since it runs the functions whose arguments are constants
 	if err != nil {
 		return nil, err
 	}
 	values := len(r.Values)
-	checked := &Checked{Description: description, Values: all[:values]}
+	checked := &Checked{Description: description, Values: all[:values], Generated: run.generated, Outdated: run.outdated}
 	program := description.Program
+	if guard != nil {
+		program.Guard = guard
+		checked.Owners = guard.code.Owners
+	}
+	checked.BareFilter = program.Filter
 	program.Values = texts[:values]
 	program.Columns = nil
 	if r.Filter != nil {
@@ -132,15 +180,45 @@ func (c *Checker) check(ctx context.Context, conn *pgx.Conn, r Request) (*Checke
 	return checked, nil
 }
 
+// checkTrust returns the program's guard.
+func (c *checking) checkTrust(ctx context.Context) (*Guard, error) {
+	reached, err := c.readCode(ctx, c.uses)
+	if err != nil || len(reached.Schemas) == 0 && len(reached.Types) == 0 {
+		return nil, err
+	}
+	c.watch(reached.Names)
+	if err := reached.checkOwners(c.binding.Trusted); err != nil {
+		return nil, err
+	}
+	reached.Names = slices.Clone(c.names)
+	guard := &Guard{trusted: c.binding.Trusted, code: reached}
+	guard.stamp, err = guard.readStamp(ctx, c.conn)
+	if err != nil {
+		return nil, err
+	}
+	// Code that came after the expressions were read would be in the guard's stamp, and so pass it.
+	again, err := c.examineAll(ctx)
+	if err != nil {
+		return nil, err
+	}
+	again.add(c.uses)
+	reached, err = c.readCode(ctx, again)
+	if err != nil {
+		return nil, err
+	}
+	return guard, reached.checkOwners(c.binding.Trusted)
+}
+
 // resolve checks an expression, and returns it as one over the columns that are in the stream.
-func (c *Checker) resolve(ctx context.Context, s *source, e Expression) (text string, d Dependencies, err error) {
+func (c *checking) resolve(ctx context.Context, e Expression) (text string, d Dependencies, err error) {
+	s := c.source
 	u := uses{columns: s.mentioned(e)}
-	isColumn := len(e.tokens) == 1 && e.tokens[0].kind == quotedNameToken && len(u.columns) == 1
-	if !isColumn {
+	if !s.isColumn(e) {
 		u, err = s.examine(ctx, e)
 		if err != nil {
 			return "", d, err
 		}
+		c.uses.add(u)
 		var names []string
 		err = s.conn.QueryRow(ctx, definitionsQuery, u.functions, u.operators, u.types, u.readFromValue).
 			Scan(&names, &d.Definition, &d.Labels)
@@ -156,11 +234,12 @@ func (c *Checker) resolve(ctx context.Context, s *source, e Expression) (text st
 			continue
 		}
 		d.Columns = append(d.Columns, column.Name)
+		c.uses.types = append(c.uses.types, column.TypeOID) // a streamed value is cast to it
 		if !column.IsGenerated {
 			selected = append(selected, quoteName(column.Name))
 			continue
 		}
-		value, from, err := c.resolveGenerated(ctx, s, column)
+		value, from, err := c.resolveGenerated(ctx, column)
 		if err != nil {
 			return "", d, err
 		}
@@ -176,22 +255,42 @@ func (c *Checker) resolve(ctx context.Context, s *source, e Expression) (text st
 		e.Text, strings.Join(selected, ", "), quoteName(s.Alias)), d, nil
 }
 
-func (c *Checker) resolveGenerated(
-	ctx context.Context, s *source, column tableColumn,
-) (text string, d Dependencies, err error) {
-	// Of the whole check, only this locks the table, as a SELECT does.
-	text, err = pgdb.QueryOne[string](ctx, s.conn, `
-		SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef JOIN pg_attribute ON (attrelid, attnum) = (adrelid, adnum)
-		WHERE adrelid = $1 AND attname = $2`, s.Table, column.Name)
-	if err != nil { // not wrapped, since a caller would take a wait for this lock for a table that cannot be published
-		return "", d, errors.New("reading the generated column " + quoteName(column.Name) + ": " + err.Error())
+// readGeneration is the only step of a check that locks the table, as a SELECT does.
+func (c *checking) readGeneration(ctx context.Context, column tableColumn) (text string, err error) {
+	err = sandboxed(ctx, c.conn, func() error {
+		if _, err := c.conn.Exec(ctx, "SET LOCAL lock_timeout = '100ms'"); err != nil {
+			return err
+		}
+		return c.conn.QueryRow(ctx, `
+			SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef
+			JOIN pg_attribute ON (attrelid, attnum) = (adrelid, adnum)
+			WHERE adrelid = $1 AND attname = $2`, c.Table, column.Name).Scan(&text)
+	})
+	if !pgdb.HasCode(err, pgerrcode.LockNotAvailable) {
+		return text, err
 	}
+	if text, isKnown := c.binding.Generated[column.Generation]; isKnown {
+		return text, nil
+	}
+	return "", fmt.Errorf("%w, so the generated column %s cannot be read", ErrLocked, quoteName(column.Name))
+}
+
+func (c *checking) resolveGenerated(ctx context.Context, column tableColumn) (text string, d Dependencies, err error) {
+	text, err = c.readGeneration(ctx, column)
+	if err != nil {
+		return "", d, err
+	}
+	c.generated[column.Generation] = text
 	e, err := Parse("(" + text + ")::" + column.Type + column.collateClause())
 	if err != nil {
 		return "", d, &RefusedError{text, err}
 	}
 	c.watch(e.names())
-	_, d, err = c.resolve(ctx, s, e)
+	_, d, err = c.resolve(ctx, e)
+	if callsUserCode := d.Definition != ""; callsUserCode && column.IsStored {
+		c.outdated[column.Name] = fmt.Sprintf("NOT pg_catalog.record_image_eq(ROW(%s), ROW(%s))",
+			quoteName(column.Name), e.Text)
+	}
 	generation, _ := lex(text) // it has been read as a part of e
 	for _, t := range generation {
 		if !slices.Contains(d.Columns, t.name()) { // renaming a column redefines nothing

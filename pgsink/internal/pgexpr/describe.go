@@ -24,6 +24,8 @@ type Request struct {
 	Values     []Expression
 	Filter     *Expression // nil if every row counts
 	SearchPath string
+	// OnlyParses has Describe plan nothing, and so run no code. It then finds no collations, and ignores the filter.
+	OnlyParses bool
 }
 
 // A Type is that of a value, or of one part of a key.
@@ -106,7 +108,10 @@ type source struct {
 
 type tableColumn struct {
 	Column
-	IsGenerated bool
+	TypeOID               uint32
+	IsGenerated, IsStored bool
+	// Generation is a hash of what the expression of a generated column is written from.
+	Generation string
 }
 
 func openSource(ctx context.Context, conn *pgx.Conn, r Request) (*source, error) {
@@ -114,8 +119,11 @@ func openSource(ctx context.Context, conn *pgx.Conn, r Request) (*source, error)
 		SELECT attname, format_type(atttypid, atttypmod),
 			coalesce((SELECT format('%s.%I', collnamespace::regnamespace, collname)
 				FROM pg_collation WHERE oid = attcollation), ''),
-			attgenerated <> ''
-		FROM pg_attribute WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped
+			atttypid, attgenerated <> '', attgenerated = 's',
+			CASE attgenerated WHEN '' THEN '' ELSE md5((
+				(SELECT adbin::text FROM pg_attrdef WHERE (adrelid, adnum) = (attrelid, a.attnum)),
+				ARRAY(SELECT attname FROM pg_attribute WHERE attrelid = $1 AND attnum > 0 ORDER BY attnum))::text) END
+		FROM pg_attribute a WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped
 		ORDER BY attnum`, r.Table) // the rows carry the error
 	columns, err := pgx.CollectRows(rows, pgx.RowToStructByPos[tableColumn])
 	return &source{r, conn, columns}, err
@@ -135,6 +143,10 @@ func (s *source) mentioned(expressions ...Expression) (columns []tableColumn) {
 		}
 	}
 	return columns
+}
+
+func (s *source) isColumn(e Expression) bool {
+	return len(e.tokens) == 1 && e.tokens[0].kind == quotedNameToken && len(s.mentioned(e)) == 1
 }
 
 // from returns a FROM clause with the columns that an expression mentions, in their order.
@@ -192,7 +204,7 @@ func (s *source) describe(ctx context.Context) (Description, error) {
 		d.Program.Values = append(d.Program.Values, value.Text)
 		d.Types = append(d.Types, types)
 	}
-	if s.Filter == nil {
+	if s.Filter == nil || s.OnlyParses {
 		return d, nil
 	}
 	d.Program.Filter = s.Filter.Text
@@ -214,6 +226,13 @@ func (s *source) typeOf(ctx context.Context, e Expression) (Type, error) {
 	var typeOID uint32
 	var collationOID *uint32
 	err := s.asUser(ctx, func() error {
+		if s.OnlyParses {
+			parsed, err := s.conn.PgConn().Prepare(ctx, "", "SELECT ("+e.Text+")"+s.from(e), nil)
+			if err == nil {
+				typeOID = parsed.Fields[0].DataTypeOID
+			}
+			return blame(e, err)
+		}
 		return blame(e, s.conn.QueryRow(ctx, query, pgx.QueryExecModeDescribeExec).Scan(&typeOID, &collationOID))
 	})
 	if err != nil {

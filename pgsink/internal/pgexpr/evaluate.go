@@ -30,6 +30,16 @@ var (
 func (p *Program) Evaluate(
 	ctx context.Context, conn *pgconn.PgConn, rows *Batch, limit time.Duration,
 ) ([]Outcome, error) {
+	return p.runOn(ctx, conn, rows, limit, func(ctx context.Context, e *evaluation) ([]Outcome, error) {
+		return e.outcomes(ctx)
+	})
+}
+
+// runOn keeps an evaluation to its limit, and sorts out its errors.
+func (p *Program) runOn(
+	ctx context.Context, conn *pgconn.PgConn, rows *Batch, limit time.Duration,
+	evaluate func(context.Context, *evaluation) ([]Outcome, error),
+) ([]Outcome, error) {
 	if rows.Len() == 0 {
 		return nil, nil
 	}
@@ -37,7 +47,7 @@ func (p *Program) Evaluate(
 	// The server keeps the limit itself, but a function can trap its signal.
 	limited, cancel := context.WithDeadline(ctx, e.deadline.Add(time.Second))
 	defer cancel()
-	outcomes, err := e.outcomes(limited)
+	outcomes, err := evaluate(limited, &e)
 	_, isFromServer := errors.AsType[*pgconn.PgError](err)
 	timedOut := pgdb.HasCode(err, pgerrcode.QueryCanceled) && !time.Now().Before(e.deadline)
 	switch {
@@ -74,10 +84,7 @@ func (e *evaluation) outcomes(ctx context.Context) ([]Outcome, error) {
 
 // evaluateExcept leaves out the rows that are known to fail, whose errors it is given by their numbers from 1.
 func (e *evaluation) evaluateExcept(ctx context.Context, failures map[int]error) ([]Outcome, error) {
-	source := "SELECT pg_catalog.generate_series(1, " + strconv.Itoa(e.rows) + ") AS n"
-	for i := range e.Columns {
-		source += fmt.Sprintf(", pg_catalog.unnest($%d) AS c%d", i+1, i)
-	}
+	source := e.everyRow()
 	if len(failures) > 0 {
 		wanted := slices.Repeat([]byte("1"), e.rows)
 		for number := range failures {
@@ -85,19 +92,37 @@ func (e *evaluation) evaluateExcept(ctx context.Context, failures map[int]error)
 		}
 		source = fmt.Sprintf("SELECT * FROM (%s) every_row WHERE pg_catalog.get_bit(B'%s', n - 1) = 1", source, wanted)
 	}
-	statements := e.begin()
-	e.queueWithArrays(statements, e.selectFrom(source))
-	outcomes := make([]Outcome, e.rows)
+	outcomes, err := e.query(ctx, e.selectFrom(source))
+	if err != nil {
+		return nil, err
+	}
 	for number, failure := range failures {
 		outcomes[number-1].Err = failure
 	}
-	var copies arena
+	return outcomes, nil
+}
+
+// everyRow returns a source of the batch's rows.
+func (e *evaluation) everyRow() string {
+	source := "SELECT pg_catalog.generate_series(1, " + strconv.Itoa(e.rows) + ") AS n"
+	for i := range e.Columns {
+		source += fmt.Sprintf(", pg_catalog.unnest($%d) AS c%d", i+1, i)
+	}
+	return source
+}
+
+// query runs a statement over the batch that gives the number of a row, and then its values.
+func (e *evaluation) query(ctx context.Context, sql string) ([]Outcome, error) {
+	statements := e.begin()
+	e.queueWithArrays(statements, sql)
+	outcomes := make([]Outcome, e.rows)
+	var copies Arena
 	err := e.run(ctx, statements, func(row [][]byte) error {
 		number, err := strconv.Atoi(string(row[0]))
 		if err != nil || number < 1 || number > e.rows {
 			return fmt.Errorf("the server evaluated row %q of %d", row[0], e.rows)
 		}
-		outcomes[number-1].Values = copies.copyRow(row[1:])
+		outcomes[number-1].Values = copies.CopyRow(row[1:])
 		return nil
 	})
 	if err != nil {
@@ -134,14 +159,14 @@ func (p *Program) restore(source string) string {
 	return "SELECT " + strings.Join(columns, ", ") + " FROM (" + source + ") source OFFSET 0"
 }
 
-// numberColumn returns a name that no column has.
-func (p *Program) numberColumn() string {
-	for i := 0; ; i++ {
-		name := "freqsql_row_" + strconv.Itoa(i)
-		if !slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Name == name }) {
-			return name
-		}
+func (p *Program) numberColumn() string { return p.unusedName("freqsql_row_0") }
+
+// unusedName lengthens a name until no column has it.
+func (p *Program) unusedName(name string) string {
+	for slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Name == name }) {
+		name += "_"
 	}
+	return name
 }
 
 // begin starts the statements of a transaction, which all go to the server at once.

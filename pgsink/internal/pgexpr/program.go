@@ -19,4 +19,16 @@ type Program struct {
 	Filter string // empty if every row counts
 	// SearchPath is the value of search_path under which they must run.
 	SearchPath string
+	// Guard must be checked before each evaluation.
+	Guard *Guard
+}
+
+// OfColumns returns the program whose values are some columns as they are. It can only be run over the table itself.
+func OfColumns(alias string, names []string) *Program {
+	p := &Program{Alias: alias, SearchPath: ownPath}
+	for _, name := range names {
+		p.Columns = append(p.Columns, Column{Name: name})
+		p.Values = append(p.Values, quoteName(name))
+	}
+	return p
 }

@@ -16,8 +16,16 @@ import (
 type uses struct {
 	columns                     []tableColumn
 	functions, operators, types []uint32
+	calledByName                []uint32 // of the functions
 	// The types that it reads from text: that of a row's value, and that of a literal which names the time.
 	readFromValue, readFromClockWord []uint32
+}
+
+func (u *uses) add(other uses) {
+	u.functions = append(u.functions, other.functions...)
+	u.calledByName = append(u.calledByName, other.calledByName...)
+	u.operators = append(u.operators, other.operators...)
+	u.types = append(u.types, other.types...)
 }
 
 // pureNodes are the kinds of node whose value depends only on what is below them and on the functions that they name.
@@ -74,6 +82,9 @@ func (s *source) examine(ctx context.Context, e Expression) (u uses, err error) 
 			u.columns = append(u.columns, columns[number-1])
 		}
 		u.functions = append(u.functions, n.numbers("funcid")...)
+		if slices.Contains(n.numbers("funcformat"), 0) { // and not by a cast, or by syntax such as EXTRACT
+			u.calledByName = append(u.calledByName, n.numbers("funcid")...)
+		}
 		u.operators = append(u.operators, n.numbers("opno", "opnos")...)
 		u.types = append(u.types, n.numbers("vartype", "consttype", "resulttype", "funcresulttype")...)
 		if n.kind == "COERCEVIAIO" {

@@ -35,7 +35,7 @@ type Message struct {
 	// LSN is where a Begin's commit record starts, where a Commit's ends, and how far a Keepalive has read.
 	LSN        LSN
 	XID        uint32    // Begin
-	Time       time.Time // Begin: of the commit
+	Time       time.Time // Begin: of the commit, and no later than the server's clock
 	WantsReply bool      // Keepalive
 	Prefix     []byte    // Note
 
@@ -43,6 +43,8 @@ type Message struct {
 	Columns   []Column // Describe
 	Old, New  []Value  // Old is empty for an Update that keeps its identity
 	Truncated []uint32
+
+	sentMicros int64
 }
 
 // A Column is one of a relation's.
@@ -99,7 +101,8 @@ func (m *Message) parse(data []byte) error {
 	c := cursor{rest: data}
 	m.Kind = Kind(c.uint8())
 	if m.Kind == 'w' {
-		c.take(24) // positions and a clock, which the transaction has too
+		c.take(16) // positions, which the transaction has too
+		m.sentMicros = int64(c.lsn())
 		m.Kind = Kind(c.uint8())
 	}
 	switch m.Kind {
@@ -109,7 +112,8 @@ func (m *Message) parse(data []byte) error {
 		m.WantsReply = c.uint8() != 0
 	case Begin:
 		m.LSN = c.lsn()
-		m.Time = time.UnixMicro(int64(c.lsn()) + epochMicros)
+		// A transaction with a replication origin has the time of another server's clock.
+		m.Time = time.UnixMicro(min(int64(c.lsn()), m.sentMicros) + epochMicros)
 		m.XID = c.uint32()
 	case Commit:
 		c.take(9) // flags, and the start of the record: resuming there would replay it

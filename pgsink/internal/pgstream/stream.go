@@ -91,7 +91,6 @@ func Open(ctx context.Context, config *pgconn.Config, o Options) (*Stream, error
 	}
 	under.leavePoller()
 	s := &Stream{conn: raw.Conn, socket: under, input: input, frontend: raw.Frontend, wake: make(chan struct{}, 1)}
-	s.confirmed.Store(uint64(o.From))
 	s.reporter.Go(func() { s.report(o.ReportEvery) })
 	input.start()
 	return s, nil

@@ -1,20 +1,17 @@
 package plan
 
 import (
-	"fmt"
-	"strings"
+	"math"
 	"time"
 
-	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 	"github.com/freqsql/freqsql/pgsink/internal/pgvalue"
 )
 
-// liveSpec needs the plan's call to be bound.
 func (p *Plan) liveSpec() *live.Spec {
 	s := &live.Spec{
-		Call: p.Aggregate, Bound: p.Bound, Periods: p.Periods(), IsDated: p.time != nil,
+		Call: p.Aggregate, Periods: p.Periods(), IsDated: p.time != nil,
 		FollowsDeletes: p.Count == Rows, MaxGroups: p.MaxGroups, GroupName: p.groupBy,
 	}
 	for _, arg := range p.Aggregate.Args {
@@ -27,11 +24,19 @@ func (p *Plan) liveSpec() *live.Spec {
 type Counter struct {
 	*live.Counter
 	row textRow
+	// NewestPanes has, for each partition of which a summary of rows has met a row, the latest pane of one.
+	// It tells whether the counts still hold once the partition is gone.
+	NewestPanes map[uint32]int64
+	leaf        uint32 // that the rows come from
+	leafPane    int64  // its entry in NewestPanes
 }
+
+// AnyPane stands in NewestPanes for a pane that is not known.
+const AnyPane = math.MaxInt64
 
 // Reading has a counter read its rows as the plan says.
 func (p *Plan) Reading(counts *live.Counter) *Counter {
-	return &Counter{Counter: counts, row: textRow{plan: p}}
+	return &Counter{Counter: counts, row: textRow{plan: p}, NewestPanes: map[uint32]int64{}}
 }
 
 // NewCounter returns an empty counter for the plan's rows.
@@ -42,6 +47,50 @@ func (c *Counter) Plan() *Plan { return c.row.plan }
 // Replan is for a plan under which the items mean the same, although a column's type may call for another codec.
 func (c *Counter) Replan(p *Plan) { c.row.plan = p }
 
+// A Change is an insert, an update or a delete, as one summary sees it.
+type Change struct {
+	Leaf           uint32
+	Committed      time.Time
+	Removed, Added Row
+}
+
+// A Row is what a plan's terms are for a row. The zero Row does not count.
+type Row struct {
+	pgexpr.Outcome
+	// StoredTime is for when an expression has failed.
+	StoredTime []byte
+}
+
+// Apply counts a change. After an error the counter is of no use.
+func (c *Counter) Apply(change *Change) error {
+	if c.row.plan.FinalAfter != 0 && c.isFinal(change.Removed, change.Committed) &&
+		c.isFinal(change.Added, change.Committed) {
+		return nil // the update of an old row is no row that came late
+	}
+	c.ReadFrom(change.Leaf)
+	if err := c.CountOutcome(&change.Removed, change.Committed, true); err != nil {
+		return err
+	}
+	return c.CountOutcome(&change.Added, change.Committed, false)
+}
+
+func (c *Counter) isFinal(row Row, committed time.Time) bool {
+	p := c.row.plan
+	if row.Values == nil || p.time == nil {
+		return false
+	}
+	unixMicro, err := pgvalue.UnixMicro(row.Values[p.time.place])
+	return err == nil && p.Live.PaneOf(unixMicro) < p.Live.FirstChangeablePane(committed)
+}
+
+// ReadFrom says which leaf the next rows are in.
+func (c *Counter) ReadFrom(leaf uint32) {
+	if leaf != c.leaf {
+		c.leaf = leaf
+		c.leafPane = math.MinInt64
+	}
+}
+
 // CountRow skips a row that cannot be counted. After an error the counter is of no use.
 func (c *Counter) CountRow(terms [][]byte, committed time.Time, subtract bool) error {
 	c.row.terms = terms
@@ -49,16 +98,18 @@ func (c *Counter) CountRow(terms [][]byte, committed time.Time, subtract bool) e
 	if in := c.row.plan.time; in != nil {
 		c.row.time = terms[in.place]
 	}
-	return c.Count(&c.row, committed, subtract)
+	err := c.Count(&c.row, committed, subtract)
+	c.notePane(c.row.pane)
+	return err
 }
 
 // CountOutcome counts what the plan's program gave for a row, if it passed the filter.
-func (c *Counter) CountOutcome(o pgexpr.Outcome, storedTime []byte, committed time.Time, subtract bool) error {
+func (c *Counter) CountOutcome(row *Row, committed time.Time, subtract bool) error {
 	switch {
-	case o.Err != nil:
-		c.SkipFailed(storedTime, committed, o.Err, subtract)
-	case o.Values != nil:
-		return c.CountRow(o.Values, committed, subtract)
+	case row.Err != nil:
+		c.SkipFailed(row.StoredTime, committed, row.Err, subtract)
+	case row.Values != nil:
+		return c.CountRow(row.Values, committed, subtract)
 	}
 	return nil
 }
@@ -67,64 +118,47 @@ func (c *Counter) CountOutcome(o pgexpr.Outcome, storedTime []byte, committed ti
 func (c *Counter) SkipFailed(storedTime []byte, committed time.Time, cause error, subtract bool) {
 	if !c.row.plan.HasStoredTime() {
 		c.Skip(cause, subtract)
+		c.notePane(AnyPane)
 		return
 	}
 	c.row.time = storedTime
 	c.SkipDated(&c.row, committed, cause, subtract)
+	c.notePane(c.row.pane)
 }
 
-// A textRow is a [live.Row]. A nil text is NULL.
-type textRow struct {
-	plan      *Plan
-	terms     [][]byte
-	time      []byte
-	committed time.Time
-}
-
-func (r *textRow) text(in *input) []byte {
-	if in.place == fromCommitTime {
-		return r.committed.UTC().AppendFormat(nil, "2006-01-02 15:04:05.999999-07")
+func (c *Counter) notePane(pane int64) {
+	if pane <= c.leafPane {
+		return
 	}
-	return r.terms[in.place]
+	c.leafPane = pane
+	if p := c.row.plan; p.Count == Rows && c.leaf != p.Relation.OID {
+		c.raisePane(c.leaf, pane)
+	}
 }
 
-func (r *textRow) Time() (unixMicro int64, isNull bool, err error) {
-	if r.time == nil {
-		return 0, true, nil
+func (c *Counter) raisePane(leaf uint32, pane int64) {
+	if known, hasRows := c.NewestPanes[leaf]; !hasRows || pane > known {
+		c.NewestPanes[leaf] = pane
 	}
-	unixMicro, err = pgvalue.UnixMicro(r.time)
-	if err != nil {
-		return 0, false, fmt.Errorf("the column %s: %w", Quoted(r.plan.TimeColumn), err)
-	}
-	return unixMicro, false, nil
 }
 
-func (r *textRow) DescribeTime() string {
-	return fmt.Sprintf("the column %s has %s", Quoted(r.plan.TimeColumn), Quoted(string(r.time)))
+// TakePanesOf goes with merging in another counter.
+func (c *Counter) TakePanesOf(other *Counter) {
+	for leaf, pane := range other.NewestPanes {
+		c.raisePane(leaf, pane)
+	}
 }
 
-func (r *textRow) AppendGroupKey(dst []byte) (_ []byte, isNull bool, err error) {
-	text := r.text(r.plan.group)
-	if text == nil {
-		return dst, true, nil
-	}
-	if len(text) > core.MaxItemBytes {
-		return dst, false, fmt.Errorf("a group's key has %d bytes; the limit is %d", len(text), core.MaxItemBytes)
-	}
-	dst, err = r.plan.group.codec.AppendKey(dst, text)
-	return dst, false, err
+// ForgetLeaf is for a partition whose rows are gone, and were in no pane that can change.
+func (c *Counter) ForgetLeaf(leaf uint32) {
+	delete(c.NewestPanes, leaf)
+	c.leaf = 0
 }
 
-func (r *textRow) GroupKey() (core.Item, error) {
-	codec := r.plan.group.codec
-	key, err := decodeOne(codec, r.text(r.plan.group))
-	if err != nil {
-		return core.Item{}, err
-	}
-	return core.Text(strings.Clone(codec.Show(key))), nil
-}
-
-func (r *textRow) AppendArgument(column *core.Column, argument int) error {
-	in := &r.plan.inputs[argument]
-	return in.codec.Append(column, r.text(in))
+// MayHoldRowsOf reports whether the loss of a leaf's rows at a time could change the counts.
+func (c *Counter) MayHoldRowsOf(leaf uint32, now time.Time) bool {
+	p := c.row.plan
+	pane, hasRows := c.NewestPanes[leaf]
+	isRecent := p.time == nil || pane >= p.Live.FirstChangeablePane(now)
+	return leaf == p.Relation.OID || hasRows && isRecent
 }

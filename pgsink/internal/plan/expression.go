@@ -27,8 +27,17 @@ func (r *Spec) parseTerms() (err error) {
 	for i, arg := range r.Aggregate.Args {
 		r.Aggregate.Args[i].Column = arg.Folded()
 	}
-	if err := r.parseGroup(); err != nil {
+	r.groupBy, err = r.parseTerm("the group", r.GroupBy)
+	if err != nil {
 		return err
+	}
+	r.timeTerm, err = r.parseTerm("the time", r.Time)
+	if err != nil {
+		return err
+	}
+	if r.timeTerm == commitTime {
+		return Invalid("the time is %s, which a window or bucket follows by default; "+
+			"leave it out, or name a column of the table", commitTime)
 	}
 	if r.Where != "" {
 		filter, err := r.parser.Parse(r.Where)
@@ -46,29 +55,28 @@ func (r *Spec) parseTerms() (err error) {
 	return nil
 }
 
-func (r *Spec) parseGroup() error {
-	if r.GroupBy == "" {
-		return nil
+// parseTerm reads the group or the time, which follow the call's arguments.
+func (r *Spec) parseTerm(what, text string) (term string, err error) {
+	if text == "" {
+		return "", nil
 	}
-	if column, ok := call.ParseColumn(r.GroupBy); ok {
-		r.groupBy = column.Folded()
-		return r.checkUnambiguous(r.groupBy)
+	if column, ok := call.ParseColumn(text); ok {
+		return column.Folded(), r.checkUnambiguous(column.Folded())
 	}
-	e, err := r.parser.Parse(r.GroupBy)
+	e, err := r.parser.Parse(text)
 	if err != nil {
-		return Invalid("the group is %s: %v", Quoted(r.GroupBy), err)
+		return "", Invalid("%s is %s: %v", what, Quoted(text), err)
 	}
 	if column, ok := call.ParseColumn(e.Text); ok { // it had a comment
-		r.groupBy = column.Folded()
-		return r.checkUnambiguous(r.groupBy)
+		return column.Folded(), r.checkUnambiguous(column.Folded())
 	}
 	_, isKnown := r.expressions[e.Text]
-	r.groupBy = e.Text
 	r.expressions[e.Text] = e
-	if !isKnown && slices.ContainsFunc(r.Aggregate.Args, func(a call.Arg) bool { return a.Column == e.Text }) {
-		return r.checkUnambiguous(e.Text)
+	isArgument := slices.ContainsFunc(r.Aggregate.Args, func(a call.Arg) bool { return a.Column == e.Text })
+	if !isKnown && (isArgument || r.groupBy == e.Text) {
+		return "", r.checkUnambiguous(e.Text)
 	}
-	return nil
+	return e.Text, nil
 }
 
 // checkUnambiguous refuses a column whose name is the text of one of the expressions.

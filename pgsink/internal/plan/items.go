@@ -18,6 +18,7 @@ import (
 // MakeStorable turns an answer's items into text that Postgres can hold, which an item from a merged state may not be.
 func (p *Plan) MakeStorable(rows []udf.Row, toASCII bool) {
 	counted := p.counted()
+	round := p.Rounding()
 	for i := range rows {
 		row := &rows[i]
 		item := row.Item.String()
@@ -31,13 +32,46 @@ func (p *Plan) MakeStorable(rows []udf.Row, toASCII bool) {
 		}
 		row.Item = core.Text(item)
 		row.IsTuple = false
-		row.Count = zeroIfTiny(row.Count)
-		row.Low = zeroIfTiny(row.Low)
-		row.High = zeroIfTiny(row.High)
+		row.Count = round(zeroIfTiny(row.Count))
+		row.Low = round(zeroIfTiny(row.Low))
+		row.High = round(zeroIfTiny(row.High))
+		if row.Residual.Kind() == core.KindReal {
+			row.Residual = round(core.Float(row.Residual.Real())).Item()
+		}
 		if row.Rate.Kind() == core.KindReal {
 			row.Rate = zeroIfTiny(core.Float(row.Rate.Real())).Item()
 		}
 	}
+}
+
+// Rounding returns what takes the error of floats off a sum of numeric weights: it rounds to the column's scale,
+// or else to the 15 digits that a float holds.
+func (p *Plan) Rounding() func(core.Number) core.Number {
+	term := p.weightTerm()
+	t, isKnown := p.typeOfTerm(term)
+	if !isKnown || t.Name != "numeric" || p.Aggregate.Takes(udf.Time) {
+		return func(n core.Number) core.Number { return n }
+	}
+	format, digits := byte('g'), 15
+	if scale, hasScale := p.Relation.Columns[term].numericScale(); hasScale {
+		format, digits = 'f', scale
+	}
+	return func(n core.Number) core.Number {
+		if !n.IsFloat() {
+			return n
+		}
+		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(n.Float(), format, digits, 64), 64)
+		return core.Float(rounded + 0) // which turns -0 into 0
+	}
+}
+
+func (p *Plan) weightTerm() string {
+	for i, arg := range p.Aggregate.Args {
+		if p.Aggregate.Function.Params[i].Role == udf.Weight {
+			return arg.Column
+		}
+	}
+	return ""
 }
 
 // zeroIfTiny keeps the view, which decays a count further, from failing on float underflow.
@@ -62,6 +96,29 @@ func (p *Plan) ListRows(counts *udf.Accumulator, now time.Time) ([]udf.Row, erro
 		row.High = ParseNumber(row.High.String())
 	}
 	return answer.Rows, err
+}
+
+// ListChanges is summary_changes of two states, with the items as they are stored.
+func (p *Plan) ListChanges(earlier, later []byte) ([]core.Change, error) {
+	const withoutK = 10 // for heavy hitters and prefixes
+	options := core.ChangeOptions{K: withoutK}
+	for i, param := range p.Aggregate.Function.Params {
+		if param.Name == "k" && p.Aggregate.Args[i].Value.Kind() == core.KindInt {
+			options.K = int(p.Aggregate.Args[i].Value.Int())
+		}
+	}
+	changes, err := udf.Changes(earlier, later, options)
+	round := p.Rounding()
+	for i := range changes {
+		c := &changes[i]
+		shown := []udf.Row{{Item: c.Item}}
+		p.MakeStorable(shown, false)
+		c.Item = shown[0].Item
+		for _, b := range []*core.Bounds{&c.Old, &c.New, &c.Delta} {
+			*b = core.Bounds{Count: round(b.Count), Low: round(b.Low), High: round(b.High)}
+		}
+	}
+	return changes, err
 }
 
 // ParseNumber reads a numeric that was stored from a number.

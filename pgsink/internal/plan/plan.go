@@ -24,11 +24,10 @@ type Plan struct {
 	types          [][]pgexpr.Type // of the program's values
 	checked        *pgexpr.Checked // nil unless the program is fit for the stream
 
-	Bound  *udf.Call
 	Live   *live.Spec
 	inputs []input // one for each argument; that of a constant is not used
 	group  *input
-	time   *input // nil unless panes follow a column
+	time   *input // nil unless panes follow the rows' own time
 	// encoding is the database's, as Postgres names it.
 	encoding string
 }
@@ -86,7 +85,7 @@ func (t table) newPlan(r Spec, name TableName) *Plan {
 	for _, arg := range r.Aggregate.Args {
 		p.use(arg.Column)
 	}
-	p.use(r.TimeColumn)
+	p.use(r.timeTerm)
 	p.Columns = p.Terms
 	return p
 }
@@ -95,7 +94,7 @@ func (t table) newPlan(r Spec, name TableName) *Plan {
 func (p *Plan) fit() (err error) {
 	r := p.Spec
 	f := r.Aggregate.Function
-	env := udf.Env{Fold: pgvalue.Fold, SkipsRows: true, ReordersRows: true}
+	env := udf.Env{Fold: pgvalue.Fold}
 	p.inputs = make([]input, len(r.Aggregate.Args))
 	for i, arg := range r.Aggregate.Args {
 		role := f.Params[i].Role
@@ -118,18 +117,14 @@ func (p *Plan) fit() (err error) {
 		}
 		p.group = &in
 	}
-	if r.TimeColumn != "" {
+	if r.timeTerm != "" {
 		p.time, err = p.timeInput()
 		if err != nil {
 			return err
 		}
 	}
-	p.Bound, err = r.Aggregate.Bind(env)
-	if err != nil {
-		return err
-	}
 	p.Live = p.liveSpec()
-	return nil
+	return p.Live.Bind(env)
 }
 
 func (p *Plan) use(term string) {
@@ -184,21 +179,4 @@ func (p *Plan) givesItems(term string) bool {
 		}
 	}
 	return term == p.groupBy
-}
-
-// Leaves returns the tables that hold the rows: the table itself, or its leaf partitions.
-func (p *Plan) Leaves() (leaves []member) {
-	for _, m := range p.Relation.Members {
-		if m.isLeaf() {
-			leaves = append(leaves, m)
-		}
-	}
-	return leaves
-}
-
-func (p *Plan) LeafOIDs() (oids []uint32) {
-	for _, leaf := range p.Leaves() {
-		oids = append(oids, leaf.OID)
-	}
-	return oids
 }

@@ -12,17 +12,21 @@ import (
 	"github.com/freqsql/freqsql/udf"
 )
 
+func (p *Plan) needsProgram() bool {
+	isGenerated := func(term string) bool { return p.Relation.Columns[term].Generated }
+	return p.hasExpressions() || slices.ContainsFunc(p.Terms, isGenerated)
+}
+
 // compile gives the plan a program that is fit for the stream, if it needs one.
 func (p *Plan) compile(ctx context.Context, conn *pgx.Conn) error {
-	isGenerated := func(term string) bool { return p.Relation.Columns[term].Generated }
-	if !p.hasExpressions() && !slices.ContainsFunc(p.Terms, isGenerated) {
+	if !p.needsProgram() {
 		return nil
 	}
 	request, err := p.request()
 	if err != nil {
 		return err
 	}
-	p.checked, err = p.checker.Check(ctx, conn, request)
+	p.checked, err = p.checker.Check(ctx, conn, request, p.Binding)
 	if err != nil {
 		return explainExpression(err)
 	}
@@ -39,7 +43,8 @@ func (p *Plan) describe(ctx context.Context, conn *pgx.Conn) error {
 	if err != nil {
 		return err
 	}
-	description, err := pgexpr.Describe(ctx, conn, request)
+	request.OnlyParses = !p.isOneOff // a reader must not run the code of others
+	description, err := pgexpr.Describe(ctx, conn, request.Bound(p.Binding))
 	if err != nil {
 		return explainExpression(err)
 	}

@@ -33,7 +33,6 @@ func (p *Plan) explainsRewrite(name string, earlier, current Shape) bool {
 }
 
 // mayBeRewritten is for a shape of an earlier release, which has no definition of the column to compare.
-// Its summary keeps its counts, with a gap.
 func (p *Plan) mayBeRewritten(name string, earlier, current Shape) bool {
 	was := earlier.Columns[name]
 	lacksDefinition := was.Version != "" && was.Definition == ""

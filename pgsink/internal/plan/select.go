@@ -2,19 +2,49 @@ package plan
 
 import (
 	"strings"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 	"github.com/freqsql/freqsql/pgsink/internal/pgvalue"
 )
 
-// LockLeaves never waits, or it could queue behind DDL that is waiting for the scan's other connections.
-func (p *Plan) LockLeaves() string {
-	var statements strings.Builder
-	for _, leaf := range p.Leaves() {
-		statements.WriteString("LOCK ONLY " + leaf.Name + " IN ACCESS SHARE MODE NOWAIT; ")
+// ScanProgram returns what a scan of the table selects.
+func (p *Plan) ScanProgram() *pgexpr.Program {
+	if p.Program != nil {
+		return p.Program
 	}
-	return statements.String()
+	return pgexpr.OfColumns(p.TableName.Name, p.Columns)
+}
+
+// PossibleRows is a condition that holds for every row that counts from a time on. The planner can match it with
+// partitions and indexes. It may fail on a row.
+func (p *Plan) PossibleRows(start time.Time) string {
+	condition := "true"
+	if len(p.OutdatedColumns()) > 0 { // every row must be compared
+		return condition
+	}
+	if p.Filter != nil {
+		condition = "(" + p.checked.BareFilter + ")"
+	}
+	if p.time == nil {
+		return condition
+	}
+	when := pgx.Identifier{p.timeTerm}.Sanitize()
+	if _, isExpression := p.expressions[p.timeTerm]; isExpression {
+		when = p.Program.Values[p.time.place]
+	}
+	return condition + " AND (" + when + ") OPERATOR(pg_catalog.>=) " + p.timeLiteral(start)
+}
+
+// OutdatedColumns has a condition for each stored generated column whose values a scan must check, by its name.
+// The stream lacks them, so the sink computes them, and the delete of a row must give what the row has.
+func (p *Plan) OutdatedColumns() map[string]string {
+	if p.checked == nil || p.Count != Rows {
+		return nil
+	}
+	return p.checked.Outdated
 }
 
 // ConvertsText reports whether the server converts text to UTF-8 for the sink, which fails for some bytes.

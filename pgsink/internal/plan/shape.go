@@ -15,9 +15,11 @@ type Shape struct {
 	// Facts has, under the name of each thing, a value that changes when it does.
 	Facts map[string]string `json:"facts"`
 	// ALTER TYPE … USING changes both of these, even to the same type. TRUNCATE and SET NOT NULL change one.
-	Versions string   `json:"versions"`
-	Files    string   `json:"files"`
-	Leaves   []uint32 `json:"leaves"`
+	Versions string `json:"versions"`
+	Files    string `json:"files"`
+	// Leaves are, for a summary of rows, those that it has counted.
+	Leaves     []uint32             `json:"leaves"`
+	Partitions map[uint32]leafShape `json:"partitions,omitempty"`
 	// Columns is nil in a shape that was stored under the first version of the schema.
 	Columns map[string]columnShape `json:"columns"`
 	// Types has the type of every column of the table. It is nil in the shapes of the first two releases.
@@ -39,6 +41,9 @@ const (
 
 func columnFact(name string) string { return "the column " + pgx.Identifier{name}.Sanitize() }
 
+// IsOfTable reports whether the shape was taken of a table, and not of an earlier one with its name.
+func (s Shape) IsOfTable(oid uint32) bool { return s.Facts[tableFact] == fmt.Sprint(oid) }
+
 // column returns zeros for a column that the shape does not have.
 func (s Shape) column(name string) (number int, typeOID uint32) {
 	_, _ = fmt.Sscan(s.Facts[columnFact(name)], &number, &typeOID)
@@ -48,9 +53,10 @@ func (s Shape) column(name string) (number int, typeOID uint32) {
 // Shape returns what the summary depends on in the catalog, as the plan found it.
 func (p *Plan) Shape() Shape {
 	s := Shape{
-		Facts:   map[string]string{tableFact: fmt.Sprint(p.Relation.OID)},
-		Leaves:  p.LeafOIDs(),
-		Columns: map[string]columnShape{},
+		Facts:      map[string]string{tableFact: fmt.Sprint(p.Relation.OID)},
+		Leaves:     p.LeafOIDs(),
+		Columns:    map[string]columnShape{},
+		Partitions: p.partitionShapes(),
 	}
 	var files strings.Builder
 	for _, m := range p.Relation.Members {
@@ -65,9 +71,6 @@ func (p *Plan) Shape() Shape {
 		}
 	}
 	s.Files = files.String()
-	if p.Count == Rows { // attaching or dropping one adds or removes rows unseen
-		s.Facts["the set of partitions"] = fmt.Sprint(s.Leaves)
-	}
 	s.Types = map[string]string{}
 	for name, c := range p.Relation.Columns {
 		s.Types[name] = fmt.Sprint(c.TypeOID, c.TypeModifier)
@@ -107,12 +110,7 @@ func (p *Plan) addProgramFacts(facts map[string]string) {
 	labels := p.checked.Filter.Labels
 	for i, term := range p.Terms {
 		labels += p.checked.Values[i].Labels
-		definition := p.checked.Values[i].Definition
-		if _, isExpression := p.expressions[term]; isExpression {
-			for _, t := range p.types[i] {
-				definition += " " + t.Meaning()
-			}
-		}
+		definition := p.checked.Values[i].Definition + p.meaningsOf(i)
 		if definition != "" {
 			facts[p.definitionFact(term)] = definition
 		}
@@ -124,6 +122,16 @@ func (p *Plan) addProgramFacts(facts map[string]string) {
 	for _, c := range p.Program.Columns { // it can change with no rewrite, and decides comparisons and case
 		facts["the collation of "+columnFact(c.Name)] = c.Collation
 	}
+}
+
+// meaningsOf lists what the types of a term mean, if it is an expression.
+func (p *Plan) meaningsOf(place int) (meanings string) {
+	if _, isExpression := p.expressions[p.Terms[place]]; isExpression {
+		for _, t := range p.types[place] {
+			meanings += " " + t.Meaning()
+		}
+	}
+	return meanings
 }
 
 // ChangeFrom returns why rows counted under an earlier shape no longer hold, or "" if they do.
@@ -151,7 +159,7 @@ func (p *Plan) GapSince(earlier, s Shape) string {
 		if known && was != now && strings.HasPrefix(name, placeFactPrefix) {
 			return "the table was not published for a time"
 		}
-		if known && was != now && strings.HasPrefix(name, definitionFactPrefix) { // of a filter, a weight or a time
+		if known && was != now && strings.HasPrefix(name, definitionFactPrefix) {
 			return name + " has changed"
 		}
 	}
@@ -161,6 +169,12 @@ func (p *Plan) GapSince(earlier, s Shape) string {
 		if was != 0 && was != now {
 			return columnFact(name) + " was replaced"
 		}
+		// ALTER TYPE … USING to the same type touches the column and changes nothing of its definition.
+		// Whatever else touches it along with a rewrite, as VACUUM FULL may, leaves a difference there.
+		hasSameDefinition := earlier.Columns[name].Definition == s.Columns[name].Definition
+		if hasSameDefinition && p.explainsRewrite(name, earlier, s) {
+			return "the values of " + columnFact(name) + " were rewritten"
+		}
 		if p.mayBeRewritten(name, earlier, s) {
 			return "the values of " + columnFact(name) + " may have been rewritten"
 		}
@@ -168,26 +182,18 @@ func (p *Plan) GapSince(earlier, s Shape) string {
 	return ""
 }
 
-// NewMeaningSince returns why the items do not mean what they did under an earlier shape, or "" unless that is certain.
-func (p *Plan) NewMeaningSince(earlier, current Shape) string {
-	for _, term := range p.Terms {
-		fact := p.definitionFact(term)
-		was, known := earlier.Facts[fact]
-		now, isDefined := current.Facts[fact]
-		isRedefined := known && isDefined && was != now
-		if isRedefined && p.givesItems(term) {
-			return fact + " has changed"
+// NewTypeSince returns why the items or groups are of another kind than under an earlier shape, or "" if they are not.
+func (p *Plan) NewTypeSince(earlier, current Shape) string {
+	for i, term := range p.Terms {
+		was, known := earlier.Facts[p.definitionFact(term)]
+		if known && p.checked != nil && p.givesItems(term) && !strings.HasSuffix(was, p.meaningsOf(i)) {
+			return p.describeTerm(term) + " has another type"
 		}
 	}
 	for _, name := range p.columnsUsed() {
 		was, now := earlier.Columns[name], current.Columns[name]
 		if was.Meaning != "" && was.Meaning != now.Meaning && !p.isMeasure(name) {
 			return columnFact(name) + " has another type"
-		}
-		// ALTER TYPE … USING to the same type touches the column and changes nothing of its definition.
-		// Whatever else touches it along with a rewrite, as VACUUM FULL may, leaves a difference there.
-		if was.Definition == now.Definition && p.explainsRewrite(name, earlier, current) {
-			return "the values of " + columnFact(name) + " were rewritten"
 		}
 	}
 	return ""

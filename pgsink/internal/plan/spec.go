@@ -42,6 +42,7 @@ type Definition struct {
 	Where, SearchPath    string
 	Time                 string
 	Window, Bucket, Keep time.Duration
+	FinalAfter           time.Duration
 }
 
 // Invalid returns an error of the kind core.ErrInvalid.
@@ -53,14 +54,17 @@ func Quoted(text string) string { return core.Text(text).Quoted() }
 // A Spec is a definition that has been parsed and checked, as far as that needs no server.
 type Spec struct {
 	Definition
-	Aggregate  call.Call // with each column named as the catalog has it
-	groupBy    string
-	TimeColumn string
+	Aggregate call.Call // with each column named as the catalog has it
+	groupBy   string
+	timeTerm  string // empty unless panes follow the rows' own time
+	// Binding must be set before the spec is planned, unless it is for one scan.
+	Binding pgexpr.Binding
 
 	// expressions has those of the terms that are not columns, by their text.
 	expressions map[string]pgexpr.Expression
 	Filter      *pgexpr.Expression
 	parser      pgexpr.Parser
+	isOneOff    bool
 	// checker is shared by the plans that are made from the spec.
 	checker *pgexpr.Checker
 }
@@ -73,10 +77,6 @@ func Parse(d Definition) (Spec, error) {
 	}
 	r := Spec{Definition: d}
 	err := r.parseTerms()
-	if err != nil {
-		return r, err
-	}
-	r.TimeColumn, err = parseTimeColumn(d.Time)
 	if err != nil {
 		return r, err
 	}
@@ -111,7 +111,7 @@ func (r Spec) check() error {
 	case r.checkMaxGroups() != nil:
 		return r.checkMaxGroups()
 	case r.Time != "" && !r.Periods().HasPanes():
-		return Invalid("the time column %s has nothing to follow it; give a window or buckets too", Quoted(r.Time))
+		return Invalid("the time %s has nothing to follow it; give a window or buckets too", Quoted(r.Time))
 	case r.Window != 0 && r.Window < time.Second:
 		return Invalid("the window is %v; want a second or more", r.Window)
 	case r.Count == Rows && r.needsCommitTime():
@@ -131,7 +131,7 @@ func (r Spec) checkMaxGroups() error {
 }
 
 func (d Definition) Periods() live.Periods {
-	return live.Periods{Window: d.Window, Bucket: d.Bucket, Keep: d.Keep}
+	return live.Periods{Window: d.Window, Bucket: d.Bucket, Keep: d.Keep, FinalAfter: d.FinalAfter}
 }
 
 func (r Spec) usesCommitTime() bool {
@@ -149,7 +149,7 @@ func (r Spec) StartsEmpty() bool { return r.Count == Changes || r.needsCommitTim
 
 // ParseOneOff is parse for a call that is run once: it need not subtract, or depend on the row alone.
 func ParseOneOff(table, call, where, groupBy string, maxGroups int) (Spec, error) {
-	r := Spec{parser: pgexpr.Parser{AllowsSubqueries: true}}
+	r := Spec{parser: pgexpr.Parser{AllowsSubqueries: true}, isOneOff: true}
 	r.Definition = Definition{
 		Table: table, Call: call, Count: Inserts, Where: where, GroupBy: groupBy,
 		MaxGroups: cmp.Or(maxGroups, defaultMaxGroups),

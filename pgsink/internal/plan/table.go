@@ -33,6 +33,7 @@ type member struct {
 	Kind                string
 	Version             string // the transaction that last altered or rewrote it
 	Logged, Partition   bool
+	Parent              uint32 // of a partition
 	Attachment          string // of a partition below the table; changes when it is attached again
 
 	Owned, Reachable, Readable bool
@@ -64,6 +65,16 @@ type column struct {
 // Reads reports whether values that were written as a type can be counted as the column's.
 func (c column) Reads(oid uint32, written pgvalue.Type) bool {
 	return oid == c.TypeOID || c.Type.Reads(written)
+}
+
+// numericScale returns the digits after the point that a numeric column is declared with.
+func (c column) numericScale() (scale int, isDeclared bool) {
+	const header, scaleBits, negative = 4, 0x7ff, 0x400
+	scale = (c.TypeModifier - header) & scaleBits
+	if scale >= negative {
+		scale = 0
+	}
+	return scale, c.TypeModifier >= header
 }
 
 func (m member) isLeaf() bool { return m.Kind == "r" }
@@ -124,8 +135,8 @@ func (t table) check(r Spec, columns []string) error {
 		case m.Kind != "r" && m.Kind != "p":
 			return Refuse("%s is not an ordinary table, so its changes are not in the log", m.Name)
 		case m.Virtual && r.Count != Inserts:
-			return Refuse("%s has a virtual generated column in its replica identity, "+
-				"so publishing it would make its updates fail; count inserts", m.Name)
+			return Refuse("%s has a virtual generated column in its replica identity, so publishing it would make "+
+				"its updates fail; count inserts, drop that column, or use an identity index in place of FULL", m.Name)
 		}
 	}
 	var reasons []string

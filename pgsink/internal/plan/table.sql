@@ -3,7 +3,7 @@
 WITH RECURSIVE root AS (
     SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE n.nspname = $1 AND c.relname = $2
 ), tree AS (
-    SELECT oid FROM root UNION SELECT inhrelid FROM pg_inherits JOIN tree ON inhparent = tree.oid
+    SELECT oid FROM root UNION SELECT inhrelid FROM pg_inherits JOIN tree ON inhparent = tree.oid WHERE NOT inhdetachpending
 ), types AS ( -- through domains and arrays
     SELECT attnum, atttypid AS type, false AS in_array
     FROM pg_attribute JOIN root ON attrelid = root.oid WHERE attnum > 0 AND NOT attisdropped
@@ -24,6 +24,7 @@ SELECT json_build_object(
             'Logged', c.relpersistence = 'p',
             'Partition', c.relispartition,
             'Attachment', (SELECT i.xmin::text FROM pg_inherits i WHERE inhrelid = c.oid AND c.relispartition AND c.oid <> root.oid),
+            'Parent', (SELECT inhparent::int8 FROM pg_inherits WHERE inhrelid = c.oid AND c.relispartition),
             'File', c.relfilenode::int8,
             'Version', c.xmin::text,
             'Owner', c.relowner::regrole,

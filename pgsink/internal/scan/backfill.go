@@ -1,13 +1,13 @@
 package scan
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgstream"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
@@ -34,8 +34,8 @@ func (s snapshot) Sees(xid uint32) bool {
 	return int32(xid-s.next) < 0 && !slices.Contains(s.running, xid)
 }
 
-// A Backfill counts a table afresh. It scans the rows of a snapshot, separately
-// counts the streamed transactions that the snapshot does not see, and merges the two.
+// A Backfill counts the rows of some leaves. It scans a snapshot, and keeps the streamed
+// changes that the snapshot does not see, to be counted after it.
 //
 // The snapshot is taken only when two kinds of transaction are visible:
 //   - Those that were writing to the table. One that wrote before the table was
@@ -49,37 +49,53 @@ type Backfill struct {
 	Streamed    []uint32  // transactions streamed during the wait, and not yet seen to be visible
 	WritersWait writersWait
 
-	snapshot snapshot
-	Later    *plan.Counter // counts what the snapshot does not see; nil until the snapshot is taken
-	End      pgstream.LSN  // no transaction that the snapshot sees ends after this
-	Began    time.Time     // when the scan started
-	cancel   context.CancelFunc
-	done     chan struct{}
-	scanned  *plan.Counter // set once done is closed
-	Err      error         // why the scan failed; read it only once IsDone
+	// Plan has the leaves to count. IsPartial says that they are new ones, whose rows add to the summary's counts.
+	Plan      *plan.Plan
+	IsPartial bool
+	// FinalBefore is 0, or the first bucket to count.
+	FinalBefore int64
+
+	End   pgstream.LSN  // no transaction that the snapshot sees ends after this
+	scan  *snapshotScan // nil until the snapshot is taken
+	share *share
+	later changeLog
 }
 
 // IsScanning reports whether the scan has begun; it may also be done. b may be nil.
-func (b *Backfill) IsScanning() bool { return b != nil && b.Later != nil }
+func (b *Backfill) IsScanning() bool { return b != nil && b.scan != nil }
 
 // IsAwaitingWriters reports whether the writers have been listed, and the scan has not begun. b may be nil.
-func (b *Backfill) IsAwaitingWriters() bool { return b != nil && b.Later == nil && b.Writers != nil }
+func (b *Backfill) IsAwaitingWriters() bool { return b != nil && b.scan == nil && b.Writers != nil }
 
-// IsDone reports whether the scan has ended, with a result or with Err.
+// IsDone reports whether the scan has ended, with a result or an error.
 func (b *Backfill) IsDone() bool {
 	select {
-	case <-b.done:
+	case <-b.scan.done:
 		return true
 	default:
 		return false
 	}
 }
 
-// Stop cancels the scan, if there is one, and waits for it to end. b may be nil.
+// HasFailed is for a scan that is done.
+func (b *Backfill) HasFailed() bool { return b.scan.err != nil || b.share.failure() != nil }
+
+// HasReadRows reports whether a scan that is done had any page to read.
+func (b *Backfill) HasReadRows() bool { return b.scan.hasPages }
+
+// Took returns for how long a scan that is done has run.
+func (b *Backfill) Took() time.Duration { return b.scan.took }
+
+// Stop leaves the scan, if there is one. The last backfill to do so cancels it, and waits for it to end. b may be nil.
 func (b *Backfill) Stop() {
-	if b.IsScanning() {
-		b.cancel()
-		<-b.done
+	if !b.IsScanning() {
+		return
+	}
+	b.later.close()
+	b.share.fail(context.Canceled)
+	if !slices.ContainsFunc(b.scan.shares, (*share).isWanted) {
+		b.scan.cancel()
+		<-b.scan.done
 	}
 }
 
@@ -95,16 +111,20 @@ func (b *Backfill) RecordStreamed(xid uint32) {
 }
 
 // Wants reports whether the backfill must count a streamed transaction.
-func (b *Backfill) Wants(xid uint32) bool { return b.IsScanning() && !b.snapshot.Sees(xid) }
+func (b *Backfill) Wants(xid uint32) bool { return b.IsScanning() && !b.scan.snapshot.Sees(xid) }
+
+// Keep copies a change that the backfill wants.
+func (b *Backfill) Keep(change *plan.Change) error { return b.later.append(change) }
 
 // AwaitWriters returns how many of the writers listed by the first call are still running.
-func (b *Backfill) AwaitWriters(ctx context.Context, conn *pgx.Conn, p *plan.Plan) (int, error) {
+func (b *Backfill) AwaitWriters(ctx context.Context, conn *pgx.Conn) (int, error) {
 	// Preparing a transaction changes its virtual id, so every prepared one is waited for.
 	writers, err := pgdb.QueryAll[string](ctx, conn, `
 		SELECT DISTINCT virtualtransaction FROM pg_locks
 		WHERE granted AND relation = ANY ($1) AND database = `+store.DatabaseOID+`
 			AND mode IN ('RowExclusiveLock', 'ShareRowExclusiveLock', 'ExclusiveLock', 'AccessExclusiveLock')
-			AND ($2::text[] IS NULL OR virtualtransaction = ANY ($2) OR pid IS NULL)`, p.LeafOIDs(), b.Writers)
+			AND ($2::text[] IS NULL OR virtualtransaction = ANY ($2) OR pid IS NULL)`,
+		b.Plan.LeafOIDs(), b.Writers)
 	if err != nil {
 		return 0, err
 	}
@@ -122,49 +142,48 @@ DO $$ BEGIN
 EXCEPTION WHEN insufficient_privilege THEN NULL;
 END $$`
 
-// Begin starts the scan, unless a streamed transaction is still not visible.
-func (b *Backfill) Begin(ctx context.Context, conn *pgx.Conn, p *plan.Plan, config *pgx.ConnConfig, jobs int) error {
+// Begin starts one scan for backfills of the same leaves, unless a streamed transaction is still not visible.
+func Begin(ctx context.Context, conn *pgx.Conn, backfills []*Backfill, config *pgx.ConnConfig, jobs int) error {
 	if _, err := conn.Exec(ctx, refreshPublication); err != nil {
 		return err
 	}
-	s, err := openSnapshotScan(ctx, config, p)
+	s, err := openSnapshotScan(ctx, config, backfills)
 	if err != nil {
 		return err
 	}
-	b.Streamed = slices.DeleteFunc(b.Streamed, s.snapshot.Sees)
-	if len(b.Streamed) == 0 {
-		b.End, err = store.EmitNote(ctx, conn)
+	seesAll := true
+	for _, b := range backfills {
+		b.Streamed = slices.DeleteFunc(b.Streamed, s.snapshot.Sees)
+		seesAll = seesAll && len(b.Streamed) == 0
 	}
-	if err != nil || len(b.Streamed) > 0 {
+	var end pgstream.LSN
+	if seesAll {
+		end, err = store.EmitNote(ctx, conn)
+	}
+	if err != nil || !seesAll {
 		pgdb.Disconnect(s.leader)
 		return err
 	}
-	b.snapshot = s.snapshot
-	b.Began = time.Now()
-	b.done = make(chan struct{})
-	b.Later = s.newPart()
-	b.Later.Expire(s.taken) // the scan leaves out the panes that are too old by then
-	ctx, b.cancel = context.WithCancel(ctx)
-	go func() {
-		defer close(b.done)
-		defer fault.Recover(&b.Err)
-		b.scanned, b.Err = s.run(ctx, jobs)
-	}()
+	for i, b := range backfills {
+		b.End = end
+		b.scan = s
+		b.share = s.shares[i]
+	}
+	s.start(ctx, jobs)
 	return nil
 }
 
-// Result is the whole counter, once the scan is done and the stream has passed End.
-func (b *Backfill) Result() (*plan.Counter, error) {
-	b.cancel()
-	if b.Err != nil {
-		return nil, b.Err
+// Scanned returns the counts of the snapshot's rows, once the scan is done.
+func (b *Backfill) Scanned() (*plan.Counter, error) {
+	if err := cmp.Or(b.share.failure(), b.scan.err); err != nil {
+		return nil, err
 	}
-	if err := b.scanned.Merge(b.Later.Counter); err != nil {
-		return nil, err // the next snapshot will have the rows that did not fit, and its scan will skip them
-	}
-	b.scanned.EndBackfill()
-	return b.scanned, nil
+	b.share.whole.EndBackfill(b.scan.taken)
+	return b.share.whole, nil
 }
+
+// CountLater counts the changes that were kept, once the stream has passed End.
+func (b *Backfill) CountLater(counts *plan.Counter) error { return b.later.replay(counts.Apply) }
 
 // A writersWait is a backfill's wait for the transactions that its snapshot must see.
 type writersWait struct{ Began, ReportedAt time.Time }

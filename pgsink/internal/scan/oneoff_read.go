@@ -27,7 +27,7 @@ func (o *oneOff) count(ctx context.Context, queries []string, jobs int) (_ *plan
 	}
 	spec := *o.plan.Live
 	spec.ReportsGroupLimitApart = true
-	r := &reading{oneOff: o, backfill: live.NewBackfill(&spec), queries: make(chan string, len(queries))}
+	r := &reading{oneOff: o, backfill: live.NewBackfill(&spec, 0), queries: make(chan string, len(queries))}
 	for _, query := range queries {
 		r.queries <- query
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
 // Each row on which an expression fails ends a backfill's query, and leaves an error in the server's log.
@@ -19,7 +20,7 @@ import (
 const manyFailures = 16
 
 // countInBatches reports whether it reached the end. It stops before a batch that the server cannot evaluate.
-func (r *programRange) countInBatches(ctx context.Context) (isDone bool, err error) {
+func (r *pageRange) countInBatches(ctx context.Context) (isDone bool, err error) {
 	evaluating, err := pgx.ConnectConfig(ctx, r.config) // the scan's own connection is in a transaction
 	if err != nil {
 		return false, err
@@ -33,6 +34,9 @@ func (r *programRange) countInBatches(ctx context.Context) (isDone bool, err err
 		if batch.rows.Len() == 0 {
 			return true, nil
 		}
+		if err := r.plan.Program.Guard.Check(ctx, evaluating); err != nil {
+			return false, err
+		}
 		outcomes, err := r.plan.Program.Evaluate(ctx, evaluating.PgConn(), &batch.rows, scanTimeLimit)
 		if errors.Is(err, pgexpr.ErrTooSlow) || errors.Is(err, pgexpr.ErrCannotRun) {
 			return false, nil
@@ -41,7 +45,8 @@ func (r *programRange) countInBatches(ctx context.Context) (isDone bool, err err
 			return false, err
 		}
 		for i, outcome := range outcomes {
-			if err := r.counts.CountOutcome(outcome, batch.times[i], r.taken, false); err != nil {
+			row := plan.Row{Outcome: outcome, StoredTime: batch.times[i]}
+			if err := r.counts.CountOutcome(&row, r.taken, false); err != nil {
 				return false, err
 			}
 		}
@@ -56,14 +61,13 @@ type rawBatch struct {
 	last  []byte
 }
 
-func (r *programRange) readRaw(ctx context.Context) (batch rawBatch, err error) {
+func (r *pageRange) readRaw(ctx context.Context) (batch rawBatch, err error) {
 	const mostRows = 1024
-	selected := []string{"ctid", r.storedTime()}
+	selected := []string{"ctid", r.plan.SelectStoredTime()}
 	for _, c := range r.plan.Program.Columns {
 		selected = append(selected, pgx.Identifier{c.Name}.Sanitize())
 	}
-	query := fmt.Sprintf("SELECT %s FROM ONLY %s AS %s%s LIMIT %d",
-		strings.Join(selected, ", "), r.pages.leaf, r.alias(), r.remaining(), mostRows)
+	query := fmt.Sprintf("SELECT %s%s%s LIMIT %d", strings.Join(selected, ", "), r.table, r.remaining(), mostRows)
 	rows := r.conn.PgConn().ExecParams(ctx, query, nil, nil, nil, nil)
 	for rows.NextRow() && batch.rows.Bytes() < 16*live.BatchBytes {
 		row := rows.Values()

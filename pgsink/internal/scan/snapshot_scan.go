@@ -5,31 +5,62 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"time"
 
-	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/freqsql/freqsql/internal/fault"
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/pgexpr"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/pgsink/internal/store"
 )
 
-// A snapshotScan counts the rows of one snapshot, on several connections.
+// A snapshotScan counts the rows of one snapshot for several backfills, on several connections.
 type snapshotScan struct {
-	plan   *plan.Plan
 	config *pgx.ConnConfig
+	shares []*share
+	reads  []leafRead
 	// leader holds the snapshot, and the locks that keep the table from being rewritten under it.
 	leader   *pgx.Conn
 	exported string
 	snapshot snapshot
 	taken    time.Time // by the server's clock
 
-	parts *live.Backfill
+	guardMutex sync.Mutex
+	guardConn  *pgx.Conn // nil until a guard is checked
+
+	cancel context.CancelFunc
+	done   chan struct{}
+	// These are set once done is closed.
+	err      error
+	hasPages bool
+	took     time.Duration
 }
+
+// A share is one backfill's part in a scan. An error in it does not stop the others.
+type share struct {
+	plan        *plan.Plan
+	finalBefore int64
+	start       time.Time // of the rows that count, if they are dated
+	whole       *plan.Counter
+	err         atomic.Pointer[error]
+}
+
+func (s *share) fail(err error) { s.err.CompareAndSwap(nil, &err) }
+
+func (s *share) failure() error {
+	if err := s.err.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+func (s *share) isWanted() bool { return s.err.Load() == nil }
 
 // ErrBlocksDDL ends a scan whose lock would hold up DDL, and with it every write queued behind that.
 var ErrBlocksDDL = errors.New("it gave way to a statement that needs the table to itself")
@@ -37,15 +68,26 @@ var ErrBlocksDDL = errors.New("it gave way to a statement that needs the table t
 // errPartsDiffer says that the workers' counts cannot be merged, as when their weights overflow together.
 var errPartsDiffer = errors.New("the parts of the table cannot be merged")
 
-const beginScan = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; "
+// ApplicationName marks a scan's connections.
+const ApplicationName = "freqsql backfill"
 
-func openSnapshotScan(ctx context.Context, config *pgx.ConnConfig, p *plan.Plan) (*snapshotScan, error) {
+const beginScan = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; " +
+	"SET LOCAL application_name = '" + ApplicationName + "'; "
+
+func openSnapshotScan(ctx context.Context, config *pgx.ConnConfig, backfills []*Backfill) (*snapshotScan, error) {
 	leader, err := pgx.ConnectConfig(ctx, config)
 	if err != nil {
 		return nil, err
 	}
-	s := &snapshotScan{plan: p, config: config, leader: leader, parts: live.NewBackfill(p.Live)}
-	if _, err = leader.Exec(ctx, beginScan+p.LockLeaves()); err == nil {
+	s := &snapshotScan{config: config, leader: leader}
+	for _, b := range backfills {
+		s.shares = append(s.shares, &share{plan: b.Plan, finalBefore: b.FinalBefore})
+	}
+	s.reads, err = chooseReads(ctx, leader, s.shares)
+	if err == nil {
+		_, err = leader.Exec(ctx, beginScan+s.lockLeaves())
+	}
+	if err == nil {
 		err = leader.QueryRow(ctx, "SELECT pg_export_snapshot(), clock_timestamp()").Scan(&s.exported, &s.taken)
 	}
 	if err == nil {
@@ -58,164 +100,150 @@ func openSnapshotScan(ctx context.Context, config *pgx.ConnConfig, p *plan.Plan)
 	return s, nil
 }
 
-// run closes the scan.
-func (s *snapshotScan) run(ctx context.Context, jobs int) (*plan.Counter, error) {
-	defer pgdb.Disconnect(s.leader)
-	whole, err := s.countWith(ctx, jobs)
-	if errors.Is(err, errPartsDiffer) { // a single worker meets the rows that do not fit, and skips them
-		return s.countWith(ctx, 1)
+// lockLeaves never waits, or it could queue behind DDL that is waiting for the scan's other connections.
+func (s *snapshotScan) lockLeaves() string {
+	var statements strings.Builder
+	for _, read := range s.reads {
+		statements.WriteString("LOCK ONLY " + read.name + " IN ACCESS SHARE MODE NOWAIT; ")
 	}
-	return whole, err
+	return statements.String()
 }
 
-func (s *snapshotScan) countWith(ctx context.Context, jobs int) (*plan.Counter, error) {
-	ranges, err := s.split(ctx)
+func (s *snapshotScan) start(ctx context.Context, jobs int) {
+	s.done = make(chan struct{})
+	ctx, s.cancel = context.WithCancel(ctx)
+	go func() {
+		defer close(s.done)
+		defer fault.Recover(&s.err)
+		began := time.Now()
+		s.err = s.run(ctx, jobs)
+		s.took = time.Since(began)
+	}()
+}
+
+// run closes the scan.
+func (s *snapshotScan) run(ctx context.Context, jobs int) error {
+	defer func() {
+		pgdb.Disconnect(s.leader)
+		if s.guardConn != nil {
+			pgdb.Disconnect(s.guardConn)
+		}
+	}()
+	tasks, err := s.split(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	parts := make([]*plan.Counter, min(jobs, len(ranges)))
+	s.hasPages = len(tasks) > 0
+	err = s.countWith(ctx, tasks, jobs)
+	if errors.Is(err, errPartsDiffer) { // a single worker meets the rows that do not fit, and skips them
+		return s.countWith(ctx, tasks, 1)
+	}
+	return err
+}
+
+// countWith gives its whole counts to each share that lacks them.
+func (s *snapshotScan) countWith(ctx context.Context, tasks []task, jobs int) error {
+	backfills := map[*share]*live.Backfill{}
+	for _, sh := range s.shares {
+		if sh.whole == nil {
+			backfills[sh] = live.NewBackfill(sh.plan.Live, sh.finalBefore)
+		}
+	}
+	workers := make([]*worker, min(jobs, len(tasks)))
+	for i := range workers {
+		workers[i] = &worker{snapshotScan: s, parts: map[*share]*plan.Counter{}}
+		for sh, backfill := range backfills {
+			workers[i].parts[sh] = sh.plan.Reading(backfill.NewPart())
+		}
+	}
+	if err := s.runWorkers(ctx, workers, tasks); err != nil {
+		return err
+	}
+	var differ error
+	for sh, backfill := range backfills {
+		if !sh.isWanted() {
+			continue
+		}
+		var parts []*plan.Counter
+		for _, w := range workers {
+			parts = append(parts, w.parts[sh])
+		}
+		whole, err := mergeParts(sh.plan.Reading(backfill.NewPart()), parts)
+		sh.whole = whole
+		if err != nil && jobs == 1 {
+			sh.fail(err)
+		} else if err != nil {
+			differ = err
+		}
+	}
+	return differ
+}
+
+func (s *snapshotScan) runWorkers(ctx context.Context, workers []*worker, tasks []task) error {
+	queue := make(chan task, len(tasks))
+	for _, t := range tasks {
+		queue <- t
+	}
+	close(queue)
 	working, cancelWorkers := context.WithCancel(ctx)
 	defer cancelWorkers()
-	workers, working := errgroup.WithContext(working)
-	for i := range parts {
-		parts[i] = s.newPart()
-		workers.Go(func() error { return s.work(working, ranges, parts[i]) })
+	group, working := errgroup.WithContext(working)
+	for _, w := range workers {
+		group.Go(func() error { return w.work(working, queue) })
 	}
 	finished := make(chan error, 1)
-	go func() { finished <- workers.Wait() }()
+	go func() { finished <- group.Wait() }()
 	for {
 		select {
 		case err := <-finished:
-			if err != nil {
-				return nil, err
-			}
-			return mergeParts(s.newPart(), parts)
+			return err
 		case <-time.After(50 * time.Millisecond):
 			if err := s.checkNotBlocking(ctx); err != nil {
 				cancelWorkers()
-				_ = workers.Wait() // they can only say that they were cancelled
-				return nil, err
+				<-finished // they can only say that they were cancelled
+				return err
 			}
 		}
 	}
 }
-
-func (s *snapshotScan) newPart() *plan.Counter { return s.plan.Reading(s.parts.NewPart()) }
 
 func mergeParts(whole *plan.Counter, parts []*plan.Counter) (*plan.Counter, error) {
 	for _, part := range parts {
 		if err := whole.Merge(part.Counter); err != nil {
 			return nil, fmt.Errorf("%w: %w", errPartsDiffer, err)
 		}
+		whole.TakePanesOf(part)
 	}
 	return whole, nil
 }
 
 func (s *snapshotScan) checkNotBlocking(ctx context.Context) error {
+	var leaves []uint32
+	for _, read := range s.reads {
+		leaves = append(leaves, read.oid)
+	}
 	blocking, err := pgdb.QueryOne[bool](ctx, s.leader, `
 		SELECT EXISTS (SELECT FROM pg_locks
 			WHERE NOT granted AND mode = 'AccessExclusiveLock' AND relation = ANY ($1)
-				AND database = `+store.DatabaseOID+`)`,
-		s.plan.LeafOIDs())
+				AND database = `+store.DatabaseOID+`)`, leaves)
 	if blocking {
 		return ErrBlocksDDL
 	}
 	return err
 }
 
-// A pageRange is the pages of a leaf from one number up to another.
-type pageRange struct {
-	leaf     string
-	from, to int64
-}
-
-func (s *snapshotScan) split(ctx context.Context) (chan pageRange, error) {
-	const pagesEach = 2048
-	sizes, err := pgdb.QueryAll[int64](ctx, s.leader, `
-		SELECT pg_relation_size(leaf) / current_setting('block_size')::int
-		FROM unnest($1::oid[]) WITH ORDINALITY l (leaf, n) ORDER BY n`,
-		s.plan.LeafOIDs())
-	if err != nil {
-		return nil, err
+// checkGuard has a connection of its own, since the others see the catalog as the snapshot has it.
+func (s *snapshotScan) checkGuard(ctx context.Context, guard *pgexpr.Guard) (err error) {
+	if guard == nil {
+		return nil
 	}
-	var all []pageRange
-	for i, leaf := range s.plan.Leaves() {
-		for from := int64(0); from < sizes[i]; from += pagesEach {
-			all = append(all, pageRange{leaf.Name, from, min(from+pagesEach, sizes[i])})
-		}
-	}
-	ranges := make(chan pageRange, len(all))
-	for _, pages := range all {
-		ranges <- pages
-	}
-	close(ranges)
-	return ranges, nil
-}
-
-func (s *snapshotScan) work(ctx context.Context, ranges <-chan pageRange, counts *plan.Counter) (err error) {
-	defer fault.Recover(&err)
-	conn, err := pgx.ConnectConfig(ctx, s.config)
-	if err != nil {
-		return err
-	}
-	defer pgdb.Disconnect(conn)
-	_, err = conn.Exec(ctx, beginScan+"SET TRANSACTION SNAPSHOT '"+s.exported+"'; "+
-		"SET max_parallel_workers_per_gather = 0; "+s.plan.LockLeaves())
-	if err != nil {
-		return err
-	}
-	countPages := s.countPages
-	if s.plan.Program != nil {
-		countPages = s.evaluatePages
-		err = prepareForProgram(ctx, conn, s.plan.Program)
-	} else if s.plan.ConvertsText() { // the settings make the rows come in the order of their ctids
-		_, err = conn.Exec(ctx, `SET enable_seqscan = off; SET enable_tidscan = on; SET synchronize_seqscans = off;
-			SAVEPOINT unconverted`)
-	}
-	if err != nil {
-		return err
-	}
-	for pages := range ranges {
-		if err := countPages(ctx, conn, pages, counts); err != nil {
+	s.guardMutex.Lock()
+	defer s.guardMutex.Unlock()
+	if s.guardConn == nil {
+		s.guardConn, err = pgx.ConnectConfig(ctx, s.config)
+		if err != nil {
 			return err
 		}
 	}
-	return nil
-}
-
-// countPages skips a row that the server cannot convert. Such a row ends the query, so it asks
-// again from the last row that came, with an offset: the server converts only the rows that it sends.
-func (s *snapshotScan) countPages(ctx context.Context, conn *pgx.Conn, pages pageRange, counts *plan.Counter) error {
-	var columns []string
-	for _, name := range s.plan.Columns {
-		// The column is selected bare, since a cast to text writes some types unlike the stream.
-		columns = append(columns, pgx.Identifier{name}.Sanitize())
-	}
-	converts := s.plan.ConvertsText()
-	if converts {
-		columns = append(columns, "ctid")
-	}
-	last := fmt.Appendf(nil, "(%d,0)", pages.from) // a page's rows are numbered from 1
-	for offset := 0; ; offset++ {
-		query := fmt.Sprintf("SELECT %s FROM ONLY %s WHERE ctid > '%s' AND ctid < '(%d,0)'%s OFFSET %d",
-			strings.Join(columns, ", "), pages.leaf, last, pages.to, s.plan.RecentRows(s.taken), offset)
-		rows := conn.PgConn().ExecParams(ctx, query, nil, nil, nil, nil)
-		for rows.NextRow() {
-			if err := counts.CountRow(rows.Values(), s.taken, false); err != nil {
-				return err
-			}
-			if converts {
-				last = append(last[:0], rows.Values()[len(columns)-1]...)
-				offset = 0
-			}
-		}
-		_, err := rows.Close()
-		if !converts || !pgdb.HasCode(err, pgerrcode.UntranslatableCharacter, pgerrcode.CharacterNotInRepertoire) {
-			return err
-		}
-		counts.Skip(err, false)
-		if _, err := conn.Exec(ctx, "ROLLBACK TO unconverted"); err != nil {
-			return err
-		}
-	}
+	return guard.Check(ctx, s.guardConn)
 }

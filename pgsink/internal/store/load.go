@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"maps"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -22,7 +23,14 @@ func LoadCounter(ctx context.Context, conn *pgx.Conn, r *Record, p *plan.Plan) (
 	if r.Unanswered != "" {
 		counts.AnswerAllAgain()
 	}
-	return p.Reading(counts), nil
+	loaded := p.Reading(counts)
+	maps.Copy(loaded.NewestPanes, r.NewestPanes)
+	if r.NewestPanes == nil && p.Count == plan.Rows {
+		for _, leaf := range r.Shape.Leaves {
+			loaded.NewestPanes[leaf] = plan.AnyPane
+		}
+	}
+	return loaded, nil
 }
 
 // A stateVisitor is given a group's key and a state, which is nil if no row counted.

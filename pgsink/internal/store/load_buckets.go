@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/freqsql/freqsql/internal/live"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
@@ -41,11 +42,27 @@ func (r *bucketReader) ReadBucket(groupID string, bucket int64) (live.StoredPane
 	return stored, err
 }
 
-func (r *bucketReader) NewestBucket(groupID string, except []int64) (bucket int64, err error) {
+func (r *bucketReader) NewestBucket(groupID string, through int64, except []int64) (bucket int64, err error) {
 	err = r.scanRow(`
-		SELECT pane FROM freqsql.panes WHERE (summary_id, group_id) = ($1, $2) AND pane <> ALL ($3)
-		ORDER BY pane DESC LIMIT 1`, []any{r.summaryID, []byte(groupID), except}, &bucket)
+		SELECT pane FROM freqsql.panes WHERE (summary_id, group_id) = ($1, $2) AND pane <= $3 AND pane <> ALL ($4)
+		ORDER BY pane DESC LIMIT 1`, []any{r.summaryID, []byte(groupID), through, except}, &bucket)
 	return bucket, err
+}
+
+// ReadFinalGroups returns a summary's groups that have buckets before one.
+func ReadFinalGroups(ctx context.Context, conn *pgx.Conn, summaryID, before int64) ([]live.FinalGroup, error) {
+	rows, _ := conn.Query(ctx, `
+		SELECT id, key, missed_pane, newest FROM freqsql.groups g, LATERAL (
+			SELECT max(pane) FROM freqsql.panes WHERE (summary_id, group_id) = (g.summary_id, g.id) AND pane < $2
+		) p (newest) WHERE summary_id = $1 AND newest IS NOT NULL`, summaryID, before) // the rows carry the error
+	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (g live.FinalGroup, err error) {
+		var id []byte
+		var key pgtype.Text
+		err = row.Scan(&id, &key, &g.MissedPane, &g.NewestBucket)
+		g.ID = string(id)
+		g.Key = TextItem(key)
+		return g, err
+	})
 }
 
 // A BucketSpan chooses a summary's buckets from one number to another, both included.

@@ -47,7 +47,8 @@ func Prune(ctx context.Context, conn *pgx.Conn) error {
 		WITH RECURSIVE tree AS (
 			SELECT c.oid, counts FROM freqsql.summaries JOIN pg_namespace n ON nspname = schema_name
 			JOIN pg_class c ON (relnamespace, relname) = (n.oid, table_name) WHERE state <> 'failed'
-			UNION SELECT inhrelid, counts FROM pg_inherits JOIN tree ON inhparent = tree.oid)
+			UNION SELECT inhrelid, counts FROM pg_inherits JOIN tree ON inhparent = tree.oid
+			WHERE NOT inhdetachpending)
 		SELECT format('ALTER PUBLICATION %I DROP TABLE ONLY %s', pubname, prrelid::regclass)
 		FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid
 		WHERE pubname IN ($1, $2)

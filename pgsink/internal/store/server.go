@@ -2,9 +2,11 @@ package store
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
@@ -52,4 +54,23 @@ func CheckServer(ctx context.Context, conn *pgx.Conn) error {
 			MendedBy("GRANT CREATE ON DATABASE %s TO %s", database, role)
 	}
 	return nil
+}
+
+// CheckMinorRelease returns a warning if the server is of a minor release whose logical decoding can be wrong.
+func CheckMinorRelease(ctx context.Context, conn *pgx.Conn) (string, error) {
+	version, err := pgdb.QueryOne[int](ctx, conn, "SELECT current_setting('server_version_num')::int")
+	return minorReleaseWarning(version), err
+}
+
+// firstSoundMinor has the releases of May 2025.
+var firstSoundMinor = map[int]int{14: 18, 15: 13, 16: 9, 17: 5}
+
+func minorReleaseWarning(version int) string {
+	major, minor := version/1_00_00, version%1_00_00
+	if minor >= firstSoundMinor[major] {
+		return ""
+	}
+	return fmt.Sprintf("Postgres %d.%d can leave changes or old values out of the stream, so counts may be wrong "+
+		"although they read as certain; upgrade to %[1]d.%[3]d or later, and then rebuild the summaries",
+		major, minor, firstSoundMinor[major])
 }

@@ -21,6 +21,16 @@ const (
 	SlotName    = `(SELECT 'freqsql_' || ` + DatabaseOID + `)`
 )
 
+// SlotLoss is SQL for why the server has invalidated the slot r, a row of pg_replication_slots, or else empty.
+const SlotLoss = `
+	CASE coalesce(to_jsonb(r) ->> 'invalidation_reason', CASE r.wal_status WHEN 'lost' THEN 'wal_removed' END, '')
+	WHEN '' THEN ''
+	WHEN 'wal_removed' THEN 'the server has removed WAL that the replication slot needed, past max_slot_wal_keep_size'
+		|| coalesce(' (' || (to_jsonb(r) ->> 'invalidation_reason') || ')', '')
+	WHEN 'idle_timeout'
+		THEN 'the replication slot was unused for longer than idle_replication_slot_timeout (idle_timeout)'
+	ELSE 'the server has invalidated the replication slot (' || (to_jsonb(r) ->> 'invalidation_reason') || ')' END`
+
 // A slotStatus is the replication slot, as the server and the stored position have it.
 type slotStatus struct {
 	Name     string
@@ -37,9 +47,10 @@ func ReadSlot(ctx context.Context, conn *pgx.Conn) (s slotStatus, err error) {
 			WHEN position IS NULL THEN ''
 			WHEN slot_name IS NULL OR slot <> n.name
 				THEN 'the replication slot is gone, as after a restore or a failover'
-			WHEN wal_status = 'lost' OR confirmed_flush_lsn IS NULL
-				THEN 'the server has removed WAL that the replication slot needed'
-			WHEN confirmed_flush_lsn > position THEN 'the replication slot was advanced past the stored position'
+			WHEN `+SlotLoss+` <> '' THEN `+SlotLoss+`
+			WHEN confirmed_flush_lsn IS NULL THEN 'the server has removed WAL that the replication slot needed'
+			WHEN confirmed_flush_lsn > least(position, (SELECT min(held_at) FROM freqsql.summaries))
+				THEN 'the replication slot was advanced past the stored position'
 			WHEN position > pg_current_wal_insert_lsn()
 				THEN 'the server is behind the stored position, as after a restore'
 			WHEN publications <> `+publicationsQuery+` THEN 'the publications were dropped or altered'
@@ -144,10 +155,11 @@ func GiveUpPosition(ctx context.Context, conn *pgx.Conn, reason string) error {
 	_, err := conn.Exec(ctx, `
 		WITH forgotten AS (UPDATE freqsql.sink SET position = NULL, as_of = NULL),
 		kept AS (
-			UPDATE freqsql.summaries SET start_lsn = '0/0', complete_since = now(), gap_reason = $1
+			UPDATE freqsql.summaries SET start_lsn = '0/0', complete_since = now(), gap_reason = $1,
+				held_at = NULL, held_as_of = NULL
 			WHERE counts <> 'rows' AND $1 <> '')
 		UPDATE freqsql.summaries SET requested = requested + 1, start_lsn = '0/0', message = $1,
-			state = CASE state WHEN 'live' THEN 'stale' ELSE state END
+			held_at = NULL, held_as_of = NULL, state = CASE state WHEN 'live' THEN 'stale' ELSE state END
 			WHERE counts = 'rows' AND state <> 'failed' AND $1 <> ''
 	`, reason)
 	return err

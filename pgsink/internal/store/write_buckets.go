@@ -44,18 +44,19 @@ func (p *packedAnswers) array(column int) string { return "{" + string(p.columns
 
 // queueBuckets follows queueGroups. The open bucket has no answer among the closed, since that is the group's.
 func (w *Writer) queueBuckets(batch *pgx.Batch, changes live.Changes, closed map[bucketID]packedAnswers) {
-	var replaced [][]byte
+	replaced := map[int64][][]byte{} // groups, by the first bucket that goes
 	for _, g := range changes.Groups {
-		if g.Buckets.DeleteAll {
-			replaced = append(replaced, []byte(g.ID))
+		if from := g.Buckets.DeleteFrom; g.Buckets.IsNew {
+			replaced[from] = append(replaced[from], []byte(g.ID))
 		}
 		if len(g.Buckets.Emptied) > 0 {
 			batch.Queue("DELETE FROM freqsql.panes WHERE (summary_id, group_id) = ($1, $2) AND pane = ANY ($3)",
 				w.summaryID, []byte(g.ID), g.Buckets.Emptied)
 		}
 	}
-	if len(replaced) > 0 {
-		batch.Queue("DELETE FROM freqsql.panes WHERE summary_id = $1 AND group_id = ANY ($2)", w.summaryID, replaced)
+	for from, groups := range replaced {
+		batch.Queue("DELETE FROM freqsql.panes WHERE summary_id = $1 AND group_id = ANY ($2) AND pane >= $3",
+			w.summaryID, groups, from)
 	}
 	if changes.ExpiresBuckets {
 		// Naming the groups lets the index find the expired buckets without reading the others.

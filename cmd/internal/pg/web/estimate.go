@@ -14,6 +14,8 @@ type estimateJSON struct {
 	completenessJSON
 	Item  string      `json:"item"`
 	Count core.Number `json:"count"`
+	Low   core.Number `json:"low"`
+	High  core.Number `json:"high"`
 }
 
 func (s *Server) estimate(r *http.Request, q query) ([]byte, error) {
@@ -31,7 +33,7 @@ func readEstimate(ctx context.Context, c *pgsink.Client, q query) (estimateJSON,
 	for _, e := range estimates {
 		if e.Key.Compare(q.key()) == 0 {
 			_, completeness, err := readCompleteness(ctx, c, q.summary, nil)
-			return estimateJSON{q.describe(), completeness, q.item, e.Count}, err
+			return estimateJSON{q.describe(), completeness, q.item, e.Count, e.Low, e.High}, err
 		}
 	}
 	// A count of 0 would be wrong for a group that is past the limit on groups.
