@@ -52,6 +52,8 @@ func (r *pageReader) runCommand(command, want string) {
 	const shownAddress = "127.0.0.1:9187"
 	start := func(command string) *process { return r.startProgram("sh", "-c", "exec env "+command) }
 	switch {
+	case strings.HasPrefix(command, "export "):
+		r.env = append(r.env, strings.TrimPrefix(command, "export "))
 	case strings.HasSuffix(command, " &"):
 		r.sink = start(strings.Replace(strings.TrimSuffix(command, " &"), shownAddress, "127.0.0.1:0", 1))
 		r.awaitLive()

@@ -146,3 +146,11 @@ func (u *pgUser) withHits() *pgUser {
 		INSERT INTO hits VALUES ('/a', 200), ('/a', 200), ('/a', 404), ('/b', 200), ('/b', NULL), ('/c', 404)`)
 	return u
 }
+
+// cautionOfFull is the pattern of all that add warns of for a table with REPLICA IDENTITY FULL.
+func (u *pgUser) cautionOfFull() string {
+	if u.cluster.Version() < 18 {
+		return nothing
+	}
+	return `^warning: if .* gets a virtual generated column .*\n$`
+}

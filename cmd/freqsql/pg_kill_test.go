@@ -59,7 +59,7 @@ func TestPgKilledSinkCountsExactlyOnce(t *testing.T) {
 	add("rows", "hits", bySmall)
 	add("grouped", "hits", byGroup, "--group-by", "grp")
 	add("ledger", "ledger", byLedger, "--count", "inserts")
-	u.succeeds("add", "wide", "hits", "topk(wide, 20, 1, 'capacity=64')")
+	u.succeeds("add", "wide", "hits", "topk(wide, 60, 1, 'capacity=64')")
 
 	stopWriters := startWriters(t, u.DSN)
 	random := rand.New(rand.NewPCG(killSeed, 0))
@@ -131,8 +131,8 @@ func TestPgKilledSinkCountsExactlyOnce(t *testing.T) {
 			bool_and(coalesce(n, 0) BETWEEN low AND high AND count BETWEEN low AND high),
 			bool_and(NOT certain OR low >= (SELECT max(n) FROM truth WHERE item NOT IN (SELECT item FROM listed)))
 		FROM listed LEFT JOIN truth USING (item)`)
-	if bounds != "20|t|t|t" {
-		t.Errorf("wide: rows, inexact, bounds hold, certain is right: got %s, want 20|t|t|t", bounds)
+	if bounds != "60|t|t|t" {
+		t.Errorf("wide: rows, inexact, bounds hold, certain is right: got %s, want 60|t|t|t", bounds)
 	}
 }
 

@@ -69,3 +69,20 @@ func TestPgWatchOnTerminal(t *testing.T) {
 	fmt.Fprint(run.keyboard, "\x03")
 	run.awaitExit(0)
 }
+
+func TestPgAsksBeforeItDiscardsHistory(t *testing.T) {
+	u := newPgUser(t).withHits()
+	u.succeeds("add", "arrivals", "hits", "topk(url, 5)", "--count", "inserts")
+	u.succeeds("run", "--once")
+	for _, c := range []struct {
+		reply, left string
+		exit        int
+	}{{"\n", "1", 1}, {"y\n", "0", 0}} {
+		run := startWithInput(t, true, []string{"pg", "drop", "arrivals", "--dsn", u.DSN})
+		run.awaitText("loses its counts of 6 rows")
+		run.awaitText("[y/N] ")
+		fmt.Fprint(run.keyboard, c.reply)
+		run.awaitExit(c.exit)
+		u.await(c.left, "SELECT count(*) FROM freqsql.summaries")
+	}
+}

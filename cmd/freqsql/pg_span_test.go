@@ -130,3 +130,15 @@ func (u *pgUser) checkSpanBounds(shown, from, to string) {
 		u.t.Error("every count is exact, so the bounds were not tested")
 	}
 }
+
+func TestPgEstimateHasBounds(t *testing.T) {
+	u := newPgUser(t).withHits()
+	u.Exec("INSERT INTO hits SELECT i FROM generate_series(1, 5000) i")
+	u.succeeds("add", "urls", "hits", "topk(url, 2, 'capacity=16')")
+	u.succeeds("run", "--once")
+	u.prints(`^\d+ \(0 to [1-9]\d*\)\n$`, ``, "estimate", "urls", "2500")
+	u.prints(`"estimate": ?\d+,\s*"low": ?0,\s*"high": ?[1-9]`, ``, "estimate", "urls", "2500", "--format=json")
+	u.prints(`^group_key,estimate\n,\d+\n$`, ``, "estimate", "urls", "2500", "--format=csv")
+	u.fails("has no buckets", "estimate", "urls", "2500", "--from", "2024-01-01")
+	u.fails("has no buckets", "show", "urls", "--changes")
+}

@@ -22,7 +22,7 @@ func TestPgFromAddToUninstall(t *testing.T) {
 	u := newPgUser(t).withHits()
 	u.prints(`not running\n\nno summaries`, nothing, "status")
 	u.fails("no summary named 'urls'", "show", "urls")
-	u.prints(`^added 'urls'; start 'freqsql pg run'`, nothing, "add", "urls", "hits", "topk(url, 2)")
+	u.prints(`^added 'urls'; start 'freqsql pg run'`, u.cautionOfFull(), "add", "urls", "hits", "topk(url, 2)")
 	u.prints(``, `warning: 'urls' is backfilling, not live`, "show", "urls")
 	u.succeeds("add", "grouped", "hits", "topk(url, 1)", "--group-by", "status", "--max-groups", "5")
 	u.succeeds("add", "any", "hits", "cm_state(url)")
@@ -75,7 +75,7 @@ func TestPgFromAddToUninstall(t *testing.T) {
 	for _, args := range [][]string{{"drop", "any"}, {"rebuild", "any"}, {"estimate", "any", "/a"}} {
 		u.fails("'any'", args...)
 	}
-	u.prints(`^uninstalled`, nothing, "uninstall")
+	u.prints(`^uninstalled`, `^warning: 'week' loses its counts of 1 row,`, "uninstall")
 	u.await("", "SELECT slot_name FROM pg_replication_slots UNION SELECT pubname FROM pg_publication UNION SELECT "+
 		"nspname FROM pg_namespace WHERE nspname = 'freqsql'")
 }
@@ -92,7 +92,7 @@ func TestPgRefusalIsReadyToPasteAndTextStaysText(t *testing.T) {
 		t.Fatalf("want a statement on its own line and no terminal escape; got %q", refusal)
 	}
 	u.Exec(mend)
-	u.prints(`added '=\\u202ename'`, nothing, add...)
+	u.prints(`added '=\\u202ename'`, u.cautionOfFull(), add...)
 	u.prints(nothing, ``, "run", "--once")
 	u.prints(`(?s)g\\x1b" = \\x1b\[1m\n.*=\\x1b\[2J +1`, ``, "show", name)
 	u.prints(`=\\u202ename `, ``, "status")

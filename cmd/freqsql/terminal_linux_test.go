@@ -39,7 +39,12 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// startOnTerminal gives the command a pipe to read.
 func startOnTerminal(t *testing.T, args ...string) *terminalRun {
+	return startWithInput(t, false, args)
+}
+
+func startWithInput(t *testing.T, readsKeyboard bool, args []string) *terminalRun {
 	fd := must(unix.Open("/dev/ptmx", unix.O_RDWR|unix.O_NOCTTY|unix.O_CLOEXEC|unix.O_NONBLOCK, 0))
 	pty := os.NewFile(uintptr(fd), "pty")
 	t.Cleanup(func() { _ = pty.Close() })
@@ -58,7 +63,12 @@ func startOnTerminal(t *testing.T, args ...string) *terminalRun {
 	cmd.Env = append(os.Environ(), "TERM=xterm", "TMPDIR="+cmd.Dir, "SQLITE_TMPDIR="+cmd.Dir)
 	cmd.Stdout, cmd.Stderr = tty, tty
 	cmd.SysProcAttr = &unix.SysProcAttr{Setsid: true, Setctty: true, Ctty: 1}
-	stdin := must(cmd.StdinPipe())
+	var stdin io.WriteCloser
+	if readsKeyboard {
+		cmd.Stdin = tty
+	} else {
+		stdin = must(cmd.StdinPipe())
+	}
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
