@@ -127,3 +127,20 @@ func TestTheCommitTimeOfAnOriginIsKeptInOrder(t *testing.T) {
 	r.want("SELECT bool_and(as_of <= now()) FROM freqsql.status", "t")
 	r.want("SELECT sum(count) FROM freqsql.history WHERE bucket BETWEEN now() - interval '2 minutes' AND now()", "3")
 }
+
+func TestBucketsThatBecomeFinalDuringAGapAreKeptOrCountedAgain(t *testing.T) {
+	r := newRig(t, "CREATE TABLE t (x text, at timestamptz DEFAULT now()); ALTER TABLE t REPLICA IDENTITY FULL")
+	r.add(pgsink.Definition{
+		Name: "s", Table: "t", Call: "topk(x, 5)", Time: "at", Bucket: time.Second, Keep: time.Hour,
+		FinalAfter: 2 * time.Second,
+	})
+	r.once()
+	r.Exec("INSERT INTO t VALUES ('counted')")
+	r.once()
+	r.await("SELECT active FROM pg_replication_slots", "f")
+	r.Exec("SELECT pg_drop_replication_slot(slot_name), pg_sleep(1) FROM pg_replication_slots")
+	r.Exec("INSERT INTO t VALUES ('missed'); DELETE FROM t WHERE x = 'counted'; SELECT pg_sleep(3)")
+	r.once()
+	r.want(wholeHistory, "counted:1 missed:1")
+	r.want(gaps, "s")
+}

@@ -213,3 +213,16 @@ func TestRowsThatComeUnseenAreAGapInInserts(t *testing.T) {
 		})
 	}
 }
+
+func TestSummariesShareTheScanAfterADroppedPartition(t *testing.T) {
+	r := newRig(t, partitionedTable, "autovacuum=off")
+	for i := range 3 {
+		r.add(topOf(fmt.Sprint("s", i)))
+	}
+	r.once()
+	r.Exec("DROP TABLE t1")
+	if read := r.pagesReadBy(func() { r.once() }); read != "t2:1" {
+		t.Errorf("the scans read %s", read)
+	}
+	r.wantExact("s2")
+}

@@ -133,3 +133,19 @@ func TestAStoppedSummaryLetsGoOfTooMuchWAL(t *testing.T) {
 	r.want(gaps, "s")
 	r.want(counts("s"), "a:1")
 }
+
+func TestAStoppedSummaryCatchesUpOnAPartitionThatCameAndWent(t *testing.T) {
+	r := newRig(t, partitionedTable+`CREATE ROLE mallory;
+		CREATE FUNCTION own(x text) RETURNS text IMMUTABLE LANGUAGE sql AS 'SELECT x'`)
+	r.add(pgsink.Definition{Name: "s", Table: "t", Call: "topk(own(x), 5)", Count: pgsink.Inserts})
+	r.once()
+	r.Exec("ALTER FUNCTION own OWNER TO mallory")
+	r.once()
+	r.Exec("CREATE TABLE t3 PARTITION OF t DEFAULT; INSERT INTO t VALUES (21, 'c')")
+	r.once()
+	r.Exec("DROP TABLE t3")
+	_, err := r.client().Trust(t.Context(), "s")
+	r.must(err)
+	r.once()
+	r.want(counts("s"), "a:2 b:1 c:1")
+}

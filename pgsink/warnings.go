@@ -3,6 +3,7 @@ package pgsink
 import (
 	"context"
 	"strings"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -101,6 +102,11 @@ func (c *Client) tableWarnings(ctx context.Context, stored store.Record) (warnin
 	if stored.Count == plan.Rows && stored.Bucket != 0 && stored.FinalAfter == 0 {
 		warnings = append(warnings, Warning{Problem: "its buckets follow the table, so deleting old rows or dropping " +
 			"their partitions erases that history; to keep it, add the summary with --final-after, such as 2d"})
+	}
+	const widestOffset = 12 * time.Hour
+	if stored.FinalAfter != 0 && stored.FinalAfter <= widestOffset && strings.Contains(strings.ToLower(stored.Time), "zone") {
+		warnings = append(warnings, Warning{Problem: "buckets become final by the clock in UTC, so a local time west of " +
+			"it looks hours old, and its rows may be skipped as late; add the zone's offset to --final-after"})
 	}
 	if stored.Count == plan.Inserts {
 		return warnings, nil

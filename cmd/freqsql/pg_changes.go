@@ -29,12 +29,16 @@ func showChanges(cmd *cobra.Command, db *pgSession, name string, asked span, for
 	if format == render.Table && summary.GroupBy == "" {
 		first = 1
 	}
+	yes, no := core.Int(1), core.Int(0)
+	if format == render.Table {
+		yes, no = core.Text("yes"), core.Text("no")
+	}
 	var rows [][]core.Item
 	for _, group := range comparison.Groups {
 		for i, c := range group.Changes {
-			certain := core.Int(0)
+			certain := no
 			if c.Certain {
-				certain = core.Int(1)
+				certain = yes
 			}
 			row := []core.Item{
 				group.Key, core.Int(int64(i + 1)), c.Item, c.Old.Count.Item(), c.New.Count.Item(),

@@ -141,6 +141,7 @@ func (f *follower) check(ctx context.Context) error {
 		}
 	}
 	f.catalog.Expire()
+	f.notes = map[uint32]pgstream.LSN{}
 	for _, s := range f.summaries {
 		if err := f.review(ctx, s); err != nil {
 			return err

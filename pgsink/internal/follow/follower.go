@@ -29,6 +29,7 @@ type follower struct {
 	summaries []*summary
 	catalog   plan.Catalog
 	relations map[uint32]*relation
+	notes     map[uint32]pgstream.LSN // of this checkpoint, by table
 	row, old  [][]byte
 	feeds     []*feed
 	evaluator evaluator

@@ -70,7 +70,7 @@ func (f *follower) trackLeaves(ctx context.Context, s *summary) (err error) {
 	reached := f.reached(s)
 	for oid, until := range s.leaves {
 		if until == stillALeaf && !s.plan.HasLeaf(oid) {
-			s.leaves[oid], err = store.EmitNote(ctx, f.conn) // which commits after the change to the catalog
+			s.leaves[oid], err = f.noteAfterChange(ctx, s.plan.Relation.OID)
 			if err != nil {
 				return err
 			}
@@ -82,7 +82,7 @@ func (f *follower) trackLeaves(ctx context.Context, s *summary) (err error) {
 		switch {
 		case s.KeepsHistory() || s.counts == nil:
 		case s.counts.MayHoldRowsOf(oid, reached.time):
-			s.invalidate("a partition that it had counted rows of was dropped or detached")
+			s.invalidate("a partition that it may have counted rows of was dropped or detached")
 		default:
 			s.counts.ForgetLeaf(oid)
 		}
@@ -91,6 +91,15 @@ func (f *follower) trackLeaves(ctx context.Context, s *summary) (err error) {
 		s.setLeaves(s.plan.LeafOIDs())
 	}
 	return nil
+}
+
+// noteAfterChange returns a position after the changes that this checkpoint has seen to a table. It is the same for all
+// its summaries, so that they need their scans at one time, and share them.
+func (f *follower) noteAfterChange(ctx context.Context, table uint32) (position pgstream.LSN, err error) {
+	if f.notes[table] == 0 {
+		f.notes[table], err = store.EmitNote(ctx, f.conn)
+	}
+	return f.notes[table], err
 }
 
 // awaitsPartitions is what a summary's status says until a scan or the stream has dealt with a partition.
@@ -140,7 +149,7 @@ func mayHaveRows(ctx context.Context, conn *pgx.Conn, leaves []uint32) (written 
 // changes. For those of rows it makes sure that the next checkpoint finds it.
 func (f *follower) addNewPartition(ctx context.Context, oid uint32) error {
 	candidates := slices.DeleteFunc(slices.Clone(f.summaries), func(s *summary) bool {
-		return s.plan == nil || s.leaves[oid] != 0
+		return s.plan == nil && s.HeldAt == 0 || s.leaves[oid] != 0
 	})
 	if len(candidates) == 0 {
 		return nil
@@ -153,11 +162,27 @@ func (f *follower) addNewPartition(ctx context.Context, oid uint32) error {
 			SELECT $1::oid UNION SELECT inhparent FROM pg_inherits JOIN up ON inhrelid = up.oid AND NOT inhdetachpending)
 		TABLE up`, oid)
 	for _, s := range candidates {
-		if s.KeepsHistory() && slices.Contains(ancestors, s.plan.Relation.OID) {
+		switch {
+		case !slices.ContainsFunc(ancestors, s.Shape.IsOfTable):
+		case s.plan == nil:
+			s.addLeafWhileStopped(oid, f.open.committed)
+		case s.KeepsHistory():
 			s.leaves[oid] = stillALeaf
 		}
 	}
 	return err
+}
+
+// addLeafWhileStopped stores that a partition is the table's, since it may be gone before the summary catches up.
+// Only its inserts are sure to be published meanwhile.
+func (s *summary) addLeafWhileStopped(oid uint32, now time.Time) {
+	if s.KeepsHistory() {
+		s.leaves[oid] = stillALeaf
+		s.Shape.Leaves = s.sortedLeaves()
+	}
+	if s.Count == plan.Changes || s.Count == plan.Rows && s.FinalAfter != 0 {
+		s.recordGap("a new partition got rows while the summary had stopped", now)
+	}
 }
 
 func (f *follower) truncate(ctx context.Context, oids []uint32) error {
@@ -203,12 +228,5 @@ func (f *follower) empty(ctx context.Context, s *summary) error {
 		return nil
 	}
 	s.counts.Expire(laterOf(f.open.committed, earlier.Now()))
-	first := s.Periods().FirstChangeablePane(s.counts.Now())
-	if err := f.keepFinalBuckets(ctx, s, s.counts, first); err != nil {
-		return err
-	}
-	if err := s.counts.TakeFinalBuckets(first, earlier.Counter); err != nil {
-		s.reject(err, f.now.time, f.consumer.options)
-	}
-	return nil
+	return f.keepFinalBuckets(ctx, s, earlier, s.counts, s.Periods().FirstChangeablePane(s.counts.Now()))
 }

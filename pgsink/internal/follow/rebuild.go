@@ -186,7 +186,7 @@ func (f *follower) finishBackfill(ctx context.Context, s *summary) error {
 		f.addScanned(s, scanned)
 		return nil
 	}
-	if err := f.keepFinalBuckets(ctx, s, scanned, b.FinalBefore); err != nil {
+	if err := f.keepHistory(ctx, s, scanned, b.FinalBefore); err != nil {
 		return err
 	}
 	if err := b.CountLater(scanned); err != nil {
@@ -210,6 +210,7 @@ func (f *follower) finishBackfill(ctx context.Context, s *summary) error {
 func (f *follower) addScanned(s *summary, scanned *plan.Counter) {
 	b := s.backfill
 	if b.HasReadRows() {
+		s.log.Info("new partitions are counted", "oids", b.Plan.LeafOIDs())
 		f.consumer.options.OnBackfill()
 	}
 	s.addLeaves(b.Plan.LeafOIDs())
@@ -226,17 +227,6 @@ func (f *follower) addScanned(s *summary, scanned *plan.Counter) {
 	if err != nil {
 		s.reject(err, f.now.time, f.consumer.options)
 	}
-}
-
-// keepFinalBuckets has counts that replace the stored ones leave the buckets before first, unless that is 0.
-func (f *follower) keepFinalBuckets(ctx context.Context, s *summary, counts *plan.Counter, first int64) error {
-	if first == 0 {
-		return nil
-	}
-	groups, err := store.ReadFinalGroups(ctx, f.conn, s.ID, first)
-	counts.KeepFinalBuckets(first, groups)
-	f.connectBuckets(ctx, s, counts)
-	return err
 }
 
 const backfillAgain = "the backfill will start again: "

@@ -23,6 +23,7 @@ func (f *follower) replan(ctx context.Context, s *summary) (*plan.Plan, error) {
 		return nil, err
 	}
 	s.spec.Binding = s.Binding
+	s.spec.IsFilled = s.Count == plan.Inserts && s.Built == s.Requested && s.State != store.StateStale
 	s.unfit.leaves = nil
 	p, err := f.planAll(ctx, s)
 	if isRefusal(err) || store.IsDDLConflict(err) {

@@ -199,6 +199,9 @@ func (f *follower) startEmpty(ctx context.Context, s *summary) error {
 		s.missChanges("it started again: "+s.Message, f.now.time)
 	}
 	counts := s.plan.NewCounter()
+	if err := f.keepHistory(ctx, s, counts, s.FinalBefore); err != nil {
+		return err
+	}
 	s.serve(counts)
-	return f.keepFinalBuckets(ctx, s, counts, s.FinalBefore)
+	return nil
 }

@@ -105,13 +105,17 @@ func (s *summary) missChanges(reason string, until time.Time) {
 		s.invalidate(reason)
 		return
 	}
-	// A gap is not recorded again for each of its rows.
+	if s.backfill != nil { // a new snapshot will have the rows that were missed
+		s.rebuild(reason, time.Time{})
+	}
+	s.recordGap(reason, until)
+}
+
+func (s *summary) recordGap(reason string, until time.Time) {
+	// A gap is not logged again for each of its rows.
 	isNewGap := reason != s.GapReason || s.CompleteSince == nil || until.Sub(*s.CompleteSince) > time.Minute
 	if isNewGap {
 		s.log.Warn("summary has a gap", "reason", reason)
-	}
-	if s.backfill != nil { // a new snapshot will have the rows that were missed
-		s.rebuild(reason, time.Time{})
 	}
 	if s.CompleteSince == nil || until.After(*s.CompleteSince) {
 		s.CompleteSince = &until

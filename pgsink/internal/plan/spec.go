@@ -57,6 +57,8 @@ type Spec struct {
 	Aggregate call.Call // with each column named as the catalog has it
 	groupBy   string
 	timeTerm  string // empty unless panes follow the rows' own time
+	// IsFilled says that a summary of inserts has counted the existing rows, and needs no right to read them.
+	IsFilled bool
 	// Binding must be set before the spec is planned, unless it is for one scan.
 	Binding pgexpr.Binding
 

@@ -155,7 +155,7 @@ func (t table) check(r Spec, columns []string) error {
 			}
 		}
 	}
-	scanned := func(m member) bool { return m.isLeaf() && !r.StartsEmpty() }
+	scanned := func(m member) bool { return m.isLeaf() && !r.StartsEmpty() && !r.IsFilled }
 	need(" is not logged", func(m member) bool { return !m.Logged },
 		func(m member) string { return "ALTER TABLE " + m.Name + " SET LOGGED" })
 	need(" is in a schema that the role may not use", func(m member) bool { return !m.Reachable },

@@ -57,7 +57,8 @@ func OtherConsumers(ctx context.Context, conn *pgx.Conn) ([]Fault, error) {
 func VirtualColumns(ctx context.Context, conn *pgx.Conn) ([]Fault, error) {
 	return readFaults(ctx, conn, `
 		SELECT format('%s has REPLICA IDENTITY FULL and the virtual generated column %I, so Postgres rejects its '
-				'updates and deletes until it is unpublished. A running sink does that by itself',
+				'updates and deletes until that column is dropped, or no publication has its updates. '
+				'A running sink takes it out of ours',
 				prrelid::regclass, min(attname::text)),
 			ARRAY[format('ALTER PUBLICATION %I DROP TABLE ONLY %s;', pubname, prrelid::regclass)]
 		FROM pg_publication_rel JOIN pg_publication p ON p.oid = prpubid JOIN pg_class c ON c.oid = prrelid

@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/freqsql/freqsql/internal/live"
+	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
 	"github.com/freqsql/freqsql/pgsink/internal/plan"
 )
 
@@ -63,6 +64,14 @@ func ReadFinalGroups(ctx context.Context, conn *pgx.Conn, summaryID, before int6
 		g.Key = TextItem(key)
 		return g, err
 	})
+}
+
+// ReadBucketRows returns how many rows a summary's stored buckets have, from one bucket on.
+func ReadBucketRows(ctx context.Context, conn *pgx.Conn, summaryID, first int64) (map[int64]int64, error) {
+	return pgdb.QueryOne[map[int64]int64](ctx, conn, `
+		SELECT json_object_agg(pane, rows) FROM (
+			SELECT pane, sum(row_count) AS rows FROM freqsql.panes WHERE summary_id = $1 AND pane >= $2 GROUP BY pane) p`,
+		summaryID, first)
 }
 
 // A BucketSpan chooses a summary's buckets from one number to another, both included.
