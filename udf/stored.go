@@ -75,6 +75,17 @@ func (a *Accumulator) Answer(at time.Time) (_ []Row, err error) {
 	return l.rows, err
 }
 
+// AnswerWithShares is [Accumulator.Answer] with the option share=yes.
+func (a *Accumulator) AnswerWithShares(at time.Time) (_ []Row, err error) {
+	if a.IsEmpty() {
+		return nil, nil
+	}
+	defer Lookup("summary_rows").guard(&err)
+	l, err := ask(a.summary, atOption(at))
+	l.setShares()
+	return l.rows, err
+}
+
 // Estimate is summary_estimate for a host. A decayed count is the one at now,
 // or at [Info.At] if that is later.
 func Estimate(state []byte, item core.Item, now time.Time, env Env) (_ core.Number, err error) {

@@ -15,6 +15,8 @@ type Answer struct {
 	// For decayed counts: when they hold, and the seconds in which they fade to 1/e. Otherwise both are zero.
 	At  time.Time
 	Tau float64
+	// KeepsNoItems says that the summary can only be asked about an item, as Count-Min.
+	KeepsNoItems bool
 	// ErrorExceeded says that the error is more than a summary without deletes could have for its total.
 	ErrorExceeded bool
 	// Unanswered is why there are no rows, if the counts are too imprecise to list any.
@@ -47,9 +49,14 @@ func (s *Spec) Answer(counts *udf.Accumulator, now time.Time) (a Answer, err err
 			a.At = about.Newest
 		}
 	}
-	a.Rows, err = counts.Answer(a.At)
+	list := counts.Answer
+	if s.HasShares {
+		list = counts.AnswerWithShares
+	}
+	a.Rows, err = list(a.At)
 	switch {
-	case errors.Is(err, core.ErrMismatch): // it keeps no items
+	case errors.Is(err, core.ErrMismatch):
+		a.KeepsNoItems = true
 		return a, nil
 	case errors.Is(err, core.ErrImprecise) && !s.FollowsDeletes:
 		a.Unanswered = err

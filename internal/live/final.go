@@ -33,6 +33,10 @@ type FinalGroup struct {
 // KeepFinalBuckets has a counter that is not yet stored replace only the buckets from first on.
 // It is given the stored groups that have earlier ones.
 func (c *Counter) KeepFinalBuckets(first int64, stored []FinalGroup) {
+	for _, g := range c.groups {
+		g.dropPanesBefore(first)
+		g.buckets.replacesFrom = first
+	}
 	for _, final := range stored {
 		g := c.keepGroup(final.ID, final.GroupRecord, first)
 		g.buckets.newest = final.NewestBucket
@@ -68,4 +72,15 @@ func (c *Counter) keepGroup(id string, record GroupRecord, first int64) *group {
 	g.missedPane = max(g.missedPane, min(record.MissedPane, first-1))
 	g.buckets.replacesFrom = first
 	return g
+}
+
+// RowsByPane returns how many rows have been counted in each of the buckets that are in memory.
+func (c *Counter) RowsByPane() map[int64]int64 {
+	rows := map[int64]int64{}
+	for _, g := range c.groups {
+		for at, p := range g.panes {
+			rows[at] += p.rows
+		}
+	}
+	return rows
 }

@@ -23,6 +23,8 @@ type Spec struct {
 	// GroupName is empty without groups. Messages use it, and the name of each argument, such as `the column "w"`.
 	GroupName     string
 	ArgumentNames []string
+	// HasShares gives the rows of answers their shares.
+	HasShares bool
 	// ReportsGroupLimitApart keeps the groups past the limit from becoming the reason for skipped rows.
 	ReportsGroupLimitApart bool
 }

@@ -11,7 +11,7 @@ struct fq_table;
 struct fq_cursor;
 
 // sqlite3_index_info.
-typedef struct {
+typedef struct fq_index_info {
 	int constraint_count;
 	struct { int column; unsigned char op, usable; int term; } *constraints;
 	int order_count;
@@ -41,7 +41,12 @@ struct fq_module {
 	int (*eof)(struct fq_cursor *);
 	int (*column)(struct fq_cursor *, sqlite3_context *, int);
 	int (*rowid)(struct fq_cursor *, long long *);
-	void *writing[7];
+	int (*update)(struct fq_table *, int, sqlite3_value **, long long *);
+	int (*begin)(struct fq_table *);
+	int (*sync)(struct fq_table *);
+	void *commit, *rollback, *find_function;
+	int (*rename)(struct fq_table *, const char *);
+	void *later_versions[5]; // SQLite reads the first of these, whatever the version, if there is a begin
 };
 
 #endif

@@ -1,6 +1,10 @@
 package times
 
-import "time"
+import (
+	"strings"
+	"time"
+	"unicode"
+)
 
 // ParseISO reads a date, which may be followed by a time of day and then by a
 // zone: 2024-03-01, 2024-03-01 10:00, 2024-03-01T10:00:00.5+02:00. Without a
@@ -115,5 +119,23 @@ func (s *scanner) zone() (seconds int64) {
 			seconds += s.digits(2, 59)
 		}
 	}
+	s.skipZoneName()
 	return sign * seconds
+}
+
+// skipZoneName skips what Go's Time.String, with which some drivers store times, puts after the offset:
+// the zone's name or its offset again, and perhaps a reading of the monotonic clock.
+func (s *scanner) skipZoneName() {
+	if !s.at(' ') {
+		return
+	}
+	name, _, _ := strings.Cut(s.rest[1:], " m=")
+	if len(name) < 3 || len(name) > 5 {
+		return
+	}
+	isOffset := (name[0] == '+' || name[0] == '-') && strings.Trim(name[1:], "0123456789") == ""
+	isAbbreviation := !strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
+	if isOffset || isAbbreviation {
+		s.rest = ""
+	}
 }

@@ -36,6 +36,7 @@ SELECT cm_estimate(value % 2, 1) OVER (ORDER BY value ROWS 2 PRECEDING) FROM gen
 	// Other builds of Python may lack load_extension.
 	for script, want := range map[string]string{
 		"threads.py":    "120 sessions\n",
+		"live.py":       strings.Repeat("no such module: freqsql\n", 2),
 		"file_limit.py": "100\n",
 		"fork.py":       "child: 0 parent: [1, 1, 1, 1, 9]\n",
 	} {

@@ -48,7 +48,7 @@ func installAll(tls *libc.TLS, db, errorMessage, _ uintptr) int32 {
 			return code
 		}
 	}
-	return lib.SQLITE_OK
+	return installLiveTables(tls, db)
 }
 
 func install(tls *libc.TLS, db uintptr, f *udf.Function) int32 {

@@ -49,15 +49,7 @@ func installTable(tls *libc.TLS, db, name uintptr, f *udf.Function) int32 {
 
 func connect(tls *libc.TLS, db, m uintptr, _ int32, _, out, _ uintptr) int32 {
 	function := at[module](m).function
-	schema := copyString(tls, sqlitehost.Schema(at[udf.Function](function)))
-	if schema == 0 {
-		return lib.SQLITE_NOMEM
-	}
-	defer lib.Xsqlite3_free(tls, schema)
-	if code := lib.Xsqlite3_declare_vtab(tls, db, schema); code != lib.SQLITE_OK {
-		return code
-	}
-	if code := lib.Xsqlite3_vtab_config(tls, db, lib.SQLITE_VTAB_INNOCUOUS, 0); code != lib.SQLITE_OK {
+	if code := declare(tls, db, sqlitehost.Schema(at[udf.Function](function))); code != lib.SQLITE_OK {
 		return code
 	}
 	t := allocate(tls, table{function: function})
@@ -68,6 +60,19 @@ func connect(tls *libc.TLS, db, m uintptr, _ int32, _, out, _ uintptr) int32 {
 	return lib.SQLITE_OK
 }
 
+// declare gives a virtual table its columns, and lets views and triggers use it.
+func declare(tls *libc.TLS, db uintptr, declaration string) int32 {
+	text := copyString(tls, declaration)
+	if text == 0 {
+		return lib.SQLITE_NOMEM
+	}
+	defer lib.Xsqlite3_free(tls, text)
+	if code := lib.Xsqlite3_declare_vtab(tls, db, text); code != lib.SQLITE_OK {
+		return code
+	}
+	return lib.Xsqlite3_vtab_config(tls, db, lib.SQLITE_VTAB_INNOCUOUS, 0)
+}
+
 func disconnect(tls *libc.TLS, t uintptr) int32 {
 	lib.Xsqlite3_free(tls, t)
 	return lib.SQLITE_OK
@@ -75,22 +80,30 @@ func disconnect(tls *libc.TLS, t uintptr) int32 {
 
 func bestIndex(_ *libc.TLS, t, indexInfo uintptr) int32 {
 	info := at[lib.Tsqlite3_index_info](indexInfo)
+	plan, ok := sqlitehost.PlanCall(at[udf.Function](at[table](t).function), constraintsOf(info))
+	if !ok {
+		return lib.SQLITE_CONSTRAINT
+	}
+	adopt(info, plan)
+	return lib.SQLITE_OK
+}
+
+func constraintsOf(info *lib.Tsqlite3_index_info) []sqlitehost.Constraint {
 	constraints := make([]sqlitehost.Constraint, info.FnConstraint)
 	for i, c := range array[lib.Tsqlite3_index_constraint](info.FaConstraint, len(constraints)) {
 		constraints[i] = sqlitehost.Constraint{
 			Column: int(c.FiColumn), IsEquality: c.Fop == lib.SQLITE_INDEX_CONSTRAINT_EQ, IsUsable: c.Fusable != 0,
 		}
 	}
-	plan, ok := sqlitehost.PlanCall(at[udf.Function](at[table](t).function), constraints)
-	if !ok {
-		return lib.SQLITE_CONSTRAINT
-	}
-	usage := array[lib.Tsqlite3_index_constraint_usage](info.FaConstraintUsage, len(constraints))
+	return constraints
+}
+
+func adopt(info *lib.Tsqlite3_index_info, plan sqlitehost.Plan) {
+	usage := array[lib.Tsqlite3_index_constraint_usage](info.FaConstraintUsage, int(info.FnConstraint))
 	for arg, constraint := range plan.Arguments {
 		usage[constraint].FargvIndex, usage[constraint].Fomit = int32(arg+1), 1
 	}
 	info.FestimatedCost, info.FestimatedRows = plan.Cost, plan.Rows
-	return lib.SQLITE_OK
 }
 
 func openCursor(tls *libc.TLS, _, out uintptr) int32 {

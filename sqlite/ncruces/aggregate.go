@@ -30,19 +30,19 @@ func (a *aggregate) Step(ctx sqlite3.Context, values ...sqlite3.Value) {
 
 func (a *aggregate) step(values []sqlite3.Value) error {
 	if len(values) == 2 && values[1].Type() == sqlite3.INTEGER && a.rows.HasItemAnd(values[1].Int64()) {
-		if err := read(a.function, a.args, values[:1]); err != nil {
+		if err := read(a.function.Name, a.args, values[:1]); err != nil {
 			return err
 		}
 		return a.rows.StepItem(&a.args[0])
 	}
-	if err := read(a.function, a.args, values); err != nil {
+	if err := read(a.function.Name, a.args, values); err != nil {
 		return err
 	}
 	return a.rows.Step(a.args)
 }
 
 func (a *aggregate) Inverse(ctx sqlite3.Context, values ...sqlite3.Value) {
-	err := read(a.function, a.args, values)
+	err := read(a.function.Name, a.args, values)
 	if err == nil {
 		err = a.rows.Inverse(a.args)
 	}

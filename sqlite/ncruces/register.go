@@ -32,7 +32,7 @@ func installCatalog(conn *sqlite3.Conn) error {
 			return fmt.Errorf("freqsql cannot add the function %s: %w", f.Name, err)
 		}
 	}
-	return nil
+	return installLiveTables(conn)
 }
 
 func install(conn *sqlite3.Conn, f *udf.Function) (err error) {

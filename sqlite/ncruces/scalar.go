@@ -27,7 +27,7 @@ func eval(ctx sqlite3.Context, f *udf.Function, values []sqlite3.Value) (_ core.
 	if kept != nil {
 		first = 1 // the state is decoded already, and reading it would copy it
 	}
-	if err := read(f, args[first:], values[first:]); err != nil {
+	if err := read(f.Name, args[first:], values[first:]); err != nil {
 		return core.Item{}, err
 	}
 	if !f.CanPrepare() {

@@ -23,22 +23,30 @@ func installTable(conn *sqlite3.Conn, f *udf.Function) error {
 }
 
 func (t table) BestIndex(info *sqlite3.IndexInfo) error {
+	plan, isPossible := sqlitehost.PlanCall(t.function, constraintsOf(info))
+	if !isPossible {
+		return sqlite3.CONSTRAINT
+	}
+	adopt(info, plan)
+	return nil
+}
+
+func constraintsOf(info *sqlite3.IndexInfo) []sqlitehost.Constraint {
 	constraints := make([]sqlitehost.Constraint, len(info.Constraint))
 	for i, c := range info.Constraint {
 		constraints[i] = sqlitehost.Constraint{
 			Column: c.Column, IsEquality: c.Op == sqlite3.INDEX_CONSTRAINT_EQ, IsUsable: c.Usable,
 		}
 	}
-	plan, isPossible := sqlitehost.PlanCall(t.function, constraints)
-	if !isPossible {
-		return sqlite3.CONSTRAINT
-	}
+	return constraints
+}
+
+func adopt(info *sqlite3.IndexInfo, plan sqlitehost.Plan) {
 	for arg, constraint := range plan.Arguments {
 		info.ConstraintUsage[constraint] = sqlite3.IndexConstraintUsage{ArgvIndex: arg + 1, Omit: true}
 	}
 	info.EstimatedCost = plan.Cost
 	info.EstimatedRows = plan.Rows
-	return nil
 }
 
 func (t table) Open() (sqlite3.VTabCursor, error) {
@@ -54,7 +62,7 @@ type cursor struct {
 func (c *cursor) Filter(_ int, _ string, values ...sqlite3.Value) (err error) {
 	defer sqlitehost.Recover(&err)
 	args := make([]sqlitehost.Value, len(values))
-	if err := read(c.function, args, values); err != nil {
+	if err := read(c.function.Name, args, values); err != nil {
 		return err
 	}
 	return c.rows.Filter(c.function, args)
@@ -70,7 +78,7 @@ func (c *cursor) EOF() bool { return c.rows.EOF() }
 func (c *cursor) RowID() (int64, error) { return c.rows.RowID(), nil }
 
 func (c *cursor) Column(ctx sqlite3.Context, at int) error {
-	return give(ctx, c.function, c.rows.Column(at))
+	return give(ctx, c.function.Name, c.rows.Column(at))
 }
 
 func (c *cursor) Close() error {

@@ -22,25 +22,29 @@ const (
 )
 
 // read fills args with the values, whose bytes it borrows.
-func read(f *udf.Function, args []sqlitehost.Value, values []sqlite3.Value) error {
+func read(name string, args []sqlitehost.Value, values []sqlite3.Value) error {
 	for i, v := range values {
-		switch v.Type() {
-		case sqlite3.INTEGER:
-			args[i] = sqlitehost.Value{Kind: core.KindInt, Word: uint64(v.Int64())}
-		case sqlite3.FLOAT:
-			args[i] = sqlitehost.Value{Kind: core.KindReal, Word: math.Float64bits(v.Float())}
-		case sqlite3.TEXT:
-			args[i] = sqlitehost.Value{Kind: core.KindText, Bytes: v.RawText()}
-		case sqlite3.BLOB:
-			if !canCopy(v) {
-				return fault.New(core.ErrLimit, "%s: a BLOB argument is too large for %s", f.Name, capAdvice)
-			}
-			args[i] = sqlitehost.Value{Kind: core.KindBlob, Bytes: v.RawBlob()}
-		default:
-			args[i] = sqlitehost.Value{}
+		kind := v.Type()
+		if kind == sqlite3.BLOB && !canCopy(v) {
+			return fault.New(core.ErrLimit, "%s: a BLOB argument is too large for %s", name, capAdvice)
 		}
+		args[i] = borrow(v, kind)
 	}
 	return nil
+}
+
+func borrow(v sqlite3.Value, kind sqlite3.Datatype) sqlitehost.Value {
+	switch kind {
+	case sqlite3.INTEGER:
+		return sqlitehost.Value{Kind: core.KindInt, Word: uint64(v.Int64())}
+	case sqlite3.FLOAT:
+		return sqlitehost.Value{Kind: core.KindReal, Word: math.Float64bits(v.Float())}
+	case sqlite3.TEXT:
+		return sqlitehost.Value{Kind: core.KindText, Bytes: v.RawText()}
+	case sqlite3.BLOB:
+		return sqlitehost.Value{Kind: core.KindBlob, Bytes: v.RawBlob()}
+	}
+	return sqlitehost.Value{}
 }
 
 // canCopy reports whether a BLOB is safe to read. Reading a zeroblob allocates its bytes, and the
@@ -54,18 +58,20 @@ func canCopy(blob sqlite3.Value) bool {
 
 func respond(ctx sqlite3.Context, f *udf.Function, result core.Item, err error) {
 	if err == nil {
-		err = give(ctx, f, result)
+		err = give(ctx, f.Name, result)
 	}
 	if err != nil {
 		fail(ctx, err)
+	} else if f.Result == udf.JSON && result.Kind() == core.KindText {
+		ctx.ResultSubtype(sqlitehost.JSONSubtype)
 	}
 }
 
-func give(ctx sqlite3.Context, f *udf.Function, result core.Item) (err error) {
+func give(ctx sqlite3.Context, name string, result core.Item) (err error) {
 	size := len(result.Text())
 	defer func() {
 		if recover() != nil {
-			err = fault.New(core.ErrLimit, "%s: the result of %d bytes is too large for %s", f.Name, size, capAdvice)
+			err = fault.New(core.ErrLimit, "%s: the result of %d bytes is too large for %s", name, size, capAdvice)
 		}
 	}()
 	if size > largeResultBytes {
@@ -79,9 +85,6 @@ func give(ctx sqlite3.Context, f *udf.Function, result core.Item) (err error) {
 		ctx.ResultFloat(result.Real())
 	case core.KindText:
 		ctx.ResultText(result.Text())
-		if f.Result == udf.JSON {
-			ctx.ResultSubtype(sqlitehost.JSONSubtype)
-		}
 	case core.KindBlob:
 		ctx.ResultBlob([]byte(result.Text()))
 	default:

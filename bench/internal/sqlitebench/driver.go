@@ -11,7 +11,11 @@ import (
 // a program of its own, since two of them take the same name in database/sql.
 func RunDriver(title, driverName string, register func() error) {
 	report.Check(register())
-	report.Run(report.Section{Name: title, Run: func() { compare(title, driverName) }})
+	report.Run(
+		report.Section{Name: title, Run: func() { compare(title, driverName) }},
+		report.Section{Name: "live", Run: func() { compareLive(title, driverName) }},
+		report.Section{Name: "live-size", Run: func() { measureLiveSize(title, driverName) }},
+	)
 }
 
 // compare times topk against a plain scan and against the exact query.

@@ -41,6 +41,12 @@ func Run(t *testing.T, d Driver) {
 	t.Run("ASmallResultMayReplaceALargeOne", d.aSmallResultMayReplaceALargeOne)
 	t.Run("StatesAreTheBytesThatTheCatalogGives", d.statesAreTheBytesThatTheCatalogGives)
 	t.Run("FunctionsServeAnUntrustedSchema", d.functionsServeAnUntrustedSchema)
+	t.Run("LiveTablesEqualGroupBy", d.liveTablesEqualGroupBy)
+	t.Run("LiveTableScripts", d.liveTableScripts)
+	t.Run("LiveTableOfEveryAggregate", d.liveTableOfEveryAggregate)
+	t.Run("LiveTableMovesOnWithTime", d.liveTableMovesOnWithTime)
+	t.Run("LiveTableInOtherFiles", d.liveTableInOtherFiles)
+	t.Run("LiveTableKeepsItsBoundsAndItsSize", d.liveTableKeepsItsBoundsAndItsSize)
 }
 
 // open returns a database in memory, on one connection.

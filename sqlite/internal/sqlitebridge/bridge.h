@@ -107,6 +107,21 @@ static inline int fq_refuse_if_forked(sqlite3_context *ctx) {
 
 int fq_install_aggregate(sqlite3 *db, const fq_signature *signature, int args, int flags);
 int fq_install_table(sqlite3 *db, const fq_signature *signature);
+int fq_install_live_tables(sqlite3 *db);
+
+// A term of a query on a live table. Go sets argument to its place among the arguments of a read, from 1.
+typedef struct {
+	int column, is_equality, is_usable, argument;
+	const char *collation;
+} fq_constraint;
+
+// For Go to run statements. Each that returns an int gives SQLite's code.
+int fq_prepare(sqlite3 *db, const char *sql, int length, sqlite3_stmt **out, int *columns);
+int fq_bind(sqlite3_stmt *statement, int place, int kind, uint64_t word, const char *bytes);
+int fq_step(sqlite3_stmt *statement, fq_value *row, int columns);
+void fq_reset(sqlite3_stmt *statement);
+void fq_finalize(sqlite3_stmt *statement);
+const char *fq_message(sqlite3 *db);
 
 // For Go, which cannot call through a pointer.
 void fq_give(sqlite3_context *ctx, int kind, uint64_t word, const char *bytes, int is_json);

@@ -123,5 +123,5 @@ int freqsql_install(sqlite3 *db, char **error, const fq_routine *routines) {
 			return code;
 		}
 	}
-	return SQLITE_OK;
+	return fq_install_live_tables(db);
 }

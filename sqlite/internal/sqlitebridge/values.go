@@ -54,14 +54,20 @@ func give(ctx *C.sqlite3_context, result core.Item, isJSON C.int) {
 		lend(ctx, result.Text())
 		return
 	}
-	kind, word := sqlitehost.ResultKind(result), uint64(len(result.Text()))
+	kind, word := kindAndWord(result)
+	C.fq_give(ctx, kind, word, cString(result.Text()), isJSON)
+}
+
+// kindAndWord returns the first two fields of an item's fq_value.
+func kindAndWord(item core.Item) (C.int, C.uint64_t) {
+	kind, word := sqlitehost.ResultKind(item), uint64(len(item.Text()))
 	switch kind {
 	case core.KindInt:
-		word = uint64(result.Int())
+		word = uint64(item.Int())
 	case core.KindReal:
-		word = math.Float64bits(result.Real())
+		word = math.Float64bits(item.Real())
 	}
-	C.fq_give(ctx, C.int(kind), C.uint64_t(word), cString(result.Text()), isJSON)
+	return C.int(kind), C.uint64_t(word)
 }
 
 func fail(ctx *C.sqlite3_context, err error) {
