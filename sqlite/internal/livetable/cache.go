@@ -263,14 +263,15 @@ func (c *cache) loadViews(wanted []*group) error {
 func (c *cache) limitMemory() {
 	const mostBytes = 32 << 20
 	var total int64
-	for _, v := range c.views {
-		if v.tally == nil || c.origin != fromPanes {
-			continue
-		}
-		if total > 0 && total+v.bytes > mostBytes {
-			v.tally = nil
-		} else {
+	for id, v := range c.views {
+		switch {
+		case v.tally == nil || c.origin != fromPanes:
+		case total == 0 || total+v.bytes <= mostBytes:
 			total += v.bytes
+		case v.isStale:
+			delete(c.views, id)
+		default:
+			v.tally = nil
 		}
 	}
 }

@@ -173,7 +173,8 @@ func (t *Table) Read(plan int, args []sqlitehost.Value) (result *Rows, err error
 	if needsRecount(err) && t.spec.FollowsDeletes {
 		err = t.answerFromSource(r, result)
 	}
-	if needsRecount(err) || errors.Is(err, core.ErrImprecise) && t.spec.FollowsDeletes {
+	isWornByDeletes := errors.Is(err, core.ErrImprecise) && t.spec.FollowsDeletes && !t.spec.Bound.NeedsOrder()
+	if needsRecount(err) || isWornByDeletes {
 		return nil, fmt.Errorf("%[1]w; INSERT INTO %[2]s(%[2]s) VALUES ('rebuild') counts the source again",
 			err, quoteName(t.name))
 	}

@@ -107,8 +107,12 @@ func (t *Table) findGroupCollation() error {
 var errOutOfStep = errors.New("its counts may be wrong")
 
 func (t *Table) outOfStep(cause string) error {
-	return fmt.Errorf("%[1]s, so %[2]w; run INSERT INTO %[3]s(%[3]s) VALUES ('rebuild')",
-		cause, errOutOfStep, quoteName(t.name))
+	var loss string
+	if !t.spec.FollowsDeletes {
+		loss = ", which forgets the rows that the source no longer has"
+	}
+	return fmt.Errorf("%[1]s, so %[2]w; run INSERT INTO %[3]s(%[3]s) VALUES ('rebuild')%[4]s",
+		cause, errOutOfStep, quoteName(t.name), loss)
 }
 
 // checkSchema makes sure that the triggers still see every change. It costs little while the schema stays the same.
