@@ -25,6 +25,8 @@ func main() {
 		report.Section{Name: "files", Run: benchFiles},
 		report.Section{Name: "distinct", Run: benchDistinct},
 		report.Section{Name: "statements", Run: benchStatements},
+		report.Section{Name: "folders", Run: benchFolders},
+		report.Section{Name: "log-format", Run: benchLogFormat},
 		report.Section{Name: "serial", Run: benchSerial},
 	)
 }

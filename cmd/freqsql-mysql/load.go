@@ -31,6 +31,11 @@ func loadFiles(
 		return nil, err
 	}
 	defer opened.Close()
+	for _, table := range opened.Tables {
+		if _, err := table.Reveal(ctx, table.FolderColumns()); err != nil {
+			return nil, err
+		}
+	}
 	if err := opened.SettleEveryColumn(ctx); err != nil {
 		return nil, err
 	}

@@ -39,10 +39,6 @@ name, as in NAME=FILE, form one table.`,
 			if err != nil {
 				return err
 			}
-			if err := opened.AddHiddenColumns(cmd.Context()); err != nil {
-				opened.Close()
-				return err
-			}
 			profiles, err := describe.Tables(cmd.Context(), opened, top)
 			opened.Close() // erases the progress bar
 			if err != nil {

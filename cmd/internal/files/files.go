@@ -32,30 +32,44 @@ import (
 
 // Files is the tables of a command line, with the progress bar and the notes that reading them shows.
 type Files struct {
-	Tables []*Table
-	Bar    *progress.Bar
-	stderr io.Writer
+	Tables  []*Table
+	Bar     *progress.Bar
+	stderr  io.Writer
+	options *Options
 }
 
 // Open reads the start of the FILE and NAME=FILE arguments. The caller must close the result.
 func Open(ctx context.Context, args []string, options Options, stdin io.Reader, stderr io.Writer) (*Files, error) {
-	if err := options.check(); err != nil {
+	files, err := List(args, options, stdin, stderr)
+	if err != nil {
 		return nil, err
 	}
-	files := &Files{Bar: progress.New(stderr), stderr: stderr}
-	if err := files.open(ctx, args, &options, stdin); err != nil {
+	if err := files.Start(ctx); err != nil {
 		files.Close()
 		return nil, err
 	}
 	return files, nil
 }
 
-func (fs *Files) open(ctx context.Context, args []string, options *Options, stdin io.Reader) (err error) {
-	fs.Tables, err = parseArgs(args, options, fs.Bar)
+// List is the first half of [Open]. It finds the files, and opens none.
+func List(args []string, options Options, stdin io.Reader, stderr io.Writer) (*Files, error) {
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	files := &Files{Bar: progress.New(stderr), stderr: stderr, options: &options}
+	if err := files.list(args, stdin); err != nil {
+		files.Close()
+		return nil, err
+	}
+	return files, nil
+}
+
+func (fs *Files) list(args []string, stdin io.Reader) (err error) {
+	fs.Tables, err = parseArgs(args, fs.options, fs.Bar)
 	if err != nil {
 		return err
 	}
-	if err := assignSkipLines(options.skipLineArgs, fs.Tables); err != nil {
+	if err := assignSkipLines(fs.options.skipLineArgs, fs.Tables); err != nil {
 		return err
 	}
 	for _, t := range fs.Tables {
@@ -64,7 +78,13 @@ func (fs *Files) open(ctx context.Context, args []string, options *Options, stdi
 				return err
 			}
 		}
+		t.readPaths()
 	}
+	return nil
+}
+
+// Start is the second half of [Open].
+func (fs *Files) Start(ctx context.Context) error {
 	for i, t := range fs.Tables {
 		// One writer may fill several pipes in turn, so each is read to its end before the next is opened.
 		if t.hasPipe() && slices.ContainsFunc(fs.Tables[:i], (*Table).hasPipe) {
@@ -77,7 +97,7 @@ func (fs *Files) open(ctx context.Context, args []string, options *Options, stdi
 			return cmp.Or(settle(ctx, fs.Tables[:i]), err)
 		}
 	}
-	return fs.checkNames(ctx, options.TextColumns)
+	return fs.checkNames(ctx, fs.options.TextColumns)
 }
 
 func settle(ctx context.Context, tables []*Table) error {
@@ -123,7 +143,10 @@ func (fs *Files) checkNames(ctx context.Context, textColumns []string) error {
 }
 
 func (fs *Files) hasField(name string) bool {
-	return slices.ContainsFunc(fs.Tables, func(t *Table) bool { return t.byName[input.FoldCase(name)] != nil })
+	return slices.ContainsFunc(fs.Tables, func(t *Table) bool {
+		isIt := func(hidden string) bool { return input.FoldCase(hidden) == input.FoldCase(name) }
+		return t.byName[input.FoldCase(name)] != nil || slices.ContainsFunc(t.HiddenColumns(), isIt)
+	})
 }
 
 // Report returns the first ambiguity in a column in use. If there is none, it prints what a user should
@@ -148,14 +171,4 @@ func (fs *Files) Close() {
 	for _, t := range fs.Tables {
 		t.close()
 	}
-}
-
-// AddHiddenColumns adds those of every table.
-func (fs *Files) AddHiddenColumns(ctx context.Context) error {
-	for _, t := range fs.Tables {
-		if err := t.AddHiddenColumns(ctx); err != nil {
-			return err
-		}
-	}
-	return nil
 }

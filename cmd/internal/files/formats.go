@@ -1,6 +1,7 @@
 package files
 
 import (
+	"slices"
 	"strings"
 	"sync"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/freqsql/freqsql/cmd/internal/files/json"
 	"github.com/freqsql/freqsql/cmd/internal/files/parquet"
 	"github.com/freqsql/freqsql/cmd/internal/files/weblog"
+	"github.com/freqsql/freqsql/core"
 )
 
 // A knownFormat is an entry in the list of formats. It has either NewFormat or inspect.
@@ -35,9 +37,13 @@ var formats = []*knownFormat{
 	{name: json.LinesName, inspect: json.Inspect},
 	{name: weblog.AccessName, newFormat: weblog.NewAccess, isLog: true},
 	{name: weblog.W3CName, newFormat: weblog.NewW3C, isLog: true},
+	{name: weblog.LogfmtName, newFormat: weblog.NewLogfmt, isLog: true},
 	{name: parquet.Name, newFormat: parquet.New, signature: parquet.Signature},
 	{name: weblog.LinesName, newFormat: weblog.NewLines, isLog: true, claims: weblog.ClaimsLines},
 }
+
+// definedLog is the format of --log-format.
+var definedLog = &knownFormat{name: "a log", isLog: true}
 
 // formatNamed returns nil if there is none.
 func formatNamed(name string) *knownFormat {
@@ -114,9 +120,15 @@ func (f *knownFormat) layoutOf(s *input.Source, sample string, o *input.Options)
 
 // detectLayout decides how text is read. Content that shows a log with fields overrides what else the
 // source seems to be, except that a .log or .txt file of lines only gets those fields as hidden columns.
-func detectLayout(s *input.Source, sample string, o *input.Options) (*fileLayout, error) {
-	found, err := textFormatOf(s, sample, o).layoutOf(s, sample, o)
+// Those of logfmt are always hidden.
+func detectLayout(s *input.Source, sample string, o *input.Options, defined *weblog.Definition) (*fileLayout, error) {
 	extension := s.Extension()
+	hasTableName := slices.Contains([]string{"csv", "tsv", "json", "jsonl", "ndjson"}, extension)
+	if defined != nil && (!hasTableName || o.Format != "") {
+		layout, err := defined.Inspect(s, sample)
+		return &fileLayout{Layout: layout, format: definedLog}, err
+	}
+	found, err := textFormatOf(s, sample, o).layoutOf(s, sample, o)
 	// A .csv file may have a comment that lists its fields.
 	isTable := extension == "csv" || o.DescribesTable() || o.NoHeader
 	if o.Format != "" || isTable {
@@ -127,6 +139,14 @@ func detectLayout(s *input.Source, sample string, o *input.Options) (*fileLayout
 		return found, err
 	}
 	isLines := err == nil && found.format.name == weblog.LinesName
+	if log.Format == weblog.LogfmtName {
+		if hasTableName {
+			return found, err
+		}
+		found = formatNamed(weblog.LinesName).plainLayout()
+		found.log = log
+		return found, nil
+	}
 	if isLines && (extension == "log" || extension == "txt") {
 		found.log = log
 		return found, nil
@@ -136,7 +156,7 @@ func detectLayout(s *input.Source, sample string, o *input.Options) (*fileLayout
 
 // inFormat returns the layout of a log in the format that its table's logs share, if that is decided.
 func (l *fileLayout) inFormat(logFormat string) *fileLayout {
-	if logFormat == "" || logFormat == l.format.name || !l.format.isLog {
+	if formatNamed(logFormat) == nil || logFormat == l.format.name || !l.format.isLog || l.format == definedLog {
 		return l
 	}
 	return formatNamed(logFormat).plainLayout()
@@ -145,6 +165,8 @@ func (l *fileLayout) inFormat(logFormat string) *fileLayout {
 // A file is a source of a table. The first scan to open it decides its layout.
 type file struct {
 	*input.Source
+	pathValues []core.Item // by path column
+
 	once      sync.Once
 	layout    *fileLayout
 	layoutErr error

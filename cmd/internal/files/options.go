@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
+	"github.com/freqsql/freqsql/cmd/internal/files/weblog"
 )
 
 // Options settle what files leave open. They apply to every file, and the zero value leaves
@@ -15,6 +16,13 @@ import (
 type Options struct {
 	input.Options
 	skipLineArgs []string
+	logFormatArg string
+	logLayout    *weblog.Definition // from logFormatArg
+
+	// IsNamed reports whether the SQL names a table. If it is nil, no log joins the table of another name.
+	IsNamed func(table string) bool
+	// OneTable, unless it is empty, is the name of the table that all the files make.
+	OneTable string
 
 	// BlockBytes is for tests, in place of the usual size.
 	BlockBytes int
@@ -24,6 +32,8 @@ type Options struct {
 func (o *Options) AddFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&o.Format, "input", "",
 		"read files as `FORMAT`: "+formatNames()+" (default: by extension and content)")
+	flags.StringVar(&o.logFormatArg, "log-format", "",
+		"read logs by a `DEFINITION` from the server's configuration: nginx's log_format or Apache's LogFormat")
 	flags.StringVar(&o.Encoding, "encoding", "",
 		"the `NAME` of the encoding of files with no byte-order mark, as in windows-1252 (default UTF-8)")
 	flags.StringVar(&o.Separator, "separator", "", "the `CHARACTER` between fields, or tab (default: detected)")
@@ -65,7 +75,22 @@ func (o *Options) check() error {
 		return fmt.Errorf("--bad-rows is %q; want error, skip or pad", o.BadRows)
 	case o.NoHeader && o.HeaderLine > 0:
 		return errors.New("--no-header and --header-line contradict each other; give one")
+	case o.logFormatArg != "" && o.Format != "" && o.Format != weblog.AccessName:
+		return fmt.Errorf("--log-format and --input %s contradict each other; give one", o.Format)
+	}
+	if o.logFormatArg != "" {
+		var err error
+		o.logLayout, err = weblog.ParseDefinition(o.logFormatArg)
+		if err != nil {
+			return fmt.Errorf("--log-format: %w", err)
+		}
 	}
 	_, err := input.EncodingNamed(o.Encoding)
 	return err
+}
+
+func (o *Options) keepsAsText(column string) bool {
+	return o.AllText || slices.ContainsFunc(o.TextColumns, func(c string) bool {
+		return input.FoldCase(c) == input.FoldCase(column)
+	})
 }

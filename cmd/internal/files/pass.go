@@ -16,6 +16,7 @@ type findings struct {
 	schema
 	repeatedHeader input.Place // the first row that repeats its header
 	tallies        cell.Tallies
+	firstFormat    *knownFormat
 }
 
 // A pass reads a table from its first row. It takes the batches in order, so that fields, notes and
@@ -75,6 +76,9 @@ func (p *pass) drain(ctx context.Context) error {
 
 func (p *pass) learnFrom(b *queuedBatch) error {
 	t := p.table
+	if b.format != nil {
+		p.learnFormat(b)
+	}
 	if b.Header != nil {
 		if err := p.learnHeader(b); err != nil {
 			return err
@@ -108,14 +112,26 @@ func (p *pass) learnFrom(b *queuedBatch) error {
 }
 
 func (p *pass) learnHeader(b *queuedBatch) error {
-	err := p.table.matchHeader(b.Header.Names, b.Source)
-	switch {
-	case err == nil:
-		return nil
-	case b.Header.Line == 0:
-		return fmt.Errorf("%s: %w", b.Source, err)
+	at := b.Source.String()
+	if b.Header.Line > 0 {
+		at = b.Source.At(b.Header.Line).String()
 	}
-	return b.Source.At(b.Header.Line).Fault(err)
+	if err := p.table.matchHeader(b.Header.Names, b.Source, at); err != nil {
+		return fmt.Errorf("%s: %w", at, err)
+	}
+	return nil
+}
+
+// learnFormat notes a log among files of another kind, or the other way round. Their columns seldom match.
+func (p *pass) learnFormat(b *queuedBatch) {
+	t := p.table
+	if t.firstFormat == nil {
+		t.firstFormat = b.format
+	}
+	if b.format.isLog != t.firstFormat.isLog {
+		t.notes.Add(b.Source.At(1), "read as %s, unlike the first file of its table, which is %s; "+
+			"its rows have NULL for the columns that it lacks", b.format.name, t.firstFormat.name)
+	}
 }
 
 func (p *pass) close() { p.pipeline.close() }

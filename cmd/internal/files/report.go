@@ -26,6 +26,9 @@ func (t *Table) allNotes() cell.Notes {
 		if f.isUsed {
 			all = append(all, f.Notes...)
 		}
+		if f.isUsed && f.absence != nil {
+			all = append(all, fmt.Sprintf("column %q is NULL in the files that lack it, such as %s", f.Name, f.absence.lacking))
+		}
 	}
 	if at := t.repeatedHeader; at.Source != nil {
 		all.Add(at, "this row repeats the header, and is counted as data; "+

@@ -18,7 +18,8 @@ type schema struct {
 	nameBytes     int // of all the fields
 	byName, byKey map[string]*field
 	firstHeader   *input.Source
-	required      []*field // the fields that every header must name
+	firstNames    []string
+	required      []*field // the fields that some header names
 
 	isChecked bool // every row has been read, and none is broken, so no field is still to come
 	notes     cell.Notes
@@ -31,19 +32,32 @@ func newSchema(options *Options) schema {
 var errNamesTooLong = fmt.Errorf(
 	"the names of the columns take more than %d MiB; --input lines reads each line as one value", cell.MaxNameBytes>>20)
 
-// matchHeader gives each name in a file's header a field of the table.
-func (s *schema) matchHeader(header []string, from *input.Source) error {
-	const rule = "the files of one table must have the same columns"
+// An absence says that a file lacks a column which another has.
+type absence struct {
+	lacking *input.Source
+	// The error is about the later of the two files.
+	at    string
+	cause string
+}
+
+func (a *absence) asError() error {
+	return fmt.Errorf("%s: %s; the files of one table must all have the columns in use, unless they are given as a folder",
+		a.at, a.cause)
+}
+
+// matchHeader gives each name in a file's header a field of the table. at is the header's place.
+func (s *schema) matchHeader(header []string, from *input.Source, at string) error {
 	if s.firstHeader == nil {
 		s.firstHeader = from
+		s.firstNames = header
+	} else if slices.Equal(header, s.firstNames) {
+		return nil // any field that it lacks has an absence already
 	}
 	named := make(map[*field]bool, len(header))
+	sharesAField := from == s.firstHeader
 	for i, name := range cell.ColumnNames(header) {
 		f, unnamed := s.byName[input.FoldCase(name)], input.IsBlank(header[i])
 		if f == nil {
-			if !unnamed && from != s.firstHeader {
-				return fmt.Errorf("column %q is not in %s; %s", name, s.firstHeader, rule)
-			}
 			var err error
 			f, err = s.addField(name)
 			if err != nil {
@@ -53,13 +67,21 @@ func (s *schema) matchHeader(header []string, from *input.Source) error {
 			if !unnamed {
 				s.required = append(s.required, f)
 			}
+			if !unnamed && from != s.firstHeader {
+				f.absence = &absence{s.firstHeader, at, fmt.Sprintf("column %q is not in %s", name, s.firstHeader)}
+			}
 		}
 		named[f] = true
+		sharesAField = sharesAField || f.absence == nil || f.absence.lacking != s.firstHeader
 	}
 	for _, f := range s.required {
-		if !named[f] {
-			return fmt.Errorf("column %q of %s is missing; %s", f.Name, s.firstHeader, rule)
+		if !named[f] && f.absence == nil {
+			f.absence = &absence{from, at, fmt.Sprintf("column %q of %s is missing", f.Name, s.firstHeader)}
 		}
+	}
+	if !sharesAField {
+		s.notes = append(s.notes, fmt.Sprintf("%s: this file has none of the columns of %s, but its rows are counted",
+			at, s.firstHeader))
 	}
 	return nil
 }
@@ -106,10 +128,7 @@ func (s *schema) addField(name string) (*field, error) {
 	}
 	s.nameBytes += len(name)
 	f := &field{Field: infer.Field{Name: name}}
-	f.KeptAsText = s.options.AllText ||
-		slices.ContainsFunc(s.options.TextColumns, func(c string) bool {
-			return input.FoldCase(c) == input.FoldCase(name)
-		})
+	f.KeptAsText = s.options.keepsAsText(name)
 	s.fields = append(s.fields, f)
 	s.byName[input.FoldCase(name)] = f
 	return f, nil

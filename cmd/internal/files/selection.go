@@ -8,6 +8,7 @@ import (
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/cmd/internal/files/infer"
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
+	"github.com/freqsql/freqsql/cmd/internal/files/weblog"
 )
 
 // A field is a column as the files have it.
@@ -17,6 +18,11 @@ type field struct {
 	keyed      bool // a key of JSON has it
 	isUsed     bool
 	isSurveyed bool // over every row, and not only the first
+
+	isFromPath bool
+	pathPlace  int // among the table's path columns
+	// absence is nil unless the header of some file lacks the field.
+	absence *absence
 }
 
 // mayAppear reports whether the field is not a column so far, but would be one if it had a value.
@@ -28,10 +34,15 @@ type slot struct {
 	reading  infer.Reading
 	surveys  bool
 	converts bool
+
+	isFromPath bool
+	pathPlace  int
 }
 
 func (f *field) slot(surveys, converts bool) slot {
-	return slot{field: f, reading: f.Reading, surveys: surveys, converts: converts}
+	return slot{
+		field: f, reading: f.Reading, surveys: surveys, converts: converts, isFromPath: f.isFromPath, pathPlace: f.pathPlace,
+	}
 }
 
 var errChanged = errors.New("the file changed while it was being read")
@@ -43,7 +54,8 @@ type selection struct {
 	// request is what every source is asked, before its own part is filled in.
 	request     cell.Request
 	logFormat   string // as in a Table
-	allowsEmpty bool   // the table has other files to name its columns
+	logLayout   *weblog.Definition
+	allowsEmpty bool // the table has other files to name its columns
 }
 
 func (s *selection) requestFor(from *input.Source) *cell.Request {
@@ -63,6 +75,7 @@ type queuedBatch struct {
 	outlines      []infer.Outline // by slot
 	misfit        error           // the first cell that is not of its column's type
 	product       Product         // of the stage, if there is one
+	format        *knownFormat    // in the first batch of a source
 	isEmptySource bool            // a blank file among others, which has neither rows nor columns
 
 	isReady bool
@@ -83,10 +96,14 @@ func (b *queuedBatch) size() int {
 }
 
 // finish does the per-column work on the worker, so that the single reader of the batches need not.
-func (s *selection) finish(b *queuedBatch) {
+func (s *stream) finish(b *queuedBatch) {
 	options := s.request.Options
 	for i, slot := range s.slots {
 		column := &b.Columns[i]
+		if slot.isFromPath {
+			fillWith(column, s.file.pathValues[slot.pathPlace], len(b.Lines))
+			continue
+		}
 		if stored := column.Binary.Stored; stored != cell.Text {
 			if !slot.converts || stored == slot.reading.Type {
 				continue

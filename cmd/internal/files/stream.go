@@ -38,6 +38,7 @@ func (s *stream) cut(w *cell.Workspace, to *queuedBatch) (input.Block, error) {
 		return input.Block{End: io.EOF}, nil
 	}
 	found = found.inFormat(s.logFormat)
+	to.format = found.format
 	to.Notes = append(to.Notes, found.Notes...)
 	s.format = found.NewFormat()
 	return s.format.Open(r, w, &to.Batch)
@@ -71,7 +72,9 @@ func (s *stream) open(r *cell.Request, to *queuedBatch) (*fileLayout, error) {
 		to.isEmptySource = true
 		return nil, nil
 	}
-	return s.file.decideLayout(func() (*fileLayout, error) { return detectLayout(r.Source, text.Sample, r.Options) })
+	return s.file.decideLayout(func() (*fileLayout, error) {
+		return detectLayout(r.Source, text.Sample, r.Options, s.logLayout)
+	})
 }
 
 // close also lets go of the buffers, since a table may have very many files.

@@ -24,8 +24,13 @@ type Table struct {
 	// Columns is a guess from the first rows until the table is settled, and stays one for those not in use.
 	Columns []Column
 
-	sources []*file
-	meter   input.Meter
+	// PathColumns are hidden until [Table.Reveal].
+	PathColumns []PathColumn
+
+	sources    []*file
+	allSources []*file // nil unless some were left out
+	isFolder   bool
+	meter      input.Meter
 
 	findings
 	shown  []*field          // the field of each column
@@ -85,6 +90,14 @@ func (t *Table) guess(ctx context.Context) error {
 	return nil
 }
 
+// startOver forgets all that has been read.
+func (t *Table) startOver(logFormat string) {
+	*t = Table{
+		Name: t.Name, PathColumns: t.PathColumns, sources: t.sources, allSources: t.allSources, isFolder: t.isFolder,
+		meter: t.meter, logFormat: logFormat, findings: findings{schema: newSchema(t.options)},
+	}
+}
+
 // dropFirstSource leaves the columns to the next file. If all are empty, the last is read as if it were alone.
 func (t *Table) dropFirstSource() {
 	t.sources[0].Close()
@@ -135,7 +148,9 @@ func (t *Table) decideColumns() {
 	}
 	t.shown, t.Columns = nil, nil
 	for _, f := range t.fields {
-		f.Decide(&t.options.Options, marks)
+		if !f.isFromPath {
+			f.Decide(&t.options.Options, marks)
+		}
 		if !f.mayAppear() || !hasValues {
 			t.shown = append(t.shown, f)
 			t.Columns = append(t.Columns, Column{f.Name, f.Type})
@@ -149,6 +164,9 @@ func (t *Table) Ambiguity() error {
 	for _, f := range t.fields {
 		if f.isUsed && f.Ambiguity != nil {
 			return f.Ambiguity
+		}
+		if f.isUsed && f.absence != nil && !t.isFolder {
+			return f.absence.asError()
 		}
 		// Among text such a row may be data. Among numbers or dates it is the header of a second, concatenated file.
 		isPlainText := f.Type == cell.Text && !f.IsDate && f.Ambiguity == nil
@@ -240,14 +258,15 @@ func (t *Table) close() {
 	if t.survey != nil {
 		t.survey.close()
 	}
-	for _, s := range t.sources {
+	for _, s := range slices.Concat(t.sources, t.allSources) {
 		s.Close()
 	}
 }
 
 func (t *Table) startPass(slots []slot, stage *stage, firstBlockOnly bool) *pass {
 	chosen := &selection{
-		slots: slots, stage: stage, logFormat: t.logFormat, allowsEmpty: len(t.sources) > 1,
+		slots: slots, stage: stage, logFormat: t.logFormat, logLayout: t.options.logLayout,
+		allowsEmpty: len(t.sources) > 1,
 		request: cell.Request{
 			Options: &t.options.Options, Meter: t.meter, SlotOfKey: make(map[string]int, len(t.byKey)),
 			BlockBytes: t.blockBytes(len(slots)), FirstBlockOnly: firstBlockOnly,
@@ -257,7 +276,11 @@ func (t *Table) startPass(slots []slot, stage *stage, firstBlockOnly bool) *pass
 	slotOfField := make(map[*field]int, len(slots))
 	for i, s := range slots {
 		slotOfField[s.field] = i
-		chosen.request.SlotNames = append(chosen.request.SlotNames, input.FoldCase(s.field.Name))
+		name := input.FoldCase(s.field.Name)
+		if s.isFromPath {
+			name = "" // which no file has
+		}
+		chosen.request.SlotNames = append(chosen.request.SlotNames, name)
 	}
 	for key, f := range t.byKey {
 		slot, isTaken := slotOfField[f]
@@ -278,13 +301,15 @@ func (t *Table) startPass(slots []slot, stage *stage, firstBlockOnly bool) *pass
 	}
 }
 
-// BlockBytes is less for a wide table, since a row of JSON has a cell for every key, however short it is.
+// blockBytes is less for a wide table whose rows may have more cells than fields, however short they are:
+// those of JSON, those that are padded, and those of a file that lacks columns.
 func (t *Table) blockBytes(slots int) int {
 	const leastBytes, fullSizeSlots = 512, 8
+	mayAddCells := len(t.byKey) > 0 || t.options.BadRows == input.BadRowsPad || len(t.sources) > 1 || t.logFormat != ""
 	switch {
 	case t.options.BlockBytes > 0:
 		return t.options.BlockBytes
-	case len(t.byKey) == 0 || slots <= fullSizeSlots:
+	case !mayAddCells || slots <= fullSizeSlots:
 		return input.BlockBytes
 	}
 	return max(input.BlockBytes*fullSizeSlots/slots, leastBytes)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"os"
 	"strings"
 	"testing"
 
@@ -55,11 +56,10 @@ func TestRefuse(t *testing.T) {
 		{"t.csv", "a,b\n1,2\na,b\n3,4\n", "t.csv:3: this row looks like a second header"},
 		{"t.csv", "\x1f\x8b\x08", "gzip"},
 		{"t.csv", "", "t.csv is empty"},
-		{"s=ab.csv s=t.csv", "a,c\n", `t.csv:1: column "c" is not in ab.csv`},
+		{"s=ab.csv s=t.csv", "a,b,c\n", `t.csv:1: column "c" is not in ab.csv`},
 		{"s=ab.csv s=t.csv", "a\n", `t.csv:1: column "b" of ab.csv is missing`},
 		{"s=*.tsv", "", "*.tsv: file does not exist"},
 		{"s=", "", "want FILE or NAME=FILE"},
-		{"s=.", "", "is a folder"},
 		{"- s=-", "", "given twice"},
 	} {
 		t.Run(c.want, func(t *testing.T) {
@@ -75,7 +75,8 @@ func TestRefuse(t *testing.T) {
 func TestFileChangesBetweenPasses(t *testing.T) {
 	for later, want := range map[string]string{
 		"a\n1\n2\nappended\n": "t [{a INTEGER}] | 1 | 2",
-		"a\n1\nx\n":           "t.csv:3: the file changed",
+		"a\n1\nx\n":           "t.csv: the file was replaced",
+		"a\n7\n8\n9\n":        "t.csv: the file was replaced",
 		"a\n1\n":              "t.csv: the file shrank",
 	} {
 		filestest.Folder{"t.csv": "a\n1\n2\n"}.Create(t)
@@ -83,7 +84,9 @@ func TestFileChangesBetweenPasses(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		filestest.Folder{"t.csv": later}.Create(t)
+		if err := os.WriteFile("t.csv", []byte(later), 0o644); err != nil {
+			t.Fatal(err)
+		}
 		got, err := filestest.Dump(t.Context(), tables)
 		if err != nil {
 			got = err.Error()

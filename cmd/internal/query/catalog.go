@@ -5,23 +5,28 @@ import (
 	"database/sql/driver"
 	"slices"
 
+	"github.com/freqsql/freqsql/cmd/internal/files"
 	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 )
 
-// resolve matches the names of every statement, before any has run. Only some logs offer their hidden columns.
-func (s *script) resolve(ctx context.Context, logs []*table) []*statement.Resolution {
-	resolver := statement.NewResolver(func(name statement.TableName) (columns, hidden []string) {
+// resolve matches the names of every statement, before any has run. A table that is not in shown has the columns
+// that its files have now.
+func (s *script) resolve(
+	ctx context.Context, shown map[*table][]files.Column, hidden map[*table][]string,
+) []*statement.Resolution {
+	resolver := statement.NewResolver(func(name statement.TableName) (names, _ []string) {
 		t := s.tableNamed(name)
 		if t == nil {
 			return s.db.columnsOf(ctx, name), nil
 		}
-		for _, column := range t.files.Columns {
-			columns = append(columns, column.Name)
+		columns, isGiven := shown[t]
+		if !isGiven {
+			columns = t.files.Columns
 		}
-		if slices.Contains(logs, t) {
-			hidden = t.files.HiddenColumns()
+		for _, column := range columns {
+			names = append(names, column.Name)
 		}
-		return columns, hidden
+		return names, hidden[t]
 	})
 	resolutions := make([]*statement.Resolution, len(s.statements))
 	for i, st := range s.statements {

@@ -4,51 +4,92 @@ import (
 	"context"
 	"slices"
 
+	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 )
 
-// addHiddenColumns gives a log that is read as lines the columns of its fields, if the SQL needs one.
-// SQL that works with "line" alone must not get them, since they would take over its aliases of the
-// same names. A stored table cannot hide a column, so each * is spelled out instead.
+// addHiddenColumns gives each table the hidden columns that the SQL needs. SQL that works without them must not get
+// them, since they would take over its aliases of the same names. A stored table cannot hide a column, so each * is
+// spelled out instead.
 func (s *script) addHiddenColumns(ctx context.Context) error {
-	logs := slices.DeleteFunc(slices.Clone(s.named), func(t *table) bool { return len(t.files.HiddenColumns()) == 0 })
-	if len(logs) == 0 {
-		return nil
-	}
 	if err := declareAll(ctx, s.named, placeholder); err != nil {
 		return err
 	}
-	resolutions := s.resolve(ctx, logs)
-	needing := slices.DeleteFunc(logs, func(t *table) bool { return !s.needsHiddenColumns(ctx, t, resolutions) })
-	for i, resolution := range s.resolve(ctx, needing) {
-		s.statements[i] = resolution.SpellOutStars()
+	shown := map[*table][]files.Column{}
+	hidden := map[*table][]string{}
+	for _, t := range s.named {
+		shown[t] = t.files.Columns
+		hidden[t] = t.files.HiddenColumns()
 	}
-	for _, t := range needing {
-		if err := t.files.AddHiddenColumns(ctx); err != nil {
+	resolutions := s.resolve(ctx, shown, hidden)
+	needed := map[*table][]string{}
+	for _, t := range s.named {
+		needed[t] = s.neededHiddenColumns(ctx, t, resolutions)
+		if slices.ContainsFunc(t.reliedOnPaths, func(name string) bool { return !slices.Contains(needed[t], name) }) {
+			t.reliedOnPaths = nil
+			if err := t.files.RestoreFiles(ctx); err != nil {
+				return err
+			}
+			return s.addHiddenColumns(ctx)
+		}
+	}
+	clear(hidden)
+	for _, t := range s.named {
+		gained, err := t.files.Reveal(ctx, needed[t])
+		if err != nil {
 			return err
+		}
+		if len(gained) == 0 {
+			continue
+		}
+		// A * is spelled out once, so it must have the columns that later rows bring.
+		usesStar := func(st *statement.Statement) bool { return st.MayReadEveryColumn(t.name) }
+		if t.files.MayGainColumns() && len(shown[t]) > 1 && slices.ContainsFunc(s.statements, usesStar) {
+			if err := t.files.Settle(ctx); err != nil {
+				return err
+			}
+			shown[t] = slices.DeleteFunc(slices.Clone(t.files.Columns), func(c files.Column) bool {
+				return slices.Contains(gained, c.Name)
+			})
+		}
+		hidden[t] = gained
+	}
+	if len(hidden) > 0 {
+		for i, resolution := range s.resolve(ctx, shown, hidden) {
+			s.statements[i] = resolution.SpellOutStars()
 		}
 	}
 	return nil
 }
 
-func (s *script) needsHiddenColumns(ctx context.Context, t *table, resolutions []*statement.Resolution) bool {
+// neededHiddenColumns returns folded names.
+func (s *script) neededHiddenColumns(ctx context.Context, t *table, resolutions []*statement.Resolution) (names []string) {
 	for i, st := range s.statements {
-		if st.Tree == nil && slices.ContainsFunc(t.files.HiddenColumns(), st.HasUnquoted) {
-			return true
+		for _, name := range t.files.HiddenColumns() {
+			name = input.FoldCase(name)
+			isNamed := slices.Contains(resolutions[i].NeedsHidden, statement.Origin{Table: t.name, Column: name})
+			if st.Tree == nil && st.HasUnquoted(name) || isNamed && !s.worksWithout(ctx, st, t, name) {
+				names = append(names, name)
+			}
 		}
-		if slices.Contains(resolutions[i].NeedsHiddenOf, t.name) && !s.worksWithLines(ctx, st, t) {
-			return true
+		if t.files.MayHideOtherFields() && st.NamesTable(t.name) && len(resolutions[i].UnknownColumns) > 0 {
+			names = append(names, t.files.HiddenLogFields()...)
 		}
 	}
-	return false
+	return names
 }
 
-// worksWithLines reports whether a statement reads "line" and prepares without the hidden columns. The name of one
-// then stands for a column of an outer query.
-func (s *script) worksWithLines(ctx context.Context, st *statement.Statement, t *table) bool {
+// worksWithout reports whether a hidden column's name stands for a column of an outer query, as it does where the
+// statement prepares without it. That does not hold for a folder, or for a log whose "line" is not read.
+func (s *script) worksWithout(ctx context.Context, st *statement.Statement, t *table, name string) bool {
 	if !st.Kind().CanBePrepared() {
 		return false
 	}
 	prepared, err := s.db.explain(ctx, st.Text)
-	return err == nil && slices.Contains(prepared.reads[t.name], "line")
+	if err != nil || t.files.IsFolder() {
+		return false
+	}
+	isOfLog := slices.ContainsFunc(t.files.HiddenLogFields(), func(field string) bool { return input.FoldCase(field) == name })
+	return !isOfLog || slices.Contains(prepared.reads[t.name], "line")
 }

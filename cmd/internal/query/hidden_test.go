@@ -1,6 +1,7 @@
 package query
 
 import (
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -61,7 +62,7 @@ func TestHiddenColumnsOfALog(t *testing.T) {
 	} {
 		var used []string
 		for _, path := range files {
-			if strings.HasSuffix(path, "iis.log") == strings.Contains(c.sql, "iis") {
+			if name, _, _ := strings.Cut(filepath.Base(path), "."); strings.Contains(c.sql, name) {
 				used = append(used, path)
 			}
 		}

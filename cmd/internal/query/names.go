@@ -68,11 +68,18 @@ func (s *script) adviceOnNames(ctx context.Context, st *statement.Statement, see
 		}
 		columns := s.db.columnsOf(ctx, name)
 		if t := s.tableNamed(name); t != nil {
-			columns = append(columns, t.files.HiddenColumns()...)
+			columns = append(columns, slices.DeleteFunc(t.files.HiddenColumns(), isSeldomWanted)...)
 		}
 		names = append(names, columns...)
 		if lacksColumn && len(columns) > 0 {
 			advice = append(advice, "the columns of "+s.db.quoteIfNeeded(ctx, table)+" are "+s.db.list(ctx, columns))
+		}
+	}
+	for _, parts := range st.DottedNames() {
+		isColumn := func(name string) bool { return input.FoldCase(name) == input.FoldCase(parts[0]) }
+		if lacksColumn && slices.ContainsFunc(names[len(tables):], isColumn) && !slices.ContainsFunc(tables, isColumn) {
+			advice = append(advice, "for a member of JSON, write "+s.db.memberOf(ctx, parts))
+			break
 		}
 	}
 	if at := slices.IndexFunc(names, func(name string) bool { return s.db.lacksQuotes(ctx, st, name) }); at >= 0 {
@@ -80,6 +87,17 @@ func (s *script) adviceOnNames(ctx context.Context, st *statement.Statement, see
 		advice = append(advice, "write the name "+name+" in double quotes, as "+filetable.QuoteIdentifier(name))
 	}
 	return advice
+}
+
+// isSeldomWanted keeps the hidden columns that every table or access log has out of its list.
+func isSeldomWanted(name string) bool { return name == "_file" || name == "extra" }
+
+func (db *database) memberOf(ctx context.Context, parts []string) string {
+	text := db.quoteIfNeeded(ctx, parts[0])
+	for _, member := range parts[1:] {
+		text += " ->> '" + strings.ReplaceAll(member, "'", "''") + "'"
+	}
+	return text
 }
 
 func (db *database) lacksQuotes(ctx context.Context, st *statement.Statement, name string) bool {

@@ -19,6 +19,7 @@ import (
 	"slices"
 
 	"github.com/freqsql/freqsql/cmd/internal/files"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
 	"github.com/freqsql/freqsql/cmd/internal/query/executor"
 	"github.com/freqsql/freqsql/cmd/internal/query/statement"
@@ -79,7 +80,10 @@ func open(ctx context.Context, request Request) (*script, error) {
 	if err != nil {
 		return nil, err
 	}
-	opened, err := files.Open(ctx, request.Files, request.FileOptions, request.Stdin, request.Stderr)
+	request.FileOptions.IsNamed = func(table string) bool {
+		return slices.ContainsFunc(statements, func(st *statement.Statement) bool { return st.NamesTable(input.FoldCase(table)) })
+	}
+	opened, err := files.List(request.Files, request.FileOptions, request.Stdin, request.Stderr)
 	if err != nil {
 		db.close()
 		return nil, err
@@ -90,7 +94,13 @@ func open(ctx context.Context, request Request) (*script, error) {
 	s.output = &output{to: request.Stdout, bar: opened.Bar}
 	s.printer = render.NewPrinter(s.output, s.format)
 	for _, t := range opened.Tables {
-		s.tables = append(s.tables, newTable(ctx, db, t))
+		added := newTable(ctx, db, t)
+		added.reliedOnPaths = leaveOutFiles(t, statements)
+		s.tables = append(s.tables, added)
+	}
+	if err := opened.Start(ctx); err != nil {
+		s.close()
+		return nil, err
 	}
 	return s, nil
 }
@@ -144,6 +154,7 @@ func (s *script) run(ctx context.Context) error {
 	if s.db.inTransaction() {
 		return errors.New("the SQL left a transaction open, so it was rolled back; end it with COMMIT")
 	}
+	s.noteUnreadFiles()
 	return nil
 }
 

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
-	"github.com/freqsql/freqsql/cmd/internal/output/render"
 	"github.com/freqsql/freqsql/cmd/internal/query/statement"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/udf"
@@ -14,7 +13,7 @@ import (
 // onlyShowsResults reports whether a statement's results of summary functions go to a table for people, and
 // nowhere that could tell whether they carry their coverage.
 func (s *script) onlyShowsResults(ctx context.Context, st *statement.Statement) (bool, error) {
-	if s.format == render.JSON || s.format == render.CSV || st.Kind() != statement.Reading {
+	if !s.format.IsForPeople() || st.Kind() != statement.Reading {
 		return false, nil
 	}
 	views, err := s.db.query(ctx, `

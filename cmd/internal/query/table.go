@@ -35,7 +35,9 @@ type table struct {
 	declared string   // the list of columns that it has in that form
 	names    []string // folded, of the columns whose uses were found
 	isUsed   []bool   // by column
-	scans    int      // by the statements so far
+	// reliedOnPaths has the columns by which files were left out.
+	reliedOnPaths []string
+	scans         int // by the statements so far
 }
 
 func newTable(ctx context.Context, db *database, source *files.Table) *table {

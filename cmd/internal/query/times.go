@@ -15,7 +15,7 @@ func (s *script) findComparisons(ctx context.Context) {
 		return
 	}
 	s.comparisons = map[*statement.Statement][]statement.Comparison{}
-	for i, resolution := range s.resolve(ctx, nil) {
+	for i, resolution := range s.resolve(ctx, nil, nil) {
 		s.comparisons[s.statements[i]] = resolution.Comparisons
 	}
 }

@@ -85,6 +85,7 @@ func TestTheNoteOnTimesFollowsAColumn(t *testing.T) {
 	} {
 		sql = strings.ReplaceAll(sql, "$x", "datetime('2024-01-13 21:00')")
 		_, notes, err := run(t, Request{SQL: sql, Files: files})
+		notes, _, _ = strings.Cut(notes, "note: the SQL never reads")
 		if err != nil || !strings.Contains(notes, want) || strings.Count(notes, "\n") != min(len(want), 1) {
 			t.Errorf("%s: got %q, %v; want %q", sql, notes, err, want)
 		}

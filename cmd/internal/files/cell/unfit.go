@@ -7,7 +7,7 @@ import (
 )
 
 // A ColumnSet has a bit for each column of a format whose columns are fixed, such as an access log.
-type ColumnSet uint16
+type ColumnSet uint32
 
 // UnfitLines counts the lines in which the same columns could not be read.
 type UnfitLines struct {

@@ -20,6 +20,7 @@ type format struct {
 type remainder struct {
 	input.Block
 	parsedBytes int // how long it was when it was last found to be unfinished
+	hasQuote    bool
 }
 
 // A worker is a parser, with the links between its block and those before and after.
@@ -63,10 +64,12 @@ func (w *worker) parse(f *file, b input.Block, to *cell.Batch) remainder {
 	}
 	to.DropRows()
 	to.Notes = nil
+	isInOpenQuote := left.parsedBytes > input.BlockBytes && bytes.IndexByte(b.Text, '"') < 0 && left.hasQuote
 	b = input.JoinBlocks(left.Block, b)
 	// Parsing a row of many blocks again with each of them would take quadratic time.
-	if b.End == nil && len(b.Text) < min(2*left.parsedBytes, input.MaxRecordBytes) {
-		return remainder{b, left.parsedBytes}
+	if b.End == nil && len(b.Text) < input.MaxRecordBytes && (len(b.Text) < 2*left.parsedBytes || isInOpenQuote) {
+		left.Block = b
+		return left
 	}
 	return remainderOf(b, w.parser.parse(f, b, to))
 }
@@ -74,5 +77,5 @@ func (w *worker) parse(f *file, b input.Block, to *cell.Batch) remainder {
 func remainderOf(b input.Block, unfinished input.RowStart) remainder {
 	rest := b.From(unfinished)
 	rest.Text = bytes.Clone(rest.Text)
-	return remainder{rest, len(rest.Text)}
+	return remainder{rest, len(rest.Text), bytes.IndexByte(rest.Text, '"') >= 0}
 }

@@ -37,7 +37,7 @@ func Inspect(s *input.Source, sample string, o *input.Options) (cell.Layout, err
 	if log := textLogLayout(s, sample, best, o); log.IsPlainLines {
 		return log, nil
 	}
-	mayBeLog := best.width == 1 && hasLogName(s)
+	mayBeLog := best.width == 1 && HasLogName(s.Path)
 	if mayBeLog && isDetected && !o.NoHeader {
 		found.Notes.Add(header, "taken as the header; if the file is a log, give --input lines")
 	}

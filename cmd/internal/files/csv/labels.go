@@ -19,6 +19,16 @@ func looksLikeData(field string) bool {
 	return notAddress == nil || notEndpoint == nil || pathOrMailbox.MatchString(field) || isValue(field)
 }
 
+// isMostlyData also takes a field of several words, as a row has whose separator was not found.
+func isMostlyData(field string) bool {
+	if !strings.ContainsAny(field, "0123456789/:@\\") {
+		return false // as most names are found to be, quickly
+	}
+	words := strings.Fields(field)
+	labels := slices.DeleteFunc(slices.Clone(words), looksLikeData)
+	return looksLikeData(field) || 2*len(labels) < len(words)
+}
+
 var pathOrMailbox = regexp.MustCompile(`^(\.{0,2}/\S*|[a-zA-Z]:\\.*|[a-z]+://\S+|[\w.+-]+@[\w-]+\.[\w.-]+)$`)
 
 // isValue reports whether a field is a number or a date, and so an unlikely name. A year is a likely one.

@@ -178,7 +178,7 @@ func (p *parser) readHeader(f *file, b input.Block, to *cell.Batch) (input.Block
 			f.setHeader(names, at.Line)
 			return b.From(at), nil
 		}
-		if i := slices.IndexFunc(names, looksLikeData); i >= 0 && f.Options.HeaderLine == 0 {
+		if i := slices.IndexFunc(names, isMostlyData); i >= 0 && f.Options.HeaderLine == 0 {
 			to.Notes.Add(f.Source.At(at.Line),
 				"the header holds %.40q, which looks like data; if the file has no header, give --no-header", names[i])
 		}

@@ -85,6 +85,9 @@ func (s *splitter) unquote(line string, budget *int) (field, rest string, err er
 			s.unquoted = append(s.unquoted, before...)
 			return input.AsString(s.unquoted[start:]), after, nil
 		}
+		if len(s.unquoted)+len(before) >= cap(s.unquoted) { // append would grow a huge field in many small steps
+			s.unquoted = slices.Grow(s.unquoted, len(before)+min(len(s.unquoted), max(*budget, 0))+1)
+		}
 		s.unquoted = append(s.unquoted, before...)
 		if found {
 			s.unquoted = append(s.unquoted, '"')

@@ -13,7 +13,7 @@ import (
 var (
 	// logName matches a name such as syslog.1, access_log or access.log-20240314.
 	logName = regexp.MustCompile(
-		`(^|[._-])(log|syslog|maillog|messages|secure|dmesg|out|err)([._-][\d._-]*)?(\.gz|\.zstd?)?$`)
+		`(^|[._-])(log|syslog|maillog|messages|secure|dmesg|out|err)([._-][\d._:tz-]*)?(\.gz|\.zstd?)?$`)
 	// timeThenWords matches a line whose first field has a time of day and goes on after it.
 	timeThenWords = regexp.MustCompile(`^[^,;|\t"]{0,100}\d:\d\d:\d\d[^ ,;|\t]* +[^ ,;|\t][^,;|\t]*`)
 	// commaMilliseconds matches the time that Python's and Java's loggers write.
@@ -44,7 +44,7 @@ func textLogLayout(s *input.Source, sample string, best trial, o *input.Options)
 	isRaggedLog := best.fit <= 0.5 && (startsWithTime(first) || hasAddressOrPath(first))
 	found := cell.Layout{IsPlainLines: true}
 	switch {
-	case hasLogName(s) && (isStamped || isRaggedLog):
+	case HasLogName(s.Path) && (isStamped || isRaggedLog):
 		return found
 	case isStamped:
 		found.Notes.Add(s.At(rows[0].line),
@@ -54,8 +54,9 @@ func textLogLayout(s *input.Source, sample string, best trial, o *input.Options)
 	return cell.Layout{}
 }
 
-func hasLogName(s *input.Source) bool {
-	return logName.MatchString(input.FoldCase(filepath.Base(s.Path)))
+// HasLogName reports whether a file is named as a log is.
+func HasLogName(path string) bool {
+	return logName.MatchString(input.FoldCase(filepath.Base(path)))
 }
 
 func startsWithTime(line string) bool {

@@ -84,7 +84,7 @@ func sampleRows(sample string, d dialect, firstLine int, o *input.Options) []sam
 		line, sample, _ = strings.Cut(sample, "\n")
 		return strings.TrimRight(line, "\r"), nil
 	}}
-	var rows []sampleRow
+	rows := make([]sampleRow, 0, trialRows)
 	for afterBlank := false; len(rows) < trialRows; {
 		text, err := s.nextLine()
 		if err != nil {
@@ -97,7 +97,8 @@ func sampleRows(sample string, d dialect, firstLine int, o *input.Options) []sam
 		fields, err := s.split(text)
 		afterBlank = err == nil && countFilled(fields) == 0
 		if !afterBlank {
-			row.fields, row.brokeAfterSeparator = cloneFields(fields), err != nil && len(s.fields) > 0
+			row.fields, row.brokeAfterSeparator = slices.Clone(fields), err != nil && len(s.fields) > 0
+			s.unquoted = nil // the fields keep it
 			rows = append(rows, row)
 		}
 	}

@@ -74,11 +74,14 @@ func tableInTitle(title []sampleRow) int {
 func secondHeaderLine(rows []sampleRow) int {
 	header := rows[0]
 	isInHeader := func(field string) bool { return !input.IsBlank(field) && slices.Contains(header.fields, field) }
-	for i := 2; i+1 < len(rows) && header.isNames(); i++ {
+	for i := 2; i+1 < len(rows); i++ {
 		row, above := rows[i], rows[i-1]
 		startsPart := row.afterBlank || above.afterBlank && countFilled(above.fields) == 1
+		if !startsPart {
+			continue
+		}
 		sharesSomeNames := slices.ContainsFunc(row.fields, isInHeader) && !slices.Equal(row.fields, header.fields)
-		if startsPart && row.isNames() && sharesSomeNames {
+		if sharesSomeNames && row.isNames() && header.isNames() {
 			return row.line
 		}
 	}

@@ -44,6 +44,9 @@ func (f *Field) decideReading(o *input.Options, shown ShownMarks) (err error) {
 		f.noteTooManyDigits(s.notNumber, "")
 	case s.spelledDate.seen() && !s.notDate.seen():
 		err = f.decideDates(o)
+	case s.isMostlyNumbers() && s.hasWords && len(s.strays) == manyStrays:
+		f.Notes.Add(s.notNumber.Place, "column %q is text because %.40q and other values are not numbers; "+
+			"if they are codes, give --text %s", f.Name, s.notNumber.value, input.ShellWord(f.Name))
 	case s.isMostlyNumbers():
 		f.noteStray(s.notNumber, "is text", "a number")
 	case s.spelledDate.seen() && 2*s.dates >= s.values:

@@ -2,6 +2,7 @@ package infer
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -29,8 +30,9 @@ type Survey struct {
 	zeros     trailingZeroDetector
 	decimals  [2]decimalsSurvey // by mark
 	notNumber firstValue
-	hasCodes  bool // digits that are not a number, such as 007
-	hasWords  bool // something is neither a number nor a usual marker of a missing value
+	strays    []string // the first few different values that are not numbers
+	hasCodes  bool     // digits that are not a number, such as 007
+	hasWords  bool     // something is neither a number nor a usual marker of a missing value
 
 	spelledDate firstValue
 	onlyIn      [2]firstValue // a date in that order and not in the other
@@ -44,6 +46,9 @@ type Survey struct {
 // A column that is text anyway is no longer tried as numbers, or as dates, once its other values
 // outnumber them by this many.
 const giveUpMargin = 100
+
+// manyStrays is how many different values are more than marks of a missing one.
+const manyStrays = 4
 
 func (s *Survey) add(c cell.Cell, at input.Place) {
 	text := input.TrimSpace(c.Text)
@@ -139,6 +144,9 @@ func (s *Survey) addNumber(text string, from cell.Origin, at input.Place) bool {
 
 func (s *Survey) addNonNumber(text string, at input.Place) {
 	s.notNumber.see(at, text)
+	if start := text[:min(len(text), 200)]; len(s.strays) < manyStrays && !slices.Contains(s.strays, start) {
+		s.strays = append(s.strays, strings.Clone(start))
+	}
 	s.hasCodes = s.hasCodes || input.IsDigits(text)
 	s.hasWords = s.hasWords || !isMissingMarker(text)
 }

@@ -43,6 +43,11 @@ func (b Block) From(start RowStart) Block {
 
 // JoinBlocks puts the lines that were left of one block before the next.
 func JoinBlocks(rest, next Block) Block {
+	if needed := len(rest.Text) + len(next.Text); needed > cap(rest.Text) {
+		// append would grow a huge row in many small steps, each of which leaves a copy behind.
+		room := max(needed, min(4*len(rest.Text), MaxRecordBytes+2*BlockBytes))
+		rest.Text = append(make([]byte, 0, room), rest.Text...)
+	}
 	return Block{
 		Text: append(rest.Text, next.Text...), FirstLine: rest.FirstLine, LineCount: rest.LineCount + next.LineCount,
 		End: next.End,

@@ -2,6 +2,7 @@ package input
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -29,7 +30,8 @@ func Decompress(content io.Reader) (io.ReadCloser, error) {
 		if err != nil {
 			return nil, archiveError("gzip", err)
 		}
-		return archive{unpacked, "gzip"}, nil
+		unpacked.Multistream(false)
+		return archive{gzipMembers{unpacked, buffered}, "gzip"}, nil
 	case start == "\x28\xb5\x2f\xfd" || skippableFrame:
 		unpacked, err := zstd.NewReader(buffered, zstd.WithDecoderConcurrency(1),
 			zstd.WithDecoderMaxWindow(maxWindowBytes), zstd.WithDecoderMaxMemory(maxWindowBytes))
@@ -39,6 +41,40 @@ func Decompress(content io.Reader) (io.ReadCloser, error) {
 		return archive{unpacked.IOReadCloser(), "zstd"}, nil
 	}
 	return io.NopCloser(buffered), nil
+}
+
+// gzipMembers reads one member after another. As gzip does, it allows zeros after the last, with which tapes
+// and some uploads fill a block.
+type gzipMembers struct {
+	*gzip.Reader
+	packed *bufio.Reader
+}
+
+func (g gzipMembers) Read(p []byte) (int, error) {
+	for {
+		n, err := g.Reader.Read(p)
+		if !errors.Is(err, io.EOF) {
+			return n, err
+		}
+		if err := g.startNext(); n > 0 || err != nil {
+			return n, err
+		}
+	}
+}
+
+func (g gzipMembers) startNext() error {
+	for {
+		next, err := g.packed.ReadByte()
+		if err != nil {
+			return err
+		}
+		if next != 0 {
+			break
+		}
+	}
+	err := cmp.Or(g.packed.UnreadByte(), g.Reset(g.packed))
+	g.Multistream(false)
+	return err
 }
 
 // An archive is a decompressing reader that adds its format's name to errors.

@@ -13,8 +13,9 @@ import (
 type Source struct {
 	Path string
 	// Size is fixed at the start, so that every scan sees the same rows of a growing log.
-	Size int64
-	pipe *pipe // nil for a regular file
+	Size     int64
+	pipe     *pipe // nil for a regular file
+	identity identity
 
 	SkipLines      []int
 	IsOneOfSeveral bool // on the command line
@@ -61,10 +62,9 @@ func (s *Source) Locate(stdin io.Reader) error {
 		return fmt.Errorf("%s: %w", s, os.ErrNotExist)
 	case err != nil:
 		return err
-	case info.IsDir():
-		return fmt.Errorf("%s is a folder; name its files, as in NAME=FOLDER/*.csv", s)
 	case info.Mode().IsRegular():
 		s.Size = info.Size()
+		s.identity.info = info
 	default:
 		s.pipe = newPipe(func() (io.ReadCloser, error) { return os.Open(s.Path) })
 	}
@@ -77,7 +77,7 @@ func (s *Source) openBytes() (io.ReadCloser, error) {
 	if s.pipe != nil {
 		return io.NopCloser(&pipeReader{pipe: s.pipe}), nil
 	}
-	file, err := os.Open(s.Path)
+	file, err := s.openFile()
 	if err != nil {
 		return nil, err
 	}
@@ -163,6 +163,11 @@ func (s *Source) StartsWith(signature string) bool {
 		return false
 	}
 	defer content.Close()
+	if !s.IsPipe() {
+		start := make([]byte, len(signature))
+		_, err := io.ReadFull(content, start)
+		return err == nil && string(start) == signature
+	}
 	// One byte at a time, so as not to wait for a pipe whose start already differs.
 	var next [1]byte
 	for _, want := range []byte(signature) {
@@ -186,7 +191,7 @@ func (s *Source) OpenAtRandom() (content RandomReader, size int64, err error) {
 		size, err := s.pipe.awaitEnd()
 		return keptPipe{s.pipe}, size, err
 	}
-	file, err := os.Open(s.Path)
+	file, err := s.openFile()
 	if err != nil {
 		return nil, 0, err
 	}

@@ -2,6 +2,7 @@ package weblog
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
@@ -14,9 +15,10 @@ const sampledLines = 100
 // looksLikeAccessLog reports whether at least half of the first lines are entries of an access log.
 func looksLikeAccessLog(sample string) bool {
 	var (
-		entry       accessEntry
-		clock       logClock
-		seen, found int
+		entry         accessEntry
+		clock         logClock
+		seen, found   int
+		mayHaveHeader bool
 	)
 	for line := range strings.Lines(sample) {
 		line = strings.Trim(line, "\x00\r\n")
@@ -25,10 +27,14 @@ func looksLikeAccessLog(sample string) bool {
 		}
 		entry.split(line, 1<<accessBytes)
 		_, hasTime := clock.read(entry.parts[accessTime])
+		isEntry := entry.unread&columnsFrom(accessUser) == 0 && hasTime
+		if seen == 0 {
+			mayHaveHeader = !isEntry
+		}
 		// A row of a table may hold an entry too, among other fields.
 		start, _, _ := strings.Cut(line, " [")
 		hasSeparator := strings.ContainsAny(start, ",;|") || strings.Contains(line, "\t")
-		if entry.unread == 0 && hasTime && !hasSeparator {
+		if isEntry && (!hasSeparator || !mayHaveHeader) {
 			found++
 		}
 		seen++
@@ -50,6 +56,9 @@ type accessFormat struct {
 func (f *accessFormat) Open(r *cell.Request, w *cell.Workspace, to *cell.Batch) (input.Block, error) {
 	f.request, f.header = r, cell.NewHeader(accessNames, 0, r.SlotNames)
 	to.Header = f.header
+	if slot := slices.Index(r.SlotNames, ExtraColumn); slot >= 0 {
+		f.header.Positions[slot] = accessExtra
+	}
 	return f.Cut(w, to), nil
 }
 
@@ -77,6 +86,7 @@ func (p *accessParser) parse(r *cell.Request, positions []int, b input.Block, to
 			wanted |= 1 << position
 		}
 	}
+	reported := withOddities(wanted)
 	hasEscapes := bytes.IndexByte(b.Text, '\\') >= 0
 	lines := input.NewLogReader(b, r.Text.TextForm)
 	for {
@@ -90,8 +100,8 @@ func (p *accessParser) parse(r *cell.Request, positions []int, b input.Block, to
 			text, origin := p.cell(position, hasEscapes)
 			to.Columns[slot].AddFrom(b.Text, text, origin)
 		}
-		if unread := p.entry.unread & wanted; unread != 0 {
-			to.Unfit.Add(cell.UnfitLines{Unread: unread, Count: 1, First: r.Source.At(lines.Number)})
+		if unread := p.entry.unread & reported; unread != 0 {
+			addUnfit(to, unread, lines.Number)
 		}
 	}
 }
@@ -107,6 +117,8 @@ func (p *accessParser) cell(column int, hasEscapes bool) (string, cell.Origin) {
 		return text, cell.Verbatim
 	case text == "-":
 		return "", cell.Absent
+	case column == accessExtra:
+		return text, cell.Verbatim
 	case column == accessStatus || column == accessBytes:
 		return text, cell.JSONNumber
 	case column == accessTime:
@@ -120,29 +132,4 @@ func (p *accessParser) cell(column int, hasEscapes bool) (string, cell.Origin) {
 		return p.unescape(text), cell.Verbatim
 	}
 	return text, cell.Verbatim
-}
-
-// UnfitNotes counts the lines that left NULL in a column in use, given the tally of each pass.
-func UnfitNotes(byPass []cell.UnfitTally, isUsed func(column string) bool) (all cell.Notes) {
-	var used cell.ColumnSet
-	for column, name := range accessNames {
-		if isUsed(name) {
-			used |= 1 << column
-		}
-	}
-	// Each pass looked only at its own columns, and some at only the first rows.
-	var most cell.UnfitLines
-	for _, tally := range byPass {
-		if sum := tally.Affecting(used); sum.Count > most.Count {
-			most = sum
-		}
-	}
-	const outcome = `NULL stands for what could not be read, and the column "line" has the text`
-	switch {
-	case most.Count == 1:
-		all.Add(most.First, "1 line does not fit an access log; "+outcome)
-	case most.Count > 1:
-		all.Add(most.First, "%d lines do not fit an access log, and this is the first; "+outcome, most.Count)
-	}
-	return all
 }

@@ -3,10 +3,12 @@ package weblog
 import (
 	"encoding/binary"
 	"math/bits"
+	"slices"
 	"strings"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/cmd/internal/files/infer"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 )
 
 // The columns of an access log, in the order in which a line has them.
@@ -22,31 +24,45 @@ const (
 	accessReferrer
 	accessAgent
 	accessLine
+	accessExtra
+	// These are no columns. In a set of unread ones, each says that a line has a field there which was not understood.
+	oddBeforeTime
+	oddBeforeRequest
+	oddAfterBytes
+	// These say that a line of another format does not fit it.
+	unfitDefinition
+	unfitLogfmt
 )
 
 var accessNames = []string{
 	"ip", "user", "time", "method", "url", "protocol", "status", "bytes", "referrer", "agent", LineColumn,
 }
 
+// ExtraColumn is the hidden column that has what follows the last known field.
+const ExtraColumn = "extra"
+
 const requestColumns cell.ColumnSet = 1<<accessMethod | 1<<accessURL | 1<<accessProtocol
 
 // columnsFrom returns a column and those after it, apart from the whole line.
-func columnsFrom(column int) cell.ColumnSet { return 1<<accessLine - 1<<column }
+func columnsFrom(column int) cell.ColumnSet { return (1<<accessLine - 1<<column) | 1<<accessExtra }
 
 // An accessEntry is the parts of a line in the common or the combined format, still escaped:
 //
 //	ip identity user [time] "method url protocol" status bytes "referrer" "agent"
 type accessEntry struct {
-	parts  [accessLine + 1]string
+	parts  [accessExtra + 1]string
 	unread cell.ColumnSet // the parts that the line does not have in a readable form
 }
 
 // split finds the wanted parts, and looks no further into the line than the last of them.
 func (e *accessEntry) split(line string, wanted cell.ColumnSet) {
 	e.parts[accessLine], e.unread = line, 0
-	rest, ok := e.splitClient(line)
+	rest, ok := e.splitClient(line, wanted)
 	if !ok || wanted&columnsFrom(accessMethod) == 0 {
 		return
+	}
+	if !strings.HasPrefix(rest, ` "`) {
+		rest = e.skipToQuote(rest, oddBeforeRequest)
 	}
 	request, rest, ok := cutQuoted(rest)
 	if !ok {
@@ -61,8 +77,20 @@ func (e *accessEntry) split(line string, wanted cell.ColumnSet) {
 	}
 }
 
+// skipToQuote passes the fields before a space and a quote, and marks the line as odd if there are any.
+func (e *accessEntry) skipToQuote(text string, odd int) string {
+	start := strings.Index(text, ` "`)
+	if start < 0 {
+		return text
+	}
+	if !input.IsBlank(text[:start]) {
+		e.unread |= 1 << odd
+	}
+	return text[start:]
+}
+
 // splitClient reads up to the end of the time, and returns what follows.
-func (e *accessEntry) splitClient(line string) (rest string, ok bool) {
+func (e *accessEntry) splitClient(line string, wanted cell.ColumnSet) (rest string, ok bool) {
 	const anonymous = " - - ["
 	space := strings.IndexByte(line, ' ')
 	if space <= 0 {
@@ -73,6 +101,8 @@ func (e *accessEntry) splitClient(line string) (rest string, ok bool) {
 	rest, ok = strings.CutPrefix(line[space:], anonymous)
 	if !ok {
 		rest, ok = e.splitUser(line)
+	} else if wanted&(1<<accessIP) != 0 && !looksLikeClient(line[:space]) {
+		e.unread = 1 << accessIP
 	}
 	if !ok {
 		e.unread = columnsFrom(accessUser)
@@ -101,22 +131,55 @@ func (e *accessEntry) splitUser(line string) (rest string, ok bool) {
 	if end < 0 {
 		return "", false
 	}
-	client, user, ok := strings.Cut(line[:end], " - ")
-	if ok {
-		// A virtual host or syslog's prefix may stand before the client.
-		e.parts[accessIP] = client[strings.LastIndexByte(client, ' ')+1:]
-		if strings.Contains(client, ", ") { // a list of proxies, which does not say whom to trust
-			e.unread = 1 << accessIP
-		}
-	} else {
-		_, identityAndUser, _ := strings.Cut(line[:end], " ")
-		_, user, ok = strings.Cut(identityAndUser, " ")
+	before, user, hasDash := strings.Cut(line[:end], " - ")
+	words := strings.Fields(before)
+	client := e.findClient(words, hasDash)
+	switch {
+	case hasDash && len(words) > 1:
+		e.unread |= 1 << oddBeforeTime
+	case hasDash:
+	case client+2 < len(words): // the identity stands between them
+		user = strings.Join(words[client+2:], " ")
+	default:
+		return "", false
 	}
-	if user == `""` { // as Apache writes an empty name
+	// Kubernetes' ingress has written the address again, in brackets.
+	if other, after, found := strings.Cut(user, "] - "); found && isAddress(strings.TrimPrefix(other, "[")) {
+		user = after
+		e.unread |= 1 << oddBeforeTime
+	}
+	if client > 0 || user == "- -" {
+		e.unread |= 1 << oddBeforeTime
+	}
+	switch user {
+	case `""`: // as Apache writes an empty name
 		user = ""
+	case "- -":
+		user = "-"
 	}
 	e.parts[accessUser] = user
-	return line[end+2:], ok
+	return line[end+2:], true
+}
+
+// findClient picks the client from the words before the identity, or from all before the time. A virtual host,
+// a forwarded address or syslog's prefix may be among them. It returns the client's place.
+func (e *accessEntry) findClient(words []string, endAtIdentity bool) int {
+	if len(words) == 0 {
+		e.unread |= 1 << accessIP
+		return 0
+	}
+	place := slices.IndexFunc(words, isAddress)
+	if last := len(words) - 1; endAtIdentity && (place < 0 || isAddress(words[last])) {
+		place = last
+	}
+	place = max(place, 0)
+	e.parts[accessIP] = words[place]
+	// A list of proxies does not say whom to trust.
+	isInList := place > 0 && strings.HasSuffix(words[place-1], ",")
+	if isInList || !looksLikeClient(words[place]) {
+		e.unread |= 1 << accessIP
+	}
+	return place
 }
 
 // splitRequest reads what a client sent as its first line, which may be anything.
@@ -151,7 +214,7 @@ func (e *accessEntry) splitResponse(rest string, wanted cell.ColumnSet) {
 	var ok bool
 	for column := accessStatus; column <= accessBytes; column++ {
 		e.parts[column], rest, ok = cutCount(rest)
-		if !ok {
+		if !ok || column == accessStatus && len(e.parts[column]) > len("200") {
 			e.unread |= columnsFrom(column)
 			return
 		}
@@ -159,22 +222,55 @@ func (e *accessEntry) splitResponse(rest string, wanted cell.ColumnSet) {
 			return
 		}
 	}
-	if !strings.HasPrefix(rest, ` "`) { // the common format, perhaps with extra fields
-		e.parts[accessReferrer], e.parts[accessAgent] = "-", "-"
-		return
+	e.splitHeaders(rest)
+}
+
+// splitHeaders reads the referrer and the agent, which the common format does not have, and what follows them.
+func (e *accessEntry) splitHeaders(text string) {
+	e.parts[accessReferrer], e.parts[accessAgent] = "-", "-"
+	isInPlace := strings.HasPrefix(text, ` "`)
+	referrer, rest, hasReferrer := cutHeader(e.skipToQuote(text, oddAfterBytes))
+	agent, rest, hasAgent := cutHeader(rest)
+	switch {
+	case hasAgent && (isInPlace || referrer == "-" || strings.Contains(referrer, "://")):
+		e.parts[accessReferrer], e.parts[accessAgent] = referrer, agent
+	case !isInPlace:
+		rest = text
+	case hasReferrer:
+		e.parts[accessReferrer] = referrer
+		e.unread |= columnsFrom(accessAgent)
+	default:
+		e.unread |= columnsFrom(accessReferrer)
 	}
-	for column := accessReferrer; column <= accessAgent; column++ {
-		e.parts[column], rest, ok = cutQuoted(rest)
-		if !ok {
-			e.unread |= columnsFrom(column)
-			return
-		}
+	e.parts[accessExtra] = "-"
+	if rest != "" && !input.IsBlank(rest) {
+		e.parts[accessExtra] = strings.TrimSpace(rest)
+		e.unread |= 1 << oddAfterBytes
 	}
+}
+
+// cutHeader is cutQuoted for a server that does not escape quotes: the last before another field ends the text.
+func cutHeader(text string) (inner, rest string, ok bool) {
+	inner, rest, ok = cutQuoted(text)
+	if rest == "" || rest[0] == ' ' || rest[0] == '\t' {
+		return inner, rest, ok
+	}
+	end := strings.Index(rest, `" "`)
+	if end < 0 {
+		end = strings.LastIndexByte(rest, '"')
+	}
+	if end < 0 {
+		return inner, rest, ok
+	}
+	return text[len(` "`) : len(text)-len(rest)+end], rest[end+1:], true
 }
 
 // cutCount takes a space, and then a dash or an integer, off the start of text.
 func cutCount(text string) (count, rest string, ok bool) {
 	const mostDigits = 18 // which always fit in 64 bits
+	for len(text) > 1 && text[1] == ' ' && text[0] == ' ' {
+		text = text[1:]
+	}
 	if len(text) < 2 || text[0] != ' ' {
 		return "", "", false
 	}
@@ -189,10 +285,7 @@ func cutCount(text string) (count, rest string, ok bool) {
 	if text[1] == '-' {
 		end = 2
 	}
-	count, rest = text[1:end], text[end:]
-	for len(count) > 1 && count[0] == '0' { // nginx writes a status of 000
-		count = count[1:]
-	}
+	count, rest = withoutLeadingZeros(text[1:end]), text[end:] // nginx writes a status of 000
 	endsField := rest == "" || rest[0] == ' ' || rest[0] == '\t'
 	return count, rest, count != "" && len(count) <= mostDigits && endsField
 }
@@ -203,10 +296,19 @@ func cutQuoted(text string) (inner, rest string, ok bool) {
 	if !ok {
 		return "", "", false
 	}
+	end := closingQuote(text)
+	if end < 0 {
+		return "", "", false
+	}
+	return text[:end], text[end+1:], true
+}
+
+// closingQuote finds the first quote that is not escaped, or gives -1.
+func closingQuote(text string) int {
 	for end := 0; ; end++ {
 		next := strings.IndexByte(text[end:], '"')
 		if next < 0 {
-			return "", "", false
+			return -1
 		}
 		end += next
 		backslashes := 0
@@ -214,7 +316,7 @@ func cutQuoted(text string) (inner, rest string, ok bool) {
 			backslashes++
 		}
 		if backslashes%2 == 0 {
-			return text[:end], text[end+1:], true
+			return end
 		}
 	}
 }

@@ -6,6 +6,7 @@ import "strings"
 const (
 	LinesName  = "lines"
 	AccessName = "access"
+	LogfmtName = "logfmt"
 	W3CName    = "w3c"
 )
 
@@ -21,13 +22,16 @@ func Detect(sample string) Fields {
 	if names := w3cNames(sample); names != nil && !strings.Contains(names[0], ",") {
 		return Fields{Format: W3CName, Names: names}
 	}
-	return DetectAccess(sample)
+	return DetectInLines(sample)
 }
 
-// DetectAccess returns the zero value unless a sample is that of an access log.
-func DetectAccess(sample string) Fields {
+// DetectInLines returns the zero value unless a sample is that of a log with no header: an access log, or logfmt.
+func DetectInLines(sample string) Fields {
 	if looksLikeAccessLog(sample) {
 		return Fields{Format: AccessName, Names: accessNames[:accessLine]}
+	}
+	if names := logfmtNames(sample); names != nil {
+		return Fields{Format: LogfmtName, Names: names}
 	}
 	return Fields{}
 }

@@ -36,6 +36,32 @@ func isAddress(text string) bool {
 	return err == nil
 }
 
+// clientBytes marks what addresses and host names are made of.
+var clientBytes = func() (marks [256]bool) {
+	for _, c := range "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.-_:%" {
+		marks[c] = true
+	}
+	return marks
+}()
+
+// looksLikeClient takes an address, perhaps with a port, a host name, a dash, and nginx's "unix:".
+func looksLikeClient(text string) bool {
+	for i := range len(text) {
+		if !clientBytes[text[i]] {
+			_, err := netip.ParseAddrPort(text)
+			return err == nil
+		}
+	}
+	return text != ""
+}
+
+func withoutLeadingZeros(digits string) string {
+	for len(digits) > 1 && digits[0] == '0' {
+		digits = digits[1:]
+	}
+	return digits
+}
+
 // An unescaper undoes the backslash escapes of Apache, nginx and Zeek.
 type unescaper struct{ buffer []byte }
 

@@ -49,6 +49,7 @@ type w3cParser struct {
 type w3cTake struct {
 	position int
 	isText   bool
+	isStatus bool
 }
 
 // wholeLine is a position that stands for the line itself.
@@ -106,7 +107,7 @@ func (p *w3cParser) findSlots(r *cell.Request) {
 	}
 	for position, name := range p.header.names {
 		if slot, isKnown := r.SlotOfKey[name]; isKnown && slot != cell.NoPosition {
-			p.takes[slot] = w3cTake{position, p.header.holdsText(position)}
+			p.takes[slot] = w3cTake{position, p.header.holdsText(position), strings.HasSuffix(name, "status")}
 		}
 	}
 }
@@ -205,6 +206,8 @@ func (p *w3cParser) cell(line string, take w3cTake) (string, cell.Origin) {
 		return "", cell.Verbatim
 	case text == "":
 		return "", cell.Absent
+	case !take.isText && take.isStatus && input.IsDigits(text): // CloudFront writes 000
+		return withoutLeadingZeros(text), cell.JSONNumber
 	case !take.isText && isLogNumber(text):
 		return text, cell.JSONNumber
 	case isZeek:

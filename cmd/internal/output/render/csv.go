@@ -10,12 +10,12 @@ import (
 	"github.com/freqsql/freqsql/core"
 )
 
-func writeCSV(w io.Writer, columns []Column, rows Rows) error {
+func writeCSV(w io.Writer, columns []Column, rows Rows, guardsFormulas bool) error {
 	header := make([]core.Item, len(columns))
 	for i, column := range columns {
 		header[i] = core.Text(column.Name)
 	}
-	line := appendCSVRow(nil, header)
+	line := appendCSVRow(nil, header, guardsFormulas)
 	if _, err := w.Write(line); err != nil {
 		return err
 	}
@@ -23,7 +23,7 @@ func writeCSV(w io.Writer, columns []Column, rows Rows) error {
 		if err != nil {
 			return err
 		}
-		line = appendCSVRow(line[:0], row)
+		line = appendCSVRow(line[:0], row, guardsFormulas)
 		if _, err := w.Write(line); err != nil {
 			return err
 		}
@@ -31,7 +31,7 @@ func writeCSV(w io.Writer, columns []Column, rows Rows) error {
 	return nil
 }
 
-func appendCSVRow(line []byte, row []core.Item) []byte {
+func appendCSVRow(line []byte, row []core.Item, guardsFormulas bool) []byte {
 	for i, cell := range row {
 		if i > 0 {
 			line = append(line, ',')
@@ -42,7 +42,7 @@ func appendCSVRow(line []byte, row []core.Item) []byte {
 				line = append(line, `""`...) // readers skip a blank line
 			}
 		case core.KindText:
-			line = appendCSVText(line, cell.Text())
+			line = appendCSVText(line, cell.Text(), guardsFormulas)
 		case core.KindBlob:
 			line = fmt.Appendf(line, "x'%x'", cell.Text())
 		default:
@@ -52,8 +52,8 @@ func appendCSVRow(line []byte, row []core.Item) []byte {
 	return append(line, '\n')
 }
 
-func appendCSVText(line []byte, text string) []byte {
-	if mayBeFormula(text) {
+func appendCSVText(line []byte, text string, guardsFormulas bool) []byte {
+	if guardsFormulas && mayBeFormula(text) {
 		text = "'" + text
 	}
 	// Spreadsheets in some locales also split at semicolons and tabs, which would start a new cell.

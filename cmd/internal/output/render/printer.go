@@ -19,7 +19,12 @@ const (
 	Table Format = "table"
 	CSV   Format = "csv"
 	JSON  Format = "json"
+	// RawCSV is CSV without the guard against formulas. A flag of its own chooses it.
+	RawCSV Format = "raw csv"
 )
+
+// IsForPeople reports whether a format is the table, which is also that of the zero value.
+func (f Format) IsForPeople() bool { return f == Table || f == "" }
 
 func (f *Format) String() string { return string(*f) }
 
@@ -73,8 +78,8 @@ func (p *Printer) Print(columns []Column, rows Rows) error {
 
 	var err error
 	switch p.format {
-	case CSV:
-		err = writeCSV(p.out, columns, rows)
+	case CSV, RawCSV:
+		err = writeCSV(p.out, columns, rows, p.format == CSV)
 	case JSON:
 		err = writeJSON(p.out, columns, rows)
 	default:

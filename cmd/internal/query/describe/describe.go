@@ -15,7 +15,7 @@ import (
 func Tables(ctx context.Context, opened *files.Files, top int) ([]render.TableProfile, error) {
 	profiles := make([]render.TableProfile, len(opened.Tables))
 	for i, t := range opened.Tables {
-		err := t.AddHiddenColumns(ctx)
+		_, err := t.Reveal(ctx, append(t.HiddenLogFields(), t.FolderColumns()...))
 		if err != nil {
 			return nil, err
 		}

@@ -28,9 +28,9 @@ type Resolution struct {
 	// UnknownTables and UnknownColumns are the names that match nothing.
 	UnknownTables  []TableName
 	UnknownColumns []string
-	// NeedsHiddenOf lists the tables with a hidden column that the statement refers to.
-	NeedsHiddenOf []string
-	Comparisons   []Comparison
+	// NeedsHidden lists the hidden columns that the statement refers to.
+	NeedsHidden []Origin
+	Comparisons []Comparison
 
 	statement *Statement
 	resolver  *Resolver

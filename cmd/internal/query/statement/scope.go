@@ -91,7 +91,7 @@ func (r *Resolution) resolveColumn(in *scope, qualifier, name string) Origin {
 func (r *Resolution) needHidden(c *column) {
 	c.isNeeded = true
 	if len(c.sources) == 0 {
-		r.NeedsHiddenOf = append(r.NeedsHiddenOf, c.origin.Table)
+		r.NeedsHidden = append(r.NeedsHidden, c.origin)
 	}
 	for _, source := range c.sources {
 		r.needHidden(source)

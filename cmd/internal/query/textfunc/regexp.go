@@ -2,6 +2,7 @@ package textfunc
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/freqsql/freqsql/core"
 )
@@ -56,4 +57,37 @@ func Extractor(pattern, group string) (Finder, error) {
 		}
 		return bounds[2*n], bounds[2*n+1]
 	}, nil
+}
+
+// replaceAll is regexp_replace. In the replacement, \0 to \9 stand for the match and its groups, and \\ for a backslash.
+func replaceAll(text, pattern, replacement string) (string, error) {
+	re, err := patterns.compile(pattern)
+	if err != nil {
+		return "", err
+	}
+	var template strings.Builder
+	for at := 0; at < len(replacement); at++ {
+		c, rest := replacement[at], replacement[at+1:]
+		switch {
+		case c == '$':
+			template.WriteString("$$")
+		case c == '\\' && strings.HasPrefix(rest, `\`):
+			template.WriteByte(c)
+			at++
+		case c == '\\' && rest != "" && rest[0]-'0' <= 9:
+			if int(rest[0]-'0') > re.NumSubexp() {
+				return "", fmt.Errorf("the pattern %s has no group %c", core.Text(pattern).Quoted(), rest[0])
+			}
+			template.WriteString("${" + rest[:1] + "}")
+			at++
+		default:
+			template.WriteByte(c)
+		}
+	}
+	// The longest result has the replacement at every byte.
+	const mostBytes = 1 << 28
+	if (len(text)+1)*len(replacement) > mostBytes {
+		return "", fmt.Errorf("the result could be longer than %d MiB", mostBytes>>20)
+	}
+	return re.ReplaceAllString(text, template.String()), nil
 }

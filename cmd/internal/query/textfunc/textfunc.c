@@ -27,8 +27,10 @@ static void call(sqlite3_context *ctx, int count, sqlite3_value **values) {
 	if (span.error != NULL) {
 		sqlite3_result_error(ctx, span.error, -1);
 		free(span.error);
-	} else if (function == TF_REGEXP) {
+	} else if (function == TF_REGEXP || function == TF_IP_IN) {
 		sqlite3_result_int64(ctx, span.start >= 0);
+	} else if (span.text != NULL) {
+		sqlite3_result_text64(ctx, span.text, span.end, free, SQLITE_UTF8);
 	} else {
 		sqlite3_result_text64(ctx, args[0].bytes + span.start, span.end - span.start, SQLITE_TRANSIENT, SQLITE_UTF8);
 	}
@@ -44,6 +46,8 @@ static int on_open(sqlite3 *db, char **error, const void *routines) {
 		{"regexp_extract", 2, TF_REGEXP_EXTRACT},
 		{"regexp_extract", 3, TF_REGEXP_EXTRACT},
 		{"split_part", 3, TF_SPLIT_PART},
+		{"regexp_replace", 3, TF_REGEXP_REPLACE},
+		{"ip_in", 2, TF_IP_IN},
 	};
 	int code = SQLITE_OK;
 	for (size_t i = 0; i < sizeof all / sizeof *all && code == SQLITE_OK; i++) {

@@ -1,4 +1,4 @@
-// Package textfunc gives SQLite regexp_extract, split_part and REGEXP.
+// Package textfunc gives SQLite regexp_extract, regexp_replace, split_part, ip_in and REGEXP.
 // They are not in the catalog, where they would hide a host's own functions of those names.
 package textfunc
 
@@ -30,6 +30,10 @@ func Usage(name string) string {
 		return "text REGEXP pattern"
 	case "regexp_extract":
 		return "regexp_extract(text, pattern [, group])"
+	case "regexp_replace":
+		return "regexp_replace(text, pattern, replacement)"
+	case "ip_in":
+		return "ip_in(address, prefix)"
 	case "split_part":
 		return "split_part(text, separator, n)"
 	}
@@ -57,6 +61,21 @@ func textfuncCall(function C.int, first *C.tf_text) C.tf_span {
 			return C.tf_span{}
 		}
 		return C.tf_span{start: -1}
+	case C.TF_IP_IN:
+		isIn, err := isInPrefix(view(args[0]), view(args[1]))
+		if err != nil {
+			return failure("ip_in", err)
+		}
+		if isIn {
+			return C.tf_span{}
+		}
+		return C.tf_span{start: -1}
+	case C.TF_REGEXP_REPLACE:
+		text, err := replaceAll(view(args[0]), view(args[1]), view(args[2]))
+		if err != nil {
+			return failure("regexp_replace", err)
+		}
+		return C.tf_span{text: C.CString(text), end: C.int(len(text))}
 	case C.TF_REGEXP_EXTRACT:
 		return findPart("regexp_extract", Extractor, args)
 	}

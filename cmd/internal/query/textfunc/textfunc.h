@@ -2,7 +2,7 @@
 #ifndef FREQSQL_TEXTFUNC_H
 #define FREQSQL_TEXTFUNC_H
 
-enum { TF_REGEXP, TF_REGEXP_EXTRACT, TF_SPLIT_PART };
+enum { TF_REGEXP, TF_REGEXP_EXTRACT, TF_SPLIT_PART, TF_REGEXP_REPLACE, TF_IP_IN };
 
 // The bytes of an argument, which belong to SQLite.
 typedef struct {
@@ -10,9 +10,10 @@ typedef struct {
 	int length;
 } tf_text;
 
-// The part of the text that a function found. REGEXP has a start of -1 for no match.
+// The part of the text that a function found. REGEXP and ip_in have a start of -1 for no match.
 typedef struct {
 	int start, end;
+	char *text;  // for C to free, or NULL if the part is of the first argument
 	char *error; // for C to free, or NULL
 } tf_span;
 

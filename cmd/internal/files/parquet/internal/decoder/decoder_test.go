@@ -17,6 +17,7 @@ import (
 
 	library "github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/deprecated"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 )
 
@@ -212,4 +213,34 @@ func FuzzRead(f *testing.F) {
 		f.Add(sample)
 	}
 	f.Fuzz(checkSurvives)
+}
+
+func TestFootersOfCarelessWriters(t *testing.T) {
+	type row struct {
+		Word string `parquet:"word,dict"`
+	}
+	var out bytes.Buffer
+	if err := library.Write(&out, []row{{"a"}, {"b"}}); err != nil {
+		t.Fatal(err)
+	}
+	file, err := library.OpenFile(bytes.NewReader(out.Bytes()), int64(out.Len()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	footer := file.Metadata()
+	chunk := &footer.RowGroups[0].Columns[0].MetaData
+	headerBytes, err := decodeThrift(out.Bytes()[chunk.DictionaryPageOffset:], new(format.PageHeader))
+	if err != nil {
+		t.Fatal(err)
+	}
+	footer.NumRows = 0
+	chunk.TotalCompressedSize -= int64(headerBytes)
+	encoded, err := thrift.Marshal(new(thrift.CompactProtocol), footer)
+	if err != nil {
+		t.Fatal(err)
+	}
+	content := binary.LittleEndian.AppendUint32(append(out.Bytes(), encoded...), uint32(len(encoded)))
+	if got, err := readRows(append(content, magic...), 10); err != nil || !slices.Equal(got, []string{"a ", "b "}) {
+		t.Errorf("got %q, %v", got, err)
+	}
 }

@@ -9,10 +9,12 @@
 package decoder
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/parquet-go/parquet-go/format"
 )
@@ -100,11 +102,12 @@ func Open(content io.ReaderAt, size int64) (*File, error) {
 	for _, column := range f.schema.columns {
 		f.Fields = append(f.Fields, Field{column.name, column.kind()})
 	}
+	mostRows := cmp.Or(decoded.Rows, math.MaxInt64) // some writers leave it at 0
 	for _, group := range decoded.Groups {
 		if group.Rows == 0 {
 			continue
 		}
-		if group.Rows < 0 || group.Rows > decoded.Rows-f.Rows {
+		if group.Rows < 0 || group.Rows > mostRows-f.Rows {
 			return nil, damaged("a row group has %d rows, and the file %d", group.Rows, decoded.Rows)
 		}
 		if err := f.checkGroup(group, size); err != nil {
@@ -114,7 +117,7 @@ func Open(content io.ReaderAt, size int64) (*File, error) {
 		f.Rows += group.Rows
 		f.groups = append(f.groups, group)
 	}
-	if f.Rows != decoded.Rows {
+	if f.Rows != decoded.Rows && decoded.Rows != 0 {
 		return nil, damaged("its row groups have %d rows, and its footer says %d", f.Rows, decoded.Rows)
 	}
 	return f, nil

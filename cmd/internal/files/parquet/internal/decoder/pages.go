@@ -33,6 +33,9 @@ func (c *cursor) readHeader() (*format.PageHeader, error) {
 		n, err := decodeThrift(c.budget.packed, header)
 		if err == nil {
 			c.offset += int64(n)
+			if header.Type == format.DictionaryPage { // old Java writers left its header out of the chunk's size
+				c.end += int64(n)
+			}
 			return header, nil
 		}
 		if size >= min(c.end-c.offset, mostBytes) {
