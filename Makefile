@@ -87,7 +87,7 @@ test: setup
 
 # This leaves out what needs Postgres, a MySQL client, the sqlite3 shell or Python.
 test-quick:
-	$(GO) test -tags '$(TAGS)' $(filter-out $(POSTGRES) %/cmd/freqsql %/cmd/freqsql-mysql %/extension %/weblog,$(PACKAGES))
+	$(GO) test -tags '$(TAGS)' $(filter-out $(POSTGRES) %/cmd/freqsql %/cmd/freqsql-mysql %/extension %/weblog %/top,$(PACKAGES))
 	$(GO) test -tags '$(TAGS)' -skip '^Test(Pg|Docs)' ./cmd/freqsql ./cmd/freqsql-mysql
 
 # Of the summaries, only a Pipeline starts goroutines, so their other tests are left to test-core.

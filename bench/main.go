@@ -27,6 +27,7 @@ func main() {
 		report.Section{Name: "statements", Run: benchStatements},
 		report.Section{Name: "folders", Run: benchFolders},
 		report.Section{Name: "log-format", Run: benchLogFormat},
+		report.Section{Name: "top", Run: benchTop},
 		report.Section{Name: "serial", Run: benchSerial},
 	)
 }

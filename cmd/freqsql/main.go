@@ -37,7 +37,8 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "freqsql",
 		Short: "Find frequent items with SQL, in one pass and bounded memory",
-		Example: `  freqsql describe requests.csv
+		Example: `  freqsql top url requests.csv
+  freqsql describe requests.csv
   freqsql query 'SELECT topk(url, 10) FROM requests' requests.csv
   freqsql scan requests 'hhh_prefix(ip, 0.01)' logs/*.db
   freqsql pg add top_urls public.requests 'topk(url, 100)'`,
@@ -50,6 +51,7 @@ func newRootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; usage: %s", err, cmd.UseLine())
 	})
+	root.AddCommand(newTopCommand())
 	root.AddCommand(newQueryCommand())
 	root.AddCommand(newDescribeCommand())
 	root.AddCommand(newScanCommand())

@@ -156,17 +156,3 @@ func counted(n int, noun string) string {
 	}
 	return fmt.Sprintf("%d %s", n, noun)
 }
-
-func printRows(printer *render.Printer, names []string, rows [][]core.Item) error {
-	columns := make([]render.Column, len(names))
-	for i, name := range names {
-		columns[i].Name = name
-	}
-	return printer.Print(columns, func(yield func([]core.Item, error) bool) {
-		for _, row := range rows {
-			if !yield(row, nil) {
-				return
-			}
-		}
-	})
-}

@@ -29,25 +29,14 @@ func showChanges(cmd *cobra.Command, db *pgSession, name string, asked span, for
 	if format == render.Table && summary.GroupBy == "" {
 		first = 1
 	}
-	yes, no := core.Int(1), core.Int(0)
-	if format == render.Table {
-		yes, no = core.Text("yes"), core.Text("no")
-	}
 	var rows [][]core.Item
 	for _, group := range comparison.Groups {
 		for i, c := range group.Changes {
-			certain := no
-			if c.Certain {
-				certain = yes
-			}
-			row := []core.Item{
-				group.Key, core.Int(int64(i + 1)), c.Item, c.Old.Count.Item(), c.New.Count.Item(),
-				c.Delta.Count.Item(), c.Delta.Low.Item(), c.Delta.High.Item(), certain,
-			}
+			row := append([]core.Item{group.Key, core.Int(int64(i + 1))}, render.ChangeCells(c, format)...)
 			rows = append(rows, row[first:])
 		}
 	}
-	return printRows(render.NewPrinter(cmd.OutOrStdout(), format), names[first:], rows)
+	return render.NewPrinter(cmd.OutOrStdout(), format).PrintRows(names[first:], rows)
 }
 
 // comparisonNotes says which spans were compared, and why they may not be alike.

@@ -69,5 +69,5 @@ func printEstimates(w io.Writer, format render.Format, isGrouped bool, estimates
 		row := []core.Item{e.Key, e.Count.Item(), e.Low.Item(), e.High.Item()}
 		rows = append(rows, row[:len(names)])
 	}
-	return printRows(render.NewPrinter(w, format), names, rows)
+	return render.NewPrinter(w, format).PrintRows(names, rows)
 }

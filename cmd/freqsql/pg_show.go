@@ -102,7 +102,7 @@ func (a answer) print(w io.Writer, format render.Format) error {
 			rows = append(rows, append([]core.Item{group.Key}, row.Values(i+1)...))
 		}
 	}
-	return printRows(render.NewPrinter(w, format), append([]string{"group_key"}, udf.Columns()...), rows)
+	return render.NewPrinter(w, format).PrintRows(append([]string{"group_key"}, udf.Columns()...), rows)
 }
 
 // printBars fits the bars in width, unless that is 0.

@@ -118,8 +118,7 @@ func printStatusForPeople(cmd *cobra.Command, status pgsink.Status) error {
 			core.Text(formatTime(s.CompleteSince, time.RFC3339)), core.Int(s.Skipped), core.Text(s.Message),
 		})
 	}
-	return printRows(render.NewPrinter(cmd.OutOrStdout(), render.Table),
-		[]string{"summary", "state", "table", "call", "counts", "complete_since", "skipped", "message"}, rows)
+	return render.NewPrinter(cmd.OutOrStdout(), render.Table).PrintRows([]string{"summary", "state", "table", "call", "counts", "complete_since", "skipped", "message"}, rows)
 }
 
 func describeCounting(s pgsink.SummaryStatus) string {
@@ -177,7 +176,7 @@ func printStatusRows(printer *render.Printer, status pgsink.Status) error {
 			textOrNull(s.Where), textOrNull(s.Time), secondsOrNull(s.Bucket), secondsOrNull(s.Keep),
 		})
 	}
-	return printRows(printer, []string{
+	return printer.PrintRows([]string{
 		"summary", "state", "message", "table", "call", "count", "window_seconds", "group_by", "groups", "max_groups",
 		"sink_running", "slot", "position", "as_of", "lag_seconds", "lag_bytes", "retained_bytes",
 		"complete_since", "skipped",

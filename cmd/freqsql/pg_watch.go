@@ -4,15 +4,14 @@ import (
 	"context"
 	"errors"
 	"io"
-	"os"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
+	"github.com/freqsql/freqsql/cmd/internal/output/screen"
 	"github.com/freqsql/freqsql/pgsink"
 )
 
@@ -30,10 +29,8 @@ type watcher interface {
 }
 
 func newWatcher(cmd *cobra.Command, format render.Format) watcher {
-	out, ok := cmd.OutOrStdout().(*os.File)
-	canRedraw := ok && term.IsTerminal(int(out.Fd())) && os.Getenv("TERM") != "dumb"
-	if canRedraw && format == render.Table {
-		return &screen{out: out}
+	if s := screen.Of(cmd.OutOrStdout()); s != nil && format == render.Table {
+		return screenWatcher{s}
 	}
 	return &changePrinter{cmd: cmd, format: format}
 }

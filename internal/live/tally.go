@@ -56,3 +56,8 @@ func (r *argumentRow) AppendArgument(column *core.Column, argument int) error {
 	column.Append(r.arguments[argument])
 	return nil
 }
+
+// CountBatch adds many rows at once. It has a column for each of the call's arguments, which is empty for a constant.
+func (t *Tally) CountBatch(batch []core.Column) error {
+	return t.counter.countBatch(target{pane: t.only.paneAt(0, t.counter.spec)}, batch, false)
+}

@@ -18,7 +18,9 @@ import (
 type fileArg struct {
 	path, table string
 	isNamed     bool // with NAME=
-	isInFolder  bool // or matched by **
+	// note is empty for a file. Otherwise the path is not read, but is worth telling of.
+	note       string
+	isInFolder bool // or matched by **
 }
 
 // parseArgs groups the files of FILE and NAME=FILE arguments into tables, in order of first mention.
@@ -36,6 +38,7 @@ func parseArgs(args []string, options *Options, progress input.Meter) ([]*Table,
 	}
 	var tables []*Table
 	byName := map[string]*Table{}
+	isGiven := map[fileArg]bool{}
 	stdinTaken := false
 	for _, arg := range all {
 		if arg.path == input.StdinPath && stdinTaken {
@@ -49,10 +52,19 @@ func parseArgs(args []string, options *Options, progress input.Meter) ([]*Table,
 			byName[input.FoldCase(name)] = table
 			tables = append(tables, table)
 		}
+		if arg.note != "" {
+			table.listingNotes = append(table.listingNotes, arg.path+arg.note)
+			continue
+		}
+		given := fileArg{path: filepath.Clean(arg.path), table: input.FoldCase(name)}
+		if isGiven[given] {
+			table.listingNotes = append(table.listingNotes, arg.path+" is given more than once, and is counted each time")
+		}
+		isGiven[given] = true
 		table.isFolder = table.isFolder || arg.isInFolder
 		table.sources = append(table.sources, &file{Source: &input.Source{Path: arg.path}})
 	}
-	return tables, nil
+	return slices.DeleteFunc(tables, func(t *Table) bool { return len(t.sources) == 0 }), nil
 }
 
 func filesOfArg(arg string) ([]fileArg, error) {

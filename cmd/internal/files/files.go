@@ -53,7 +53,7 @@ func Open(ctx context.Context, args []string, options Options, stdin io.Reader, 
 
 // List is the first half of [Open]. It finds the files, and opens none.
 func List(args []string, options Options, stdin io.Reader, stderr io.Writer) (*Files, error) {
-	if err := options.check(); err != nil {
+	if err := options.Check(); err != nil {
 		return nil, err
 	}
 	files := &Files{Bar: progress.New(stderr), stderr: stderr, options: &options}

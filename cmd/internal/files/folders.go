@@ -38,12 +38,14 @@ func expand(pattern string) ([]fileArg, error) {
 			return nil, err
 		}
 		name := defaultName(absolute)
-		err = walk(match, nil, func(path string) { all = append(all, fileArg{path: path, table: name, isInFolder: true}) })
+		err = walk(match, nil, func(path, note string) {
+			all = append(all, fileArg{path: path, table: name, isInFolder: true, note: note})
+		})
 		if err != nil {
 			return nil, err
 		}
 	}
-	if len(all) == 0 {
+	if !slices.ContainsFunc(all, func(arg fileArg) bool { return arg.note == "" }) {
 		return nil, fmt.Errorf("%s has no files, apart from any whose names start with . or _", pattern)
 	}
 	return all, nil
@@ -55,7 +57,12 @@ func matchBelow(pattern string) (all []fileArg, err error) {
 		return nil, fmt.Errorf("%s is not a valid pattern", pattern)
 	}
 	base = filepath.FromSlash(base)
-	err = walk(base, nil, func(path string) {
+	var passedOver []fileArg
+	err = walk(base, nil, func(path, note string) {
+		if note != "" {
+			passedOver = append(passedOver, fileArg{path: path, note: note})
+			return
+		}
 		below, err := filepath.Rel(base, path)
 		if err == nil && doublestar.MatchUnvalidated(rest, filepath.ToSlash(below)) {
 			all = append(all, fileArg{path: path, isInFolder: true})
@@ -64,11 +71,15 @@ func matchBelow(pattern string) (all []fileArg, err error) {
 	if err == nil && len(all) == 0 {
 		return nil, fmt.Errorf("%s: %w", pattern, os.ErrNotExist)
 	}
-	return all, err
+	for i := 0; i < len(passedOver) && err == nil; i++ {
+		passedOver[i].table = defaultName(all[0].path)
+	}
+	return append(all, passedOver...), err
 }
 
 // walk visits the files below a folder in the order of their names. It follows links, but not to a folder above.
-func walk(folder string, above []os.FileInfo, visit func(path string)) error {
+// It also visits, with a note, what it passes over though that bears on the rows.
+func walk(folder string, above []os.FileInfo, visit func(path, note string)) error {
 	info, err := os.Stat(folder)
 	if err != nil || slices.ContainsFunc(above, func(outer os.FileInfo) bool { return os.SameFile(outer, info) }) {
 		return err
@@ -78,10 +89,17 @@ func walk(folder string, above []os.FileInfo, visit func(path string)) error {
 		return err
 	}
 	for _, entry := range entries {
-		if name := entry.Name(); name[0] == '.' || name[0] == '_' {
+		name := entry.Name()
+		path := filepath.Join(folder, name)
+		switch {
+		case name == "_delta_log" || name == ".hoodie":
+			visit(path, " is not read, so files that the table has since replaced are counted too")
+		case name[0] == '_' && strings.Contains(name, "="):
+			visit(path, " is not read, since its name starts with _; to count it, name it")
+		}
+		if name[0] == '.' || name[0] == '_' {
 			continue
 		}
-		path := filepath.Join(folder, entry.Name())
 		kind := entry.Type()
 		if kind&os.ModeSymlink != 0 {
 			target, err := os.Stat(path)
@@ -92,7 +110,7 @@ func walk(folder string, above []os.FileInfo, visit func(path string)) error {
 		}
 		switch {
 		case kind.IsRegular():
-			visit(path)
+			visit(path, "")
 		case kind.IsDir():
 			err = walk(path, append(above, info), visit)
 		default:

@@ -83,7 +83,7 @@ func binaryFormatOf(s *input.Source, o *input.Options) *knownFormat {
 		if f.signature == "" {
 			continue
 		}
-		if o.Format == f.name || o.Format == "" && s.StartsWith(f.signature) {
+		if o.Format == f.name || o.Format == "" && !o.IsLive && !o.IsVerbatim && s.StartsWith(f.signature) {
 			return f
 		}
 	}
@@ -122,6 +122,11 @@ func (f *knownFormat) layoutOf(s *input.Source, sample string, o *input.Options)
 // source seems to be, except that a .log or .txt file of lines only gets those fields as hidden columns.
 // Those of logfmt are always hidden.
 func detectLayout(s *input.Source, sample string, o *input.Options, defined *weblog.Definition) (*fileLayout, error) {
+	if o.IsVerbatim {
+		found := formatNamed(weblog.LinesName).plainLayout()
+		found.NewFormat = func() cell.Format { return weblog.NewVerbatim(o.IsLive || csv.HasLogName(s.Path)) }
+		return found, nil
+	}
 	extension := s.Extension()
 	hasTableName := slices.Contains([]string{"csv", "tsv", "json", "jsonl", "ndjson"}, extension)
 	if defined != nil && (!hasTableName || o.Format != "") {

@@ -28,7 +28,7 @@ func (t *Table) FolderColumns() (names []string) {
 	return names
 }
 
-// HiddenColumns returns all the names that [Table.Reveal] can add. A column of the files wins over one of their paths.
+// HiddenColumns returns all the names that [Table.Reveal] can add.
 func (t *Table) HiddenColumns() []string {
 	names := slices.Clone(t.HiddenLogFields())
 	if t.isAccessLog() {
@@ -66,9 +66,11 @@ func (t *Table) Reveal(ctx context.Context, names []string) (gained []string, er
 	}
 	for place, column := range t.PathColumns {
 		if containsName(names, column.Name) && t.byName[input.FoldCase(column.Name)] == nil {
-			if err := t.addPathField(place); err != nil {
+			f, err := t.addPathField(t.PathColumns, place)
+			if err != nil {
 				return nil, err
 			}
+			f.keyed = !t.isFolder // so that a later key of that name gets another
 		}
 	}
 	t.decideColumns()

@@ -20,6 +20,7 @@ func TestOddFiles(t *testing.T) {
 		{"t=-", "PARE\x28\x00\x00\x00\xfe\x01", "is encrypted", "UTF-16"},
 		{"t=-", "PAR1\x28\x00\x00\x00\xfe\x01", "is encrypted", "UTF-16"},
 		{"t=-", "PARENT\n1\n", "{PARENT INTEGER}", "encrypted"},
+		{"--input logfmt t=-", "d=1\nd=\"20\"\n", "is stored as text", "\x00"},
 		{"b.dat", "1 2 3\n4 5\n1 2\n", "give --no-header", "\x00"},
 		{"t=-", "#Fields: c-ip sc-status\n::1 200\n::1 000\n", `{sc-status INTEGER}] | "::1" 200 | "::1" 0`, "note"},
 		{"t=-", "code\n" + strings.Repeat("85123\n", 9) + "85123A\n84406B\n84029G\nPOST\n", "--text code", "--null"},

@@ -58,7 +58,8 @@ func (o *Options) AddFlags(flags *pflag.FlagSet) {
 		"the `ORDER` of dates like 01/02/2024: dmy or mdy (default: settled by the values)")
 }
 
-func (o *Options) check() error {
+// Check refuses flags that make no sense.
+func (o *Options) Check() error {
 	switch {
 	case o.Format != "" && formatNamed(o.Format) == nil:
 		return fmt.Errorf("--input is %q; want %s", o.Format, formatNames())

@@ -29,6 +29,9 @@ type pass struct {
 	tallies  cell.Tallies
 	unfit    cell.UnfitTally
 
+	// isEndless keeps it from gathering what would grow without end.
+	isEndless bool
+
 	restrictions  []cell.Restriction
 	leavesOutRows bool   // that fail a restriction
 	needsEveryRow []bool // by slot, to decide its type
@@ -83,6 +86,9 @@ func (p *pass) learnFrom(b *queuedBatch) error {
 		if err := p.learnHeader(b); err != nil {
 			return err
 		}
+	}
+	if p.isEndless {
+		return b.Err
 	}
 	t.notes = append(t.notes, b.Notes...)
 	for _, k := range b.NewKeys {

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
+	"github.com/freqsql/freqsql/cmd/internal/files/infer"
 	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/columnar"
@@ -22,8 +23,8 @@ const fileColumn = "_file"
 // A PathColumn is a hidden column whose value comes from the path of each file: _file, or a name=value folder.
 type PathColumn struct {
 	Column
-	// paddedNumber is a value such as 01, if that is all that keeps the column from being of integers.
-	paddedNumber string
+	// lookalike is a value such as 01, 2.5 or true, if all the values look like numbers but the column is text.
+	lookalike string
 }
 
 // readPaths gives the table its path columns, and each file its values of them.
@@ -53,6 +54,9 @@ func (t *Table) readPaths() {
 	for _, place := range places {
 		t.decidePathType(place)
 	}
+	if t.isFolder {
+		t.partitions = t.PathColumns
+	}
 }
 
 // cutPartition reads a folder's name as Hive, Spark and DuckDB write it.
@@ -80,7 +84,7 @@ func unescapePath(written string) string {
 func (t *Table) decidePathType(place int) {
 	column := &t.PathColumns[place]
 	hasValues := false
-	var padded string
+	var lookalike string
 	for _, f := range t.sources {
 		value := f.pathValues[place]
 		if value.Kind() == core.KindNull {
@@ -88,15 +92,16 @@ func (t *Table) decidePathType(place int) {
 		}
 		hasValues = true
 		n, err := strconv.ParseInt(value.Text(), 10, 64)
-		if err != nil {
+		if err == nil && strconv.FormatInt(n, 10) == value.Text() {
+			continue
+		}
+		lookalike = value.Text()
+		if err != nil && !infer.IsPointNumber(lookalike) && lookalike != "true" && lookalike != "false" {
 			return
 		}
-		if strconv.FormatInt(n, 10) != value.Text() {
-			padded = value.Text()
-		}
 	}
-	column.paddedNumber = padded
-	if padded != "" || !hasValues || t.options.keepsAsText(column.Name) {
+	column.lookalike = lookalike
+	if lookalike != "" || !hasValues || t.options.keepsAsText(column.Name) {
 		return
 	}
 	column.Type = cell.Integer
@@ -148,22 +153,22 @@ func (t *Table) Paths() (paths []string) {
 }
 
 // addPathField needs no survey, so it may follow one.
-func (t *Table) addPathField(place int) error {
-	if len(t.fields) == cell.MaxColumns {
-		return cell.ErrTooManyColumns
+func (s *schema) addPathField(columns []PathColumn, place int) (*field, error) {
+	if len(s.fields) == cell.MaxColumns {
+		return nil, cell.ErrTooManyColumns
 	}
-	column := t.PathColumns[place]
-	f := &field{keyed: true, isSurveyed: true, isFromPath: true, pathPlace: place}
+	column := columns[place]
+	f := &field{isSurveyed: true, isFromPath: true, pathPlace: place}
 	f.Name, f.Type = column.Name, column.Type
 	f.KeptAsText = true // no row can change its type
-	if column.paddedNumber != "" && !t.options.keepsAsText(f.Name) {
-		f.Notes = cell.Notes{fmt.Sprintf("column %q of table %q is text because a folder has %q; "+
-			"compare it with '%[3]s', CAST it in SQL, or give --text %[4]s",
-			f.Name, t.Name, column.paddedNumber, input.ShellWord(f.Name))}
+	if column.lookalike != "" && !s.options.keepsAsText(f.Name) {
+		f.Notes = cell.Notes{fmt.Sprintf("column %q is text because a folder has %q; "+
+			"compare it with '%[2]s', CAST it in SQL, or give --text %[3]s",
+			f.Name, column.lookalike, input.ShellWord(f.Name))}
 	}
-	t.fields = append(t.fields, f)
-	t.byName[input.FoldCase(f.Name)] = f
-	return nil
+	s.fields = append(s.fields, f)
+	s.byName[input.FoldCase(f.Name)] = f
+	return f, nil
 }
 
 // fillWith gives each of so many rows one value.

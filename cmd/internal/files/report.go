@@ -3,6 +3,7 @@ package files
 import (
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/cell"
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
@@ -13,7 +14,7 @@ const maxNotes = 20
 
 // allNotes lists the notes about the table's files, and then those about the columns in use.
 func (t *Table) allNotes() cell.Notes {
-	all := append(t.tallies.Notes(t.isChecked), t.logNotes()...)
+	all := slices.Concat(t.listingNotes, t.tallies.Notes(t.isChecked), t.logNotes())
 	listed := map[string]bool{}
 	for _, note := range t.notes {
 		// Each scan of a file makes the same notes.

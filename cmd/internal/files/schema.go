@@ -13,6 +13,8 @@ import (
 // A schema is a table's fields, as the headers and keys of its files have named them so far.
 type schema struct {
 	options *Options
+	// partitions are the path columns of a folder. They win over columns of the files, as in Hive and DuckDB.
+	partitions []PathColumn
 
 	fields        []*field
 	nameBytes     int // of all the fields
@@ -64,10 +66,10 @@ func (s *schema) matchHeader(header []string, from *input.Source, at string) err
 				return err
 			}
 			f.unnamed = unnamed
-			if !unnamed {
+			if !unnamed && !f.isFromPath {
 				s.required = append(s.required, f)
 			}
-			if !unnamed && from != s.firstHeader {
+			if !unnamed && !f.isFromPath && from != s.firstHeader {
 				f.absence = &absence{s.firstHeader, at, fmt.Sprintf("column %q is not in %s", name, s.firstHeader)}
 			}
 		}
@@ -117,6 +119,10 @@ func (s *schema) matchKey(key string, at input.Place) (*field, error) {
 }
 
 func (s *schema) addField(name string) (*field, error) {
+	isIt := func(c PathColumn) bool { return input.FoldCase(c.Name) == input.FoldCase(name) }
+	if place := slices.IndexFunc(s.partitions, isIt); place > 0 { // the first is _file
+		return s.addPathField(s.partitions, place)
+	}
 	if s.isChecked {
 		return nil, errChanged
 	}
@@ -128,7 +134,7 @@ func (s *schema) addField(name string) (*field, error) {
 	}
 	s.nameBytes += len(name)
 	f := &field{Field: infer.Field{Name: name}}
-	f.KeptAsText = s.options.keepsAsText(name)
+	f.KeptAsText = s.options.keepsAsText(name) || s.options.IsVerbatim
 	s.fields = append(s.fields, f)
 	s.byName[input.FoldCase(name)] = f
 	return f, nil

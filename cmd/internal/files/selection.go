@@ -28,6 +28,8 @@ type field struct {
 // mayAppear reports whether the field is not a column so far, but would be one if it had a value.
 func (f *field) mayAppear() bool { return f.unnamed && !f.Survey.HasValues() }
 
+func (f *field) isUnknown() bool { return !f.KeptAsText && !f.Survey.HasValues() }
+
 // A slot is a field that a scan takes.
 type slot struct {
 	field    *field // for the scan's reader only, since it changes
@@ -37,11 +39,14 @@ type slot struct {
 
 	isFromPath bool
 	pathPlace  int
+	// isUnknown says that no value has shown its type.
+	isUnknown bool
 }
 
 func (f *field) slot(surveys, converts bool) slot {
 	return slot{
-		field: f, reading: f.Reading, surveys: surveys, converts: converts, isFromPath: f.isFromPath, pathPlace: f.pathPlace,
+		field: f, reading: f.Reading, surveys: surveys && !f.isFromPath, converts: converts, isFromPath: f.isFromPath, pathPlace: f.pathPlace,
+		isUnknown: f.isUnknown(),
 	}
 }
 
@@ -122,6 +127,10 @@ func (s *stream) finish(b *queuedBatch) {
 		}
 		if slot.surveys {
 			b.outlines[i] = infer.OutlineOf(column, b.IsASCII, options)
+		}
+		if slot.converts && options.IsLive {
+			slot.reading.ConvertLoosely(column, slot.isUnknown, options)
+			continue
 		}
 		if slot.converts && b.misfit == nil {
 			if row, err := slot.reading.Convert(column, options); err != nil {

@@ -45,6 +45,9 @@ func ScanWith[P Product](
 			return w.Process(columns, codes, rows, reused)
 		}, w.Close
 	}}
+	if t.options.IsLive {
+		t.sources[0].StopKeeping()
+	}
 	return &StagedScan[P]{scan: t.startScan(isRead, s), stage: s}
 }
 

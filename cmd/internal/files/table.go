@@ -27,10 +27,11 @@ type Table struct {
 	// PathColumns are hidden until [Table.Reveal].
 	PathColumns []PathColumn
 
-	sources    []*file
-	allSources []*file // nil unless some were left out
-	isFolder   bool
-	meter      input.Meter
+	sources      []*file
+	allSources   []*file // nil unless some were left out
+	isFolder     bool
+	listingNotes cell.Notes
+	meter        input.Meter
 
 	findings
 	shown  []*field          // the field of each column
@@ -73,10 +74,13 @@ func (t *Table) guess(ctx context.Context) error {
 		if format := t.sources[0].layout.format; t.logFormat == "" && format.isLog {
 			t.logFormat = format.name
 		}
-		t.adopt(p, b.isLast && len(t.sources) == 1 && len(slots) == len(t.fields))
+		t.adopt(p, b.isLast && len(t.sources) == 1 && len(slots) == len(t.fields) && !t.options.IsLive)
 	}
 	if len(t.fields) > 0 {
 		return nil
+	}
+	if t.options.IsLive {
+		return fmt.Errorf("%s starts with no row that names a column", t.sources[0])
 	}
 	if err := t.Settle(ctx); err != nil {
 		return err
@@ -95,6 +99,10 @@ func (t *Table) startOver(logFormat string) {
 	*t = Table{
 		Name: t.Name, PathColumns: t.PathColumns, sources: t.sources, allSources: t.allSources, isFolder: t.isFolder,
 		meter: t.meter, logFormat: logFormat, findings: findings{schema: newSchema(t.options)},
+		listingNotes: t.listingNotes,
+	}
+	if t.isFolder {
+		t.partitions = t.PathColumns
 	}
 }
 

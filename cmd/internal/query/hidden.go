@@ -26,7 +26,10 @@ func (s *script) addHiddenColumns(ctx context.Context) error {
 	needed := map[*table][]string{}
 	for _, t := range s.named {
 		needed[t] = s.neededHiddenColumns(ctx, t, resolutions)
-		if slices.ContainsFunc(t.reliedOnPaths, func(name string) bool { return !slices.Contains(needed[t], name) }) {
+		isOtherColumn := func(name string) bool {
+			return !slices.Contains(needed[t], name) && (!t.files.IsFolder() || name == "_file")
+		}
+		if slices.ContainsFunc(t.reliedOnPaths, isOtherColumn) {
 			t.reliedOnPaths = nil
 			if err := t.files.RestoreFiles(ctx); err != nil {
 				return err

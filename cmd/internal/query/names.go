@@ -74,6 +74,9 @@ func (s *script) adviceOnNames(ctx context.Context, st *statement.Statement, see
 		if lacksColumn && len(columns) > 0 {
 			advice = append(advice, "the columns of "+s.db.quoteIfNeeded(ctx, table)+" are "+s.db.list(ctx, columns))
 		}
+		if lacksColumn && s.tableNamed(name) != nil && slices.Equal(columns, []string{"line"}) {
+			advice = append(advice, "for the fields of a log, give --log-format, --input logfmt or regexp_extract")
+		}
 	}
 	for _, parts := range st.DottedNames() {
 		isColumn := func(name string) bool { return input.FoldCase(name) == input.FoldCase(parts[0]) }

@@ -13,6 +13,8 @@ func (r *Request) RejectRow(to *Batch, line, lastLine int, why error) (goesOn bo
 	switch {
 	case r.Options.Skips(line):
 		return true
+	case line == lastLine && r.LeavesOutAsUnended(to, line):
+		return true
 	case !r.Options.SkipsBadRows():
 		to.StopAt(line, input.WithBadRowsAdvice(why))
 		return false
@@ -23,6 +25,28 @@ func (r *Request) RejectRow(to *Batch, line, lastLine int, why error) (goesOn bo
 	}
 	to.Remarks = append(to.Remarks, Remark{skippedRow, line, lastLine})
 	return true
+}
+
+// LeavesOutAsUnended reports whether a line is the half-written last one of a file, and if so tells the batch.
+func (r *Request) LeavesOutAsUnended(to *Batch, line int) bool {
+	if !r.Options.LeavesOutUnended || r.Text == nil || !r.Text.IsUnended(line) {
+		return false
+	}
+	if r.Source.Path == input.StdinPath || r.Source.IsPipe() && !r.Options.IsLive {
+		return false // its writer has finished
+	}
+	to.AddRemark(unendedLine, line)
+	return true
+}
+
+// BadRows returns how many rows the batch has left out, and why the first was, if that is known.
+func (b *Batch) BadRows() (count int, firstFault string) {
+	for _, r := range b.Remarks {
+		if r.Kind == skippedRow || r.Kind == unendedLine {
+			count++
+		}
+	}
+	return count, b.firstFault
 }
 
 // withoutAdvice cuts a message at its first semicolon that is not part of a quoted value.
@@ -48,7 +72,8 @@ func (r *Request) NextLine(lines *input.LineReader, to *Batch) (string, bool) {
 		line, err := lines.Next()
 		switch {
 		case err == nil:
-			if !input.IsBlank(line) && !r.Options.Skips(lines.Number) {
+			if !input.IsBlank(line) && !r.Options.Skips(lines.Number) &&
+				(!lines.IsLog || !r.LeavesOutAsUnended(to, lines.Number)) {
 				return line, true
 			}
 		case lines.EndedWith(err):

@@ -9,6 +9,7 @@ const (
 	SuspectQuote
 	notUTF8
 	LeadingNULs
+	unendedLine
 	remarkKinds
 )
 

@@ -16,6 +16,7 @@ var remarkWords = [remarkKinds]struct{ noun, format string }{
 		"if the quotes are ordinary characters, give --no-quotes"},
 	notUTF8: {"line", "found bytes that are not UTF-8 in %s (%s), and kept them; " +
 		"if the whole file is in a code page, name it with --encoding"},
+	unendedLine: {"last line", "left out %s (%s), which has no line end, and so may be half written"},
 	LeadingNULs: {"line", "dropped the NUL bytes at the start of %s (%s), as rotating a log can leave them"},
 }
 

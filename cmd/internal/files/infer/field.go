@@ -120,3 +120,37 @@ func (r Reading) convertCell(c cell.Cell, column *cell.Column, o *input.Options)
 	column.Text = append(column.Text, text...)
 	return core.KindText, span, nil
 }
+
+// ConvertLoosely is for rows that no survey has seen, and that cannot be read again. A cell that does not fit
+// the reading, or any if that is not known, is a number if it is written as one, and otherwise text.
+func (r Reading) ConvertLoosely(column *cell.Column, isUnknown bool, o *input.Options) {
+	if !isUnknown {
+		if _, err := r.Convert(column, o); err == nil {
+			return
+		}
+	}
+	readings := []Reading{r, {Type: cell.Real, mark: r.mark}}
+	if isUnknown {
+		readings[0] = Reading{Type: cell.Integer}
+	}
+	values := core.Column{Kinds: make([]core.Kind, len(column.Spans)), Words: make([]uint64, len(column.Spans))}
+	for row, span := range column.Spans {
+		c := column.At(row)
+		if c.IsNull(o) {
+			continue
+		}
+		values.Kinds[row], values.Words[row] = core.KindText, span
+		isNumber := c.Origin == cell.JSONNumber || c.Origin == cell.Untyped && IsNumber(input.TrimSpace(c.Text))
+		for _, reading := range readings {
+			if !isNumber && !reading.IsDate {
+				continue
+			}
+			if kind, word, err := reading.convertCell(c, column, o); err == nil {
+				values.Kinds[row], values.Words[row] = kind, word
+				break
+			}
+		}
+	}
+	values.Bytes = column.Text
+	column.Values = values
+}

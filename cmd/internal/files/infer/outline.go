@@ -138,6 +138,7 @@ func (s *Survey) addBinaryNumbers(c *cell.Column, b *cell.Batch) {
 		row := slices.IndexFunc(c.Values.Kinds, func(k core.Kind) bool { return k != core.KindNull })
 		s.notDate.see(b.Place(row), c.SpelledAt(row))
 	}
+	s.hasTypedNumbers = true
 	s.values += found.Count
 	s.numbers += found.Count
 	s.shapes[point] |= shape

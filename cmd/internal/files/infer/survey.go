@@ -21,18 +21,19 @@ type Survey struct {
 	jsonNumbers            int // the first values that are numbers of JSON, in quotes or not
 	first, quoted          firstValue
 
-	shapes    [2]shapes     // by mark
-	onlyWith  [2]firstValue // a number with that mark and not with the other
-	eitherWay firstValue    // a different number with each mark, as 1.234 is
-	hasComma  bool
-	respelled bool       // some number is not as programs write it
-	large     firstValue // an integer that a float would round
-	zeros     trailingZeroDetector
-	decimals  [2]decimalsSurvey // by mark
-	notNumber firstValue
-	strays    []string // the first few different values that are not numbers
-	hasCodes  bool     // digits that are not a number, such as 007
-	hasWords  bool     // something is neither a number nor a usual marker of a missing value
+	shapes          [2]shapes     // by mark
+	onlyWith        [2]firstValue // a number with that mark and not with the other
+	eitherWay       firstValue    // a different number with each mark, as 1.234 is
+	hasComma        bool
+	respelled       bool       // some number is not as programs write it
+	large           firstValue // an integer that a float would round
+	zeros           trailingZeroDetector
+	decimals        [2]decimalsSurvey // by mark
+	notNumber       firstValue
+	strays          []string // the first few different values that are not numbers
+	hasTypedNumbers bool     // which their format says are numbers
+	hasCodes        bool     // digits that are not a number, such as 007
+	hasWords        bool     // something is neither a number nor a usual marker of a missing value
 
 	spelledDate firstValue
 	onlyIn      [2]firstValue // a date in that order and not in the other
@@ -99,6 +100,7 @@ func (s *Survey) addNumber(text string, from cell.Origin, at input.Place) bool {
 	var withPoint, withComma shapes
 	switch {
 	case from == cell.JSONNumber:
+		s.hasTypedNumbers = true
 		withPoint = jsonShape(text)
 		withComma = withPoint
 	case from != cell.Untyped || !mayBeNumber(text):

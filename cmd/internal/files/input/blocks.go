@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"unicode/utf8"
 )
 
@@ -77,6 +78,32 @@ type BlockReader struct {
 	offset int64
 	// MayLeaveOut says whether to read on past a line that is too long. If it is nil, that is never done.
 	mayLeaveOut func(line int) bool
+	isLive      bool
+	unendedLine atomic.Int64 // the number of a last line that has no end, once that has been read
+}
+
+// IsUnended reports whether a line is the last, and has no line end.
+func (r *BlockReader) IsUnended(line int) bool { return r.unendedLine.Load() == int64(line) }
+
+// newLiveReader waits for no more than the first line.
+func newLiveReader(text io.Reader, decodedFrom string) (*BlockReader, error) {
+	r := &BlockReader{TextForm: TextForm{'\n', decodedFrom}, text: text, nextLine: 1, isLive: true}
+	var start []byte
+	for wholeBytes := 0; IsBlank(AsString(start[:wholeBytes])) && len(start) < SampleBytes; {
+		var err error
+		start, err = r.ReadMore(start, SampleBytes)
+		wholeBytes = bytes.LastIndexByte(start, '\n') + 1
+		r.Sample = string(start[:wholeBytes])
+		if errors.Is(err, io.EOF) {
+			r.Sample, r.MostBytes = string(start), len(start)+1
+			break
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	r.text = io.MultiReader(bytes.NewReader(start), text)
+	return r, nil
 }
 
 func NewBlockReader(text io.Reader, decodedFrom string) (*BlockReader, error) {
@@ -147,7 +174,8 @@ func (r *BlockReader) Next(buffer []byte, size int) Block {
 			wholeBytes = bytes.LastIndexByte(text, r.LineEnd) + 1
 		}
 	}
-	if errors.Is(end, io.EOF) && wholeBytes < len(text) {
+	isUnended := errors.Is(end, io.EOF) && wholeBytes < len(text)
+	if isUnended {
 		text = append(text, r.LineEnd)
 		wholeBytes = len(text)
 	}
@@ -155,6 +183,9 @@ func (r *BlockReader) Next(buffer []byte, size int) Block {
 	b := Block{Text: text[:wholeBytes], FirstLine: r.nextLine, End: end}
 	b.LineCount = bytes.Count(b.Text, []byte{r.LineEnd})
 	r.nextLine += b.LineCount
+	if isUnended {
+		r.unendedLine.Store(int64(r.nextLine - 1))
+	}
 	r.end = end
 	return b
 }
@@ -170,7 +201,8 @@ func (r *BlockReader) replaceLongLine(text []byte, size int, end error) ([]byte,
 	}
 }
 
-// ReadMore appends size bytes, or fewer with an error. A pipe's blocks thus do not depend on its timing.
+// ReadMore appends size bytes, or fewer with an error. A pipe's blocks thus do not depend on its timing,
+// unless it is live.
 func (r *BlockReader) ReadMore(text []byte, size int) ([]byte, error) {
 	wanted := len(text) + size
 	text = slices.Grow(text, size)
@@ -178,7 +210,7 @@ func (r *BlockReader) ReadMore(text []byte, size int) ([]byte, error) {
 		n, err := r.text.Read(text[len(text):wanted])
 		text = text[:len(text)+n]
 		r.offset += int64(n)
-		if err != nil {
+		if err != nil || r.isLive && n > 0 {
 			return text, err
 		}
 	}

@@ -28,9 +28,7 @@ func (s *Source) OpenText(o *Options, progress Meter) (*Text, error) {
 		packed = meteredReader{content, progress}
 	}
 	t := &Text{closers: []io.Closer{content}}
-	// A pipe keeps its NULs, since it might send nothing else.
-	mayHaveHole := !s.IsPipe() && o.Encoding == ""
-	if err := t.start(packed, o.Encoding, mayHaveHole); err != nil {
+	if err := t.start(packed, o, s.IsPipe()); err != nil {
 		t.Close()
 		return nil, fmt.Errorf("%s: %w", s, err)
 	}
@@ -41,7 +39,10 @@ func (s *Source) OpenText(o *Options, progress Meter) (*Text, error) {
 	return t, nil
 }
 
-func (t *Text) start(packed io.Reader, encoding string, mayHaveHole bool) error {
+func (t *Text) start(packed io.Reader, o *Options, isPipe bool) error {
+	if o.IsLive {
+		return t.startLive(packed, o.Encoding)
+	}
 	unpacked, err := Decompress(packed)
 	if err != nil {
 		return err
@@ -49,14 +50,40 @@ func (t *Text) start(packed io.Reader, encoding string, mayHaveHole bool) error 
 	t.closers = append(t.closers, unpacked)
 	_, t.isPacked = unpacked.(archive)
 	var text io.Reader = unpacked
-	if mayHaveHole {
+	if o.IsVerbatim && o.Encoding == "" {
+		return t.startVerbatim(text)
+	}
+	if !isPipe && o.Encoding == "" { // a pipe keeps its NULs, since it might send nothing else
 		text, t.HadHole, err = skipHole(unpacked)
 		if err != nil {
 			return err
 		}
 	}
-	t.BlockReader, err = decode(text, encoding)
+	t.BlockReader, err = decode(text, o.Encoding)
 	return err
+}
+
+// startLive looks for no signature, since that could wait for bytes that never come.
+func (t *Text) startLive(text io.Reader, encoding string) error {
+	from, err := EncodingNamed(encoding)
+	if err != nil {
+		return err
+	}
+	if from == nil {
+		t.BlockReader, err = newLiveReader(text, "")
+	} else {
+		t.BlockReader, err = newLiveReader(from.NewDecoder().Reader(text), encoding)
+	}
+	return err
+}
+
+func (t *Text) startVerbatim(text io.Reader) (err error) {
+	t.BlockReader, err = NewBlockReader(text, "")
+	if err != nil {
+		return err
+	}
+	t.LineEnd = '\n'
+	return refuseForeign(t.Sample[:min(len(t.Sample), foreignStartBytes)])
 }
 
 // Close closes the source's file. Blocks that have been cut stay good.

@@ -17,16 +17,24 @@ type Options struct {
 	Nulls, TextColumns []string
 	AllText, Trim, NFC bool
 	Decimal, DateOrder string
+
+	// These are no flags, but the ways of freqsql top.
+	// IsVerbatim reads each line as its bytes, blank or not.
+	IsVerbatim bool
+	// IsLive says that the input has no end, so that a block has whatever lines have arrived.
+	IsLive bool
+	// LeavesOutUnended says that a file's last line may be half written if it has no line end.
+	LeavesOutUnended bool
 }
 
 // The values of --bad-rows.
 const (
 	BadRowsError = "error"
-	badRowsSkip  = "skip"
+	BadRowsSkip  = "skip"
 	BadRowsPad   = "pad"
 )
 
-func (o *Options) SkipsBadRows() bool { return o.BadRows == badRowsSkip || o.BadRows == BadRowsPad }
+func (o *Options) SkipsBadRows() bool { return o.BadRows == BadRowsSkip || o.BadRows == BadRowsPad }
 
 // MayLeaveOut reports whether the flags let reading go on past a bad row that starts on a line.
 func (o *Options) MayLeaveOut(line int) bool { return o.SkipsBadRows() || o.Skips(line) }

@@ -71,6 +71,11 @@ func (s *Source) Locate(stdin io.Reader) error {
 	return nil
 }
 
+// ReadLive makes the source a pipe with the given content, in place of [Source.Locate].
+func (s *Source) ReadLive(content io.Reader) {
+	s.pipe = newPipe(func() (io.ReadCloser, error) { return io.NopCloser(content), nil })
+}
+
 // openBytes returns the source's bytes from the start. A file is open only while it is read, so a table
 // may have more files than the process has descriptors.
 func (s *Source) openBytes() (io.ReadCloser, error) {

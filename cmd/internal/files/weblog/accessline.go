@@ -218,6 +218,9 @@ func (e *accessEntry) splitResponse(rest string, wanted cell.ColumnSet) {
 			e.unread |= columnsFrom(column)
 			return
 		}
+		if column == accessBytes && !strings.HasPrefix(rest, ` "`) && !input.IsBlank(rest) {
+			e.unread |= 1 << oddAfterBytes // either of two numbers may be the size
+		}
 		if wanted&columnsFrom(column+1) == 0 {
 			return
 		}

@@ -106,6 +106,9 @@ func (p *definedParser) fitting(line string) int {
 }
 
 func (p *definedParser) split(line string, wanted int) {
+	if wanted == len(p.variables) && !strings.HasSuffix(p.variables[wanted-1].after, " ") {
+		line = strings.TrimRight(line, " ")
+	}
 	p.values = slices.Grow(p.values[:0], wanted)[:wanted]
 	p.isUnfit = false
 	rest, hasPrefix := strings.CutPrefix(line, p.prefix)

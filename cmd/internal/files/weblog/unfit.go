@@ -16,7 +16,7 @@ func withOddities(columns cell.ColumnSet) cell.ColumnSet {
 	if columns&columnsFrom(accessMethod) != 0 {
 		columns |= 1 << oddBeforeRequest
 	}
-	if columns&(1<<accessReferrer|1<<accessAgent) != 0 && columns&(1<<accessExtra) == 0 {
+	if columns&(1<<accessBytes|1<<accessReferrer|1<<accessAgent) != 0 && columns&(1<<accessExtra) == 0 {
 		columns |= 1 << oddAfterBytes
 	}
 	return columns

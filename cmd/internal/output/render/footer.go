@@ -110,12 +110,14 @@ func exactness(rows []udf.Row, c *coverage.Coverage) string {
 		return verdict
 	}
 	if remedy := remedyFor(rows, c); remedy != "" && c.IsStored {
-		return verdict + "; to rank surely, make the states again with " + remedy
+		return verdict + adviceStart + "make the states again with " + remedy
 	} else if remedy != "" {
-		return verdict + "; to rank surely, try " + remedy
+		return verdict + adviceStart + "try " + remedy
 	}
 	return verdict
 }
+
+const adviceStart = "; to rank surely, "
 
 func remedyFor(rows []udf.Row, c *coverage.Coverage) string {
 	if c.Capacity == 0 {

@@ -67,6 +67,21 @@ func NewPrinter(w io.Writer, format Format) *Printer {
 	return &Printer{out: bufio.NewWriterSize(w, 64<<10), format: format, width: TerminalWidth(w)}
 }
 
+// PrintRows is [Printer.Print] for plain columns, and rows that are in memory.
+func (p *Printer) PrintRows(names []string, rows [][]core.Item) error {
+	columns := make([]Column, len(names))
+	for i, name := range names {
+		columns[i].Name = name
+	}
+	return p.Print(columns, func(yield func([]core.Item, error) bool) {
+		for _, row := range rows {
+			if !yield(row, nil) {
+				return
+			}
+		}
+	})
+}
+
 // Print writes one result. If rows fails, some of the rows before the failure may have been written.
 func (p *Printer) Print(columns []Column, rows Rows) error {
 	if p.printed && p.format != JSON {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/internal/coverage"
@@ -30,6 +31,8 @@ type Ranking struct {
 	Rows  []udf.Row
 	// Coverage gives the shares, and the line below. It may be nil.
 	Coverage *coverage.Coverage
+	// HasNoOptions keeps that line from advising any.
+	HasNoOptions bool
 }
 
 // Rankings writes summary results for people: numbered rows, each with a bar for its count. Their
@@ -46,6 +49,9 @@ func rankingChart(r Ranking) chart {
 	c := chart{group: r.Group, name: Escape(r.Name), columns: []string{"pos", "item", "count"}, itemColumn: 1}
 	r.Rows = withShares(r.Rows, r.Coverage)
 	c.footer = footer(r.Rows, r.Coverage)
+	if r.HasNoOptions {
+		c.footer, _, _ = strings.Cut(c.footer, adviceStart)
+	}
 	var extras []func(udf.Row) gridCell
 	for _, column := range optionalColumns {
 		if slices.ContainsFunc(r.Rows, func(row udf.Row) bool { return column.cell(row).text != "" }) {

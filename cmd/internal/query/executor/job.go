@@ -109,14 +109,6 @@ func (j *Job) Columns() ([]int, error) {
 	return slices.Compact(columns), nil
 }
 
-func (j *Job) columnTypes() []string {
-	types := make([]string, len(j.Table.Columns))
-	for i, column := range j.Table.Columns {
-		types[i] = column.Type.String()
-	}
-	return types
-}
-
 // MayPassBudget reports whether the job's memory grows with the rows, so that it may have to read them again.
 func (j *Job) MayPassBudget() bool {
 	return len(j.Keys) > 0 || slices.ContainsFunc(j.Aggregates, func(a Aggregate) bool { return a.Distinct != nil })

@@ -50,7 +50,7 @@ func leftToSQLite(cause error) error {
 }
 
 func newPass(j *Job, candidates *groupby.Index) (*pass, error) {
-	p := &pass{Job: j, types: j.columnTypes(), candidates: candidates}
+	p := &pass{Job: j, types: j.Table.Types(), candidates: candidates}
 	if err := p.bindCalls(); err != nil {
 		return nil, leftToSQLite(err)
 	}

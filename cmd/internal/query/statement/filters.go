@@ -117,7 +117,8 @@ func referencesIn(tree ast.Node, onOther func()) (found []reference) {
 		case *ast.TypeName:
 			return false
 		case *ast.Ident:
-			if !slices.Contains(notColumns, node) {
+			isTruth := n.Quote == ast.QuoteNone && (folded(n) == "true" || folded(n) == "false")
+			if !isTruth && !slices.Contains(notColumns, node) {
 				found = append(found, reference{n, []string{folded(n)}})
 			}
 		case *ast.QualifiedRef:

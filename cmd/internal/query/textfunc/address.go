@@ -3,6 +3,7 @@ package textfunc
 import (
 	"fmt"
 	"net/netip"
+	"strings"
 
 	"github.com/freqsql/freqsql/core"
 )
@@ -17,7 +18,12 @@ func isInPrefix(address, prefixText string) (bool, error) {
 		return false, fmt.Errorf("the prefix is %s; want one such as 192.0.2.0/24 or 2001:db8::/32",
 			core.Text(prefixText).Quoted())
 	}
-	parsed, _ := netip.ParseAddr(address) // no prefix contains the zero value
+	address = strings.TrimSpace(address)
+	parsed, err := netip.ParseAddr(address)
+	if err != nil {
+		endpoint, _ := netip.ParseAddrPort(address) // no prefix contains the zero value
+		parsed = endpoint.Addr()
+	}
 	parsed = parsed.WithZone("")
 	return prefix.Contains(parsed) || prefix.Contains(parsed.Unmap()), nil
 }
