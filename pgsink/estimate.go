@@ -30,7 +30,7 @@ func (c *Client) Estimate(ctx context.Context, name, item string) (estimates []E
 		if err != nil {
 			return err
 		}
-		err = store.ReadCurrentStates(ctx, c.conn, stored.ID, e.plan, e.add)
+		err = store.ReadCurrentStates(ctx, c.conn, stored.ID, store.AllGroups, e.plan, e.add)
 		estimates = e.result()
 		return err
 	})

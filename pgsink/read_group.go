@@ -2,11 +2,14 @@ package pgsink
 
 import (
 	"context"
+	"math"
+	"time"
 
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink/internal/pgdb"
+	"github.com/freqsql/freqsql/pgsink/internal/plan"
 	"github.com/freqsql/freqsql/pgsink/internal/store"
 	"github.com/freqsql/freqsql/udf"
 )
@@ -28,6 +31,37 @@ func (c *Client) GroupResults(
 		return err
 	})
 	return rows, keys, err
+}
+
+// GroupTotal returns what the counts of [Client.GroupResults] are shares of, or 0 for a group that is not kept.
+// It reads the group's state, and so takes longer than they do.
+func (c *Client) GroupTotal(ctx context.Context, name string, key core.Item) (total float64, err error) {
+	err = c.readSummary(ctx, name, func(stored store.Record, _ int) error {
+		r, err := stored.Parse()
+		if err != nil {
+			return err
+		}
+		p, err := plan.NewUnchecked(ctx, c.conn, r, stored.TableName)
+		if err != nil {
+			return err
+		}
+		now, err := pgdb.QueryOne[time.Time](ctx, c.conn, "SELECT now()")
+		if err != nil {
+			return err
+		}
+		return store.ReadCurrentStates(ctx, c.conn, stored.ID, store.OnlyGroup(key), p, func(_ core.Item, state []byte) error {
+			if state == nil {
+				return nil
+			}
+			about, err := udf.Describe(state)
+			if about.Tau > 0 && now.After(about.At) {
+				about.Total *= math.Exp(-now.Sub(about.At).Seconds() / about.Tau)
+			}
+			total += about.Total
+			return err
+		})
+	})
+	return total, err
 }
 
 func (c *Client) groupKeys(ctx context.Context, stored store.Record) ([]core.Item, error) {

@@ -120,6 +120,7 @@ func (c *Client) history(
 		return Span{}, err
 	}
 	buckets.Only = only
+	p.Live.HasShares = true
 	err = mergeBuckets(ctx, c.conn, p, buckets, func(key core.Item, counts *udf.Accumulator) error {
 		rows, err := p.ListRows(counts, time.Time{}) // buckets do not decay
 		if len(rows) > 0 {

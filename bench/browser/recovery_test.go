@@ -2,7 +2,12 @@
 
 package browser
 
-import "testing"
+import (
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp/kb"
+)
 
 // liveRanking shows a ranking of one item, whose count is 1.
 func liveRanking(s *site) *tab {
@@ -81,10 +86,38 @@ func TestFailedSummaryShows(t *testing.T) {
 	s.startSink()
 	p := liveRanking(s)
 
-	s.Exec("ALTER TABLE orders DROP COLUMN product; INSERT INTO orders DEFAULT VALUES")
+	s.Exec("ALTER TABLE orders RENAME COLUMN product TO name; INSERT INTO orders DEFAULT VALUES")
 	p.awaitText("#notice", "failed")
 	p.awaitText("body", s.Text("SELECT message FROM freqsql.status"))
+	p.awaitText("#notice", "freqsql pg rebuild")
 	p.inspect("failed")
 	p.follow("#/")
-	p.awaitShown("[data-summary=top][data-state=failed]")
+	p.awaitText("[data-summary=top][data-state=failed]", "freqsql pg rebuild")
+	p.await("document.body.innerText.includes('Nothing is listed')", "false")
+}
+
+// This is not parallel either.
+func TestOldFiguresKeepTheirTimeThroughTwoFaults(t *testing.T) {
+	s := newSite(t)
+	s.add("top", "topk(product, 10)")
+	sink := s.startSink()
+	p := liveRanking(s)
+	p.follow("#/")
+	p.awaitText("[data-summary=top]", "tea")
+	check(t, sink.Stop())
+	p.awaitText("#notice", "The sink is not running")
+	asOf := "as of " + s.Text("SELECT to_char(as_of AT TIME ZONE 'UTC', 'HH24:MI:SS') FROM freqsql.status")
+	time.Sleep(2 * time.Second)
+
+	p.expectFailures("status of 503")
+	check(t, cluster.Stop("fast"))
+	defer func() { check(t, cluster.Restart()) }()
+	for _, part := range []string{"The database cannot be read", "The sink had stopped", asOf} {
+		p.awaitText("#notice", part)
+	}
+	p.await("document.querySelector('.card .fault').textContent !== ''", "true")
+	p.await("/failed to connect|SQLSTATE/.test(document.body.innerText)", "false")
+	p.tabTo("#notice summary")
+	p.press(kb.Enter)
+	p.await("/failed to connect|SQLSTATE/.test(document.body.innerText)", "true")
 }

@@ -220,7 +220,7 @@ func (p *tab) enter(selector, text string) {
 }
 
 // The widths of a laptop and a small phone, in CSS pixels.
-const wide, narrow = 1280, 360
+const wide, narrow = 1280, 320
 
 // inspect checks that the view fits a phone and a laptop, and takes its screenshots if they are wanted.
 func (p *tab) inspect(view string) {

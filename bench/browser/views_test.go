@@ -200,7 +200,9 @@ func TestHistoryAndSpans(t *testing.T) {
 
 	// Emptying every part of the field leaves that end open.
 	p.tabTo("#span-to")
-	p.press(strings.Repeat(kb.Backspace+kb.ArrowRight, 8) + kb.Enter)
+	p.press(strings.Repeat(kb.Backspace+kb.ArrowRight, 3))
+	p.tabTo("#span-to-time")
+	p.press(strings.Repeat(kb.Backspace+kb.ArrowRight, 3) + kb.Enter)
 	p.awaitRanking("jam=93", "tea=60")
 	p.awaitText("#ranking-title", "Ranking, from ")
 	p.follow(summaryLink("hourly", "to", hour(1).Format(time.RFC3339)))

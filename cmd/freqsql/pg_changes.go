@@ -51,5 +51,9 @@ func comparisonNotes(summary freshness, c pgsink.Comparison) []string {
 			"and an item may only seem to rise",
 			formatDuration(summary.Keep), formatTime(c.Earlier.KeptFrom, time.RFC3339)))
 	}
+	if c.Earlier.From.Before(c.CountedFrom) && !c.Earlier.From.Before(c.Earlier.KeptFrom) {
+		notes = append(notes, fmt.Sprintf("little or nothing was counted before %s, so an item may only seem to rise",
+			formatTime(c.CountedFrom, time.RFC3339)))
+	}
 	return notes
 }

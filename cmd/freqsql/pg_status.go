@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
+	"github.com/freqsql/freqsql/cmd/internal/pg/completeness"
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink"
 )
@@ -37,7 +38,7 @@ func newPgStatusCommand(db *pgSession) *cobra.Command {
 			warn(cmd, unreadSlotWarning(status))
 			warn(cmd, lostSlotWarning(status))
 			for _, s := range status.Summaries {
-				warn(cmd, nextStepWarning(s))
+				warn(cmd, completeness.NextStep(s))
 			}
 			warnOfDatabase(cmd, db)
 			if status.Slot != "" && status.Unlimited {
@@ -70,19 +71,6 @@ func lostSlotWarning(status pgsink.Status) string {
 		return ""
 	}
 	return "the replication slot is gone, so changes are being missed until 'freqsql pg run' makes a new one"
-}
-
-// nextStepWarning says what to do about a summary whose message gives only a cause.
-func nextStepWarning(s pgsink.SummaryStatus) string {
-	switch {
-	case s.State == pgsink.Failed:
-		return fmt.Sprintf("%s has failed; remove the cause in its message, and if it stays failed, "+
-			"run 'freqsql pg rebuild'", quoted(s.Name))
-	case !s.CompleteSince.IsZero() && s.Count == pgsink.Inserts && (s.Time != "" || s.Window == 0 && s.Bucket == 0):
-		return fmt.Sprintf("%s has a gap; if its table still has the rows, 'freqsql pg rebuild' counts them again",
-			quoted(s.Name))
-	}
-	return ""
 }
 
 func printStatusForPeople(cmd *cobra.Command, status pgsink.Status) error {

@@ -48,12 +48,22 @@ func OpenLive(ctx context.Context, path string, content io.Reader, options Optio
 
 // ExpectKey gives a live table a column for a key that no row has had so far. It fails if its rows have no keys.
 func (t *Table) ExpectKey(key string) bool {
-	if !t.options.IsLive || len(t.byKey) == 0 {
+	if !t.options.IsLive || len(t.byKey) == 0 && len(t.fields) > 0 {
 		return false
 	}
 	_, err := t.matchKey(key, t.sources[0].At(1))
 	t.decideColumns()
 	return err == nil
+}
+
+// ColumnNotes returns the notes about the columns in use, for a live table, which has no end at which to report.
+func (t *Table) ColumnNotes() (notes []string) {
+	for _, f := range t.fields {
+		if f.isUsed {
+			notes = append(notes, f.Notes...)
+		}
+	}
+	return notes
 }
 
 // Types returns the type of each column in SQL. It is empty where a live table may give values of several.

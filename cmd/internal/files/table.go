@@ -76,11 +76,8 @@ func (t *Table) guess(ctx context.Context) error {
 		}
 		t.adopt(p, b.isLast && len(t.sources) == 1 && len(slots) == len(t.fields) && !t.options.IsLive)
 	}
-	if len(t.fields) > 0 {
+	if len(t.fields) > 0 || t.options.IsLive {
 		return nil
-	}
-	if t.options.IsLive {
-		return fmt.Errorf("%s starts with no row that names a column", t.sources[0])
 	}
 	if err := t.Settle(ctx); err != nil {
 		return err

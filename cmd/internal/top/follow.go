@@ -159,6 +159,9 @@ func (f *follower) readLive(ctx context.Context, path string, content io.Reader)
 	if err != nil {
 		return err
 	}
+	for _, note := range append(p.table.ColumnNotes(), p.notesOnTimes()...) {
+		f.note("%s", note)
+	}
 	for _, key := range p.expectedKeys {
 		f.note("the first rows of %s have no key %q", path, key)
 	}

@@ -13,7 +13,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/freqsql/freqsql/cmd/internal/files"
 	"github.com/freqsql/freqsql/cmd/internal/files/filestest"
+	"github.com/freqsql/freqsql/cmd/internal/files/input"
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
 )
 
@@ -109,6 +111,8 @@ func TestFollowingWaitsForALineAndSkipsABadRow(t *testing.T) {
 	f.await(2, 1)
 	fmt.Fprint(file, "00\n")
 	f.await(3, 1)
+	fmt.Fprint(file, "a,\"never closed\na,11\na,12\n")
+	f.await(5, 2)
 }
 
 func TestAWindowSlidesWhileNothingArrives(t *testing.T) {
@@ -120,4 +124,14 @@ func TestAWindowSlidesWhileNothingArrives(t *testing.T) {
 	}
 	f.await(2, 0)
 	f.await(0, 0)
+}
+
+func TestAStreamMayStartWithABanner(t *testing.T) {
+	stdin, writer := io.Pipe()
+	defer writer.Close()
+	f := startFollowing(t, Request{Key: "k", Stdin: stdin, FileOptions: files.Options{Options: input.Options{Format: "jsonl"}}})
+	fmt.Fprintln(writer, "Starting")
+	f.await(0, 1)
+	fmt.Fprintln(writer, `{"k":1}`)
+	f.await(1, 1)
 }

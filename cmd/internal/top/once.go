@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/freqsql/freqsql/cmd/internal/files"
@@ -35,6 +36,11 @@ func answerOnce(ctx context.Context, q *question) (*answer, error) {
 	if err := cmp.Or(err, opened.Report()); err != nil {
 		return nil, err
 	}
+	opened.Bar.Hide()
+	for _, note := range p.notesOnTimes() {
+		fmt.Fprintln(q.Stderr, "note:", note)
+	}
+	opened.Bar.Show()
 	if a != nil && (a.isExact() || q.Distinct != "" || !t.CanBeReadAgain()) {
 		return a, nil
 	}

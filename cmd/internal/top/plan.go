@@ -14,6 +14,7 @@ import (
 	"github.com/freqsql/freqsql/cmd/internal/files/weblog"
 	"github.com/freqsql/freqsql/cmd/internal/query/formula"
 	"github.com/freqsql/freqsql/cmd/internal/query/statement"
+	"github.com/freqsql/freqsql/cmd/internal/query/timetext"
 	"github.com/freqsql/freqsql/internal/times"
 )
 
@@ -175,4 +176,27 @@ func (p *plan) findTime() error {
 			p.columnList())
 	}
 	return nil
+}
+
+// notesOnTimes tells of the times that --where compares as text though they are spelled in different ways.
+func (p *plan) notesOnTimes() (notes []string) {
+	resolver := statement.NewResolver(func(statement.TableName) (columns, _ []string) {
+		for _, column := range p.table.Columns {
+			columns = append(columns, column.Name)
+		}
+		return columns, nil
+	})
+	evaluator := formula.NewEvaluator(nil)
+	defer evaluator.Close()
+	for _, c := range resolver.Resolve(statement.Parse("SELECT 1 FROM t WHERE " + p.Where)).Comparisons {
+		column := columnNamed(p.table, c.Left.Origin.Column)
+		if column < 0 || !c.Right.IsConstant || !timetext.IsTime(p.table.FirstText(column)) {
+			continue
+		}
+		value, err := evaluator.Constant(c.Right.Text)
+		if note := timetext.Note(c, p.table.FirstText(column), value); note != "" && err == nil {
+			notes = append(notes, strings.TrimPrefix(note, "note: "))
+		}
+	}
+	return notes
 }

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"maps"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -37,7 +38,9 @@ func LoadCounter(ctx context.Context, conn *pgx.Conn, r *Record, p *plan.Plan) (
 type stateVisitor func(key core.Item, state []byte) error
 
 // ReadCurrentStates visits the state, as of the last store, of each group that is not hidden, in the order of the keys.
-func ReadCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *plan.Plan, visit stateVisitor) error {
+func ReadCurrentStates(
+	ctx context.Context, conn *pgx.Conn, summaryID int64, only GroupFilter, p *plan.Plan, visit stateVisitor,
+) error {
 	version, err := SchemaVersion(ctx, conn)
 	if err != nil {
 		return err
@@ -53,7 +56,9 @@ func ReadCurrentStates(ctx context.Context, conn *pgx.Conn, summaryID int64, p *
 			return err
 		}
 	}
-	return readGroups(ctx, conn, query, []any{summaryID}, func(g live.StoredGroup, journal *live.Journal) error {
+	query = strings.Replace(query, ofSummary, ofSummary+" AND (NOT $2 OR key IS NOT DISTINCT FROM $3)", 1)
+	args := []any{summaryID, only.IsSet, only.Key}
+	return readGroups(ctx, conn, query, args, func(g live.StoredGroup, journal *live.Journal) error {
 		if g.MissedPane != 0 {
 			return nil
 		}
@@ -79,7 +84,8 @@ const (
 	// A group without panes has its one state in its own row.
 	paneOrOwnState = `CASE WHEN pane IS NULL THEN g.state ELSE p.state END
 		FROM freqsql.groups g LEFT JOIN freqsql.panes p ON (p.summary_id, group_id) = (g.summary_id, id)
-		WHERE g.summary_id = $1`
+		` + ofSummary
+	ofSummary = "WHERE g.summary_id = $1"
 
 	// Readers do not migrate the schema. Its first version has no journal, and its second no rows of a pane.
 	groupsBeforeJournal = `SELECT NULL::int8, id, key, rows, 0, 0, 0, 0, coalesce(pane, 0), 0, ` + paneOrOwnState + `

@@ -67,7 +67,8 @@ func (w *worker) parse(f *file, b input.Block, to *cell.Batch) remainder {
 	isInOpenQuote := left.parsedBytes > input.BlockBytes && bytes.IndexByte(b.Text, '"') < 0 && left.hasQuote
 	b = input.JoinBlocks(left.Block, b)
 	// Parsing a row of many blocks again with each of them would take quadratic time.
-	if b.End == nil && len(b.Text) < input.MaxRecordBytes && (len(b.Text) < 2*left.parsedBytes || isInOpenQuote) {
+	mayWait := b.End == nil && !f.Options.IsLive
+	if mayWait && len(b.Text) < input.MaxRecordBytes && (len(b.Text) < 2*left.parsedBytes || isInOpenQuote) {
 		left.Block = b
 		return left
 	}

@@ -75,6 +75,9 @@ func (p *parser) nextFields(width int) ([]string, input.RowStart, error) {
 			fields, err = p.splitter.split(line)
 		}
 		ranOutOfLines := err != nil && p.lines.EndedWith(err)
+		if ranOutOfLines && options.IsLive && p.seemsNeverClosed(second, width) {
+			ranOutOfLines, err = false, errNeverClosed
+		}
 		if ranOutOfLines && (p.textFault == nil || options.MayLeaveOut(at.Line)) {
 			return nil, at, err
 		}
@@ -156,6 +159,12 @@ func (p *parser) hasStrayQuote(at input.RowStart, width int, fits bool) bool {
 	}
 	_, rest, _ := strings.Cut(text, string(p.lines.LineEnd))
 	return p.mostLinesHaveWidth(rest, width)
+}
+
+// seemsNeverClosed judges an open quote by the lines that have come after it, since live input has no end to wait for.
+func (p *parser) seemsNeverClosed(after input.RowStart, width int) bool {
+	const mostLines = 100
+	return width > 0 && (p.lines.Number-after.Line > mostLines || p.mostLinesHaveWidth(p.lines.Text[after.Offset:], width))
 }
 
 // looksLikeRows reports whether the lines of one row would be rows themselves if quotes meant nothing.

@@ -29,6 +29,8 @@ type splitter struct {
 
 const quoteAdvice = `put the whole field in quotes and write each " inside it as "", or give --no-quotes`
 
+var errNeverClosed = errors.New("a quote is never closed; " + quoteAdvice)
+
 // split returns the fields of the row that starts with line, valid until the next call.
 func (s *splitter) split(line string) ([]string, error) {
 	s.fields = s.fields[:0]
@@ -99,7 +101,7 @@ func (s *splitter) unquote(line string, budget *int) (field, rest string, err er
 		*budget -= len(line) + 1
 		switch {
 		case errors.Is(err, io.EOF):
-			return "", "", errors.New("a quote is never closed; " + quoteAdvice)
+			return "", "", errNeverClosed
 		case err != nil:
 			return "", "", err
 		case *budget < 0:

@@ -3,65 +3,34 @@
 package weblog_test
 
 import (
-	"net"
 	"net/http"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
 	"github.com/freqsql/freqsql/cmd/internal/files/filestest"
 	"github.com/freqsql/freqsql/core"
+	"github.com/freqsql/freqsql/internal/testkit/server"
 )
 
 const awkwardAgent = `say "hi" \ café`
 
-// logOfServer starts a server, sends it one request, and returns its log. In its configuration and its arguments,
-// DIR stands for a folder of its own, and ADDRESS for a free port.
-func logOfServer(t *testing.T, config, program string, args ...string) string {
-	listener := filestest.Must(net.Listen("tcp", "127.0.0.1:0"))
-	address, folder := listener.Addr().String(), t.TempDir()
-	listener.Close()
-	filled := strings.NewReplacer("DIR", folder, "ADDRESS", address)
-	if err := os.WriteFile(filepath.Join(folder, "conf"), []byte(filled.Replace(config)), 0o644); err != nil {
-		t.Fatal(err)
-	}
-	for i := range args {
-		args[i] = filled.Replace(args[i])
-	}
-	path, err := exec.LookPath(program)
-	if err != nil {
-		path = "/usr/sbin/" + program
-	}
-	server := exec.Command(path, args...)
-	server.Stderr = os.Stderr
-	server.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
-	if err := server.Start(); err != nil {
-		t.Fatalf("%v; make setup installs it", err)
-	}
-	defer func() {
-		_ = server.Process.Kill()
-		_ = server.Wait()
-	}()
+// logOfServer sends a server one request, and returns the log in its folder.
+func logOfServer(t *testing.T, address, folder string) string {
 	request := filestest.Must(http.NewRequest(http.MethodGet, "http://"+address+"/a%20b?q=1", nil))
 	request.Host = "shop.example"
 	request.Close = true
 	request.Header.Set("User-Agent", awkwardAgent)
 	request.Header.Set("X-Forwarded-For", "198.51.100.1, 192.0.2.1")
-	isAnswered := false
+	filestest.Must(new(http.Transport).RoundTrip(request)).Body.Close() //nolint:bodyclose // it is closed here
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
-		if !isAnswered {
-			response, err := new(http.Transport).RoundTrip(request)
-			isAnswered = err == nil && response.Body.Close() == nil
-		}
 		if log, _ := os.ReadFile(filepath.Join(folder, "log")); len(log) > 0 {
 			return string(log)
 		}
 	}
-	t.Fatalf("%s wrote no log", program)
+	t.Fatal("the server wrote no log")
 	return ""
 }
 
@@ -85,12 +54,8 @@ func TestLogsOfNginx(t *testing.T) {
 		`log_format mine escape=none "$remote_addr\t$request_method\t$uri$is_args$args\t$request\t$status\t"
 			"$http_user_agent\t$http_x_forwarded_for\t$request_time";`,
 	} {
-		var temporary string
-		for _, use := range []string{"client_body", "proxy", "fastcgi", "uwsgi", "scgi"} {
-			temporary += use + "_temp_path DIR;"
-		}
-		log := logOfServer(t, "daemon off; master_process off; pid DIR/pid; events {} http {"+temporary+definition+
-			"access_log DIR/log mine; server { listen ADDRESS; return 404; } }", "nginx", "-e", "stderr", "-c", "DIR/conf")
+		address, folder := server.Nginx(t, definition+"access_log DIR/log mine; server { listen ADDRESS; return 404; }")
+		log := logOfServer(t, address, folder)
 		checkServerLog(t, definition, log, `"GET" "/a`, `b?q=1" "HTTP/1.1" 404`, "{request_time REAL}")
 	}
 }
@@ -101,7 +66,7 @@ func TestLogsOfApache(t *testing.T) {
 		`LogFormat "%{%d %b %Y}t|%{msec}t|%a|%m|%U%q|%H|%s|%B|%{X-Forwarded-For}i|\
 %{User-agent}i|%{ms}T|%{id}C|%D" mine`,
 	} {
-		log := logOfServer(t, `LoadModule mpm_prefork_module /usr/lib/apache2/modules/mod_mpm_prefork.so
+		address, folder := server.Start(t, `LoadModule mpm_prefork_module /usr/lib/apache2/modules/mod_mpm_prefork.so
 			LoadModule authz_core_module /usr/lib/apache2/modules/mod_authz_core.so
 			User nobody
 			Group nogroup
@@ -111,6 +76,7 @@ func TestLogsOfApache(t *testing.T) {
 			ErrorLog DIR/errors
 			CustomLog DIR/log mine
 			`+definition, "apache2", "-X", "-d", "DIR", "-f", "DIR/conf")
+		log := logOfServer(t, address, folder)
 		checkServerLog(t, definition, log, `"GET" "/a`, `b?q=1" "HTTP/1.1" 40`, "{request_time_us INTEGER}")
 	}
 }

@@ -1,9 +1,11 @@
-// Package completeness says whether a Postgres summary's numbers may lack rows.
+// Package completeness says whether a Postgres summary's numbers may lack rows, and what mends that.
 package completeness
 
 import (
+	"fmt"
 	"time"
 
+	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink"
 )
 
@@ -25,4 +27,17 @@ func IsIncomplete(s pgsink.SummaryStatus, asOf time.Time, spanStart *time.Time) 
 		return asOf.Sub(s.CompleteSince) <= s.Window+s.Window/20 // a window is kept in twentieths
 	}
 	return true
+}
+
+// NextStep says what to do about a summary whose message gives only a cause.
+func NextStep(s pgsink.SummaryStatus) string {
+	switch {
+	case s.State == pgsink.Failed:
+		return fmt.Sprintf("%s has failed; remove the cause in its message, and if it stays failed, "+
+			"run 'freqsql pg rebuild'", core.Text(s.Name).Quoted())
+	case !s.CompleteSince.IsZero() && s.Count == pgsink.Inserts && (s.Time != "" || s.Window == 0 && s.Bucket == 0):
+		return fmt.Sprintf("%s has a gap; if its table still has the rows, 'freqsql pg rebuild' counts them again",
+			core.Text(s.Name).Quoted())
+	}
+	return ""
 }

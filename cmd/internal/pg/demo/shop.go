@@ -35,6 +35,8 @@ var summaries = []pgsink.Definition{
 	// This one counts inserts, so that its history outlasts the rows.
 	{Name: "hourly_sales", Call: "topk(product, 12, quantity)", Count: pgsink.Inserts, Bucket: time.Hour,
 		Keep: 7 * 24 * time.Hour},
+	{Name: "sales_by_minute", Call: "topk(product, 12, quantity)", Count: pgsink.Inserts, Bucket: time.Minute,
+		Keep: 3 * time.Hour},
 }
 
 func createDatabase(ctx context.Context, cluster *pgtest.Cluster) error {

@@ -3,6 +3,7 @@ package web
 import (
 	"context"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/freqsql/freqsql/core"
@@ -26,14 +27,14 @@ func (s *Server) estimate(r *http.Request, q query) ([]byte, error) {
 }
 
 func readEstimate(ctx context.Context, c *pgsink.Client, q query) (estimateJSON, error) {
-	estimates, err := c.Estimate(ctx, q.summary, q.item)
+	estimates, spanStart, err := readEstimates(ctx, c, q)
 	if err != nil {
 		return estimateJSON{}, err
 	}
 	for _, e := range estimates {
 		if e.Key.Compare(q.key()) == 0 {
-			_, completeness, err := readCompleteness(ctx, c, q.summary, nil)
-			return estimateJSON{q.describe(), completeness, q.item, e.Count, e.Low, e.High}, err
+			summary, asOf, err := readSummary(ctx, c, q.summary)
+			return estimateJSON{q.describe(), describeCompleteness(summary, asOf, spanStart), q.item, e.Count, e.Low, e.High}, err
 		}
 	}
 	// A count of 0 would be wrong for a group that is past the limit on groups.
@@ -41,13 +42,31 @@ func readEstimate(ctx context.Context, c *pgsink.Client, q query) (estimateJSON,
 		quoted(q.summary), q.key().Quoted())
 }
 
-func readCompleteness(
-	ctx context.Context, c *pgsink.Client, name string, spanStart *time.Time,
-) (pgsink.Definition, completenessJSON, error) {
+// readEstimates gives 0 for a group that has no rows in the span.
+func readEstimates(
+	ctx context.Context, c *pgsink.Client, q query,
+) (estimates []pgsink.Estimate, spanStart *time.Time, err error) {
+	if q.from.IsZero() && q.to.IsZero() {
+		estimates, err = c.Estimate(ctx, q.summary, q.item)
+		return estimates, nil, err
+	}
+	estimates, span, err := c.EstimateSpan(ctx, q.summary, q.item, q.from, q.to)
+	if err != nil {
+		return nil, nil, err
+	}
+	_, keys, err := c.GroupResults(ctx, q.summary, q.key())
+	if slices.Contains(keys, q.key()) {
+		estimates = append(estimates, pgsink.Estimate{Key: q.key()})
+	}
+	return estimates, &span.From, err
+}
+
+// readSummary also returns the time up to which it has counted.
+func readSummary(ctx context.Context, c *pgsink.Client, name string) (pgsink.SummaryStatus, time.Time, error) {
 	status, err := c.Status(ctx)
 	if err != nil {
-		return pgsink.Definition{}, completenessJSON{}, err
+		return pgsink.SummaryStatus{}, time.Time{}, err
 	}
 	summary, err := findSummary(status, name)
-	return summary.Definition, describeCompleteness(summary, status.AsOf, spanStart), err
+	return summary, status.AsOf, err
 }

@@ -3,17 +3,24 @@ package web
 import (
 	"bufio"
 	"context"
+	"crypto/x509"
+	"encoding/pem"
 	"fmt"
 	"io"
 	"log/slog"
 	"net"
 	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"github.com/freqsql/freqsql/internal/testkit/pgtest"
+	"github.com/freqsql/freqsql/internal/testkit/server"
 	"github.com/freqsql/freqsql/pgsink"
 )
 
@@ -68,22 +75,23 @@ func withHits(t *testing.T, cluster *pgtest.Cluster) *pgtest.DB {
 // A site is a server on a free loopback port.
 type site struct {
 	*Server
-	t   *testing.T
-	url string
+	t      *testing.T
+	url    string
+	client *http.Client
 }
 
 func serve(t *testing.T, dsn, token string) *site {
 	t.Helper()
-	server, err := New(t.Context(), dsn, token, slog.New(slog.DiscardHandler))
+	started, err := New(t.Context(), dsn, token, slog.New(slog.DiscardHandler))
 	must(t, err)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	inBackground(t, func(ctx context.Context) {
-		if err := server.Serve(ctx, listener); err != nil {
+		if err := started.Serve(ctx, listener); err != nil {
 			t.Error(err)
 		}
 	})
-	return &site{server, t, "http://" + listener.Addr().String()}
+	return &site{started, t, "http://" + listener.Addr().String(), http.DefaultClient}
 }
 
 func (s *site) request(path string) *http.Request {
@@ -94,7 +102,7 @@ func (s *site) request(path string) *http.Request {
 
 // mismatch is empty if the answer has the code, and a body that holds want. In want, … stands for any text.
 func (s *site) mismatch(r *http.Request, code int, want string) string {
-	response, err := http.DefaultClient.Do(r)
+	response, err := s.client.Do(r)
 	if err != nil {
 		return err.Error()
 	}
@@ -130,7 +138,7 @@ type watcher struct {
 
 func (s *site) watch(parameters string) *watcher {
 	s.t.Helper()
-	response, err := http.DefaultClient.Do(s.request("/api/stream?" + parameters)) //nolint:bodyclose // closed below
+	response, err := s.client.Do(s.request("/api/stream?" + parameters)) //nolint:bodyclose // closed below
 	must(s.t, err)
 	w := &watcher{t: s.t}
 	go func() {
@@ -156,4 +164,20 @@ func (w *watcher) await(event, want string) {
 		}
 		return ""
 	})
+}
+
+// behindNginx returns the site as seen through a proxy that ends TLS, under a path of its own.
+func (s *site) behindNginx() *site {
+	issuer := httptest.NewTLSServer(nil) // only for its certificate, and a client that trusts that
+	defer issuer.Close()
+	certificate := issuer.TLS.Certificates[0]
+	key, err := x509.MarshalPKCS8PrivateKey(certificate.PrivateKey)
+	must(s.t, err)
+	path := filepath.Join(s.t.TempDir(), "tls.pem")
+	must(s.t, os.WriteFile(path, slices.Concat(
+		pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate.Certificate[0]}),
+		pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})), 0o600))
+	address, _ := server.Nginx(s.t, fmt.Sprintf(`access_log off; server { listen ADDRESS ssl;
+		ssl_certificate %[1]q; ssl_certificate_key %[1]q; location /top/ { proxy_pass %[2]s/; } }`, path, s.url))
+	return &site{s.Server, s.t, "https://" + address + "/top", issuer.Client()}
 }

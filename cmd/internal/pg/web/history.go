@@ -3,6 +3,7 @@ package web
 import (
 	"context"
 	"net/http"
+	"time"
 
 	"github.com/freqsql/freqsql/core"
 	"github.com/freqsql/freqsql/pgsink"
@@ -17,6 +18,7 @@ type historyJSON struct {
 	StepSeconds   float64      `json:"step_seconds"`
 	Times         []*string    `json:"times"`
 	Series        []seriesJSON `json:"series"`
+	AsOf          *string      `json:"as_of"`
 }
 
 type seriesJSON struct {
@@ -29,6 +31,13 @@ func (s *Server) history(r *http.Request, q query) ([]byte, error) {
 }
 
 func readHistory(ctx context.Context, c *pgsink.Client, q query) (historyJSON, error) {
+	summary, asOf, err := readSummary(ctx, c, q.summary)
+	if err != nil {
+		return historyJSON{}, err
+	}
+	if q.to.IsZero() && q.from.Before(asOf) { // or one row dated ahead would stretch it
+		q.to = asOf.Add(time.Microsecond)
+	}
 	series, err := c.Series(ctx, q.summary, q.key(), pgsink.SeriesOptions{
 		From: q.from, To: q.to, Items: q.items, Steps: maxSteps,
 	})
@@ -38,6 +47,7 @@ func readHistory(ctx context.Context, c *pgsink.Client, q query) (historyJSON, e
 	answer := historyJSON{
 		subjectJSON: q.describe(), BucketSeconds: series.Bucket.Seconds(), StepSeconds: series.Step.Seconds(),
 		Times: make([]*string, len(series.Times)), Series: make([]seriesJSON, len(series.Items)),
+		AsOf: timeOrNull(asOf),
 	}
 	for i, start := range series.Times {
 		answer.Times[i] = timeOrNull(start)
@@ -49,6 +59,6 @@ func readHistory(ctx context.Context, c *pgsink.Client, q query) (historyJSON, e
 	if len(series.Times) > 0 && !q.from.IsZero() {
 		start = series.Times[0]
 	}
-	_, answer.completenessJSON, err = readCompleteness(ctx, c, q.summary, &start)
-	return answer, err
+	answer.completenessJSON = describeCompleteness(summary, asOf, &start)
+	return answer, nil
 }

@@ -37,9 +37,11 @@ type rankJSON struct {
 type rowJSON struct {
 	Item string `json:"item"`
 	rankJSON
-	Certain  *bool     `json:"certain"`
-	Residual core.Item `json:"residual"`
-	Rate     core.Item `json:"rate"`
+	Certain   *bool     `json:"certain"`
+	Residual  core.Item `json:"residual"`
+	Rate      core.Item `json:"rate"`
+	Share     core.Item `json:"share"`
+	StandsOut bool      `json:"stands_out,omitempty"`
 }
 
 func readResults(ctx context.Context, c *pgsink.Client, status pgsink.Status, about subject) *frame {
@@ -51,23 +53,39 @@ func readResults(ctx context.Context, c *pgsink.Client, status pgsink.Status, ab
 	if errors.Is(err, pgsink.ErrNotFound) {
 		return &frame{err: err}
 	}
+	if err == nil && len(rows) > 0 {
+		err = addShares(ctx, c, about, rows)
+	}
 	return encode(resultsJSON{
 		subjectJSON: about.describe(), Groups: append([]core.Item{}, keys...),
 		completenessJSON: describeCompleteness(summary, status.AsOf, nil),
-		Rows:             describeRows(rows), Parents: describeParents(summary.Definition, rows), Error: errorText(err),
+		Rows:             describeRows(summary.Definition, rows), Parents: describeParents(summary.Definition, rows),
+		Error: errorText(err),
 	}, err)
 }
 
-func describeRows(rows []udf.Row) []rowJSON {
+// addShares leaves them out if the role may read only the views, or the state is not to be had.
+func addShares(ctx context.Context, c *pgsink.Client, about subject, rows []udf.Row) error {
+	total, err := c.GroupTotal(ctx, about.summary, about.key())
+	for i := 0; i < len(rows) && total > 0 && err == nil; i++ {
+		rows[i].Share = core.Real(rows[i].Count.Float() / total)
+	}
+	return ctx.Err()
+}
+
+func describeRows(d pgsink.Definition, rows []udf.Row) []rowJSON {
 	described := make([]rowJSON, len(rows))
 	for i, row := range rows {
 		described[i] = rowJSON{
 			Item: row.Item.Text(), rankJSON: rankJSON{i + 1, row.Count, row.Low, row.High}, Residual: row.Residual,
-			Rate: row.Rate,
+			Rate: row.Rate, Share: row.Share,
 		}
 		if row.Certain.Kind() != core.KindNull {
 			described[i].Certain = new(row.Certain.Int() != 0)
 		}
+	}
+	if at := standingOut(d, rows); at >= 0 {
+		described[at].StandsOut = true
 	}
 	return described
 }

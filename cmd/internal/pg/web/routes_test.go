@@ -55,14 +55,15 @@ func TestEveryRouteDirectlyThroughAPoolerAndOnAReplica(t *testing.T) {
 				`"kind":"prefixes"`},
 		{"results?summary=lands&group=DE", 200,
 			`{"summary":"lands","group":"DE","groups":[null,"","DE","FR"],"state":"live","incomplete":false,"rows":[` +
-				`{"item":"tea","pos":1,"count":4,"low":4,"high":4,"certain":true,"residual":null,"rate":null},` +
+				`{"item":"tea","pos":1,"count":4,"low":4,"high":4,"certain":true,"residual":null,"rate":null,` +
+				`"share":0.6666666666666666},` +
 				`{"item":"jam","pos":2,"count":2,…}]}`},
 		{"results?summary=lands", 200, `"group":null…"rows":[{"item":"oil"`},
 		{"results?summary=lands&group=", 200, `"group":""…"rows":[{"item":"\u003cb\u003e\n"`},
 		{"results?summary=lands&group=XX", 200, `"rows":[]`},
 		{"results?summary=units", 200, `"count":9007199254740996,`},
 		{"results?summary=nets", 200, `"count":6,…"residual":3,…"item":"10.0.0.1/32"…"parents":[null,0]}`},
-		{"results?summary=pairs", 200, `"rate":null}]}`},
+		{"results?summary=pairs", 200, `"share":…}]}`},
 		{"results?summary=any", 200, `"groups":[null,"","DE","FR"]…"rows":[]`},
 		{"results?" + hourly, 200, `"groups":[null,"","DE","FR"]…"rows":[]`},
 		{"estimate?summary=any&group=DE&item=tea", 200, `"item":"tea","count":4,"low":4,"high":4}`},
@@ -71,17 +72,20 @@ func TestEveryRouteDirectlyThroughAPoolerAndOnAReplica(t *testing.T) {
 		{"events", 200, `"item":"fig"`},
 		{"history?" + hourly + "&to=" + hour(4), 200, fmt.Sprintf(`"step_seconds":3600,"times":[%q,%q,%q,%q],`,
 			hour(0), hour(1), hour(2), hour(3)) +
-			`"series":[{"item":"tea","counts":[2,null,1,1]},{"item":"jam","counts":[null,null,2,null]}]}`},
+			`"series":[{"item":"tea","counts":[2,null,1,1]},{"item":"jam","counts":[null,null,2,null]}],"as_of":"2`},
 		{"history?" + hourly + "&items=1&from=" + hour(2) + "&to=" + hour(3), 200,
-			`"series":[{"item":"jam","counts":[2]}]}`},
+			`"series":[{"item":"jam","counts":[2]}]`},
 		{"history?" + hourly + "&from=" + hour(-396) + "&to=" + hour(4), 200,
-			`"step_seconds":7200…null,2,2]},{"item":"jam"…null,2]}]}`},
+			`"step_seconds":7200…null,2,2]},{"item":"jam"…null,2]}]`},
 		{"history?" + hourly + "&from=0002-01-01&to=9999-01-01", 200, `"step_seconds":21600`},
 		{"history?summary=hourly&group=XX", 200, `"times":[],"series":[]`},
 		{"span?" + hourly + "&from=" + hour(2) + "&to=" + hour(4), 200,
 			`"item":"jam"…"previous":null},{"item":"tea","pos":2,"count":2,…` +
 				`"previous":{"pos":1,"count":2,"low":2,"high":2}}],` +
-				fmt.Sprintf(`"previous_from":%q,"previous_to":%q,"previous_kept":true}`, hour(0), hour(2))},
+				fmt.Sprintf(`"previous_from":%q,"previous_to":%q,"previous_kept":true`, hour(0), hour(2)) +
+				`…"obstacle":null…"changes":[{"item":"jam"…"delta":{"count":2,"low":2,"high":2},"certain":true}]}}`},
+		{"estimate?" + hourly + "&item=tea&from=" + hour(2), 200, `"count":2,"low":2,"high":2}`},
+		{"estimate?" + hourly + "&item=tea&from=" + hour(1) + "&to=" + hour(2), 200, `"count":0,"low":0,"high":0}`},
 		{"span?" + hourly + "&from=" + hour(-600) + "&to=" + hour(4), 200, `"previous_kept":false`},
 		{"span?" + hourly + "&from=0002-01-01&to=9999-01-01", 200, `"count":4…"previous_from":null`},
 		{"span?" + hourly, 200, `"from":null,"to":null…"count":4…"previous_kept":false`},
@@ -103,11 +107,15 @@ func TestEveryRouteDirectlyThroughAPoolerAndOnAReplica(t *testing.T) {
 		{"none", 404, `no such route`},
 	}
 	for name, dsn := range map[string]string{
-		"direct": db.DSN, "pooled": cluster.Pooled(t, db.Name).DSN, "replica": cluster.Standby(t).DSN(db.Name,
-			"postgres"),
+		"direct": db.DSN, "pooled": cluster.Pooled(t, db.Name).DSN, "behind nginx": db.DSN,
+		"replica": cluster.Standby(t).DSN(db.Name, "postgres"),
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := serve(t, dsn, "")
+			if name == "behind nginx" {
+				s = s.behindNginx()
+			}
+			s.watch("summary=units").await("results", `"item":"tea"`)
 			for _, c := range cases {
 				s.want("/api/"+c.path, c.code, c.want)
 			}

@@ -12,14 +12,16 @@ import (
 type spanJSON struct {
 	subjectJSON
 	completenessJSON
-	From         *string       `json:"from"`
-	To           *string       `json:"to"`
-	KeptFrom     *string       `json:"kept_from"`
-	Rows         []spanRowJSON `json:"rows"`
-	Parents      []*int        `json:"parents,omitzero"`
-	PreviousFrom *string       `json:"previous_from"`
-	PreviousTo   *string       `json:"previous_to"`
-	PreviousKept bool          `json:"previous_kept"`
+	From         *string        `json:"from"`
+	To           *string        `json:"to"`
+	KeptFrom     *string        `json:"kept_from"`
+	Rows         []spanRowJSON  `json:"rows"`
+	Parents      []*int         `json:"parents,omitzero"`
+	PreviousFrom *string        `json:"previous_from"`
+	PreviousTo   *string        `json:"previous_to"`
+	PreviousKept bool           `json:"previous_kept"`
+	AsOf         *string        `json:"as_of"`
+	Comparison   comparisonJSON `json:"comparison"`
 }
 
 type spanRowJSON struct {
@@ -36,14 +38,14 @@ func readSpan(ctx context.Context, c *pgsink.Client, q query) (spanJSON, error) 
 	if err != nil {
 		return spanJSON{}, err
 	}
-	definition, completeness, err := readCompleteness(ctx, c, q.summary, &span.From)
+	summary, asOf, err := readSummary(ctx, c, q.summary)
 	if err != nil {
 		return spanJSON{}, err
 	}
 	answer := spanJSON{
-		subjectJSON: q.describe(), completenessJSON: completeness, From: timeOrNull(span.From), To: timeOrNull(span.To),
-		KeptFrom: timeOrNull(span.KeptFrom),
-		Rows:     []spanRowJSON{}, Parents: describeParents(definition, rowsOf(span)),
+		subjectJSON: q.describe(), completenessJSON: describeCompleteness(summary, asOf, &span.From),
+		From: timeOrNull(span.From), To: timeOrNull(span.To), KeptFrom: timeOrNull(span.KeptFrom), AsOf: timeOrNull(asOf),
+		Rows: []spanRowJSON{}, Parents: describeParents(summary.Definition, rowsOf(span)),
 	}
 	var previousFrom time.Time
 	if !span.From.IsZero() && !span.To.IsZero() { // an open span has no length, and so no span before it
@@ -60,14 +62,15 @@ func readSpan(ctx context.Context, c *pgsink.Client, q query) (spanJSON, error) 
 		if err != nil {
 			return spanJSON{}, err
 		}
-		for _, row := range describeRows(rowsOf(before)) {
+		for _, row := range describeRows(summary.Definition, rowsOf(before)) {
 			previous[row.Item] = &row.rankJSON
 		}
 	}
-	for _, row := range describeRows(rowsOf(span)) {
+	for _, row := range describeRows(summary.Definition, rowsOf(span)) {
 		answer.Rows = append(answer.Rows, spanRowJSON{row, previous[row.Item]})
 	}
-	return answer, nil
+	answer.Comparison, err = readComparison(ctx, c, q.subject, summary, span, asOf)
+	return answer, err
 }
 
 // rowsOf takes the span of one group.

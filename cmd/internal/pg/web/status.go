@@ -43,6 +43,7 @@ type summaryJSON struct {
 	Kind          pgsink.Kind  `json:"kind"`
 	completenessJSON
 	Message       *string `json:"message"`
+	NextStep      *string `json:"next_step"`
 	CompleteSince *string `json:"complete_since"`
 	Skipped       int64   `json:"skipped"`
 }
@@ -81,6 +82,7 @@ func (p *poller) describeStatus() statusJSON {
 			BucketSeconds: orNull(s.Bucket.Seconds()), KeepSeconds: orNull(s.Keep.Seconds()),
 			Kind: s.Kind(), completenessJSON: describeCompleteness(s, status.AsOf, nil),
 			Message: orNull(s.Message), CompleteSince: timeOrNull(s.CompleteSince), Skipped: s.Skipped,
+			NextStep: orNull(completeness.NextStep(s)),
 		}
 	}
 	return answer

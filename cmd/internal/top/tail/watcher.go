@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	pollEvery = 40 * time.Millisecond
+	pollEvery = 60 * time.Millisecond
 	// lingerFor is how long a file that has lost its name stays open after its last change.
 	lingerFor = time.Minute
 )

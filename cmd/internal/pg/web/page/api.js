@@ -23,9 +23,15 @@ export function query(parameters) {
   return new URLSearchParams(Object.entries(parameters).filter(([, value]) => value != null)).toString();
 }
 
+// The server and any proxy limit the length of an address. A refusal lowers this.
+let longestGroup = 30_000;
+const lengthOf = (group) => query({ group }).length;
+export const canRequest = (group) => lengthOf(group) < longestGroup;
+
 export async function request(route, parameters, signal) {
   const response = await fetch(`api/${route}?${query(parameters)}`, { headers: authorization(), cache: "no-store", signal });
   if (response.ok) return response;
+  if ([414, 431].includes(response.status) && parameters.group) longestGroup = Math.min(longestGroup, lengthOf(parameters.group));
   const body = await response.json().catch(() => ({}));
   throw new APIError(response.status, body.error ?? `the server answered ${response.status}`);
 }

@@ -75,21 +75,28 @@ function axes() {
   return nodes;
 }
 
+const isFinished = (index) => scale.start + (index + 1) * scale.step <= Date.parse(data.as_of);
+
 // A step that does not list the item is a gap in its line, since the count is not known to be zero.
-// A point with a gap on both sides is a dot.
+// A point with a gap on both sides is a dot. That of an unfinished step is a ring, which no line falls to.
 function line({ item, counts }) {
   const strokes = [];
   const dots = [];
+  const rings = [];
   counts.forEach((value, i) => {
     if (value === null) return;
+    if (!isFinished(i)) {
+      rings.push(svgElement("circle", { class: "unfinished", cx: scale.x(scale.start + (i + 0.5) * scale.step), cy: scale.y(value), r: 3.5 }));
+      return;
+    }
     const point = `${scale.x(scale.start + (i + 0.5) * scale.step).toFixed(1)} ${scale.y(value).toFixed(1)}`;
     if (counts[i - 1] != null) strokes.push(`L${point}`);
-    else if (counts[i + 1] != null) strokes.push(`M${point}`);
+    else if (counts[i + 1] != null && isFinished(i + 1)) strokes.push(`M${point}`);
     else dots.push(`M${point}h0`);
   });
   return svgElement("g", { class: `series-${colors.get(item)}` },
     svgElement("path", { class: "line", d: strokes.join("") }),
-    svgElement("path", { class: "dots", d: dots.join("") }));
+    svgElement("path", { class: "dots", d: dots.join("") }), ...rings);
 }
 
 function cover(rect, span) {
@@ -119,8 +126,8 @@ function showTip(time) {
   const index = Math.round((time - scale.start) / scale.step);
   const listed = data.series.filter(({ counts }) => counts[index] !== null);
   listed.sort((a, b) => Number(b.counts[index]) - Number(a.counts[index]));
-  tip.replaceChildren(element("strong", "", moment(time)),
-    ...listed.map(({ item, counts }) => element("div", "", swatch(item), literal(item), element("span", "", count(counts[index])))));
+  tip.replaceChildren(element("strong", "", moment(time) + (isFinished(index) ? "" : ", so far")),
+    ...listed.map(({ item, counts }) => element("div", "", swatch(item), literal(item), element("span", "", count(counts[index], false)))));
   tip.classList.toggle("left", scale.x(time) > scale.width / 2);
   tip.hidden = false;
   cover(cursor, [time, time + scale.step]);

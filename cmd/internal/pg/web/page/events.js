@@ -2,15 +2,15 @@
 
 import { byId, element, setChildren, setText } from "./dom.js";
 import { moment } from "./format.js";
-import { literal, visible } from "./text.js";
+import { groupName, literal, shortened, visible } from "./text.js";
 
 function entry(event, withSource) {
   const time = element("time", "", moment(event.time));
   time.dateTime = event.time;
   const node = element("li", `event ${event.change}`, element("span", "verb", event.change), literal(event.item), time);
   if (withSource) {
-    const source = event.group == null ? event.summary : `${event.summary} · ${event.group}`;
-    node.append(element("span", "source", visible(source)));
+    const source = event.group == null ? event.summary : `${event.summary} · ${groupName(event.group)}`;
+    node.append(element("span", "source", shortened(visible(source))));
   }
   return node;
 }

@@ -1,13 +1,28 @@
 // Writes numbers, sizes and times in the reader's locale.
 
-const whole = new Intl.NumberFormat(undefined, { maximumFractionDigits: 0 });
-const small = new Intl.NumberFormat(undefined, { maximumSignificantDigits: 3 });
-const short = new Intl.NumberFormat(undefined, { notation: "compact", maximumSignificantDigits: 3 });
+const numberFormat = (options) => new Intl.NumberFormat(undefined, options);
+const short = numberFormat({ notation: "compact", maximumSignificantDigits: 3 });
+const percent = numberFormat({ style: "percent", maximumFractionDigits: 1 });
+const mostDecimals = 6;
+const full = numberFormat({ maximumFractionDigits: mostDecimals });
+const rounding = (roundingMode) => numberFormat({ roundingMode, maximumFractionDigits: 0, maximumSignificantDigits: 3, roundingPriority: "morePrecision" });
+const [nearest, down, up] = ["halfExpand", "floor", "ceil"].map(rounding);
 
-// A count is a number, or a string of digits where a number would lose some.
-export function count(value) {
-  if (typeof value === "string") return whole.format(BigInt(value));
-  return Math.abs(value) < 100 ? small.format(value) : whole.format(value);
+// A count is a number, or a string of digits where a number would lose some. The last digits of a float are noise.
+const isShort = (value) => typeof value === "string" || Math.abs(value - Number(value.toFixed(mostDecimals))) <= Math.abs(value) * 1e-14;
+const write = (value, rounded) => (isShort(value) ? full : rounded).format(value).replace("-", "−");
+
+// count marks a number that it has rounded, or that is an estimate.
+export const count = (value, isExact = true) => (isExact && isShort(value) ? "" : "≈ ") + write(value, nearest);
+
+export const isExact = ({ low, high }) => low === high;
+
+// range rounds outwards, so that it still holds the true count.
+export const range = ({ low, high }) => `${write(low, down)}${Number(low) < 0 ? " to " : "–"}${write(high, up)}`;
+
+export function share(value) {
+  if (value > 0 && value < 0.001) return `< ${percent.format(0.001)}`;
+  return value > 0.999 && value < 1 ? `> ${percent.format(0.999)}` : percent.format(value);
 }
 
 export const compact = (value) => short.format(Number(value));
@@ -22,7 +37,7 @@ export function bytes(value) {
     size /= 1024;
     unit++;
   }
-  return `${count(size)} ${units[unit]}`;
+  return `${nearest.format(size)} ${units[unit]}`;
 }
 
 const timeUnits = [[86400, "d"], [3600, "h"], [60, "min"]];
@@ -53,3 +68,11 @@ export function moment(time) {
 }
 
 export const timestamp = (time) => new Date(time).toISOString().replace(/\.\d+Z$/, "Z");
+
+// parseTime reads a link's time as the server does: in UTC, unless it has an offset. It gives NaN for none.
+export function parseTime(text) {
+  const match = /^(\d{4}-\d\d-\d\d)(?:[ T]([\d:.]+) ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?)?$/i.exec(text ?? "");
+  if (!match) return NaN;
+  const [, date, clock = "00:00", hours = "+00", minutes = "00"] = match;
+  return Date.parse(`${date}T${clock}${hours}:${minutes}`);
+}

@@ -20,29 +20,34 @@ export function explain(summary) {
   if (summary.state === "backfilling" && !summary.message) reasons.push("the existing rows are still being counted");
   if (summary.skipped > 0) reasons.push(`${plural(summary.skipped, "row")} skipped`);
   if (summary.incomplete && reasons.length === 0 && summary.complete_since) reasons.push(`changes before ${moment(summary.complete_since)} may be missing`);
+  if (summary.next_step) reasons.push(visible(summary.next_step));
   return reasons.join("; ");
 }
 
 const verbs = { failed: "has failed", stale: "is stale", backfilling: "is backfilling", incomplete: "is incomplete" };
 
-function doubts(page, summaries) {
+// outages lists every part that is known to be down. The figures are of the last time that the sink stored them.
+function outages(page, isStopped) {
   const { status } = page;
-  const age = status?.read_at ? ` What you see is from ${moment(status.read_at)}.` : "";
-  if (page.connection === "lost") {
-    return [{ tone: "failed", title: "Connection lost.", text: `Trying again: ${page.lostReason}.${age}` }];
-  }
-  if (page.connection === "connecting") {
-    return status && !page.needsToken ? [{ tone: "stale", title: "Connecting.", text: age }] : [];
-  }
-  if (!status.connected) {
-    return [{ tone: "failed", title: "The database cannot be read.", text: `${age} Trying again: ${visible(status.error ?? "no answer")}` }];
-  }
   const found = [];
-  const isStopped = !status.sink.running && summaries.length > 0;
-  if (isStopped) {
-    const asOf = status.sink.as_of ? `Results are stale, as of ${moment(status.sink.as_of)}. ` : "";
-    found.push({ tone: "stale", title: "The sink is not running.", text: `${asOf}Start it with: freqsql pg run` });
+  if (page.connection === "lost") found.push({ tone: "failed", title: "Connection lost.", text: `Trying again: ${page.lostReason}.` });
+  if (page.connection === "connecting" && status) found.push({ tone: "stale", title: "Connecting.", text: "" });
+  if (status && !status.connected) {
+    found.push({ tone: "failed", title: "The database cannot be read.", text: "Check that Postgres is running. This page keeps trying.", detail: visible(status.error ?? "") });
   }
+  if (isStopped) {
+    const title = isCurrent(page) ? "The sink is not running." : "The sink had stopped before that.";
+    found.push({ tone: "stale", title, text: "Start it with: freqsql pg run" });
+  }
+  if (found.length > 0 && status?.sink.as_of) found[0].text = `The figures are as of ${moment(status.sink.as_of)}. ${found[0].text}`;
+  return found;
+}
+
+function doubts(page, summaries) {
+  if (page.needsToken) return [];
+  const isStopped = summaries.length > 0 && !page.status.sink.running;
+  const found = outages(page, isStopped);
+  if (!isCurrent(page)) return found;
   const troubled = summaries.filter((summary) => {
     const state = stateOf(page, summary);
     return state !== "live" && !(isStopped && state === "stale");
@@ -53,7 +58,8 @@ function doubts(page, summaries) {
   }
   for (const summary of troubled) {
     const state = stateOf(page, summary);
-    found.push({ tone: state, title: `${visible(summary.name)} ${verbs[state]}.`, text: explain(summary) });
+    // In the overview its card has the reason.
+    found.push({ tone: state, title: `${visible(summary.name)} ${verbs[state]}.`, text: page.route.name === null ? "" : explain(summary) });
   }
   return found;
 }
@@ -63,9 +69,11 @@ export function showHealth(page, summaries) {
   const { status } = page;
   const found = doubts(page, summaries);
   document.body.dataset.connection = page.connection;
+  document.body.classList.toggle("offline", !isCurrent(page));
   byId("notice").hidden = found.length === 0;
-  setChildren(byId("notice"), found, () => found.map(({ tone, title, text }) => {
-    const line = element("p", "", element("strong", "", title), " ", text);
+  setChildren(byId("notice"), found, () => found.map(({ tone, title, text, detail }) => {
+    const line = element("div", "", element("strong", "", title), " ", text);
+    if (detail) line.append(element("details", "", element("summary", "", "Details"), detail));
     line.dataset.tone = tone;
     return line;
   }));

@@ -3,12 +3,12 @@
 import { Poll, reason } from "./api.js";
 import { onSpanDragged, showChart, showSelection } from "./chart.js";
 import { byId, element, setChildren, setText } from "./dom.js";
-import { duration, timestamp } from "./format.js";
+import { duration, parseTime, timestamp } from "./format.js";
 import { currentRoute, go, link, noSpan } from "./route.js";
 import { visible } from "./text.js";
 
 const presetSeconds = [60, 300, 900, 3600, 6 * 3600, 86400, 7 * 86400, 30 * 86400];
-const inputs = [byId("span-from"), byId("span-to")];
+const ends = ["from", "to"].map((end) => ({ date: byId(`span-${end}`), clock: byId(`span-${end}-time`) }));
 let inputsShow = null;
 
 function parameters() {
@@ -17,7 +17,7 @@ function parameters() {
 }
 
 function show(history) {
-  const note = history.series.length > 0 ? `Count per ${duration(history.step_seconds)}. Drag to rank a span.` : "No history yet.";
+  const note = history.series.length > 0 ? `Count per ${duration(history.step_seconds)}; a ring is still filling. Drag to rank a span.` : "No history yet.";
   setText(byId("history-note"), note);
   setText(byId("history-error"), "");
   byId("history").classList.remove("outdated");
@@ -33,17 +33,26 @@ const poll = new Poll("history", 3000, parameters, show, fail);
 
 onSpanDragged((from, to) => go({ from: timestamp(from), to: timestamp(to), last: null }));
 
+// timeOf takes a date alone for the whole of that day, in the reader's zone.
+function timeOf({ date, clock }, isEnd) {
+  const time = new Date(`${date.value}T${clock.value || "00:00"}`);
+  if (isEnd && !clock.value) time.setDate(time.getDate() + 1);
+  return Number.isNaN(time.getTime()) ? null : timestamp(time);
+}
+
 byId("span-form").addEventListener("submit", (event) => {
   event.preventDefault();
-  const [from, to] = inputs.map((input) => (Number.isNaN(Date.parse(input.value)) ? null : timestamp(input.value)));
-  go({ from, to, last: null });
+  const lacksDate = ({ date, clock }) => !date.value && (date.validity.badInput || clock.value !== "");
+  const isUnfinished = ends.some((end) => lacksDate(end) || end.clock.validity.badInput);
+  setText(byId("span-error"), isUnfinished ? "Finish the date and the time, or clear both to leave that end open." : "");
+  if (!isUnfinished) go({ from: timeOf(ends[0], false), to: timeOf(ends[1], true), last: null });
 });
 
-// inputValue writes a time as a datetime-local input takes it: in the reader's zone, without naming it.
-function inputValue(time) {
-  const date = new Date(time ?? NaN);
-  if (Number.isNaN(date.getTime())) return "";
-  return timestamp(date - date.getTimezoneOffset() * 60_000).slice(0, -1);
+// inputValues writes a time as the two inputs take it: in the reader's zone, without naming it.
+function inputValues(text) {
+  const time = new Date(parseTime(text));
+  if (Number.isNaN(time.getTime())) return ["", ""];
+  return timestamp(time - time.getTimezoneOffset() * 60_000).replace(/(:00)?Z$/, "").split("T");
 }
 
 function showPresets(route, summary) {
@@ -71,12 +80,12 @@ export function showHistory(route, summary, span) {
   showPresets(route, summary);
   showSelection(span && [span.from ? Date.parse(span.from) : -Infinity, span.to ? Date.parse(span.to) : Infinity]);
   // The inputs follow the address only when it changes, so as not to undo the reader's typing.
-  const values = [route.from, route.to].map(inputValue);
+  const values = [route.from, route.to].map(inputValues);
   const signature = JSON.stringify([route.name, route.last, values]);
   if (signature === inputsShow) return;
   inputsShow = signature;
-  inputs.forEach((input, i) => {
-    input.step = summary.bucket_seconds % 60 === 0 ? "60" : "1";
-    input.value = values[i];
+  ends.forEach(({ date, clock }, i) => {
+    clock.step = summary.bucket_seconds % 60 === 0 ? "60" : "1";
+    [date.value, clock.value] = values[i];
   });
 }

@@ -1,5 +1,6 @@
 // Holds the page's state, feeds it from the address and the stream, and shows the view that it calls for.
 
+import { canRequest } from "./api.js";
 import { showDefinition } from "./definition.js";
 import { byId, element, setBadge, setChildren, setText } from "./dom.js";
 import { showEvents } from "./events.js";
@@ -23,6 +24,7 @@ const page = {
   events: null,
 };
 let closeStream = null;
+let streamedGroup = null;
 
 function chooseView(summaries, summary) {
   if (page.needsToken) return "token-form";
@@ -90,11 +92,12 @@ function onEvent(name, data) {
     if (isDropped) page.results = null;
   }
   if (name === "results") page.results = data;
-  if (name === "events") page.events = data;
+  if (name === "events" && streamedGroup === page.route.group) page.events = data;
   render();
 }
 
 function onLost(reason) {
+  if (!canRequest(streamedGroup)) return connect();
   page.connection = "lost";
   page.lostReason = reason;
   render();
@@ -110,7 +113,9 @@ function onRefused() {
 function connect() {
   closeStream?.();
   const { name, group } = page.route;
-  closeStream = openStream(name === null ? {} : { summary: name, group }, { onEvent, onLost, onRefused });
+  // Any group's stream has the keys of all.
+  streamedGroup = canRequest(group) ? group : null;
+  closeStream = openStream(name === null ? {} : { summary: name, group: streamedGroup }, { onEvent, onLost, onRefused });
 }
 
 addEventListener("hashchange", () => {

@@ -1,12 +1,12 @@
 // A card for each summary, with its leading items.
 
-import { Poll, reason } from "./api.js";
+import { canRequest, Poll, reason } from "./api.js";
 import { showDefinition } from "./definition.js";
 import { arrange, byId, element, setBadge, setChildren, setText } from "./dom.js";
-import { count } from "./format.js";
+import { count, isExact } from "./format.js";
 import { explain, stateOf } from "./health.js";
 import { link } from "./route.js";
-import { literal, visible } from "./text.js";
+import { groupName, literal, shortened, visible } from "./text.js";
 
 const leaders = 5;
 const cards = new Map();
@@ -14,8 +14,7 @@ const cards = new Map();
 function leader(row, largest) {
   const fill = element("span", "leader-fill");
   fill.style.width = `${(Number(row.count) / largest) * 100}%`;
-  const about = row.low === row.high ? "" : "≈ ";
-  const node = element("li", "leader", fill, literal(row.item), element("span", "", about + count(row.count)));
+  const node = element("li", "leader", fill, literal(row.item), element("span", "", count(row.count, isExact(row))));
   node.classList.toggle("uncertain", row.certain === false);
   return node;
 }
@@ -27,12 +26,13 @@ class Card {
   trouble = element("p", "trouble");
   list = element("ol", "figures");
   note = element("p", "note");
+  fault = element("p", "error fault");
 
   constructor(name) {
     this.title = element("a", "", visible(name));
     this.title.href = link({ name });
     const head = element("div", "panel-head", element("h2", "", this.title), this.badge);
-    this.node = element("article", "panel card", head, this.definition, this.trouble, this.list, this.note);
+    this.node = element("article", "panel card", head, this.definition, this.trouble, this.list, this.note, this.fault);
     this.node.dataset.summary = name;
     this.poll = new Poll("results", 2000, () => ({ summary: name, group: this.group }),
       (results) => this.showResults(results), (error) => this.showError(error));
@@ -52,19 +52,22 @@ class Card {
   }
 
   showResults({ rows, groups }) {
-    if (groups.length > 0 && !groups.includes(this.group)) {
-      this.group = groups[0];
+    const wanted = groups.includes(this.group) ? this.group : groups.find(canRequest) ?? null;
+    if (wanted !== this.group && (groups.length > 0 || !this.summary.group_by)) {
+      this.group = wanted;
       this.poll.follow([this.group]);
       return;
     }
     const top = rows.slice(0, leaders);
     const largest = Math.max(...top.map((row) => Number(row.count))) || 1;
     this.list.classList.remove("outdated");
+    setText(this.fault, "");
     setChildren(this.list, top, () => top.map((row) => leader(row, largest)));
     const { group_by: column } = this.summary;
     const notes = [
-      rows.length === 0 && "Nothing is listed yet",
-      column && groups.length > 0 && visible(`${column} = ${this.group ?? "NULL"} (1 of ${count(groups.length)})`),
+      rows.length === 0 && this.summary.state === "live" && (groups.length > 0 && !groups.some(canRequest) ? "Its keys are too long to open" : "Nothing is listed yet"),
+      column && groups.includes(this.group) && `${shortened(visible(column))} = ${shortened(groupName(this.group))} (1 of ${count(groups.length)})`,
+      top.some((row) => count(row.count, isExact(row)).startsWith("≈")) && "≈ marks an estimate; open the summary for its range",
       rows.length > leaders && `${count(rows.length - leaders)} more`,
     ];
     setText(this.note, notes.filter(Boolean).join(" · "));
@@ -72,7 +75,12 @@ class Card {
 
   showError(error) {
     this.list.classList.add("outdated");
-    setText(this.note, `Not up to date: ${visible(reason(error))}`);
+    if (!canRequest(this.group)) {
+      this.group = null;
+      this.poll.follow([this.group]);
+      return;
+    }
+    setText(this.fault, `Not up to date: ${visible(reason(error))}`);
   }
 }
 

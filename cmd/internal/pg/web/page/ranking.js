@@ -1,10 +1,10 @@
 // Draws rows as bars. Each item keeps its element, and an update touches only what changed.
 
 import { Blocks } from "./blocks.js";
+import { changeOf } from "./changes.js";
 import { byId, element, setText } from "./dom.js";
-import { count } from "./format.js";
+import { count, isExact, range, share as percent } from "./format.js";
 import { literal, visible } from "./text.js";
-import { heaviest } from "./tree.js";
 
 const list = byId("ranking");
 const blocks = new Blocks(list);
@@ -20,6 +20,7 @@ function createView(item) {
     range: element("span", "range"),
     count: element("span", "count"),
     bounds: element("span", "bounds"),
+    share: element("span", "share"),
     extra: element("span", "extra"),
     nameLength: visible(item).length,
     shown: {},
@@ -29,34 +30,16 @@ function createView(item) {
     element("span", "name", literal(item, "item"), view.mark),
     element("span", "track", view.bar, view.own, view.range),
     element("span", "amount", view.count, view.bounds),
+    view.share,
     view.extra);
   view.node.role = "listitem";
   return view;
 }
 
-function difference(a, b) {
-  const isBig = typeof a === "string" || typeof b === "string";
-  const isWhole = Number.isInteger(Number(a)) && Number.isInteger(Number(b));
-  return isBig && isWhole ? String(BigInt(a) - BigInt(b)) : Number(a) - Number(b);
-}
-
-// change compares a row with the span before. An item that was not listed then may still have occurred.
-function change(row, previousKept) {
-  const { previous } = row;
-  if (!previousKept) return ["change", "–"];
-  if (!previous) return ["change up", "entered"];
-  const delta = difference(row.count, previous.count);
-  const about = row.low === row.high && previous.low === previous.high ? "" : "≈ ";
-  const was = previous.pos === row.pos || row.residual != null ? "" : ` · was #${previous.pos}`;
-  if (Number(delta) === 0) return ["change", `${about}same${was}`];
-  if (Number(delta) > 0) return ["change up", `${about}+${count(delta)}${was}`];
-  return ["change down", `${about}${count(delta).replace("-", "−")}${was}`];
-}
-
-function extra(row, span) {
-  if (span) return change(row, span.previous_kept);
-  if (row.residual != null) return ["residual", `${count(row.residual)} residual`];
-  if (row.rate != null) return ["rate", `${count(row.rate)} /s`];
+function extra(row, changes) {
+  if (changes.has(row.item)) return changeOf(changes.get(row.item));
+  if (row.residual != null) return ["residual", `${count(row.residual, isExact(row))} residual`];
+  if (row.rate != null) return ["rate", `${count(row.rate, isExact(row))} /s`];
   return ["", ""];
 }
 
@@ -66,6 +49,7 @@ const setters = {
   mark: (view, text) => setText(view.mark, text),
   count: (view, text) => setText(view.count, text),
   bounds: (view, text) => setText(view.bounds, text),
+  share: (view, text) => setText(view.share, text),
   extra: (view, text) => setText(view.extra, text),
   extraClass: (view, name) => { view.extra.className = `extra ${name}`; },
   uncertain: (view, on) => view.node.classList.toggle("uncertain", on),
@@ -107,19 +91,20 @@ function slide(node, rows) {
   node.animate({ transform: [`translateY(${distance * 100}%)`, "none"] }, { duration: 400, easing: "ease-out", composite: "add" });
 }
 
-function lookOf(row, { isTree, span, heavy, largest }) {
+function lookOf(row, { isTree, changes, largest }) {
   const share = (value) => Math.max(0, Math.round((Number(value) / largest) * 2000) / 2000);
-  const exact = row.low === row.high;
-  const [extraClass, extraText] = extra(row, span);
+  const exact = isExact(row);
+  const [extraClass, extraText] = extra(row, changes);
   return {
     pos: isTree ? "" : String(row.pos),
     mark: row.certain === false ? "not certain" : "",
-    count: count(row.count),
-    bounds: exact ? "" : `${count(row.low)}–${count(row.high)}`,
+    count: count(row.count, exact),
+    bounds: exact ? "" : range(row),
+    share: row.share == null ? "" : (exact ? "" : "≈ ") + percent(row.share),
     extra: extraText,
     extraClass,
     uncertain: row.certain === false,
-    heavy: row === heavy,
+    heavy: row.stands_out === true,
     bar: share(row.count),
     own: share(row.residual ?? 0),
     exact,
@@ -142,11 +127,10 @@ function fitColumns(ordered) {
   list.style.setProperty("--extra", `${Math.ceil(widths.extra / 6) * 5}ch`);
 }
 
-export function showRanking(rows, { isTree = false, span = null } = {}) {
+export function showRanking(rows, { isTree = false, changes = new Map() } = {}) {
   const [first, last] = onScreen();
   const largest = rows.reduce((most, row) => Math.max(most, Number(row.high ?? row.count)), 0) || 1;
-  const heavy = isTree ? heaviest(rows) : null;
-  const context = { isTree, span, heavy, largest };
+  const context = { isTree, changes, largest };
   const isLong = rows.length > 100;
   const next = new Map();
   const moved = [];
@@ -178,6 +162,7 @@ export function showRanking(rows, { isTree = false, span = null } = {}) {
   key.hidden = rows.length === 0;
   key.classList.toggle("tree", isTree);
   key.querySelector(".key-residual").hidden = !isTree;
-  key.querySelector(".key-heavy").hidden = !heavy;
-  key.querySelector(".key-uncertain").hidden = isTree;
+  key.querySelector(".key-heavy").hidden = !rows.some((row) => row.stands_out);
+  key.querySelector(".key-range").hidden = rows.every(isExact);
+  key.querySelector(".key-uncertain").hidden = !rows.some((row) => row.certain === false);
 }

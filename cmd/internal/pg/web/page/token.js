@@ -3,6 +3,8 @@
 import { byId, setText } from "./dom.js";
 
 const storageKey = "freqsql-token";
+// No request can carry such a token. One that is sent without is refused, like any other that is wrong.
+const hasControl = /\p{Cc}/u;
 let token = null;
 
 try {
@@ -21,7 +23,7 @@ function remember(value) {
 }
 
 export function authorization() {
-  if (!token) return {};
+  if (!token || hasControl.test(token)) return {};
   // A header holds bytes, and fetch takes one character for each.
   const encoded = String.fromCharCode(...new TextEncoder().encode(token));
   return { Authorization: `Bearer ${encoded}` };

@@ -15,15 +15,3 @@ export function treeOrder(rows, parents) {
   visit(null, 0);
   return ordered;
 }
-
-// A wide prefix gathers a large residual from ordinary traffic, so the residual is weighed by the prefix's length.
-function concentration(row) {
-  const bits = [...row.item.matchAll(/\/(\d+)/g)].reduce((sum, match) => sum + Number(match[1]), 0);
-  return Number(row.residual) * bits;
-}
-
-// heaviest finds the row whose residual is most concentrated, or null.
-export function heaviest(rows) {
-  const subnets = rows.filter((row) => concentration(row) > 0);
-  return subnets.reduce((best, row) => (concentration(row) > concentration(best) ? row : best), subnets[0] ?? null);
-}
