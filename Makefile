@@ -14,11 +14,14 @@ RELEASE = freqsql-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
 LINT_VERSION = v2.15.0
 APIDIFF_VERSION = v0.0.0-20261211212107-2c960c75c82f
 PG18 = bin/postgres-18
+TOOLS = bin/packaging-tools
+WITH_TOOLS = PATH='$(CURDIR)/$(TOOLS)/bin':"$$PATH" PYTHONDONTWRITEBYTECODE=1
+PACKAGE_TARGETS ?= linux-amd64 linux-arm64 windows-amd64
 
 # The steps of CI. .ci/run and the GitHub workflow both take them from here.
-CHECKS = lint cross apidiff
+CHECKS = lint cross apidiff lint-packages packages
 TESTS = test-race test-browser test-core test-arm64 test-drivers test-beam test-bench test-release
-STEPS = compile test-pg18 $(TESTS) $(CHECKS)
+STEPS = compile test-pg18 $(TESTS) $(CHECKS) test-packages
 
 PURE_GO = ./accel/... ./core/... ./udf/...
 KERNELS = ./accel/... ./internal/keyset ./internal/prefetch ./internal/textcache
@@ -40,7 +43,7 @@ WAITING = -parallel 4
 LESS_GC = GOGC=400 GOMEMLIMIT=4GiB
 LINT = $(LESS_GC) $(CURDIR)/bin/golangci-lint-$(LINT_VERSION) run --build-tags browser,prism,release ./...
 
-.PHONY: $(STEPS) bench bench-peers build demo dist extension generate list-checks list-steps pin setup test test-quick
+.PHONY: $(STEPS) bench bench-peers bench-spark build demo dist extension generate list-checks list-steps pin setup test test-quick
 
 build:
 	$(GO) build -tags '$(TAGS)' -ldflags '$(STAMP)' -o $(BIN)/ ./cmd/freqsql ./cmd/freqsql-mysql
@@ -65,6 +68,38 @@ dist:
 	cp testdata/requests.csv $(DIST)/$(RELEASE)/testdata/
 	tar -C $(DIST) -czf $(DIST)/$(RELEASE).tar.gz $(RELEASE)
 	rm -rf $(DIST)/$(RELEASE)
+
+# The wheels, the npm packages, the archives and their checksums.
+packages: $(TOOLS)/installed
+	rm -rf $(DIST)/packages
+	$(WITH_TOOLS) python packaging/build.py $(VERSION) $(DIST)/packages $(PACKAGE_TARGETS)
+
+$(TOOLS)/installed: packaging/tools.txt
+	@command -v micromamba >/dev/null || { echo "The packages need micromamba on PATH, to install their tools from conda-forge." >&2; exit 1; }
+	rm -rf $(TOOLS)
+	micromamba create -qy -p $(CURDIR)/$(TOOLS) -c conda-forge --file packaging/tools.txt
+	touch $@
+
+packaging/node_modules: packaging/package.json $(TOOLS)/installed
+	cd packaging && $(WITH_TOOLS) npm install --no-audit --no-fund --no-package-lock
+	touch $@
+
+lint-packages: packaging/node_modules
+	cd packaging && $(WITH_TOOLS) ruff check --no-cache --config pyproject.toml . ../bench/spark ../sqlite/extension/testdata
+	cd packaging && $(WITH_TOOLS) mypy --cache-dir /dev/null build.py python ../bench/spark
+	cd packaging && $(WITH_TOOLS) node_modules/.bin/biome lint --error-on-warnings npm
+	cd packaging && $(WITH_TOOLS) node_modules/.bin/tsc
+	$(WITH_TOOLS) actionlint
+
+test-packages: packages packaging/node_modules
+	.ci/setup --packages
+	$(WITH_TOOLS) PACKAGES=$(DIST)/packages python -m unittest discover --durations 5 -s packaging/tests
+
+bench-spark: PACKAGE_TARGETS = linux-$(shell $(GO) env GOARCH)
+bench-spark: packages
+	$(WITH_TOOLS) pip install -q --no-index --find-links $(DIST)/packages --upgrade --target $(BIN)/site freqsql
+	$(WITH_TOOLS) PYTHONPATH=$(CURDIR)/$(BIN)/site SPARK_LOCAL_IP=127.0.0.1 SPARK_SCALA_VERSION=2.13 \
+		SPARK_HOME=$$($(WITH_TOOLS) find_spark_home.py) .ci/loopback-only python bench/spark/compare.py
 
 # Users of a nested module get the commit of this one that its go.mod names, since they ignore its replace.
 pin:

@@ -28,7 +28,9 @@ func benchFolders() {
 		ours := []string{"query", "--format", "csv", fmt.Sprintf(sql, "t"), "t=" + lake}
 		theirs := fmt.Sprintf(sql, "'"+lake+"/**/*."+format+"'")
 		want, _ := b.reference.query("%s", theirs)
-		got := report.Must(csv.NewReader(bytes.NewReader(report.Must(exec.Command(b.binary, ours...).Output()))).ReadAll())
+		got := report.Must(
+			csv.NewReader(bytes.NewReader(report.Must(exec.Command(b.binary, ours...).Output()))).ReadAll(),
+		)
 		if !slices.EqualFunc(got[1:], want, slices.Equal) {
 			log.Fatalf("bench: the folder of %s gives %v; want %v", format, got, want)
 		}
@@ -48,9 +50,21 @@ func benchLogFormat() {
 		`"$http_referer" "$http_user_agent"`
 	path := b.folder.plain("web.log", accessLog, *filesRows)
 	report.Header("statement", "built in, s", "with `--log-format`, s", "its time over the built-in")
-	for _, call := range []string{"topk(ip, 10)", "topk(url, 10)", "topk(agent, 10, bytes)", "max(time), topk(status, 5)"} {
+	for _, call := range []string{
+		"topk(ip, 10)", "topk(url, 10)", "topk(agent, 10, bytes)", "max(time), topk(status, 5)",
+	} {
 		sql := "SELECT " + call + " FROM web"
-		t := fastest(fileRounds, b.timedCommand("query", sql, path), b.timedCommand("query", "--log-format", combined, sql, path))
-		report.Row("%s | %.2f | %.2f | %.2f", asCode(call), t[0].Seconds(), t[1].Seconds(), t[1].Seconds()/t[0].Seconds())
+		t := fastest(
+			fileRounds,
+			b.timedCommand("query", sql, path),
+			b.timedCommand("query", "--log-format", combined, sql, path),
+		)
+		report.Row(
+			"%s | %.2f | %.2f | %.2f",
+			asCode(call),
+			t[0].Seconds(),
+			t[1].Seconds(),
+			t[1].Seconds()/t[0].Seconds(),
+		)
 	}
 }

@@ -41,7 +41,13 @@ func benchTop() {
 		shell(`sort "$0" | uniq -c | sort -rn | head`), b.reference.timed(exact, path))
 	report.Header("`freqsql top` on URLs", "s", "`sort` over it", "DuckDB over it")
 	for i, name := range []string{"in a file", "on a pipe"} {
-		report.Row("%s | %.2f | %.1f | %.1f", name, t[i].Seconds(), t[2].Seconds()/t[i].Seconds(), t[3].Seconds()/t[i].Seconds())
+		report.Row(
+			"%s | %.2f | %.1f | %.1f",
+			name,
+			t[i].Seconds(),
+			t[2].Seconds()/t[i].Seconds(),
+			t[3].Seconds()/t[i].Seconds(),
+		)
 	}
 	b.measureFollowing(b.folder.plain("web.log", accessLog, *filesRows))
 }
@@ -50,9 +56,19 @@ func benchTop() {
 func (b *fileBench) measureFollowing(source string) {
 	const every = 100 * time.Millisecond
 	file := report.Must(os.Create(filepath.Join(b.scratch, "growing.log")))
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	start := func(interval time.Duration) (*exec.Cmd, func(rows int)) {
-		command := exec.Command(b.binary, "top", "url", file.Name(), "--follow", "--format", "json", "--every", interval.String())
+		command := exec.Command(
+			b.binary,
+			"top",
+			"url",
+			file.Name(),
+			"--follow",
+			"--format",
+			"json",
+			"--every",
+			interval.String(),
+		)
 		answers := json.NewDecoder(report.Must(command.StdoutPipe()))
 		report.Check(command.Start())
 		return command, func(rows int) {
@@ -67,7 +83,7 @@ func (b *fileBench) measureFollowing(source string) {
 	}
 	command, await := start(every)
 	content := report.Must(os.Open(source))
-	defer content.Close()
+	defer func() { _ = content.Close() }()
 	report.Header("following", "measured")
 	rows := 0
 	for range 2 {
@@ -77,7 +93,12 @@ func (b *fileBench) measureFollowing(source string) {
 			await(rows)
 		})()
 		peak, _ := peakMemory(command.Process.Pid)
-		report.Row("up to line %d | %.1fM lines a second, at most %.0f MB", rows, float64(*filesRows)/1e6/took.Seconds(), megabytes(peak))
+		report.Row(
+			"up to line %d | %.1fM lines a second, at most %.0f MB",
+			rows,
+			float64(*filesRows)/1e6/took.Seconds(),
+			megabytes(peak),
+		)
 	}
 	line := report.Must(bufio.NewReader(content).ReadBytes('\n'))
 	var slowest time.Duration

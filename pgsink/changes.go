@@ -110,7 +110,12 @@ func (c *Client) compare(
 
 // countedFrom allows that a summary by the time of commits was added in the course of its first bucket.
 func (c *Client) countedFrom(ctx context.Context, stored store.Record) (time.Time, error) {
-	first, err := pgdb.QueryOne[*int64](ctx, c.conn, "SELECT min(pane) FROM freqsql.panes WHERE summary_id = $1", stored.ID)
+	first, err := pgdb.QueryOne[*int64](
+		ctx,
+		c.conn,
+		"SELECT min(pane) FROM freqsql.panes WHERE summary_id = $1",
+		stored.ID,
+	)
 	if first == nil || err != nil {
 		return time.Time{}, err
 	}

@@ -120,7 +120,9 @@ func TestTheCommitTimeOfAnOriginIsKeptInOrder(t *testing.T) {
 	r.Exec("INSERT INTO t (x) VALUES ('c'); SELECT pg_replication_origin_create('elsewhere')")
 	r.Exec("SELECT pg_replication_origin_session_setup('elsewhere')")
 	for _, offset := range []string{"5 minutes", "-3 hours"} {
-		r.Exec("SELECT pg_replication_origin_xact_setup('0/1', now() + '" + offset + "'); INSERT INTO t (x) VALUES ('c')")
+		r.Exec(
+			"SELECT pg_replication_origin_xact_setup('0/1', now() + '" + offset + "'); INSERT INTO t (x) VALUES ('c')",
+		)
 	}
 	r.once()
 	r.want(counts("window"), "c:3")

@@ -49,17 +49,24 @@ func (c *Client) GroupTotal(ctx context.Context, name string, key core.Item) (to
 		if err != nil {
 			return err
 		}
-		return store.ReadCurrentStates(ctx, c.conn, stored.ID, store.OnlyGroup(key), p, func(_ core.Item, state []byte) error {
-			if state == nil {
-				return nil
-			}
-			about, err := udf.Describe(state)
-			if about.Tau > 0 && now.After(about.At) {
-				about.Total *= math.Exp(-now.Sub(about.At).Seconds() / about.Tau)
-			}
-			total += about.Total
-			return err
-		})
+		return store.ReadCurrentStates(
+			ctx,
+			c.conn,
+			stored.ID,
+			store.OnlyGroup(key),
+			p,
+			func(_ core.Item, state []byte) error {
+				if state == nil {
+					return nil
+				}
+				about, err := udf.Describe(state)
+				if about.Tau > 0 && now.After(about.At) {
+					about.Total *= math.Exp(-now.Sub(about.At).Seconds() / about.Tau)
+				}
+				total += about.Total
+				return err
+			},
+		)
 	})
 	return total, err
 }

@@ -167,7 +167,8 @@ func TestRowsWithNegativeWeightsKeepTheirBounds(t *testing.T) {
 	r.once()
 	r.want(counts("inserts"), "a:148710.0")
 	for _, change := range []string{
-		"INSERT INTO t VALUES ('b', -5.1), ('a', -0.01)", "INSERT INTO t VALUES ('b', 7.3)", "DELETE FROM t WHERE w < -1",
+		"INSERT INTO t VALUES ('b', -5.1), ('a', -0.01)", "INSERT INTO t VALUES ('b', 7.3)",
+		"DELETE FROM t WHERE w < -1",
 	} {
 		r.Exec(change)
 		r.once()

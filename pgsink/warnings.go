@@ -90,7 +90,8 @@ func (c *Client) trustWarnings(ctx context.Context, stored store.Record) ([]Warn
 func (c *Client) pathWarnings(ctx context.Context, stored store.Record) ([]Warning, error) {
 	return c.readWarnings(ctx, `
 		SELECT format('an operator or the body of a function needs the schema %I in the search path, and other roles '
-				'may create there. The sink stops the summary if it finds their code, but cannot rule out a race', nspname),
+				'may create there. The sink stops the summary if it finds their code, '
+				'but cannot rule out a race', nspname),
 			array_agg(format('REVOKE CREATE ON SCHEMA %I FROM %s;', nspname, coalesce(quote_ident(rolname), 'PUBLIC')))
 		FROM pg_namespace, aclexplode(nspacl) granted LEFT JOIN pg_roles r ON r.oid = grantee
 		WHERE nspname = ANY ($1::name[]) AND privilege_type = 'CREATE' AND grantee <> nspowner
@@ -104,9 +105,13 @@ func (c *Client) tableWarnings(ctx context.Context, stored store.Record) (warnin
 			"their partitions erases that history; to keep it, add the summary with --final-after, such as 2d"})
 	}
 	const widestOffset = 12 * time.Hour
-	if stored.FinalAfter != 0 && stored.FinalAfter <= widestOffset && strings.Contains(strings.ToLower(stored.Time), "zone") {
-		warnings = append(warnings, Warning{Problem: "buckets become final by the clock in UTC, so a local time west of " +
-			"it looks hours old, and its rows may be skipped as late; add the zone's offset to --final-after"})
+	if stored.FinalAfter != 0 && stored.FinalAfter <= widestOffset &&
+		strings.Contains(strings.ToLower(stored.Time), "zone") {
+		warnings = append(
+			warnings,
+			Warning{Problem: "buckets become final by the clock in UTC, so a local time west of " +
+				"it looks hours old, and its rows may be skipped as late; add the zone's offset to --final-after"},
+		)
 	}
 	if stored.Count == plan.Inserts {
 		return warnings, nil
@@ -118,7 +123,8 @@ func (c *Client) tableWarnings(ctx context.Context, stored store.Record) (warnin
 		FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
 		WHERE (nspname, relname) = ($1, $2) AND current_setting('server_version_num')::int >= 180000
 			AND (relreplident = 'f' OR EXISTS (
-				SELECT FROM pg_inherits JOIN pg_class p ON p.oid = inhrelid WHERE inhparent = c.oid AND p.relreplident = 'f'))`,
+				SELECT FROM pg_inherits JOIN pg_class p ON p.oid = inhrelid
+				WHERE inhparent = c.oid AND p.relreplident = 'f'))`,
 		stored.TableName.Schema, stored.TableName.Name)
 	return append(warnings, virtual...), err
 }

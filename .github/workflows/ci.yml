@@ -49,7 +49,7 @@ jobs:
             ~/.cache/go-build
             ~/go/pkg/mod
           key: go-${{ matrix.step }}-${{ hashFiles('**/go.mod', 'Makefile') }}
-      - if: matrix.step == 'test-pg18'
+      - if: matrix.step == 'test-pg18' || endsWith(matrix.step, 'packages')
         uses: mamba-org/setup-micromamba@v2
         with:
           init-shell: none

@@ -45,10 +45,12 @@ func TestLikeIsComparedWithLike(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	// Tea sells once a minute up to now, and once a month ahead. Jam led three days ago, and honey took its place.
-	s.Exec(`INSERT INTO orders (product, at) SELECT 'tea', now() - i * interval '1 minute' FROM generate_series(0, 9000) i;
+	s.Exec(
+		`INSERT INTO orders (product, at) SELECT 'tea', now() - i * interval '1 minute' FROM generate_series(0, 9000) i;
 		INSERT INTO orders (product, at) VALUES ('tea', now() + interval '30 days');
 		INSERT INTO orders (product, at) SELECT p, date_trunc('day', now(), 'UTC') - ago::interval
-		FROM (VALUES ('jam', '3 days'), ('honey', '2 days')) v (p, ago), generate_series(1, 2000)`)
+		FROM (VALUES ('jam', '3 days'), ('honey', '2 days')) v (p, ago), generate_series(1, 2000)`,
+	)
 	s.add("hourly", "topk(product, 2)", "--time", "at", "--bucket", "1h", "--keep", "60d")
 	s.add("commits", "topk(product, 2)", "--bucket", "1s", "--keep", "1h")
 	s.startSink()
@@ -59,7 +61,11 @@ func TestLikeIsComparedWithLike(t *testing.T) {
 	p.awaitText("#ranking-note", "widened to whole buckets of 1 h")
 	p.await("all('.change').length", "0")
 	p.await("all('#history .unfinished').length", "1")
-	p.await("one('#history .unfinished').getBoundingClientRect().right > one('#history').getBoundingClientRect().right - 30", "true")
+	p.await(
+		"one('#history .unfinished').getBoundingClientRect().right > "+
+			"one('#history').getBoundingClientRect().right - 30",
+		"true",
+	)
 
 	// A date alone is that day.
 	day := time.Now().UTC().AddDate(0, 0, -2).Format(time.DateOnly)
@@ -74,7 +80,11 @@ func TestLikeIsComparedWithLike(t *testing.T) {
 	p.inspect("changes")
 
 	// A link means the same in another zone, also after Rank.
-	_, err := chromedp.Call(p.ctx, emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: "Asia/Tokyo"})
+	_, err := chromedp.Call(
+		p.ctx,
+		emulation.SetTimezoneOverride,
+		emulation.SetTimezoneOverrideParams{TimezoneID: "Asia/Tokyo"},
+	)
 	check(t, err)
 	p.follow(summaryLink("hourly", "from", day+" 10:00", "to", day+" 12:00"))
 	p.awaitRanking("tea=120")

@@ -56,7 +56,7 @@ func startFirefox(t *testing.T) *firefox {
 		}
 		return ""
 	})
-	t.Cleanup(func() { f.conn.Close() })
+	t.Cleanup(func() { _ = f.conn.Close() })
 	f.replies = bufio.NewReader(f.conn)
 	f.receive() // its greeting
 	f.call("WebDriver:NewSession", "{}")

@@ -178,3 +178,9 @@ func TestPgDocsOfQuestions(t *testing.T) {
 		t.Errorf("the page's summaries do not all work:\n%s", got)
 	}
 }
+
+func TestPgGuide(t *testing.T) {
+	r := pageReader{pgUser: newPgUser(t, "wal_level=replica")}
+	r.follow("guides/postgres.md")
+	r.awaitLive()
+}

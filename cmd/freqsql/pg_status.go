@@ -106,7 +106,13 @@ func printStatusForPeople(cmd *cobra.Command, status pgsink.Status) error {
 			core.Text(formatTime(s.CompleteSince, time.RFC3339)), core.Int(s.Skipped), core.Text(s.Message),
 		})
 	}
-	return render.NewPrinter(cmd.OutOrStdout(), render.Table).PrintRows([]string{"summary", "state", "table", "call", "counts", "complete_since", "skipped", "message"}, rows)
+	return render.NewPrinter(
+		cmd.OutOrStdout(),
+		render.Table,
+	).PrintRows(
+		[]string{"summary", "state", "table", "call", "counts", "complete_since", "skipped", "message"},
+		rows,
+	)
 }
 
 func describeCounting(s pgsink.SummaryStatus) string {

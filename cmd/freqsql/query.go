@@ -66,8 +66,11 @@ func chooseDatabase(paths []string, stderr io.Writer) (string, error) {
 		return "", errors.New("--db is empty; want the path of a SQLite database")
 	}
 	if len(paths) > 1 {
-		fmt.Fprintf(stderr, "note: only the last --db is opened, %s; for another, start the SQL with ATTACH 'FILE' AS name;\n",
-			render.Escape(last))
+		fmt.Fprintf(
+			stderr,
+			"note: only the last --db is opened, %s; for another, start the SQL with ATTACH 'FILE' AS name;\n",
+			render.Escape(last),
+		)
 	}
 	return last, nil
 }

@@ -36,7 +36,8 @@ standard input. The last line says whether the counts are exact.`,
 			}
 			request.Stdin, request.Stdout, request.Stderr = cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
 			request.Key, request.Files = splitKey(cmd, args)
-			if in, isFile := request.Stdin.(*os.File); isFile && len(request.Files) == 0 && term.IsTerminal(int(in.Fd())) {
+			if in, isFile := request.Stdin.(*os.File); isFile && len(request.Files) == 0 &&
+				term.IsTerminal(int(in.Fd())) {
 				return errors.New("no file given, and nothing is piped in; usage: " + cmd.UseLine())
 			}
 			return top.Run(cmd.Context(), request)
@@ -54,7 +55,11 @@ standard input. The last line says whether the counts are exact.`,
 	flags.StringVar(&request.Until, "until", "", "count rows before a `TIME`, or before the last span such as 10m")
 	flags.BoolVar(&request.Changes, "changes", false, "list what rose and fell against the span before --since")
 	flags.BoolVarP(&request.Follow, "follow", "f", false, "go on counting what arrives, until Ctrl-C")
-	flags.Var((*durationFlag)(&request.Window), "window", "with --follow, count only the rows of the last span, such as 5m")
+	flags.Var(
+		(*durationFlag)(&request.Window),
+		"window",
+		"with --follow, count only the rows of the last span, such as 5m",
+	)
 	flags.Var((*durationFlag)(&request.Every), "every", "with --follow, how often to answer (default 1s)")
 	format.add(cmd)
 	request.FileOptions.AddFlags(flags)

@@ -22,7 +22,8 @@ type keeper struct{ schema, read string }
 
 var (
 	liveTable = keeper{
-		"CREATE VIRTUAL TABLE top USING freqsql(source = searches, call = 'topk(lower(q), 10)', time = at, window = '7d')",
+		"CREATE VIRTUAL TABLE top USING freqsql(source = searches, call = 'topk(lower(q), 10)', " +
+			"time = at, window = '7d')",
 		"SELECT item, count, share FROM top",
 	}
 	dailyCounters = keeper{
@@ -64,7 +65,11 @@ func newApplication(driverName, path string, k keeper) *application {
 	db := openSearches(driverName, path)
 	report.Must(db.Exec("CREATE TABLE searches (id INTEGER PRIMARY KEY, q TEXT, at INTEGER)"))
 	report.Must(db.Exec(k.schema))
-	return &application{keeper: k, db: db, insert: report.Must(db.Prepare("INSERT INTO searches (q, at) VALUES (?, ?)"))}
+	return &application{
+		keeper: k,
+		db:     db,
+		insert: report.Must(db.Prepare("INSERT INTO searches (q, at) VALUES (?, ?)")),
+	}
 }
 
 func (a *application) commit(terms []string, at int64) {
@@ -126,7 +131,7 @@ func (k keeper) measure(driverName, path string, reads int) []float64 {
 
 func compareLive(title, driverName string) {
 	folder := report.Must(os.MkdirTemp("", "freqsql-bench"))
-	defer os.RemoveAll(folder)
+	defer func() { _ = os.RemoveAll(folder) }()
 	live := liveTable.measure(driverName, filepath.Join(folder, "live.db"), 3000)
 	counters := dailyCounters.measure(driverName, filepath.Join(folder, "counters.db"), 5)
 	report.Header(title+", µs", "live table", "counters", "counters over live table")
@@ -140,7 +145,7 @@ func compareLive(title, driverName string) {
 
 func measureLiveSize(title, driverName string) {
 	folder := report.Must(os.MkdirTemp("", "freqsql-bench"))
-	defer os.RemoveAll(folder)
+	defer func() { _ = os.RemoveAll(folder) }()
 	report.Header(title+", rows in the week", "its pages, kB", "a reader's heap, kB", "its first read, ms")
 	for _, rows := range []int{searchRows, 10 * searchRows} {
 		path := filepath.Join(folder, fmt.Sprint(rows, ".db"))

@@ -58,7 +58,10 @@ func parseArgs(args []string, options *Options, progress input.Meter) ([]*Table,
 		}
 		given := fileArg{path: filepath.Clean(arg.path), table: input.FoldCase(name)}
 		if isGiven[given] {
-			table.listingNotes = append(table.listingNotes, arg.path+" is given more than once, and is counted each time")
+			table.listingNotes = append(
+				table.listingNotes,
+				arg.path+" is given more than once, and is counted each time",
+			)
 		}
 		isGiven[given] = true
 		table.isFolder = table.isFolder || arg.isInFolder

@@ -114,7 +114,10 @@ func walk(folder string, above []os.FileInfo, visit func(path, note string)) err
 		case kind.IsDir():
 			err = walk(path, append(above, info), visit)
 		default:
-			err = fmt.Errorf("%s is neither a file nor a folder; leave it out with a pattern, as in FOLDER/**/*.csv", path)
+			err = fmt.Errorf(
+				"%s is neither a file nor a folder; leave it out with a pattern, as in FOLDER/**/*.csv",
+				path,
+			)
 		}
 		if err != nil {
 			return err

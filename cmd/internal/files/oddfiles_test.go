@@ -26,7 +26,13 @@ func TestOddFiles(t *testing.T) {
 		{"t=-", "code\n" + strings.Repeat("85123\n", 9) + "85123A\n84406B\n84029G\nPOST\n", "--text code", "--null"},
 	} {
 		table, notes, err := filestest.Read(t, c.args, c.content)
-		if got := fmt.Sprintf("%s%s%v", table, notes, err); !strings.Contains(got, c.want) || strings.Contains(got, c.unwanted) {
+		if got := fmt.Sprintf(
+			"%s%s%v",
+			table,
+			notes,
+			err,
+		); !strings.Contains(got, c.want) ||
+			strings.Contains(got, c.unwanted) {
 			t.Errorf("%q: got %s; want %s", c.content, got, c.want)
 		}
 	}

@@ -28,7 +28,10 @@ func (t *Table) allNotes() cell.Notes {
 			all = append(all, f.Notes...)
 		}
 		if f.isUsed && f.absence != nil {
-			all = append(all, fmt.Sprintf("column %q is NULL in the files that lack it, such as %s", f.Name, f.absence.lacking))
+			all = append(
+				all,
+				fmt.Sprintf("column %q is NULL in the files that lack it, such as %s", f.Name, f.absence.lacking),
+			)
 		}
 	}
 	if at := t.repeatedHeader; at.Source != nil {

@@ -21,7 +21,10 @@ type Scan struct {
 func (t *Table) Scan(isRead func(column int) bool) *Scan { return t.startScan(isRead, nil) }
 
 func (t *Table) startScan(isRead func(column int) bool, stage *stage) *Scan {
-	s := &Scan{surveys: t.survey == nil && !t.IsSettled() && !t.options.IsLive, columns: make([]core.Column, len(t.shown))}
+	s := &Scan{
+		surveys: t.survey == nil && !t.IsSettled() && !t.options.IsLive,
+		columns: make([]core.Column, len(t.shown)),
+	}
 	var slots []slot
 	if s.surveys {
 		slots = t.surveySlots()

@@ -43,8 +43,11 @@ type absence struct {
 }
 
 func (a *absence) asError() error {
-	return fmt.Errorf("%s: %s; the files of one table must all have the columns in use, unless they are given as a folder",
-		a.at, a.cause)
+	return fmt.Errorf(
+		"%s: %s; the files of one table must all have the columns in use, unless they are given as a folder",
+		a.at,
+		a.cause,
+	)
 }
 
 // matchHeader gives each name in a file's header a field of the table. at is the header's place.

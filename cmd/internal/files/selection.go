@@ -45,8 +45,13 @@ type slot struct {
 
 func (f *field) slot(surveys, converts bool) slot {
 	return slot{
-		field: f, reading: f.Reading, surveys: surveys && !f.isFromPath, converts: converts, isFromPath: f.isFromPath, pathPlace: f.pathPlace,
-		isUnknown: f.isUnknown(),
+		field:      f,
+		reading:    f.Reading,
+		surveys:    surveys && !f.isFromPath,
+		converts:   converts,
+		isFromPath: f.isFromPath,
+		pathPlace:  f.pathPlace,
+		isUnknown:  f.isUnknown(),
 	}
 }
 

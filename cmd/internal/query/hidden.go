@@ -67,7 +67,11 @@ func (s *script) addHiddenColumns(ctx context.Context) error {
 }
 
 // neededHiddenColumns returns folded names.
-func (s *script) neededHiddenColumns(ctx context.Context, t *table, resolutions []*statement.Resolution) (names []string) {
+func (s *script) neededHiddenColumns(
+	ctx context.Context,
+	t *table,
+	resolutions []*statement.Resolution,
+) (names []string) {
 	for i, st := range s.statements {
 		for _, name := range t.files.HiddenColumns() {
 			name = input.FoldCase(name)
@@ -93,6 +97,9 @@ func (s *script) worksWithout(ctx context.Context, st *statement.Statement, t *t
 	if err != nil || t.files.IsFolder() {
 		return false
 	}
-	isOfLog := slices.ContainsFunc(t.files.HiddenLogFields(), func(field string) bool { return input.FoldCase(field) == name })
+	isOfLog := slices.ContainsFunc(
+		t.files.HiddenLogFields(),
+		func(field string) bool { return input.FoldCase(field) == name },
+	)
 	return !isOfLog || slices.Contains(prepared.reads[t.name], "line")
 }

@@ -16,7 +16,10 @@ import (
 // It returns the columns that those filters name, which later have to prove to be those of the paths.
 func leaveOutFiles(t *files.Table, statements []*statement.Statement) (relied []string) {
 	spell := func(name string) (string, bool) {
-		place := slices.IndexFunc(t.PathColumns, func(c files.PathColumn) bool { return input.FoldCase(c.Name) == name })
+		place := slices.IndexFunc(
+			t.PathColumns,
+			func(c files.PathColumn) bool { return input.FoldCase(c.Name) == name },
+		)
 		if place >= 0 {
 			relied = append(relied, name)
 		}
@@ -54,7 +57,10 @@ func passingFiles(t *files.Table, condition string) ([]int32, error) {
 	}
 	columns := t.PathValues()
 	batch := &formula.Batch{
-		Columns: columns, Codes: make([]columnar.Codes, len(columns)), Rows: columns[0].Len(), Scratch: new(formula.Scratch),
+		Columns: columns,
+		Codes:   make([]columnar.Codes, len(columns)),
+		Rows:    columns[0].Len(),
+		Scratch: new(formula.Scratch),
 	}
 	return compiled.Passing(batch, batch.EveryRow())
 }

@@ -81,7 +81,10 @@ func open(ctx context.Context, request Request) (*script, error) {
 		return nil, err
 	}
 	request.FileOptions.IsNamed = func(table string) bool {
-		return slices.ContainsFunc(statements, func(st *statement.Statement) bool { return st.NamesTable(input.FoldCase(table)) })
+		return slices.ContainsFunc(
+			statements,
+			func(st *statement.Statement) bool { return st.NamesTable(input.FoldCase(table)) },
+		)
 	}
 	opened, err := files.List(request.Files, request.FileOptions, request.Stdin, request.Stderr)
 	if err != nil {

@@ -50,7 +50,10 @@ func (c *counts) rank(g *group) (*ranking, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &ranking{Coverage: coverage.Coverage{Rows: t.rows, Skipped: t.nulls, IsProbable: c.Distinct != ""}, isExact: true}
+	r := &ranking{
+		Coverage: coverage.Coverage{Rows: t.rows, Skipped: t.nulls, IsProbable: c.Distinct != ""},
+		isExact:  true,
+	}
 	summary, err := t.Counts()
 	if err != nil || summary.IsEmpty() {
 		return r, err
@@ -99,7 +102,10 @@ func (c *counts) compare(g *group) (*ranking, error) {
 // largest returns the k that rose most, and then the k that fell most.
 func (q *question) largest(changes []core.Change) (kept []core.Change) {
 	for _, sign := range []float64{1, -1} {
-		some := slices.DeleteFunc(slices.Clone(changes), func(c core.Change) bool { return sign*c.Delta.Count.Float() < 0 })
+		some := slices.DeleteFunc(
+			slices.Clone(changes),
+			func(c core.Change) bool { return sign*c.Delta.Count.Float() < 0 },
+		)
 		slices.SortFunc(some, func(a, b core.Change) int {
 			return cmp.Or(int(sign)*b.Delta.Count.Compare(a.Delta.Count), a.Item.Compare(b.Item))
 		})
@@ -127,7 +133,10 @@ func (a *answer) join(other *answer) {
 			continue
 		}
 		r.rows = append(r.rows, theirs.rows...)
-		slices.SortFunc(r.rows, func(x, y udf.Row) int { return cmp.Or(y.Count.Compare(x.Count), x.Item.Compare(y.Item)) })
+		slices.SortFunc(
+			r.rows,
+			func(x, y udf.Row) int { return cmp.Or(y.Count.Compare(x.Count), x.Item.Compare(y.Item)) },
+		)
 		r.rows = r.rows[:min(len(r.rows), a.K)]
 		r.changes = a.largest(append(r.changes, theirs.changes...))
 		r.Total += theirs.Total

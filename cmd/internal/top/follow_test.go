@@ -35,7 +35,7 @@ func startFollowing(t *testing.T, r Request) following {
 	r.Follow, r.Every, r.Format, r.K = true, 20*time.Millisecond, render.JSON, 10
 	r.Stdout, r.Stderr = writer, io.Discard
 	go func() { writer.CloseWithError(Run(t.Context(), r)) }()
-	t.Cleanup(func() { output.Close() })
+	t.Cleanup(func() { _ = output.Close() })
 	return following{t, json.NewDecoder(output)}
 }
 
@@ -56,7 +56,7 @@ func (f following) await(rows, skipped int) (a liveAnswer) {
 
 func openToAppend(t *testing.T, path string) *os.File {
 	file := filestest.Must(os.OpenFile(path, os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o644))
-	t.Cleanup(func() { file.Close() })
+	t.Cleanup(func() { _ = file.Close() })
 	return file
 }
 
@@ -65,14 +65,19 @@ func TestFollowingThroughLogrotate(t *testing.T) {
 	if err != nil {
 		logrotate = "/usr/sbin/logrotate"
 	}
-	for _, method := range []string{"create", "copytruncate", "nocreate", "copytruncate\ncompress", "create\ncompress"} {
+	for _, method := range []string{
+		"create", "copytruncate", "nocreate", "copytruncate\ncompress", "create\ncompress",
+	} {
 		t.Run(method, func(t *testing.T) {
 			t.Parallel()
 			folder := t.TempDir()
 			path, config := filepath.Join(folder, "access.log"), filepath.Join(folder, "conf")
 			const entry = `192.0.2.1 - - [13/Jan/2024:14:05:00 +0000] "GET /%d HTTP/1.1" 200 1` + "\n"
-			if err := cmp.Or(os.WriteFile(config, []byte(path+" {\nrotate 9\n"+method+"\n}\n"), 0o644), os.Chmod(folder, 0o700),
-				os.WriteFile(path+".8.gz", []byte(filestest.Gzipped(fmt.Sprintf(entry, 0))), 0o644)); err != nil {
+			if err := cmp.Or(
+				os.WriteFile(config, []byte(path+" {\nrotate 9\n"+method+"\n}\n"), 0o644),
+				os.Chmod(folder, 0o700),
+				os.WriteFile(path+".8.gz", []byte(filestest.Gzipped(fmt.Sprintf(entry, 0))), 0o644),
+			); err != nil {
 				t.Fatal(err)
 			}
 			f := startFollowing(t, Request{Key: "url", Files: []string{path + "*"}})
@@ -89,7 +94,13 @@ func TestFollowingThroughLogrotate(t *testing.T) {
 				write(log, 100)
 				f.await(lines, 0)
 				write(log, 500)
-				if out, err := exec.Command(logrotate, "-f", "-s", filepath.Join(folder, "state"), config).CombinedOutput(); err != nil {
+				if out, err := exec.Command(
+					logrotate,
+					"-f",
+					"-s",
+					filepath.Join(folder, "state"),
+					config,
+				).CombinedOutput(); err != nil {
 					t.Fatalf("%v: %s", err, out)
 				}
 				write(log, 700) // as a server does until it opens its log again
@@ -117,7 +128,7 @@ func TestFollowingWaitsForALineAndSkipsABadRow(t *testing.T) {
 
 func TestAWindowSlidesWhileNothingArrives(t *testing.T) {
 	stdin, writer := io.Pipe()
-	defer writer.Close()
+	defer func() { _ = writer.Close() }()
 	f := startFollowing(t, Request{Key: "late", Window: 3 * time.Second, Stdin: stdin})
 	for _, row := range []string{`{"ts":%d}`, `{"ts":%d,"late":1}`, `{"ts":1%d,"late":1}`, `{"ts":1,"late":%d}`} {
 		fmt.Fprintf(writer, row+"\n", time.Now().UnixMilli())
@@ -128,8 +139,11 @@ func TestAWindowSlidesWhileNothingArrives(t *testing.T) {
 
 func TestAStreamMayStartWithABanner(t *testing.T) {
 	stdin, writer := io.Pipe()
-	defer writer.Close()
-	f := startFollowing(t, Request{Key: "k", Stdin: stdin, FileOptions: files.Options{Options: input.Options{Format: "jsonl"}}})
+	defer func() { _ = writer.Close() }()
+	f := startFollowing(
+		t,
+		Request{Key: "k", Stdin: stdin, FileOptions: files.Options{Options: input.Options{Format: "jsonl"}}},
+	)
 	fmt.Fprintln(writer, "Starting")
 	f.await(0, 1)
 	fmt.Fprintln(writer, `{"k":1}`)

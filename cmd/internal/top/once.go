@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// quickCounters are few enough to stay in the CPU's cache. Where some keys stand out, their counts are exact even so.
+	// quickCounters stay in the CPU's cache. Where some keys stand out, their counts are exact even so.
 	quickCounters = 16384
 	mostGroups    = 100_000
 	// Each further split of the keys takes so many bits of their hashes.

@@ -37,7 +37,8 @@ var errNoSuchColumn = errors.New("no such column")
 func (q *question) reveal(ctx context.Context, t *files.Table) error {
 	names := q.columnNames()
 	isUnknown := func(name string) bool { return columnNamed(t, name) < 0 }
-	if q.Time == "" && (q.hasSpan() || q.Window != 0) || t.MayHideOtherFields() && slices.ContainsFunc(names, isUnknown) {
+	if q.Time == "" && (q.hasSpan() || q.Window != 0) ||
+		t.MayHideOtherFields() && slices.ContainsFunc(names, isUnknown) {
 		names = append(names, t.HiddenLogFields()...)
 	}
 	_, err := t.Reveal(ctx, names)
@@ -45,7 +46,10 @@ func (q *question) reveal(ctx context.Context, t *files.Table) error {
 }
 
 func columnNamed(t *files.Table, name string) int {
-	return slices.IndexFunc(t.Columns, func(c files.Column) bool { return input.FoldCase(c.Name) == input.FoldCase(name) })
+	return slices.IndexFunc(
+		t.Columns,
+		func(c files.Column) bool { return input.FoldCase(c.Name) == input.FoldCase(name) },
+	)
 }
 
 // fit also tells the table which columns are in use.

@@ -33,7 +33,10 @@ func newQuestion(r Request, now time.Time) (*question, error) {
 	if r.Changes {
 		q.until = now.UnixMicro()
 	}
-	if err := cmp.Or(readTime("--since", r.Since, now, &q.since), readTime("--until", r.Until, now, &q.until)); err != nil {
+	if err := cmp.Or(
+		readTime("--since", r.Since, now, &q.since),
+		readTime("--until", r.Until, now, &q.until),
+	); err != nil {
 		return nil, err
 	}
 	if q.since >= q.until {

@@ -72,10 +72,19 @@ func TestAFileIsRankedExactly(t *testing.T) {
 		var want []string
 		for g := range 2 {
 			for direction, value := range c.values {
-				keys := slices.DeleteFunc(slices.Collect(maps.Keys(byKey)), func(key [2]int) bool { return key[0] != g })
-				slices.SortFunc(keys, func(a, b [2]int) int { return cmp.Or(value(byKey[b])-value(byKey[a]), a[1]-b[1]) })
+				keys := slices.DeleteFunc(
+					slices.Collect(maps.Keys(byKey)),
+					func(key [2]int) bool { return key[0] != g },
+				)
+				slices.SortFunc(
+					keys,
+					func(a, b [2]int) int { return cmp.Or(value(byKey[b])-value(byKey[a]), a[1]-b[1]) },
+				)
 				for _, key := range keys[:10] {
-					want = append(want, fmt.Sprintf("%d %d %d %[3]d %[3]d 1", g, key[1], value(byKey[key])*(1-2*direction)))
+					want = append(
+						want,
+						fmt.Sprintf("%d %d %d %[3]d %[3]d 1", g, key[1], value(byKey[key])*(1-2*direction)),
+					)
 				}
 			}
 		}
@@ -103,7 +112,10 @@ func TestAPipeHasBoundsPastItsBudget(t *testing.T) {
 }
 
 func TestLinesAreCountedByteForByte(t *testing.T) {
-	out, notes := runTop(t, Request{Stdin: strings.NewReader("\ufeffa\na\r\n\n\n a\n\xff\x00\na\na"), Format: render.JSON})
+	out, notes := runTop(
+		t,
+		Request{Stdin: strings.NewReader("\ufeffa\na\r\n\n\n a\n\xff\x00\na\na"), Format: render.JSON},
+	)
 	var rows []struct {
 		Item  json.RawMessage
 		Count int
@@ -115,7 +127,8 @@ func TestLinesAreCountedByteForByte(t *testing.T) {
 	for _, row := range rows {
 		fmt.Fprintf(&got, "%s=%d ", row.Item, row.Count)
 	}
-	if want := "\"\"=2 \"a\"=2 \" a\"=1 \"a\\u000d\"=1 \"\ufeffa\"=1 {\"hex\":\"ff00\"}=1 "; got.String() != want || notes != "" {
+	if want := "\"\"=2 \"a\"=2 \" a\"=1 \"a\\u000d\"=1 \"\ufeffa\"=1 {\"hex\":\"ff00\"}=1 "; got.String() != want ||
+		notes != "" {
 		t.Errorf("got %s, %q; want %s", got.String(), notes, want)
 	}
 }

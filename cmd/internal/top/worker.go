@@ -59,7 +59,12 @@ type worker struct {
 
 func (p *plan) scan(s share) *files.StagedScan[*product] {
 	return files.ScanWith(p.table, p.isRead, nil, func() files.Worker[*product] {
-		w := &worker{plan: p, share: s, evaluator: formula.NewEvaluator(p.types), compiled: map[string]formula.Formula{}}
+		w := &worker{
+			plan:      p,
+			share:     s,
+			evaluator: formula.NewEvaluator(p.types),
+			compiled:  map[string]formula.Formula{},
+		}
 		if p.filter != "" {
 			w.condition, w.err = w.evaluator.CompileCondition(p.filter)
 		}

@@ -45,7 +45,7 @@ func Start(t *testing.T, config, program string, args ...string) (address, folde
 	})
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
 		if conn, err := net.Dial("tcp", address); err == nil {
-			conn.Close()
+			_ = conn.Close()
 			return address, folder
 		}
 	}

@@ -69,7 +69,10 @@ func (f *follower) stopForFault(s *summary, cause error) {
 	}
 	f.stop(s, reason+". The sink will try again")
 	s.faults = faults{
-		count: s.faults.count + 1, heldAt: s.HeldAt, isStuck: s.HeldAt == s.faults.heldAt, retryAt: time.Now().Add(rest),
+		count:   s.faults.count + 1,
+		heldAt:  s.HeldAt,
+		isStuck: s.HeldAt == s.faults.heldAt,
+		retryAt: time.Now().Add(rest),
 	}
 }
 

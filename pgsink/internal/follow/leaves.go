@@ -159,7 +159,8 @@ func (f *follower) addNewPartition(ctx context.Context, oid uint32) error {
 	}
 	ancestors, err := pgdb.QueryAll[uint32](ctx, f.conn, `
 		WITH RECURSIVE up AS (
-			SELECT $1::oid UNION SELECT inhparent FROM pg_inherits JOIN up ON inhrelid = up.oid AND NOT inhdetachpending)
+			SELECT $1::oid
+			UNION SELECT inhparent FROM pg_inherits JOIN up ON inhrelid = up.oid AND NOT inhdetachpending)
 		TABLE up`, oid)
 	for _, s := range candidates {
 		switch {

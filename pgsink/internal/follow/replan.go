@@ -76,7 +76,8 @@ func (f *follower) planAll(ctx context.Context, s *summary) (*plan.Plan, error) 
 }
 
 // planKnownLeaves returns a plan that leaves out the new partitions, if only they are unfit: a partition is often
-// given its replica identity a moment after it is made. A summary that keeps history can wait only while they are empty.
+// given its replica identity a moment after it is made. A summary that keeps history can wait only while they are
+// empty.
 func (f *follower) planKnownLeaves(ctx context.Context, s *summary, cause error) *plan.Plan {
 	t, err := f.catalog.Table(ctx, f.conn, s.TableName)
 	if err != nil || s.State == store.StateFailed || !s.Shape.IsOfTable(t.OID) {

@@ -157,7 +157,12 @@ func (c *Checker) check(ctx context.Context, conn *pgx.Conn, r Request) (*Checke
 		return nil, err
 	}
 	values := len(r.Values)
-	checked := &Checked{Description: description, Values: all[:values], Generated: run.generated, Outdated: run.outdated}
+	checked := &Checked{
+		Description: description,
+		Values:      all[:values],
+		Generated:   run.generated,
+		Outdated:    run.outdated,
+	}
 	program := description.Program
 	if guard != nil {
 		program.Guard = guard

@@ -25,7 +25,11 @@ func (p *Plan) HasLeaf(oid uint32) bool {
 }
 
 func (t table) member(oid uint32) (m member, found bool) {
-	i, found := slices.BinarySearchFunc(t.Members, oid, func(m member, oid uint32) int { return cmp.Compare(m.OID, oid) })
+	i, found := slices.BinarySearchFunc(
+		t.Members,
+		oid,
+		func(m member, oid uint32) int { return cmp.Compare(m.OID, oid) },
+	)
 	if found {
 		m = t.Members[i]
 	}

@@ -37,7 +37,7 @@ type pageRange struct {
 
 // remaining returns the condition on the rows that are still to be counted.
 func (r *pageRange) remaining() string {
-	return " WHERE " + between(r.plan.TableName.Name, r.last, r.to) + " AND " + r.plan.RecentRows(r.share.start)
+	return " WHERE " + between(r.plan.TableName.Name, r.last, r.to) + " AND " + r.plan.RecentRows(r.start)
 }
 
 // countColumns skips a row that the server cannot convert. Such a row ends the query, so it asks

@@ -115,8 +115,11 @@ func explainRead(ctx context.Context, conn *pgx.Conn, read leafRead) (planNode, 
 	}
 	var plans []struct{ Plan planNode }
 	err := pgdb.Transact(ctx, conn, store.ShortLockWait, func() error {
-		_, err := conn.Exec(ctx, "SET LOCAL transaction_read_only = on; SET LOCAL max_parallel_workers_per_gather = 0; "+
-			"LOCK ONLY "+read.name+" IN ACCESS SHARE MODE")
+		_, err := conn.Exec(
+			ctx,
+			"SET LOCAL transaction_read_only = on; SET LOCAL max_parallel_workers_per_gather = 0; "+
+				"LOCK ONLY "+read.name+" IN ACCESS SHARE MODE",
+		)
 		if err != nil {
 			return err
 		}

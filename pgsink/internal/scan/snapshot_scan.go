@@ -200,7 +200,7 @@ func (s *snapshotScan) runWorkers(ctx context.Context, workers []*worker, tasks 
 		case <-time.After(50 * time.Millisecond):
 			if err := s.checkNotBlocking(ctx); err != nil {
 				cancelWorkers()
-				<-finished // they can only say that they were cancelled
+				<-finished //nolint:errcheck // they can only say that they were cancelled
 				return err
 			}
 		}

@@ -86,7 +86,8 @@ func PartitionsWithoutIdentity(ctx context.Context, conn *pgx.Conn) ([]Fault, er
 // WaitersFor finds the sessions that wait for those with an application_name, which are a scan's.
 func WaitersFor(ctx context.Context, conn *pgx.Conn, applicationName string) ([]Fault, error) {
 	return readFaults(ctx, conn, `
-		SELECT format('process %s (%s) is waiting for a backfill''s snapshot, as CREATE INDEX CONCURRENTLY on any table '
+		SELECT format('process %s (%s) is waiting for a backfill''s snapshot, '
+				'as CREATE INDEX CONCURRENTLY on any table '
 				'does. It goes on when the scan ends, or at once if the sink is stopped', pid,
 				concat_ws(', ', nullif(application_name, ''), 'role ' || usename)), NULL::text[]
 		FROM pg_stat_activity

@@ -70,7 +70,8 @@ func ReadFinalGroups(ctx context.Context, conn *pgx.Conn, summaryID, before int6
 func ReadBucketRows(ctx context.Context, conn *pgx.Conn, summaryID, first int64) (map[int64]int64, error) {
 	return pgdb.QueryOne[map[int64]int64](ctx, conn, `
 		SELECT json_object_agg(pane, rows) FROM (
-			SELECT pane, sum(row_count) AS rows FROM freqsql.panes WHERE summary_id = $1 AND pane >= $2 GROUP BY pane) p`,
+			SELECT pane, sum(row_count) AS rows FROM freqsql.panes
+			WHERE summary_id = $1 AND pane >= $2 GROUP BY pane) p`,
 		summaryID, first)
 }
 

@@ -45,7 +45,7 @@ if child == 0:
         must_refuse(cursor.fetchall)
         cursor.close()
     for query in QUERIES:
-        must_refuse(lambda: db.execute(query).fetchall())
+        must_refuse(lambda query=query: db.execute(query).fetchall())
     must_refuse(connect)
     assert db.execute("SELECT count(*) FROM states").fetchone() == (1,)
     db.close()

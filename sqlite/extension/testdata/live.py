@@ -1,4 +1,5 @@
 """Kills a writer again and again, and compares live tables with GROUP BY from another process."""
+
 import os
 import random
 import sqlite3
@@ -18,7 +19,9 @@ def connect(path, load=True):
 
 def write(db, table, rows):
     db.execute("BEGIN IMMEDIATE")
-    db.executemany(f"REPLACE INTO {table} VALUES (?, ?)", [(random.randrange(3000), random.randrange(50)) for _ in range(rows)])
+    db.executemany(
+        f"REPLACE INTO {table} VALUES (?, ?)", [(random.randrange(3000), random.randrange(50)) for _ in range(rows)]
+    )
     db.execute("COMMIT")
 
 
@@ -43,7 +46,8 @@ for mode in ["wal", "delete"]:
         db.execute(f"PRAGMA journal_mode = {mode}")
         for table in ["auto", "manual"]:
             db.execute(f"CREATE TABLE {table} (id INTEGER PRIMARY KEY, q)")
-            db.execute(f"CREATE VIRTUAL TABLE {table}_top USING freqsql(source = {table}, call = 'topk(q, 50)', compact = {table})")
+            options = f"source = {table}, call = 'topk(q, 50)', compact = {table}"
+            db.execute(f"CREATE VIRTUAL TABLE {table}_top USING freqsql({options})")
         plain = connect(path, load=False)
         for turn in range(6):
             writer = subprocess.Popen([sys.executable, __file__, sys.argv[1], path, str(turn)], stdout=subprocess.PIPE)

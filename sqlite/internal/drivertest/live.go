@@ -15,7 +15,11 @@ import (
 )
 
 func (d Driver) liveTableScripts(t *testing.T) {
-	sqlscript.Run(t, filepath.Join(d.Root, "sqlite/testdata/live/*.sql"), func(t *testing.T) *sql.DB { return d.open(t) })
+	sqlscript.Run(
+		t,
+		filepath.Join(d.Root, "sqlite/testdata/live/*.sql"),
+		func(t *testing.T) *sql.DB { return d.open(t) },
+	)
 }
 
 // Each is compared with the same call as an aggregate, before and after deletes, and before and after folding.
@@ -70,14 +74,21 @@ func (d Driver) liveTableMovesOnWithTime(t *testing.T) {
 		"CREATE VIRTUAL TABLE recent USING freqsql(source = s, call = 'topk(x, 5)', time = at, window = '2s')",
 		"CREATE VIRTUAL TABLE trending USING freqsql(source = s, call = 'decayed_freq(x, at, 5, 1)')")
 	now := time.Now()
-	for item, ahead := range map[string]time.Duration{"present": 0, "soon": time.Second, "next year": 9000 * time.Hour} {
+	for item, ahead := range map[string]time.Duration{
+		"present": 0, "soon": time.Second, "next year": 9000 * time.Hour,
+	} {
 		if _, err := db.Exec("INSERT INTO s VALUES (?, ?)", item, now.Add(ahead)); err != nil {
 			t.Fatal(err)
 		}
 	}
 	execute(t, db, "INSERT INTO trending(trending) VALUES ('compact')")
 	const both = "SELECT (SELECT group_concat(item) FROM recent%[1]s), (SELECT group_concat(item) FROM trending%[1]s)"
-	wantResult(t, db, fmt.Sprintf(both, fmt.Sprint(" WHERE at = ", float64(now.UnixMilli()+1)/1000)), "present | present")
+	wantResult(
+		t,
+		db,
+		fmt.Sprintf(both, fmt.Sprint(" WHERE at = ", float64(now.UnixMilli()+1)/1000)),
+		"present | present",
+	)
 	query(t, db, fmt.Sprintf(both, ""))
 	time.Sleep(time.Until(now.Add(3200 * time.Millisecond)))
 	wantResult(t, db, fmt.Sprintf(both, ""), "NULL | soon,present")
@@ -120,10 +131,20 @@ func (d Driver) liveTableKeepsItsBoundsAndItsSize(t *testing.T) {
 	db := d.open(t)
 	execute(t, db, "CREATE TABLE s (id INTEGER PRIMARY KEY, x)",
 		"CREATE VIRTUAL TABLE top USING freqsql(source = s, call = 'topk(x, 10, ''capacity=64'')')")
-	const stored = "SELECT (SELECT sum(length(bytes)) FROM top_contents) < 10000, (SELECT count(*) FROM top_journal) < 8000"
+	const stored = "SELECT (SELECT sum(length(bytes)) FROM top_contents) < 10000, " +
+		"(SELECT count(*) FROM top_journal) < 8000"
 	for round := range 4 {
-		execute(t, db, "INSERT INTO s (x) "+numbers(8000)+fmt.Sprintf("SELECT 90000 / (1 + (i * 7919 + %d) %% 9001) FROM n", round),
-			"DELETE FROM s WHERE id < (SELECT max(id) - 10000 FROM s)")
+		execute(
+			t,
+			db,
+			"INSERT INTO s (x) "+numbers(
+				8000,
+			)+fmt.Sprintf(
+				"SELECT 90000 / (1 + (i * 7919 + %d) %% 9001) FROM n",
+				round,
+			),
+			"DELETE FROM s WHERE id < (SELECT max(id) - 10000 FROM s)",
+		)
 		wantResult(t, db, `SELECT count(*), sum((SELECT count(*) FROM s WHERE x = item) BETWEEN low AND high),
 			summary_info(state) ->> 'deletes' FROM top`, "10 | 10 | matched")
 		wantResult(t, db, stored, "1 | 1")

@@ -71,11 +71,17 @@ func randomWrite(random *rand.Rand) string {
 	seed := random.IntN(1_000_000)
 	of := func(salt, size int) string { return fmt.Sprintf("((i * %d + %d) / 7 %% %d)", salt, seed, size) }
 	rows := numbers([]int{1, 5, 700}[random.IntN(3)]) + "SELECT " + strings.Join([]string{
-		of(7919, 900), "CASE " + of(11, 9) + " WHEN 0 THEN NULL ELSE char(65 + " + of(13, 3) + " * 16) || " + of(31, 40) + " END",
-		"1 + " + of(17, 5), "substr('deDEfrFRen', 1 + 2 * " + of(19, 5) + ", 2)",
+		of(
+			7919,
+			900,
+		),
+		"CASE " + of(11, 9) + " WHEN 0 THEN NULL ELSE char(65 + " + of(13, 3) + " * 16) || " + of(31, 40) + " END",
+		"1 + " + of(17, 5),
+		"substr('deDEfrFRen', 1 + 2 * " + of(19, 5) + ", 2)",
 		"unixepoch() - 3600 - 86400 * (" + of(23, 4) + " * 5 - 5)",
 		"CASE " + of(29, 30) + ` WHEN 0 THEN '{' ELSE '{"k":' || ` + of(37, 6) + " || '}' END",
-		"nullif(" + of(104729, 1000) + ", 3)", "(SELECT max(id) FROM parents) - " + of(41, 3),
+		"nullif(" + of(104729, 1000) + ", 3)",
+		"(SELECT max(id) FROM parents) - " + of(41, 3),
 	}, ", ") + " FROM n WHERE true"
 	some := fmt.Sprintf(" WHERE id %% 7 = %d", random.IntN(7))
 	writes := []string{
@@ -118,8 +124,15 @@ func (d Driver) liveTablesEqualGroupBy(t *testing.T) {
 			random := rand.New(rand.NewPCG(uint64(len(name)), 25))
 			path := filepath.Join(t.TempDir(), "live.db")
 			pool := []*sql.DB{d.openFile(t, path), d.openFile(t, path), d.openFile(t, path)}
-			execute(t, pool[0], "PRAGMA journal_mode = WAL", "CREATE TABLE parents (id INTEGER PRIMARY KEY)",
-				"INSERT INTO parents VALUES (1), (2), (3)", source, "INSERT INTO s (id, q, n, lang) VALUES (1, 'a', 1, 'de')")
+			execute(
+				t,
+				pool[0],
+				"PRAGMA journal_mode = WAL",
+				"CREATE TABLE parents (id INTEGER PRIMARY KEY)",
+				"INSERT INTO parents VALUES (1), (2), (3)",
+				source,
+				"INSERT INTO s (id, q, n, lang) VALUES (1, 'a', 1, 'de')",
+			)
 			for i, f := range liveForms {
 				execute(t, pool[0], fmt.Sprintf("CREATE VIRTUAL TABLE t%d USING freqsql(source = s, %s)", i, f.options))
 			}

@@ -149,7 +149,10 @@ func (c *cache) readDirectory() (err error) {
 	c.stored = c.directory.journalPlace
 	c.newest = max(c.newest, c.directory.Newest)
 	if c.argumentWith(udf.Time) >= 0 {
-		next, err := c.db.rows("SELECT due FROM "+c.table(rowsAhead)+" WHERE due > ? ORDER BY due LIMIT 1", core.Int(c.now))
+		next, err := c.db.rows(
+			"SELECT due FROM "+c.table(rowsAhead)+" WHERE due > ? ORDER BY due LIMIT 1",
+			core.Int(c.now),
+		)
 		if err != nil {
 			return err
 		}
@@ -182,7 +185,11 @@ func (c *cache) follow(now head) error {
 	if now.stamp == earlier.stamp || c.origin != fromPanes {
 		return c.visitJournal(placeAt(earlier.id), now.id, c.admitAndCount)
 	}
-	err := c.visitJournal(placeAt(earlier.id), now.id, func(changes []change) error { return c.count(changes, c.views) })
+	err := c.visitJournal(
+		placeAt(earlier.id),
+		now.id,
+		func(changes []change) error { return c.count(changes, c.views) },
+	)
 	if err != nil {
 		return err
 	}

@@ -199,7 +199,8 @@ func (l *changeList) addDue(by int64, most int64) error {
 	if l.argumentWith(udf.Time) < 0 {
 		return nil
 	}
-	return l.db.query("SELECT due, key, pane, bytes FROM "+l.table(rowsAhead)+" WHERE due <= ? ORDER BY due, id LIMIT ?",
+	return l.db.query(
+		"SELECT due, key, pane, bytes FROM "+l.table(rowsAhead)+" WHERE due <= ? ORDER BY due, id LIMIT ?",
 		func(row []sqlitehost.Value) error {
 			encoded := string(row[3].Bytes)
 			if encoded == "" {
@@ -210,5 +211,8 @@ func (l *changeList) addDue(by int64, most int64) error {
 				due: int64(row[0].Word), encoded: encoded,
 			})
 			return nil
-		}, core.Int(by), core.Int(most))
+		},
+		core.Int(by),
+		core.Int(most),
+	)
 }

@@ -122,7 +122,12 @@ func (f *folding) storeBatch(id paneID, b *batch) error {
 
 func (f *folding) storeArrivals() error {
 	for _, g := range f.arrivals {
-		err := f.db.exec("REPLACE INTO "+f.table(groups)+" VALUES (?, ?, ?)", idItem(g.id), g.value, core.Int(g.missedPane))
+		err := f.db.exec(
+			"REPLACE INTO "+f.table(groups)+" VALUES (?, ?, ?)",
+			idItem(g.id),
+			g.value,
+			core.Int(g.missedPane),
+		)
 		if err != nil {
 			return err
 		}
@@ -203,7 +208,11 @@ func (f *folding) settlePane(id paneID) (bytesRead int, err error) {
 		return 0, live.ErrNeedsRecount // a later delete may or may not be of such a row
 	}
 	group, number := idItem(id.group), core.Int(id.number)
-	if err := f.db.exec("DELETE FROM "+f.table(contents)+" WHERE group_id = ? AND pane = ?", group, number); err != nil {
+	if err := f.db.exec(
+		"DELETE FROM "+f.table(contents)+" WHERE group_id = ? AND pane = ?",
+		group,
+		number,
+	); err != nil {
 		return 0, err
 	}
 	err = f.db.exec("INSERT INTO "+f.table(contents)+" VALUES (NULL, ?, ?, 1, ?)", group, number, core.Blob(state))

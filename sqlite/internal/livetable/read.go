@@ -34,7 +34,19 @@ const (
 )
 
 var columnNames = []string{
-	"group_key", "pos", "item", "count", "low", "high", "certain", "share", "residual", "rate", "state", "skipped", "at",
+	"group_key",
+	"pos",
+	"item",
+	"count",
+	"low",
+	"high",
+	"certain",
+	"share",
+	"residual",
+	"rate",
+	"state",
+	"skipped",
+	"at",
 }
 
 // Declaration is for sqlite3_declare_vtab. The columns have the types of those of summary_rows.

@@ -71,7 +71,9 @@ func (w triggerWriter) tables() []string {
 	rivalColumns := listOf(w.source.key, ", ", func(i int, _ keyPart) string { return fmt.Sprint("freqsql_key", i) }) +
 		listOf(w.used, "", func(i int, _ column) string { return fmt.Sprint(", freqsql_value", i) })
 	return []string{
-		"CREATE TABLE " + w.table(journal) + " (freqsql_id INTEGER PRIMARY KEY, freqsql_tag, freqsql_sign" + copied + ")",
+		"CREATE TABLE " + w.table(
+			journal,
+		) + " (freqsql_id INTEGER PRIMARY KEY, freqsql_tag, freqsql_sign" + copied + ")",
 		"CREATE TABLE " + w.table(rivals) + " (" + rivalColumns + ")",
 		"CREATE TABLE " + w.table(ledgers) + " (version, stamp, ledger)",
 		"CREATE TABLE " + w.table(groups) + " (id PRIMARY KEY, key, missed_pane) WITHOUT ROWID",
@@ -167,8 +169,10 @@ func (t *Table) findSource() (w triggerWriter, copied []column, err error) {
 	for i, was := range copied {
 		c, found := w.source.column(names[i])
 		if !found || c.affinity != was.affinity || !sameName(c.collation, was.collation) {
-			return w, nil, invalid("the column %s is gone, or has another type; drop the live table and create it again",
-				quoted(names[i]))
+			return w, nil, invalid(
+				"the column %s is gone, or has another type; drop the live table and create it again",
+				quoted(names[i]),
+			)
 		}
 		w.used = append(w.used, c)
 	}

@@ -116,7 +116,10 @@ func (t *Table) readTable(name string) (*table, error) {
 
 func affinityOf(declared string, isStrict bool) string {
 	has := func(parts ...string) bool {
-		return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(lowerASCII(declared), part) })
+		return slices.ContainsFunc(
+			parts,
+			func(part string) bool { return strings.Contains(lowerASCII(declared), part) },
+		)
 	}
 	switch {
 	case has("int"):
@@ -125,7 +128,7 @@ func affinityOf(declared string, isStrict bool) string {
 		return "TEXT"
 	case has("blob") || declared == "" || isStrict && has("any"):
 		return "BLOB"
-	case has("real", "floa", "doub"):
+	case has("real", "floa", "doub"): //nolint:misspell // SQLite looks for these parts
 		return "REAL"
 	}
 	return "NUMERIC"

@@ -164,7 +164,8 @@ func (p *parser) hasStrayQuote(at input.RowStart, width int, fits bool) bool {
 // seemsNeverClosed judges an open quote by the lines that have come after it, since live input has no end to wait for.
 func (p *parser) seemsNeverClosed(after input.RowStart, width int) bool {
 	const mostLines = 100
-	return width > 0 && (p.lines.Number-after.Line > mostLines || p.mostLinesHaveWidth(p.lines.Text[after.Offset:], width))
+	return width > 0 &&
+		(p.lines.Number-after.Line > mostLines || p.mostLinesHaveWidth(p.lines.Text[after.Offset:], width))
 }
 
 // looksLikeRows reports whether the lines of one row would be rows themselves if quotes meant nothing.

@@ -40,7 +40,7 @@ func (f *Field) decideReading(o *input.Options, shown ShownMarks) (err error) {
 		f.Notes.Add(s.quoted.Place, "column %q is text because %.40q is in quotes, unlike its other numbers; "+
 			"CAST it in SQL to compute with it, or give --text %s",
 			f.Name, s.quoted.value, input.ShellWord(f.Name))
-	case s.hasTypedNumbers && input.IsDigits(s.notNumber.value) && len(s.notNumber.value) < 19 && s.notNumber.value[0] != '0':
+	case s.hasTypedNumbers && shapeOf(s.notNumber.value) != other:
 		f.Notes.Add(s.notNumber.Place, "column %q is text because %q is stored as text, unlike its other numbers; "+
 			"CAST it in SQL to compute with it, or give --text %s",
 			f.Name, s.notNumber.value, input.ShellWord(f.Name))

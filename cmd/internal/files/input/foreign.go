@@ -59,7 +59,8 @@ func refuseForeign(start string) error {
 	// What follows the mark of an encrypted Parquet file, or of one with encrypted pages, is a length in four bytes.
 	// If it has no pages, it is the start of a structure in Thrift.
 	hasPlainFooter := strings.HasPrefix(start, "PAR1") && !strings.HasPrefix(start, "PAR1\x15")
-	if (hasPlainFooter || strings.HasPrefix(start, "PARE")) && strings.ContainsAny(start[:min(len(start), 8)], "\x00\x1c") {
+	if (hasPlainFooter || strings.HasPrefix(start, "PARE")) &&
+		strings.ContainsAny(start[:min(len(start), 8)], "\x00\x1c") {
 		return errors.New("the Parquet file is encrypted; write it again without encryption")
 	}
 	for _, format := range foreignFormats {

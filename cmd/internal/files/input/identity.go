@@ -26,7 +26,7 @@ func (s *Source) openFile() (*os.File, error) {
 		return nil, err
 	}
 	if err := s.identity.check(file); err != nil {
-		file.Close()
+		_ = file.Close()
 		return nil, fmt.Errorf("%s: %w", s, err)
 	}
 	return file, nil

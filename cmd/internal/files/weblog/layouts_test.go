@@ -73,7 +73,11 @@ var definedLogs = []struct{ definition, content, want string }{
 	{`'$time_local $request $host$request_uri'`, "13/Jan/2024:14:05:00 +0000 GET /a HTTP/2 h/b\n",
 		`"2024-01-13 14:05:00+00:00" "GET" "/a" "HTTP/2" "h" "/b"`},
 	{`"%r" "%{X-Id}i"`, `"-" "007"`, `{http_x_id TEXT} {line TEXT}] | null null null "007"`},
-	{`"%h %!200,304{Referer}i %% %{%F %T}t %D" short`, "h - % 2024-01-13 14:05:00 7\n", `"h" null "2024-01-13 14:05:00" 7`},
+	{
+		`"%h %!200,304{Referer}i %% %{%F %T}t %D" short`,
+		"h - % 2024-01-13 14:05:00 7\n",
+		`"h" null "2024-01-13 14:05:00" 7`,
+	},
 	{"%h %>s", "h 200\nh\nh 2000\n", "2 lines do not fit --log-format"},
 	{"%h %>s %b", "h ok 1\n", ":1: no line fits --log-format; this one differs at status"},
 	{"%h %z", "", `"%z" is not a directive`},
@@ -97,7 +101,8 @@ func FuzzDefinition(f *testing.F) {
 		f.Add(c.definition, strings.TrimSpace(c.content))
 	}
 	f.Fuzz(func(t *testing.T, definition, line string) {
-		if definition == "" || strings.ContainsAny(line, "\r\n\x00\ufeff") || input.IsBlank(line) || !utf8.ValidString(line) {
+		if definition == "" || strings.ContainsAny(line, "\r\n\x00\ufeff") || input.IsBlank(line) ||
+			!utf8.ValidString(line) {
 			return
 		}
 		table, _, err := readBy(t, definition, line+"\n")
@@ -118,7 +123,10 @@ func FuzzLogfmt(f *testing.F) {
 		var log strings.Builder
 		slog.New(slog.NewTextHandler(&log, nil)).Info("x"+text, "a key", 1)
 		table, _, err := filestest.Read(t, "--input logfmt t=-", log.String()+text+"\n")
-		if want := `"INFO" ` + string(core.Text("x"+text).AppendJSON(nil)); err != nil || !strings.Contains(table, want) {
+		if want := `"INFO" ` + string(
+			core.Text("x"+text).AppendJSON(nil),
+		); err != nil ||
+			!strings.Contains(table, want) {
 			t.Fatalf("got %s, %v; want %s", table, err, want)
 		}
 	})

@@ -38,7 +38,8 @@ func checkServerLog(t *testing.T, definition, log string, wanted ...string) {
 	t.Helper()
 	table, notes, err := readBy(t, definition, log)
 	agent := string(core.Text(awkwardAgent).AppendJSON(nil))
-	for _, want := range append(wanted, agent, `"198.51.100.1, 192.0.2.1" `, `"127.0.0.1" `, "{ip TEXT}", "{agent TEXT}") {
+	wanted = append(wanted, agent, `"198.51.100.1, 192.0.2.1" `, `"127.0.0.1" `, "{ip TEXT}", "{agent TEXT}")
+	for _, want := range wanted {
 		if !strings.Contains(table, want) || notes != "" || err != nil {
 			t.Errorf("%s\ngot %s, %q, %v\nwant %s", definition, table, notes, err, want)
 		}

@@ -43,11 +43,12 @@ func UnfitNotes(byPass []cell.UnfitTally, isUsed func(column string) bool) (all 
 	}{
 		{used, "does not fit an access log", "do not fit an access log", outcome + "; " + advice},
 		{
-			withOddities(used) & oddities, "has fields that were not understood", "have fields that were not understood",
+			withOddities(used) & oddities,
+			"has fields that were not understood", "have fields that were not understood",
 			`they are left out, and the column "extra" has those at the end; ` + advice,
 		},
 		{1 << unfitDefinition, "does not fit --log-format", "do not fit --log-format", outcome},
-		{1 << unfitLogfmt, "has text that is not key=value", "have text that is not key=value", "that text is left out"},
+		{1 << unfitLogfmt, "has text that is not key=value", "have text that is not key=value", "it is left out"},
 	} {
 		// Each pass looked only at its own columns, and some at only the first rows.
 		var most cell.UnfitLines

@@ -13,6 +13,12 @@ func ChangeCells(c core.Change, format Format) []core.Item {
 		certain = yes
 	}
 	return []core.Item{
-		c.Item, c.Old.Count.Item(), c.New.Count.Item(), c.Delta.Count.Item(), c.Delta.Low.Item(), c.Delta.High.Item(), certain,
+		c.Item,
+		c.Old.Count.Item(),
+		c.New.Count.Item(),
+		c.Delta.Count.Item(),
+		c.Delta.Low.Item(),
+		c.Delta.High.Item(),
+		certain,
 	}
 }

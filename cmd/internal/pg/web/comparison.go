@@ -38,7 +38,12 @@ func notCompared(obstacle string) comparisonJSON {
 }
 
 func readComparison(
-	ctx context.Context, c *pgsink.Client, about subject, summary pgsink.SummaryStatus, span pgsink.Span, asOf time.Time,
+	ctx context.Context,
+	c *pgsink.Client,
+	about subject,
+	summary pgsink.SummaryStatus,
+	span pgsink.Span,
+	asOf time.Time,
 ) (comparisonJSON, error) {
 	if span.From.IsZero() || span.To.IsZero() {
 		return notCompared("open"), nil
@@ -67,12 +72,21 @@ func readComparison(
 		return notCompared("not_counted"), nil
 	}
 	answer := comparisonJSON{
-		From: timeOrNull(span.From), To: timeOrNull(to), PreviousFrom: timeOrNull(previousFrom), Changes: []changeJSON{},
+		From: timeOrNull(
+			span.From,
+		),
+		To:           timeOrNull(to),
+		PreviousFrom: timeOrNull(previousFrom),
+		Changes:      []changeJSON{},
 	}
 	for _, group := range compared.Groups {
 		for _, change := range group.Changes {
 			answer.Changes = append(answer.Changes, changeJSON{
-				change.Item.Text(), boundsJSON(change.Old), boundsJSON(change.New), boundsJSON(change.Delta), change.Certain,
+				change.Item.Text(),
+				boundsJSON(change.Old),
+				boundsJSON(change.New),
+				boundsJSON(change.Delta),
+				change.Certain,
 			})
 		}
 	}

@@ -34,7 +34,14 @@ func readEstimate(ctx context.Context, c *pgsink.Client, q query) (estimateJSON,
 	for _, e := range estimates {
 		if e.Key.Compare(q.key()) == 0 {
 			summary, asOf, err := readSummary(ctx, c, q.summary)
-			return estimateJSON{q.describe(), describeCompleteness(summary, asOf, spanStart), q.item, e.Count, e.Low, e.High}, err
+			return estimateJSON{
+				q.describe(),
+				describeCompleteness(summary, asOf, spanStart),
+				q.item,
+				e.Count,
+				e.Low,
+				e.High,
+			}, err
 		}
 	}
 	// A count of 0 would be wrong for a group that is past the limit on groups.

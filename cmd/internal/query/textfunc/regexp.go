@@ -59,7 +59,8 @@ func Extractor(pattern, group string) (Finder, error) {
 	}, nil
 }
 
-// replaceAll is regexp_replace. In the replacement, \0 to \9 stand for the match and its groups, and \\ for a backslash.
+// replaceAll is regexp_replace.
+// In the replacement, \0 to \9 stand for the match and its groups, and \\ for a backslash.
 func replaceAll(text, pattern, replacement string) (string, error) {
 	re, err := patterns.compile(pattern)
 	if err != nil {

@@ -120,7 +120,7 @@ func (r *reader) restOf(path string) io.ReadCloser {
 		_, err = io.ReadFull(content, found)
 	}
 	if err != nil || !bytes.Equal(found, r.mark) {
-		handle.Close()
+		_ = handle.Close()
 		return nil
 	}
 	return struct {

@@ -27,7 +27,8 @@ type Watcher struct {
 	List func() []string
 	// ReadLive is given a file's bytes from its start. A file that was truncated counts as a new one.
 	ReadLive func(path string, content io.Reader) error
-	// ReadClosed is given the rotated and the packed files that are there at the start. Later ones have been read before.
+	// ReadClosed is given the rotated and the packed files that are there at the start.
+	// Later ones have been read under another name.
 	ReadClosed func(path string) error
 	Go         func(func() error)
 
@@ -104,7 +105,7 @@ func (w *Watcher) notice(ctx context.Context, path string, info os.FileInfo) err
 	}
 	w.open = append(w.open, f)
 	w.Go(func() error {
-		defer f.handle.Close()
+		defer func() { _ = f.handle.Close() }()
 		for {
 			content := &reader{file: f}
 			if err := w.ReadLive(path, content); err != nil || !content.wasTruncated {
@@ -135,7 +136,7 @@ func openFile(ctx context.Context, path string) (*file, error) {
 	}
 	info, err := handle.Stat()
 	if err != nil {
-		handle.Close()
+		_ = handle.Close()
 		return nil, err
 	}
 	return &file{

@@ -1,0 +1,55 @@
+import hashlib
+import sys
+import unittest
+
+from support import PACKAGES, ROOT, TOP_URL, follow_page, installed, run
+
+
+class Installed(unittest.TestCase):
+    def test_checksums(self):
+        sums = dict(reversed(line.split("  ")) for line in (PACKAGES / "SHA256SUMS").read_text().splitlines())
+        files = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in PACKAGES.glob("freqsql-*")}
+        self.assertEqual(sums, files)
+
+    def test_commands(self):
+        for command in ("site/bin/freqsql", "node_modules/.bin/freqsql"):
+            shown = run(installed(), "sh", "-c", f"cut -d, -f3 testdata/requests.csv | {command} top -k 1 --raw-csv")
+            self.assertIn(f"1,{TOP_URL},432,", shown)
+            self.assertEqual(run(installed(), "sh", "-c", f"{command} top missing.log; echo $?"), "1\n")
+
+    def test_pages(self):
+        for page in ("docs/install.md", "docs/guides/trending.md"):
+            follow_page(self, page, "python", sys.executable, "-")
+        follow_page(self, "docs/install.md", "js", "node", "--input-type=module", "-")
+
+    def test_python_loads_twice_and_says_when_it_cannot(self):
+        code = """
+import sqlite3, freqsql
+db = sqlite3.connect(":memory:")
+freqsql.load(db)
+unfinished = db.execute("SELECT topk(column1, 1) FROM (VALUES (1), (2), (3)) GROUP BY column1")
+freqsql.load(db)
+print(len(unfinished.fetchall()))
+try:
+    freqsql.load(object())
+except sqlite3.NotSupportedError as error:
+    print(error)
+"""
+        self.assertRegex(run(installed(), sys.executable, "-c", code), "^3\n.*--enable-loadable-sqlite-extensions")
+
+    def test_both_bindings_of_node(self):
+        code = """
+const freqsql = require("freqsql");
+const { DatabaseSync } = require("node:sqlite");
+const Better = require(process.env.BETTER);
+for (const db of [new DatabaseSync(":memory:", { allowExtension: true }), new Better(":memory:")]) {
+  freqsql.load(db);
+  db.exec(`CREATE TABLE s (q); CREATE VIRTUAL TABLE top USING freqsql(source = s, call = 'topk(q, 1)')`);
+  freqsql.load(db);
+  db.exec("WITH RECURSIVE n(i) AS (SELECT 1 UNION SELECT i + 1 FROM n LIMIT 3000) INSERT INTO s SELECT 'tea' FROM n");
+  console.log(db.prepare("SELECT count FROM top").get().count);
+}
+try { freqsql.load(new DatabaseSync(":memory:")); } catch (error) { console.log(error.message); }
+"""
+        shown = run(installed(), "node", "-e", code, BETTER=str(ROOT / "packaging/node_modules/better-sqlite3"))
+        self.assertRegex(shown, "^3000\n3000\n.*allowExtension")
