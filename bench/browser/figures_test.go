@@ -14,8 +14,9 @@ import (
 func TestEveryFigureIsExactOrSaysThatItIsNot(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	s.order(31, "jam", "DE")
-	s.Exec(`INSERT INTO orders (product) SELECT 'p' || i % 500 FROM generate_series(1, 30000) i;
+	// Jam sells 31 times, too thinly among the others for 16 counters to keep track of it.
+	s.Exec(`INSERT INTO orders (product)
+		SELECT CASE WHEN i % 1000 = 500 THEN 'jam' ELSE 'p' || i % 50 END FROM generate_series(1, 31000) i;
 		ALTER TABLE orders ADD price numeric(9, 2);
 		INSERT INTO orders (product, country, price) VALUES ('a', 'DE', 1234.56), ('a', 'FR', 0), ('b', 'DE', 1234.51)`)
 	s.add("small", "topk(product, 3, 'capacity=16')", "--count", "inserts")

@@ -23,11 +23,12 @@ func TestAnyItemCanBeReadInFull(t *testing.T) {
 	s.serve()
 	p := s.open(summaryLink("top"))
 	p.awaitRanking(url+"1=6", url+"2=5", long+"=4", "❤\ufe0f=3", "می\u200cخواهم=2", `a\u{200C}b=1`)
-	for _, link := range []string{"#/", summaryLink("top")} {
-		p.follow(link)
+	for _, view := range []struct{ link, items string }{{"#/", ".leader .literal"}, {summaryLink("top"), ".item"}} {
+		p.follow(view.link)
+		p.awaitShown(view.items)
 		for _, width := range []int64{390, wide} {
 			p.do(chromedp.EmulateViewport(width, 900))
-			p.await("all('.leader .literal, .item').filter(e => e.textContent.startsWith('https'))"+
+			p.await("all("+asJSON(view.items)+").filter(e => e.textContent.startsWith('https'))"+
 				".map(e => e.scrollHeight <= e.clientHeight + 1 && e.scrollWidth <= e.clientWidth)", "true,true")
 		}
 	}
@@ -39,6 +40,13 @@ func TestAnyItemCanBeReadInFull(t *testing.T) {
 	p.await("text('#whole-text')", "")
 	p.do(chromedp.Evaluate[chromedp.Void]("document.querySelector('.row .item').click()"))
 	p.await("text('#whole-text')", url+"1")
+	p.press(kb.Escape)
+
+	p.follow("#/")
+	p.tabTo(".leader .literal")
+	s.order(10, url+"1", "DE")
+	p.awaitText(".leader", "16")
+	p.await("document.activeElement.matches('.leader .literal')", "true")
 }
 
 func TestOddGroupsBreakNothing(t *testing.T) {

@@ -25,6 +25,7 @@ func (r *terminalRun) awaitFrame(pattern string) (lines []string, up int) {
 			if _, err := fmt.Sscanf(strings.TrimPrefix(frame, "\r"), "\x1b[%dA", &up); err == nil {
 				_, frame, _ = strings.Cut(frame, "A")
 			}
+			frame = strings.TrimPrefix(frame, "\x1b[H") // as the first frame after a resize starts
 			lines = strings.Split(frame, "\x1b[K\r\n")
 			return lines[:len(lines)-1], up
 		}

@@ -5,6 +5,15 @@ import unittest
 from support import PACKAGES, ROOT, TOP_URL, follow_page, installed, run
 
 
+def run_node(code):
+    imports = """
+const freqsql = require("freqsql");
+const { DatabaseSync } = require("node:sqlite");
+const Better = require(process.env.BETTER);
+"""
+    return run(installed(), "node", "-e", imports + code, BETTER=str(ROOT / "packaging/node_modules/better-sqlite3"))
+
+
 class Installed(unittest.TestCase):
     def test_checksums(self):
         sums = dict(reversed(line.split("  ")) for line in (PACKAGES / "SHA256SUMS").read_text().splitlines())
@@ -37,19 +46,17 @@ except sqlite3.NotSupportedError as error:
 """
         self.assertRegex(run(installed(), sys.executable, "-c", code), "^3\n.*--enable-loadable-sqlite-extensions")
 
-    def test_both_bindings_of_node(self):
+    def test_each_binding_of_node(self):
         code = """
-const freqsql = require("freqsql");
-const { DatabaseSync } = require("node:sqlite");
-const Better = require(process.env.BETTER);
-for (const db of [new DatabaseSync(":memory:", { allowExtension: true }), new Better(":memory:")]) {
-  freqsql.load(db);
-  db.exec(`CREATE TABLE s (q); CREATE VIRTUAL TABLE top USING freqsql(source = s, call = 'topk(q, 1)')`);
-  freqsql.load(db);
-  db.exec("WITH RECURSIVE n(i) AS (SELECT 1 UNION SELECT i + 1 FROM n LIMIT 3000) INSERT INTO s SELECT 'tea' FROM n");
-  console.log(db.prepare("SELECT count FROM top").get().count);
-}
-try { freqsql.load(new DatabaseSync(":memory:")); } catch (error) { console.log(error.message); }
+freqsql.load(db);
+db.exec(`CREATE TABLE s (q); CREATE VIRTUAL TABLE top USING freqsql(source = s, call = 'topk(q, 1)')`);
+freqsql.load(db);
+db.exec("WITH RECURSIVE n(i) AS (SELECT 1 UNION SELECT i + 1 FROM n LIMIT 3000) INSERT INTO s SELECT 'tea' FROM n");
+console.log(db.prepare("SELECT count FROM top").get().count);
 """
-        shown = run(installed(), "node", "-e", code, BETTER=str(ROOT / "packaging/node_modules/better-sqlite3"))
-        self.assertRegex(shown, "^3000\n3000\n.*allowExtension")
+        for database in ('new DatabaseSync(":memory:", { allowExtension: true })', 'new Better(":memory:")'):
+            self.assertEqual(run_node(f"const db = {database}; {code}"), "3000\n")
+
+    def test_node_says_how_to_allow_extensions(self):
+        code = 'try { freqsql.load(new DatabaseSync(":memory:")); } catch (error) { console.log(error.message); }'
+        self.assertIn("allowExtension: true", run_node(code))

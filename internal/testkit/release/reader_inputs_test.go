@@ -279,7 +279,6 @@ var brokenInputs = []input{
 	{name: "second header", files: one(plainCSV.with(map[int]string{90: plainCSV.head})), fails: "second header"},
 	{name: "two files", files: []file{plainCSV.ending(shortRow), reordered.with(map[int]string{5: longRow})},
 		fails: "t.csv", advice: padAdvice, skipLineIn: "t.csv"},
-	{name: "missing column", files: []file{plainCSV, allText.named("b.csv").sized(100)}, fails: "is missing"},
 	{name: "row then missing column", files: []file{plainCSV.ending(shortRow), allText.named("b.csv").sized(100)},
 		fails: "number of fields", advice: padAdvice, skipLineIn: "t.csv"},
 	{name: "piped", files: one(plainCSV.named("-").ending(shortRow)), fails: "number of fields", advice: padAdvice},

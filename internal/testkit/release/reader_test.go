@@ -30,6 +30,7 @@ type query struct {
 	format    string // json if empty
 	db        bool   // run with --db, on a new database made by databaseSetup
 	fails     string // part of the error that stops the released command
+	unread    string // the file of which the current command notes that the SQL never reads it
 }
 
 // TestReader checks that the working tree's freqsql query answers as the released one does.
@@ -91,6 +92,10 @@ func (c commands) compare(t *testing.T, w workspace, in input, q query) {
 	}
 	if in.addedNote != "" && uses(q.sql, "v") {
 		want.notes = append(want.notes, in.addedNote)
+	}
+	if q.unread != "" {
+		want.notes = append(want.notes, "note: the SQL never reads "+q.unread+
+			"; for one table of several files, give each the same name, as in t=a.csv t=b.csv or 't=*.csv'")
 	}
 	if in.skipLineIn != "" {
 		want = want.withSkipLineIn(in.skipLineIn)

@@ -28,7 +28,12 @@ export function setChildren(node, data, build) {
   const signature = JSON.stringify(data);
   if (shown.get(node) === signature) return;
   shown.set(node, signature);
+  const focused = node.querySelector(":focus");
   node.replaceChildren(...build(data));
+  if (!focused) return;
+  // On a busy table, the keyboard would otherwise lose its place at every update.
+  const successor = [...node.querySelectorAll(focused.localName)].find((child) => child.textContent === focused.textContent);
+  successor?.focus({ preventScroll: true });
 }
 
 // longestOrderedRun picks the most nodes that are already in order: a longest increasing subsequence of their places.
