@@ -17,7 +17,8 @@ LIVE_TABLE = (
 
 def unpack(pattern):
     folder = new_folder()
-    shutil.unpack_archive(package(pattern), folder)
+    archive = package(pattern)
+    shutil.unpack_archive(archive, folder, filter=None if archive.suffix == ".zip" else "data")
     (programs,) = folder.glob("freqsql-*/bin")
     return folder, programs
 
