@@ -72,7 +72,7 @@ dist:
 # The wheels, the npm packages, the archives and their checksums.
 packages: $(TOOLS)/installed
 	rm -rf $(DIST)/packages
-	$(WITH_TOOLS) python packaging/build.py $(VERSION) $(DIST)/packages $(PACKAGE_TARGETS)
+	$(LESS_GC) $(WITH_TOOLS) python packaging/build.py $(VERSION) $(DIST)/packages $(PACKAGE_TARGETS)
 
 $(TOOLS)/installed: packaging/tools.txt
 	@command -v micromamba >/dev/null || { echo "The packages need micromamba on PATH, to install their tools from conda-forge." >&2; exit 1; }

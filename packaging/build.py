@@ -52,8 +52,10 @@ def compile_programs(name: str, version: str) -> Files:
     target = TARGETS[name]
     system, processor = name.split("-")
     environment = {**os.environ, "CGO_ENABLED": "1", "GOOS": system, "GOARCH": processor, "CC": target.compiler}
-    for flags in ("CFLAGS", "CPPFLAGS", "LDFLAGS", "CGO_CFLAGS", "CGO_LDFLAGS"):  # which are for this machine
+    for flags in ("CFLAGS", "CPPFLAGS", "LDFLAGS", "CGO_LDFLAGS"):  # which are for this machine
         environment.pop(flags, None)
+    # The programs are stripped, so making debugging information would only cost time.
+    environment |= {"CGO_CFLAGS": "-O2 -g0", "GOFLAGS": "-trimpath -gcflags=all=-dwarf=false"}
     stamp = f"-s -X github.com/freqsql/freqsql/cmd/internal/cli/version.stamped={version}"
     programs = {}
     with tempfile.TemporaryDirectory() as folder:
@@ -62,7 +64,7 @@ def compile_programs(name: str, version: str) -> Files:
             (target.extension, "c-shared", "./sqlite/extension"),
         ]:
             path = Path(folder, file)
-            build = ["go", "build", "-trimpath", "-ldflags", stamp, f"-buildmode={mode}", "-o", str(path), package]
+            build = ["go", "build", "-ldflags", stamp, f"-buildmode={mode}", "-o", str(path), package]
             subprocess.run(build, cwd=ROOT, env=environment, check=True)
             programs[file] = path.read_bytes()
     return programs
