@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/freqsql/freqsql/core"
@@ -31,7 +32,10 @@ func (c *Client) Estimate(ctx context.Context, name, item string) (estimates []E
 			return err
 		}
 		err = store.ReadCurrentStates(ctx, c.conn, stored.ID, store.AllGroups, e.plan, e.add)
-		estimates = e.result()
+		if err != nil {
+			return err
+		}
+		estimates, err = e.result()
 		return err
 	})
 	return estimates, err
@@ -58,18 +62,23 @@ func (c *Client) EstimateSpan(
 			return err
 		}
 		err = store.ReadBucketStates(ctx, c.conn, e.plan, buckets, e.add)
-		estimates = e.result()
+		if err != nil {
+			return err
+		}
+		estimates, err = e.result()
 		return err
 	})
 	return estimates, span, err
 }
 
 // An estimator adds up an item's bounds in the states of each group, which is tighter than merging them first.
+// Counts of distinct members do not add up, so those states are merged.
 type estimator struct {
 	plan      *plan.Plan
 	probe     core.Item
 	now       time.Time
 	estimates []Estimate
+	merged    *udf.Accumulator // of the last group, or nil
 }
 
 // newEstimator runs in a transaction that only reads, perhaps on a replica, and on any version of the schema.
@@ -101,11 +110,36 @@ func (c *Client) newEstimator(ctx context.Context, stored store.Record, item str
 // add takes the states of one group after each other.
 func (e *estimator) add(key core.Item, state []byte) error {
 	if len(e.estimates) == 0 || e.estimates[len(e.estimates)-1].Key != key {
+		if err := e.addMerged(); err != nil {
+			return err
+		}
 		e.estimates = append(e.estimates, Estimate{Key: key})
 	}
 	if state == nil {
 		return nil
 	}
+	if !strings.HasPrefix(e.plan.Aggregate.Function.Name, "topk_distinct") {
+		return e.addBounds(state)
+	}
+	if e.merged == nil {
+		e.merged = e.plan.Live.Bound.Start()
+	}
+	return e.merged.AddState(state)
+}
+
+func (e *estimator) addMerged() error {
+	if e.merged == nil {
+		return nil
+	}
+	state, err := e.merged.State()
+	e.merged = nil
+	if err != nil || state == nil {
+		return err
+	}
+	return e.addBounds(state)
+}
+
+func (e *estimator) addBounds(state []byte) error {
 	bounds, err := udf.Bounds(state, e.probe, e.now, udf.Env{Fold: pgvalue.Fold})
 	sum := &e.estimates[len(e.estimates)-1]
 	sum.Count = plus(sum.Count, bounds.Count)
@@ -122,13 +156,16 @@ func plus(a, b core.Number) core.Number {
 	return core.Integer(a.Int() + b.Int())
 }
 
-func (e *estimator) result() []Estimate {
+func (e *estimator) result() ([]Estimate, error) {
+	if err := e.addMerged(); err != nil {
+		return nil, err
+	}
 	if len(e.estimates) == 0 && e.plan.GroupBy == "" {
-		return []Estimate{{}}
+		return []Estimate{{}}, nil
 	}
 	round := e.plan.Rounding()
 	for i, sum := range e.estimates {
 		e.estimates[i] = Estimate{sum.Key, round(sum.Count), round(sum.Low), round(sum.High)}
 	}
-	return e.estimates
+	return e.estimates, nil
 }

@@ -42,6 +42,44 @@ func TestEveryFigureIsExactOrSaysThatItIsNot(t *testing.T) {
 	p.awaitText("[data-summary=small]", "≈ marks an estimate")
 }
 
+func TestALookUpAgreesWithItsSpan(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	// The same ten countries order in each of 60 hours.
+	s.Exec(`INSERT INTO orders (product, country, at)
+		SELECT ' tea', c, now() - h * interval '1 hour' FROM generate_series(0, 59) h, generate_series(1, 10) c`)
+	buckets := []string{"--count", "inserts", "--time", "at", "--bucket", "1h", "--keep", "2d"}
+	s.add("reach", "topk_distinct(product, country, 5)", buckets...)
+	s.add("any", "cm_state(product)", buckets...)
+	s.add("refunds", "topk(product, 5, CASE product WHEN 'refund' THEN -400 ELSE 1 END)")
+	s.order(1, "refund", "")
+	s.startSink()
+	s.serve()
+
+	p := s.open(summaryLink("reach", "last", "21600"))
+	p.await("text('.count', row('␣tea') ?? document.head)", "10")
+	p.awaitText("#changes-note", "are not compared")
+	p.enter("#lookup", "␣tea")
+	p.await("text('#lookup-result')", "␣tea 10")
+	p.follow(summaryLink("reach", "last", "86400"))
+	p.await("text('#ranking-title').match(/20\\d\\d/g)?.length", "2")
+
+	ago := func(hours time.Duration) string { return time.Now().Add(-hours * time.Hour).Format(time.RFC3339) }
+	p.follow(summaryLink("any", "item", " tea", "from", ago(58), "to", ago(55)))
+	p.await("text('#lookup-result strong')", "not known")
+	p.awaitShown("#span-form")
+	p.follow(summaryLink("any", "item", " tea", "from", ago(58), "to", ago(1)))
+	p.await("/^\\d/.test(text('#lookup-result strong'))", "true")
+	p.awaitText("#lookup-result", "history is kept only from")
+	p.await("text('#ranking-title')", "Estimates")
+	p.inspect("estimates-span")
+
+	p.follow(summaryLink("refunds"))
+	p.await("rows().map(r => text('.count', r) + text('.share', r))", "600")
+	p.follow("#/")
+	p.awaitText("[data-summary=reach] .scope", "Only the current 1 h bucket, so far")
+}
+
 func TestLikeIsComparedWithLike(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)

@@ -2,6 +2,7 @@ package web
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/freqsql/freqsql/cmd/internal/pg/completeness"
@@ -45,6 +46,9 @@ func readComparison(
 	span pgsink.Span,
 	asOf time.Time,
 ) (comparisonJSON, error) {
+	if strings.HasPrefix(functionOf(summary.Definition), "topk_distinct") {
+		return notCompared("distinct"), nil
+	}
 	if span.From.IsZero() || span.To.IsZero() {
 		return notCompared("open"), nil
 	}
@@ -72,9 +76,7 @@ func readComparison(
 		return notCompared("not_counted"), nil
 	}
 	answer := comparisonJSON{
-		From: timeOrNull(
-			span.From,
-		),
+		From:         timeOrNull(span.From),
 		To:           timeOrNull(to),
 		PreviousFrom: timeOrNull(previousFrom),
 		Changes:      []changeJSON{},

@@ -13,6 +13,11 @@ import (
 type estimateJSON struct {
 	subjectJSON
 	completenessJSON
+	// These are null without a span.
+	From     *string `json:"from"`
+	To       *string `json:"to"`
+	KeptFrom *string `json:"kept_from"`
+
 	Item  string      `json:"item"`
 	Count core.Number `json:"count"`
 	Low   core.Number `json:"low"`
@@ -27,20 +32,21 @@ func (s *Server) estimate(r *http.Request, q query) ([]byte, error) {
 }
 
 func readEstimate(ctx context.Context, c *pgsink.Client, q query) (estimateJSON, error) {
-	estimates, spanStart, err := readEstimates(ctx, c, q)
+	estimates, span, err := readEstimates(ctx, c, q)
 	if err != nil {
 		return estimateJSON{}, err
+	}
+	var spanStart *time.Time
+	if !q.from.IsZero() || !q.to.IsZero() {
+		spanStart = &span.From
 	}
 	for _, e := range estimates {
 		if e.Key.Compare(q.key()) == 0 {
 			summary, asOf, err := readSummary(ctx, c, q.summary)
 			return estimateJSON{
-				q.describe(),
-				describeCompleteness(summary, asOf, spanStart),
-				q.item,
-				e.Count,
-				e.Low,
-				e.High,
+				subjectJSON: q.describe(), completenessJSON: describeCompleteness(summary, asOf, spanStart),
+				From: timeOrNull(span.From), To: timeOrNull(span.To), KeptFrom: timeOrNull(span.KeptFrom),
+				Item: q.item, Count: e.Count, Low: e.Low, High: e.High,
 			}, err
 		}
 	}
@@ -50,22 +56,20 @@ func readEstimate(ctx context.Context, c *pgsink.Client, q query) (estimateJSON,
 }
 
 // readEstimates gives 0 for a group that has no rows in the span.
-func readEstimates(
-	ctx context.Context, c *pgsink.Client, q query,
-) (estimates []pgsink.Estimate, spanStart *time.Time, err error) {
+func readEstimates(ctx context.Context, c *pgsink.Client, q query) ([]pgsink.Estimate, pgsink.Span, error) {
 	if q.from.IsZero() && q.to.IsZero() {
-		estimates, err = c.Estimate(ctx, q.summary, q.item)
-		return estimates, nil, err
+		estimates, err := c.Estimate(ctx, q.summary, q.item)
+		return estimates, pgsink.Span{}, err
 	}
 	estimates, span, err := c.EstimateSpan(ctx, q.summary, q.item, q.from, q.to)
 	if err != nil {
-		return nil, nil, err
+		return nil, span, err
 	}
 	_, keys, err := c.GroupResults(ctx, q.summary, q.key())
 	if slices.Contains(keys, q.key()) {
 		estimates = append(estimates, pgsink.Estimate{Key: q.key()})
 	}
-	return estimates, &span.From, err
+	return estimates, span, err
 }
 
 // readSummary also returns the time up to which it has counted.

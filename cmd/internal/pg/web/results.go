@@ -75,10 +75,14 @@ func addShares(ctx context.Context, c *pgsink.Client, about subject, rows []udf.
 
 func describeRows(d pgsink.Definition, rows []udf.Row) []rowJSON {
 	described := make([]rowJSON, len(rows))
+	hasShares := sharesFitTheWhole(d, rows)
 	for i, row := range rows {
 		described[i] = rowJSON{
 			Item: row.Item.Text(), rankJSON: rankJSON{i + 1, row.Count, row.Low, row.High}, Residual: row.Residual,
-			Rate: row.Rate, Share: row.Share,
+			Rate: row.Rate,
+		}
+		if hasShares {
+			described[i].Share = row.Share
 		}
 		if row.Certain.Kind() != core.KindNull {
 			described[i].Certain = new(row.Certain.Int() != 0)
@@ -88,6 +92,26 @@ func describeRows(d pgsink.Definition, rows []udf.Row) []rowJSON {
 		described[at].StandsOut = true
 	}
 	return described
+}
+
+// sharesFitTheWhole is false where items below zero, such as refunds, leave a total that is less than its parts.
+func sharesFitTheWhole(d pgsink.Definition, rows []udf.Row) bool {
+	const rounding = 1e-6
+	rowsOverlap := d.Kind() == pgsink.Prefixes || strings.HasPrefix(functionOf(d), "topk_distinct")
+	var sum float64
+	for _, row := range rows {
+		if row.Share.Kind() == core.KindNull || row.Count.Float() <= 0 {
+			continue
+		}
+		if rowsOverlap {
+			sum = 0
+		}
+		sum += row.Share.Real() * row.Low.Float() / row.Count.Float()
+		if sum > 1+rounding {
+			return false
+		}
+	}
+	return true
 }
 
 // describeParents is nil unless the rows form a tree, which the prefixes of several columns do not.
@@ -104,7 +128,11 @@ func describeParents(d pgsink.Definition, rows []udf.Row) []*int {
 	return parents
 }
 
-func isOneColumnOfPrefixes(d pgsink.Definition) bool {
+func functionOf(d pgsink.Definition) string {
 	name, _, _ := strings.Cut(d.Call, "(")
-	return d.Kind() == pgsink.Prefixes && !strings.ContainsAny(name, "23") // as in hhh_prefix2
+	return strings.ToLower(strings.TrimSpace(name))
+}
+
+func isOneColumnOfPrefixes(d pgsink.Definition) bool {
+	return d.Kind() == pgsink.Prefixes && !strings.ContainsAny(functionOf(d), "23") // as in hhh_prefix2
 }

@@ -45,14 +45,12 @@ func readSpan(ctx context.Context, c *pgsink.Client, q query) (spanJSON, error) 
 	answer := spanJSON{
 		subjectJSON:      q.describe(),
 		completenessJSON: describeCompleteness(summary, asOf, &span.From),
-		From: timeOrNull(
-			span.From,
-		),
-		To:       timeOrNull(span.To),
-		KeptFrom: timeOrNull(span.KeptFrom),
-		AsOf:     timeOrNull(asOf),
-		Rows:     []spanRowJSON{},
-		Parents:  describeParents(summary.Definition, rowsOf(span)),
+		From:             timeOrNull(span.From),
+		To:               timeOrNull(span.To),
+		KeptFrom:         timeOrNull(span.KeptFrom),
+		AsOf:             timeOrNull(asOf),
+		Rows:             []spanRowJSON{},
+		Parents:          describeParents(summary.Definition, rowsOf(span)),
 	}
 	var previousFrom time.Time
 	if !span.From.IsZero() && !span.To.IsZero() { // an open span has no length, and so no span before it

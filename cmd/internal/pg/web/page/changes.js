@@ -1,10 +1,11 @@
 // Lists what rose and fell from one span to the next, or says why they are not compared.
 
 import { byId, element, setChildren, setText } from "./dom.js";
-import { count, isExact, moment, range } from "./format.js";
+import { count, isExact, range, spanName } from "./format.js";
 import { literal } from "./text.js";
 
 const obstacles = {
+  distinct: "Counts of different members are not compared. Rank each span to see both.",
   open: "A span with an open end has none before it. Give both ends to compare.",
   unfinished: "No bucket of this span is over yet, so it is not compared. Choose an earlier or a longer span.",
   not_kept: "The span before this one is no longer wholly kept, so they are not compared. Choose a shorter span.",
@@ -28,7 +29,7 @@ function entry(change) {
 
 function note({ comparison, to }) {
   if (comparison.obstacle) return obstacles[comparison.obstacle];
-  const spans = `${moment(comparison.from)} to ${moment(comparison.to)}, against ${moment(comparison.previous_from)} to ${moment(comparison.from)}.`;
+  const spans = `${spanName(comparison)}, against ${spanName({ from: comparison.previous_from, to: comparison.from })}.`;
   const cut = comparison.to === to ? "" : " The unfinished bucket is left out.";
   return spans + cut + (comparison.changes.length === 0 ? " Nothing rose or fell." : "");
 }

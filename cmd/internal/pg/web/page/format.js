@@ -20,6 +20,8 @@ export const isExact = ({ low, high }) => low === high;
 // range rounds outwards, so that it still holds the true count.
 export const range = ({ low, high }) => `${write(low, down)}${Number(low) < 0 ? " to " : "–"}${write(high, up)}`;
 
+export const atMost = ({ high }) => `at most ${write(high, up)}`;
+
 export function share(value) {
   if (value > 0 && value < 0.001) return `< ${percent.format(0.001)}`;
   return value > 0.999 && value < 1 ? `> ${percent.format(0.999)}` : percent.format(value);
@@ -60,11 +62,17 @@ export const secondFormat = dateFormat({ hour: "2-digit", minute: "2-digit", sec
 export const dayFormat = dateFormat({ month: "short", day: "numeric" });
 const fullFormat = dateFormat({ dateStyle: "medium", timeStyle: "medium" });
 
+const isToday = (time) => new Date(time).toDateString() === new Date().toDateString();
+
 // moment leaves out today's date.
-export function moment(time) {
-  const date = new Date(time);
-  const isToday = date.toDateString() === new Date().toDateString();
-  return (isToday ? secondFormat : fullFormat).format(date);
+export const moment = (time) => (isToday(time) ? secondFormat : fullFormat).format(new Date(time));
+
+// spanName gives both ends a date or neither, since an end without one reads as the other's day. Either may be open.
+export function spanName({ from, to }) {
+  if (!from) return to ? `until ${moment(to)}` : "all that is kept";
+  if (!to) return `from ${moment(from)}`;
+  const format = isToday(from) && isToday(to) ? secondFormat : fullFormat;
+  return `${format.format(new Date(from))} to ${format.format(new Date(to))}`;
 }
 
 export const timestamp = (time) => new Date(time).toISOString().replace(/\.\d+Z$/, "Z");

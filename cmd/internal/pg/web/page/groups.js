@@ -3,7 +3,7 @@
 import { canRequest } from "./api.js";
 import { byId, element, setChildren, setText } from "./dom.js";
 import { go, link, redirect } from "./route.js";
-import { groupName, shortened, visible } from "./text.js";
+import { groupName, literal, shortened, visible } from "./text.js";
 
 const select = byId("group");
 const mostOffered = 12;
@@ -28,6 +28,17 @@ function showTrouble(page, text) {
   });
 }
 
+// optionNames numbers the keys that look alike once they are shortened.
+function optionNames() {
+  const seen = new Map();
+  return groups.map((key) => {
+    const name = shortened(groupName(key));
+    const number = (seen.get(name) ?? 0) + 1;
+    seen.set(name, number);
+    return number === 1 ? name : `(${number}) ${name}`;
+  });
+}
+
 // showGroups returns whether there is a group to show.
 export function showGroups(page, summary) {
   const { route, results } = page;
@@ -38,6 +49,8 @@ export function showGroups(page, summary) {
   }
   byId("group-field").hidden = !summary.group_by;
   setText(byId("group-label"), visible(summary.group_by ?? ""));
+  const key = route.group ?? "";
+  setChildren(byId("group-whole"), key, () => (shortened(key) === key ? [] : [literal(key)]));
   const text = trouble(page, summary);
   showTrouble(page, text);
   const canShow = canRequest(route.group) && (!text || ungrouped !== null);
@@ -48,7 +61,7 @@ export function showGroups(page, summary) {
     return false;
   }
   groups = hasGroup ? results.groups : [route.group, ...results.groups];
-  setChildren(select, groups, () => groups.map((key) => new Option(shortened(groupName(key)), key ?? "")));
+  setChildren(select, groups, () => optionNames().map((name, i) => new Option(name, groups[i] ?? "")));
   const index = groups.indexOf(route.group);
   if (select.selectedIndex !== index) select.selectedIndex = index;
   return canShow;

@@ -18,7 +18,7 @@ export function explain(summary) {
   const reasons = [];
   if (summary.message) reasons.push(visible(summary.message));
   if (summary.state === "backfilling" && !summary.message) reasons.push("the existing rows are still being counted");
-  if (summary.skipped > 0) reasons.push(`${plural(summary.skipped, "row")} skipped`);
+  if (summary.skipped > 0 && !summary.message?.includes("rows skipped")) reasons.push(`${plural(summary.skipped, "row")} skipped`);
   if (summary.incomplete && reasons.length === 0 && summary.complete_since) reasons.push(`changes before ${moment(summary.complete_since)} may be missing`);
   if (summary.next_step) reasons.push(visible(summary.next_step));
   return reasons.join("; ");

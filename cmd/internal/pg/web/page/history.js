@@ -4,12 +4,14 @@ import { Poll, reason } from "./api.js";
 import { onSpanDragged, showChart, showSelection } from "./chart.js";
 import { byId, element, setChildren, setText } from "./dom.js";
 import { duration, parseTime, timestamp } from "./format.js";
+import { isDistinct } from "./meaning.js";
 import { currentRoute, go, link, noSpan } from "./route.js";
 import { visible } from "./text.js";
 
 const presetSeconds = [60, 300, 900, 3600, 6 * 3600, 86400, 7 * 86400, 30 * 86400];
 const ends = ["from", "to"].map((end) => ({ date: byId(`span-${end}`), clock: byId(`span-${end}-time`) }));
 let inputsShow = null;
+let isOfMembers = false;
 
 function parameters() {
   const { name, group } = currentRoute();
@@ -17,7 +19,9 @@ function parameters() {
 }
 
 function show(history) {
-  const note = history.series.length > 0 ? `Count per ${duration(history.step_seconds)}; a ring is still filling. Drag to rank a span.` : "No history yet.";
+  const repeatsMembers = isOfMembers && history.step_seconds > history.bucket_seconds;
+  const caveat = repeatsMembers ? `, in which a member counts once for each ${duration(history.bucket_seconds)}` : "";
+  const note = history.series.length > 0 ? `Count per ${duration(history.step_seconds)}${caveat}; a ring is still filling. Drag to rank a span.` : "No history yet.";
   setText(byId("history-note"), note);
   setText(byId("history-error"), "");
   byId("history").classList.remove("outdated");
@@ -70,12 +74,18 @@ function showPresets(route, summary) {
 // summary is null while none with a history is in view. span is the ranked span, or null.
 export function showHistory(route, summary, span) {
   byId("history-panel").hidden = !summary;
-  const isNew = poll.follow(summary ? [route.name, route.group] : null);
+  const hasChart = summary !== null && summary.kind !== "estimates";
+  isOfMembers = hasChart && isDistinct(summary);
+  byId("history").parentElement.hidden = !hasChart;
+  setText(byId("history-title"), hasChart ? "Top items over time" : "Span to look up in");
+  setText(byId("span-submit"), hasChart ? "Rank" : "Choose");
+  const isNew = poll.follow(hasChart ? [route.name, route.group] : null);
   if (isNew) {
     showChart(null);
     setText(byId("history-note"), "Loading…");
     setText(byId("history-error"), "");
   }
+  if (!hasChart) setText(byId("history-note"), "");
   if (!summary) return;
   showPresets(route, summary);
   showSelection(span && [span.from ? Date.parse(span.from) : -Infinity, span.to ? Date.parse(span.to) : Infinity]);

@@ -119,6 +119,7 @@ function connect() {
 }
 
 addEventListener("hashchange", () => {
+  byId("whole").close();
   const hasNewToken = takeTokenFromAddress();
   const previous = page.route;
   page.route = currentRoute();

@@ -3,8 +3,9 @@
 import { canRequest, Poll, reason } from "./api.js";
 import { showDefinition } from "./definition.js";
 import { arrange, byId, element, setBadge, setChildren, setText } from "./dom.js";
-import { count, isExact } from "./format.js";
+import { count, duration, isExact } from "./format.js";
 import { explain, stateOf } from "./health.js";
+import { isRounded, roundingMeaning } from "./meaning.js";
 import { link } from "./route.js";
 import { groupName, literal, shortened, visible } from "./text.js";
 
@@ -24,6 +25,7 @@ class Card {
   badge = element("span", "badge");
   definition = element("p", "definition");
   trouble = element("p", "trouble");
+  scope = element("p", "note scope");
   list = element("ol", "figures");
   note = element("p", "note");
   fault = element("p", "error fault");
@@ -32,7 +34,7 @@ class Card {
     this.title = element("a", "", visible(name));
     this.title.href = link({ name });
     const head = element("div", "panel-head", element("h2", "", this.title), this.badge);
-    this.node = element("article", "panel card", head, this.definition, this.trouble, this.list, this.note, this.fault);
+    this.node = element("article", "panel card", head, this.definition, this.trouble, this.scope, this.list, this.note, this.fault);
     this.node.dataset.summary = name;
     this.poll = new Poll("results", 2000, () => ({ summary: name, group: this.group }),
       (results) => this.showResults(results), (error) => this.showError(error));
@@ -63,11 +65,16 @@ class Card {
     this.list.classList.remove("outdated");
     setText(this.fault, "");
     setChildren(this.list, top, () => top.map((row) => leader(row, largest)));
-    const { group_by: column } = this.summary;
+    const { group_by: column, bucket_seconds: bucket } = this.summary;
+    // These stand above the figures, which would otherwise read as totals.
+    const limits = [
+      column && groups.includes(this.group) && `${shortened(visible(column))} = ${shortened(groupName(this.group))} (1 of ${count(groups.length)})`,
+      bucket && `the current ${duration(bucket)} bucket, so far`,
+    ].filter(Boolean);
+    setText(this.scope, limits.length > 0 ? `Only ${limits.join(", in ")}` : "");
     const notes = [
       rows.length === 0 && this.summary.state === "live" && (groups.length > 0 && !groups.some(canRequest) ? "Its keys are too long to open" : "Nothing is listed yet"),
-      column && groups.includes(this.group) && `${shortened(visible(column))} = ${shortened(groupName(this.group))} (1 of ${count(groups.length)})`,
-      top.some((row) => count(row.count, isExact(row)).startsWith("≈")) && "≈ marks an estimate; open the summary for its range",
+      top.every(isExact) ? top.some(isRounded) && roundingMeaning : "≈ marks an estimate; open the summary for its range",
       rows.length > leaders && `${count(rows.length - leaders)} more`,
     ];
     setText(this.note, notes.filter(Boolean).join(" · "));
