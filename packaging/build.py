@@ -98,8 +98,8 @@ def write_archive(path: Path, files: Files) -> None:
             tar.addfile(member, io.BytesIO(content))
 
 
-def notices() -> Files:
-    return {name: (ROOT / name).read_bytes() for name in ("LICENSE", "README.md")}
+def notices(readme: str = "packaging/README.md") -> Files:
+    return {"LICENSE": (ROOT / "LICENSE").read_bytes(), "README.md": (ROOT / readme).read_bytes()}
 
 
 def write_wheel(folder: Path, number: str, target: Target, programs: Files) -> None:
@@ -135,7 +135,7 @@ def build(version: str, folder: Path, names: list[str]) -> None:
         write_wheel(folder, number, target, programs)
         write_npm(folder, number, target.npm_name(), programs, {"os": [target.node_os], "cpu": [target.node_cpu]})
         sample = {"testdata/requests.csv": (ROOT / "testdata/requests.csv").read_bytes()}
-        files = under("bin", programs) | under("docs", read_folder(ROOT / "docs")) | notices() | sample
+        files = under("bin", programs) | under("docs", read_folder(ROOT / "docs")) | notices("README.md") | sample
         stem = f"freqsql-{version}-{name}"
         write_archive(folder / (stem + (".zip" if target.node_os == "win32" else ".tar.gz")), under(stem, files))
     platforms = {target.npm_name(): number for target in TARGETS.values()}

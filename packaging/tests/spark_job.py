@@ -43,6 +43,10 @@ typed = (
         "double(id % 4) / 3 AS real",
         "decimal(id % 4) AS whole",
         "cast(id % 4 / 8 AS decimal(30, 3)) AS long",
+        "cast(if(id % 4 = 0, 1234567890123456.78, id % 4 / 10) AS decimal(38, 18)) AS money",
+        "array(double('inf'), 0.1D + 0.2D, 0.0D, -0.0D)[id % 4] AS odd",
+        "timestamp_ntz'2024-03-01 10:00:00' + make_dt_interval(int(id % 4)) AS wall",
+        "make_dt_interval(int(id % 4)) AS span",
         "binary(chr(id % 4)) AS bytes",
         "date_add(date'2024-03-01', int(id % 4)) AS day",
         "timestamp_micros(nullif(id % 4, 0)) AS at",
@@ -50,7 +54,7 @@ typed = (
     )
     .cache()
 )
-for name in ("the text", "flag", "real", "whole", "long", "bytes", "day", "at"):
+for name in ("the text", "flag", "real", "whole", "long", "money", "odd", "wall", "span", "bytes", "day", "at"):
     want = {(row[0], row[1]) for row in typed.na.drop(subset=[name]).groupBy(f"`{name}`").count().collect()}
     got = {(row.item, row["count"]) for row in summarize(typed, f'topk("{name}", 9)').collect()}
     assert got == want, (name, got, want)
@@ -66,14 +70,19 @@ for call, want in [
     ("heavy_hitters(n, 0.4, real)", 7),
     ("hhh_prefix(ip, 0.9)", 30),
     ("cm_estimate(n, 1)", 8),
+    ("cm_estimate(money, 0.1)", 8),
+    ("topk(long < 0.2, 1)", 16),
     ("topk_distinct(flag, n, 1)", 3),
     ("decayed_freq(flag, day, 1, 1)", 7),
 ]:
     assert round(summarize(typed, call).first()["count"]) == want, call
+assert summarize(typed, "cm_estimate(1, 1)", by="odd").where("odd = 0").first()["count"] == 14
+others = typed.selectExpr("parse_json('[1]') AS v", "interval 1 month AS month", "collate('a', 'UTF8_LCASE') AS word")
+assert summarize(others, "topk(v || month, 1)").first().item == "[1]INTERVAL '1' MONTH"
 assert summarize(typed.limit(0), "topk(n, 1)").collect() == []
-for call in ("topk(missing, 1)", "topk(n, 0)", "sum(n)", "topk(n, 1), max(n)"):
+for call in ("topk(missing, 1)", "topk(v, 0)", "sum(v)", "topk(v, 1), max(v)", "topk(word, 1)"):
     try:
-        summarize(typed, call)
+        summarize(others, call)
     except ValueError:
         continue
     sys.exit(f"{call} is taken")

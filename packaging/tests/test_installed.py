@@ -25,6 +25,17 @@ class Installed(unittest.TestCase):
             shown = run(installed(), "sh", "-c", f"cut -d, -f3 testdata/requests.csv | {command} top -k 1 --raw-csv")
             self.assertIn(f"1,{TOP_URL},432,", shown)
             self.assertEqual(run(installed(), "sh", "-c", f"{command} top missing.log; echo $?"), "1\n")
+            shown = run(installed(), "sh", "-c", f"{command} top url /dev/fd/3 --raw-csv 3<testdata/requests.csv")
+            self.assertIn(f"1,{TOP_URL},432,", shown)
+
+    def test_a_command_is_the_process_that_was_started(self):
+        for command in ("site/bin/freqsql", "node_modules/.bin/freqsql"):
+            script = f"""
+mkfifo rows; {command} top rows >/dev/null & pid=$!
+exec 3>rows; cat /proc/$pid/comm 2>/dev/null || basename "$(ps -o comm= -p $pid)"; exec 3>&-
+wait; rm rows
+"""
+            self.assertEqual(run(installed(), "sh", "-c", script), "freqsql\n")
 
     def test_pages(self):
         for page in ("docs/install.md", "docs/guides/trending.md"):
@@ -39,12 +50,16 @@ freqsql.load(db)
 unfinished = db.execute("SELECT topk(column1, 1) FROM (VALUES (1), (2), (3)) GROUP BY column1")
 freqsql.load(db)
 print(len(unfinished.fetchall()))
-try:
-    freqsql.load(object())
-except sqlite3.NotSupportedError as error:
-    print(error)
+class WithoutExtensions(sqlite3.Connection):
+    enable_load_extension = property()
+for wrong in (sqlite3.connect(":memory:", factory=WithoutExtensions), "app.db"):
+    try:
+        freqsql.load(wrong)
+    except (sqlite3.NotSupportedError, TypeError) as error:
+        print(error)
 """
-        self.assertRegex(run(installed(), sys.executable, "-c", code), "^3\n.*--enable-loadable-sqlite-extensions")
+        shown = run(installed(), sys.executable, "-c", code)
+        self.assertRegex(shown, "^3\n.*--enable-loadable-sqlite-extensions.*\nwant a connection")
 
     def test_each_binding_of_node(self):
         code = """

@@ -16,6 +16,8 @@ def loadable_path() -> str:
 def load(connection: sqlite3.Connection) -> None:
     """Add the functions to a connection, unless it has them. Loading other extensions is then turned off."""
     if not hasattr(connection, "enable_load_extension"):
+        if not isinstance(connection, sqlite3.Connection):
+            raise TypeError(f"want a connection, as sqlite3.connect gives it, and not {type(connection)}")
         raise sqlite3.NotSupportedError(
             "this Python's sqlite3 cannot load extensions; use a Python from Debian, Homebrew or conda-forge, "
             "or build yours with --enable-loadable-sqlite-extensions. The freqsql command works without"

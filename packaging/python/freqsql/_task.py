@@ -53,7 +53,11 @@ def _answer(
     run_query("--db", str(path), f"CREATE TABLE answer AS {sql}")
     cursor = connection.execute("SELECT * FROM answer")
     while rows := cursor.fetchmany(256):
-        yield pyarrow.record_batch([list(column) for column in zip(*rows)], schema=schema)
+        columns = [list(column) for column in zip(*rows)]
+        if "item" in schema.names:  # SQLite's own text for a real would lose digits, or add some
+            place = schema.names.index("item")
+            columns[place] = [str(item) for item in columns[place]]
+        yield pyarrow.record_batch(columns, schema=schema)
 
 
 STATES = pyarrow.schema([("key", pyarrow.string()), ("state", pyarrow.binary())])

@@ -1,5 +1,6 @@
 """freqsql's aggregates on Apache Spark. The package and pyarrow must be installed on every executor."""
 
+import re
 from collections.abc import Sequence
 
 import pyarrow
@@ -26,18 +27,29 @@ def summarize(dataframe: DataFrame, call: str, by: str | Sequence[str] | None = 
 
     The result has those columns, and then the result's rows, or for a _state call the column `state`.
     """
+    names = [by] if isinstance(by, str) else by if by is not None else []
+    if not isinstance(dataframe, DataFrame):
+        raise TypeError(f"want a DataFrame of Spark, and not {type(dataframe)}")
+    if not isinstance(names, Sequence) or not all(isinstance(text, str) for text in [call, *names]):
+        raise TypeError("call is SQL text, and by is a column's name or a list of names; withColumn adds a column")
     parsed = Call.parse(call)
     fields = {field.name.lower(): field for field in dataframe.schema.fields}
-    names = [by] if isinstance(by, str) else list(by or [])
-    keys = functions.struct(*[_column(name) for name in names])
+    final_select, schema = _result_of(parsed, fields)
+    key_type = dataframe.select(*[_column(name) for name in names]).schema
+    for name in key_type.names:
+        if name.lower() in schema.names[1:]:
+            raise ValueError(f"the result has a column {name} of its own; rename the one in by")
+    keys = functions.struct(*[_as_key(field).alias(field.name) for field in key_type.fields])
     inputs: dict[str, Column] = {}
 
     def spell(name: str) -> str | None:
         if name not in fields or name.isdigit():
             return None
-        alias = f"c{list(fields).index(name)}"
-        inputs[alias] = _as_input(fields[name]).alias(alias)
-        return f"unhex({alias})" if isinstance(fields[name].dataType, types.BinaryType) else alias
+        parts = {f"c{list(fields).index(name)}_{i}": part for i, part in enumerate(_as_inputs(fields[name]))}
+        inputs.update({alias: part.alias(alias) for alias, part in parts.items()})
+        if isinstance(fields[name].dataType, types.BinaryType):
+            return f"unhex({', '.join(parts)})"
+        return f"coalesce({', '.join(parts)})" if len(parts) > 1 else next(iter(parts))
 
     state_call = replace_names(parsed.as_state(), spell)
     # A wrong call fails here, and not in every task.
@@ -45,7 +57,9 @@ def summarize(dataframe: DataFrame, call: str, by: str | Sequence[str] | None = 
     try:
         _task.run_query(f"SELECT {state_call} FROM (SELECT {nulls})")
     except ValueError as error:
-        raise ValueError(f"{error}; the call is {call!r}, and the columns are {', '.join(dataframe.columns)}") from None
+        message = re.sub(r"\bc(\d+)_\d\b", lambda alias: list(fields)[int(alias[1])], str(error))
+        known = ", ".join(dataframe.columns)
+        raise ValueError(f"{message}; the call is {call!r}, and the columns are {known}") from None
 
     columns = list(inputs.values()) or [functions.lit(0)]
     select = f"SELECT NULL, {state_call} FROM chunk"
@@ -57,7 +71,6 @@ def summarize(dataframe: DataFrame, call: str, by: str | Sequence[str] | None = 
     # Both shuffles are by hash, so a task that runs again sends each state where it went before.
     states = states.withColumn("branch", functions.floor(functions.spark_partition_id() / _FAN_IN))
     states = states.repartition("key", "branch").mapInArrow(lambda batches: _task.merge(iter(batches)), states_schema)
-    final_select, schema = _result_of(parsed, fields)
     result = states.repartition("key").mapInArrow(
         lambda batches: _task.merge(iter(batches), final_select, schema), from_arrow_schema(schema)
     )
@@ -65,7 +78,6 @@ def summarize(dataframe: DataFrame, call: str, by: str | Sequence[str] | None = 
     shown = [_as_item(parsed, fields) if name == "item" else _column(name) for name in schema.names[1:]]
     if not names:
         return result.select(*shown)
-    key_type = dataframe.select(*[_column(name) for name in names]).schema
     key = functions.from_json("key", key_type, _KEY_OPTIONS)
     return result.select(*[key[name].alias(name) for name in key_type.names], *shown)
 
@@ -74,17 +86,39 @@ def _column(name: str) -> Column:
     return functions.col("`" + name.replace("`", "``") + "`")
 
 
-def _as_input(field: types.StructField) -> Column:
-    """Give a column a type that counts alike in every chunk, whatever its values."""
+def _check_collation(field: types.StructField) -> None:
+    if isinstance(field.dataType, types.StringType) and field.dataType.collation != "UTF8_BINARY":
+        raise ValueError(
+            f"{field.name} has the collation {field.dataType.collation}, but text counts byte for byte; "
+            "collate it as UTF8_BINARY, after lower() if case should not matter"
+        )
+
+
+def _as_key(field: types.StructField) -> Column:
+    """Make the values that are one group to Spark the same in JSON."""
+    _check_collation(field)
+    column = _column(field.name)
+    if isinstance(field.dataType, (types.FloatType, types.DoubleType)):
+        return functions.when(column == 0, functions.abs(column)).otherwise(column)
+    return column
+
+
+def _as_inputs(field: types.StructField) -> list[Column]:
+    """Return columns whose first value that is not NULL is the item. Their types are the same in every chunk."""
+    _check_collation(field)
     column = _column(field.name)
     match field.dataType:
         case types.BinaryType():
-            return functions.hex(column)
-        case types.DecimalType(scale=0, precision=precision) if precision <= 18:
-            return column.cast("long")
-        case types.DecimalType(precision=precision):
-            return column.cast("double" if precision <= 15 else "string")
-    return column
+            return [functions.hex(column)]
+        case types.DecimalType(scale=scale):
+            number = column.try_cast("long" if scale == 0 else "double")
+            keeps_digits = number.try_cast(field.dataType).eqNullSafe(column)
+            return [functions.when(keeps_digits, number), functions.when(~keeps_digits, column.cast("string"))]
+        case types.VariantType():
+            return [functions.to_json(column)]
+        case types.AnsiIntervalType() | types.CalendarIntervalType():
+            return [column.cast("string")]
+    return [column]
 
 
 def _type_of(argument: str | None, fields: dict[str, types.StructField]) -> types.DataType | None:
@@ -108,8 +142,7 @@ def _result_of(call: Call, fields: dict[str, types.StructField]) -> tuple[str, p
     if call.name == "cm_estimate":
         bounds = ", ".join(cast(f"summary_bounds(state, {call.arguments[1]}) ->> '{name}'") for name, _ in counts)
         return f"SELECT key, {bounds} FROM merged", pyarrow.schema([key, *counts])
-    # quote gives a real all its digits.
-    item = "CASE typeof(item) WHEN 'blob' THEN hex(item) WHEN 'text' THEN item ELSE quote(item) END"
+    item = "CASE typeof(item) WHEN 'blob' THEN hex(item) ELSE item END"
     last, last_type = "certain", pyarrow.int8()
     if call.name.startswith("hhh_"):
         last, last_type = cast("residual"), number
@@ -130,8 +163,7 @@ def _as_item(call: Call, fields: dict[str, types.StructField]) -> Column:
     source = None if call.name.startswith("hhh_") else _type_of(call.arguments[0], fields)
     if isinstance(source, types.BinaryType):
         return functions.unhex(item).alias("item")
-    if isinstance(source, types.FractionalType):
-        item = functions.regexp_replace(item, r"9\.0e\+999$", "Infinity")
-    if isinstance(source, (types.NumericType, types.BooleanType, types.DateType, types.TimestampType)):
+    times = (types.DateType, types.TimestampType, types.TimestampNTZType, types.DayTimeIntervalType)
+    if isinstance(source, (types.NumericType, types.BooleanType, *times)):
         return item.cast(source).alias("item")
     return item
