@@ -21,6 +21,7 @@ def shuffled_bytes(spark: SparkSession) -> int:
 
 def main(folder: str) -> None:
     builder = SparkSession.builder.master("local-cluster[2,1,2048]").config("spark.executor.memory", "2g")
+    builder = builder.config("spark.ui.showConsoleProgress", "false")
     spark = builder.config("spark.sql.files.maxPartitionBytes", "1g").getOrCreate()
     spark.sparkContext.setLogLevel("ERROR")
     # Zipf's law with an exponent of 1, over a billion keys.
@@ -46,6 +47,7 @@ def main(folder: str) -> None:
         exact = exact or set(items)
         megabytes = (shuffled_bytes(spark) - before) / ROUNDS / 1e6
         print(f"| {name} | {min(times):.1f} | {megabytes:.2f} | {len(exact & set(items))} |", flush=True)
+    spark.stop()
 
 
 if __name__ == "__main__":
