@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/freqsql/freqsql/cmd/internal/cli/hugepages"
 	"github.com/freqsql/freqsql/cmd/internal/output/render"
 	"github.com/freqsql/freqsql/cmd/internal/query"
 )
@@ -36,6 +37,7 @@ stdin. Files given one NAME form one table, and so do those below a folder.`,
 			if _, err := os.Stat(args[0]); err == nil {
 				return fmt.Errorf("%s is a file, but the SQL comes first; usage: %s", args[0], cmd.UseLine())
 			}
+			hugepages.Request()
 			request.Database, err = chooseDatabase(databases, cmd.ErrOrStderr())
 			if err != nil {
 				return err

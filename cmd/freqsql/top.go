@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/freqsql/freqsql/cmd/internal/cli/hugepages"
 	"github.com/freqsql/freqsql/cmd/internal/top"
 )
 
@@ -33,6 +34,9 @@ standard input. The last line says whether the counts are exact.`,
 			request.Format, err = format.chosen(cmd)
 			if err != nil {
 				return err
+			}
+			if !request.Follow {
+				hugepages.Request()
 			}
 			request.Stdin, request.Stdout, request.Stderr = cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
 			request.Key, request.Files = splitKey(cmd, args)

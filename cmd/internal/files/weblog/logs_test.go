@@ -44,11 +44,12 @@ func TestAccessLines(t *testing.T) {
 		{`192.0.2.1 -`, `"192.0.2.1" null null null null null null null null null`, true},
 		{`server restarted`, `null null null null null null null null null null`, true},
 	} {
-		table, notes, err := filestest.Read(t, "--input access t=-", c.line+"\n")
-		if want := fmt.Sprintf("] | %s %q", c.want, c.line); !strings.HasSuffix(table, want) || err != nil {
+		// The last line of a block never goes by the index, and the first may.
+		table, notes, err := filestest.Read(t, "--input access t=-", strings.Repeat(c.line+"\n", 2))
+		if want := fmt.Sprintf("] | %s %q | %[1]s %[2]q", c.want, c.line); !strings.HasSuffix(table, want) || err != nil {
 			t.Errorf("got %s, %v\nwant %s", table, err, want)
 		}
-		if strings.Contains(notes, ":1: 1 line does not fit") != c.isUnfit {
+		if strings.Contains(notes, ":1: 2 lines do not fit") != c.isUnfit {
 			t.Errorf("%s: got the notes %q", c.line, notes)
 		}
 	}
