@@ -74,10 +74,9 @@ func (f *accessFormat) Parse(w *cell.Workspace, b input.Block, to *cell.Batch) {
 // An accessParser reads each line of an Apache or nginx log as a row: runs of regular lines by an index,
 // and the others one by one.
 type accessParser struct {
-	index   accessIndex
-	origins []cell.Origin
-	entry   accessEntry
-	clock   logClock
+	run   accessRun
+	entry accessEntry
+	clock logClock
 	unescaper
 }
 
@@ -89,80 +88,24 @@ func (p *accessParser) parse(r *cell.Request, positions []int, b input.Block, to
 		}
 	}
 	reported := withOddities(wanted)
-	lines := input.NewLineReader(b, r.Text.TextForm)
-	lines.IsLog = true
-	isIndexed := lines.LineEnd == '\n' && len(r.Options.SkipLines) == 0 && p.index.start(b, wanted)
-	lines.CheckBlock(isIndexed)
-	to.IsASCII = isIndexed && p.index.nextEscape == len(b.Text) // an escape may stand for any character
+	lines := p.run.start(r, b, to)
+	p.run.want(wanted)
 	for {
-		if isIndexed {
-			p.addRegularLines(positions, b, &lines, to)
-		}
+		p.run.add(positions, &lines, to)
 		line, ok := r.NextLine(&lines, to)
 		if !ok {
 			return
 		}
 		p.entry.split(line, wanted)
-		hasEscapes := strings.IndexByte(line, '\\') >= 0
 		to.Lines = append(to.Lines, lines.Number)
 		for slot, position := range positions {
-			text, origin := p.cell(position, hasEscapes)
+			text, origin := p.cell(position, p.run.hasEscapes())
 			to.Columns[slot].AddFrom(b.Text, text, origin)
 		}
 		if unread := p.entry.unread & reported; unread != 0 {
 			addUnfit(to, unread, lines.Number)
 		}
 	}
-}
-
-// addRegularLines leaves the last line of a block, which may be half written.
-func (p *accessParser) addRegularLines(positions []int, b input.Block, lines *input.LineReader, to *cell.Batch) {
-	first := lines.Number + 1
-	count, end := p.index.cutRun(lines.Offset, b.FirstLine+b.LineCount-1-first)
-	if count == 0 {
-		return
-	}
-	lines.Offset = end
-	lines.Number += count
-	for number := range count {
-		to.Lines = append(to.Lines, first+number)
-	}
-	for slot, position := range positions {
-		column := &to.Columns[slot]
-		switch position {
-		case cell.NoPosition, accessExtra, accessUser:
-			for range count {
-				column.Add("", cell.Absent)
-			}
-		case accessTime:
-			for row, span := range p.index.spans[position][:count] {
-				iso, ok := p.clock.read(input.AsString(b.Text[span>>32:][:len(logTimeLayout)]))
-				if !ok {
-					column.Add("", cell.Absent)
-					addUnfit(to, 1<<accessTime, first+row)
-					continue
-				}
-				column.Add(iso, cell.Verbatim)
-			}
-		default:
-			p.addSpans(column, position, b.Text, p.index.spans[position][:count])
-		}
-	}
-}
-
-func (p *accessParser) addSpans(to *cell.Column, position int, block []byte, spans []uint64) {
-	origin := cell.Verbatim
-	if position == accessStatus || position == accessBytes {
-		origin = cell.JSONNumber
-	}
-	p.origins = slices.Grow(p.origins[:0], len(spans))[:len(spans)]
-	for row, span := range spans {
-		p.origins[row] = origin
-		if uint32(span) == 1 && block[span>>32] == '-' {
-			p.origins[row], spans[row] = cell.Absent, span-1
-		}
-	}
-	to.AddSpans(block, spans, p.origins)
 }
 
 // cell returns a column of the entry, good until the next call.

@@ -1,8 +1,6 @@
 package weblog
 
 import (
-	"bytes"
-	"encoding/binary"
 	"fmt"
 	"slices"
 	"strings"
@@ -57,15 +55,17 @@ func (*definedFormat) CutsLines() {}
 func (f *definedFormat) Parse(w *cell.Workspace, b input.Block, to *cell.Batch) {
 	p := cell.ParserOf[definedParser](w)
 	p.Definition = f.Definition
-	p.hasEscapes = f.escaping != unescaped && bytes.IndexByte(b.Text, '\\') >= 0
 	wanted := 0
 	for _, position := range f.header.Positions {
 		if position != cell.NoPosition && position < len(f.columns) {
 			wanted = max(wanted, f.columns[position].variable+1)
 		}
 	}
-	lines := input.NewLogReader(b, f.request.Text.TextForm)
+	p.run.wanted = f.variables[:wanted]
+	lines := p.index.start(f.request, b, to)
+	p.hasEscapes = f.escaping != unescaped && p.index.hasEscapes()
 	for {
+		p.addRun(f.header.Positions, &lines, to)
 		line, ok := f.request.NextLine(&lines, to)
 		if !ok {
 			return
@@ -87,6 +87,8 @@ type definedParser struct {
 	values     []string // of the variables that fit, as they are written
 	isUnfit    bool
 	hasEscapes bool
+	index      quoteIndex
+	run        definedRun
 	request    accessEntry
 	clock      logClock
 	unescaper
@@ -116,9 +118,6 @@ func (p *definedParser) split(line string, wanted int) {
 		v := &p.variables[i]
 		end := -1
 		if hasPrefix {
-			end = v.likelyEnd(rest)
-		}
-		if hasPrefix && !v.endsAt(rest, end) {
 			end = p.endOf(v, rest)
 		}
 		if end < 0 {
@@ -131,32 +130,20 @@ func (p *definedParser) split(line string, wanted int) {
 	}
 }
 
-// likelyEnd is a quick guess, which is right if [variable.endsAt] agrees.
-func (v *variable) likelyEnd(text string) int {
-	switch {
-	case !v.endsAtFirstMatch || len(text) < 2:
-		return -1
-	case v.kind == clockTime:
-		return len(v.shape)
-	case text[0] == '-' && v.after[0] != '-' && text[1] == v.after[0]:
-		return 1
-	}
-	return strings.IndexByte(text, v.after[0])
-}
-
-func (v *variable) endsAt(text string, end int) bool {
-	if end < 1 || end+8 > len(text) || text[end-1] == '\\' {
-		return false
-	}
-	return binary.LittleEndian.Uint64([]byte(text[end:end+8]))&v.afterMask == v.afterWord
-}
-
 // prepare fills in what lets most values be found with one search and one comparison.
-func (v *variable) prepare(isLast bool) {
+func (v *variable) prepare(isLast bool, e escaping) {
 	v.isLast = isLast
 	hasOwnMarks := v.kind == list || v.kind == requestLine && v.after == " " || v.shape != "" && v.kind != clockTime
-	isQuoted := strings.HasPrefix(v.after, `"`)
-	v.endsAtFirstMatch = !isLast && v.after != "" && len(v.after) <= 8 && (isQuoted || !hasOwnMarks)
+	switch {
+	case v.after == "" || len(v.after) > 8:
+	case v.after[0] == '"' && e != unescaped:
+		v.search = toQuote
+	case isLast:
+	case v.kind == clockTime:
+		v.search = byShape
+	case !hasOwnMarks:
+		v.search = toFirstMatch
+	}
 	for i := range min(len(v.after), 8) {
 		v.afterWord |= uint64(v.after[i]) << (8 * i)
 		v.afterMask |= 0xff << (8 * i)
@@ -224,7 +211,11 @@ func (p *definedParser) cell(line string, position int) (string, cell.Origin) {
 		return "", cell.Absent
 	}
 	column := p.columns[position]
-	text, fits := p.values[column.variable], true
+	return p.cellOf(column, p.values[column.variable])
+}
+
+func (p *definedParser) cellOf(column definedColumn, text string) (string, cell.Origin) {
+	fits := true
 	if column.requestPart != 0 {
 		p.request.unread = 0
 		p.request.splitRequest(text)

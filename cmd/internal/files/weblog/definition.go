@@ -41,6 +41,16 @@ const (
 	queryPart // which goes on from a path
 )
 
+// A search is how the end of a value is found in a regular line.
+type search uint8
+
+const (
+	inFull search = iota
+	toQuote
+	toFirstMatch
+	byShape
+)
+
 type variable struct {
 	name string // the server's
 	// usualName is that of an access log's column, or empty. A second choice gets it only if no other has it.
@@ -50,8 +60,9 @@ type variable struct {
 	shape          string // of a value that has spaces or punctuation of its own, such as a time
 	after          string // the text that follows it
 
-	isLast, endsAtFirstMatch bool
-	afterWord, afterMask     uint64 // the start of after, and ones for its bytes
+	isLast               bool
+	search               search
+	afterWord, afterMask uint64 // the start of after, and ones for its bytes
 }
 
 // A definedColumn is a variable, or with requestLine one of its three parts.
@@ -82,7 +93,7 @@ func ParseDefinition(text string) (*Definition, error) {
 		return nil, errors.New("its entries take several lines; want one line for each")
 	}
 	for i := range d.variables {
-		d.variables[i].prepare(i == len(d.variables)-1)
+		d.variables[i].prepare(i == len(d.variables)-1, d.escaping)
 	}
 	d.nameColumns()
 	return d, nil

@@ -3,6 +3,7 @@ package weblog
 import (
 	"encoding/binary"
 	"math/bits"
+	"strings"
 )
 
 // These look at eight bytes of ASCII at once, since a branch on each byte of a short field is hard to predict.
@@ -24,6 +25,17 @@ func leading(mask uint64) int { return bits.TrailingZeros64(^mask&highBits) / 8 
 // lettersAtStart counts up to eight capitals. The text has at least eight bytes.
 func lettersAtStart(text string) int { return leading(bytesWithin(wordAt(text), 'A', 'Z')) }
 
+// indexNearby is [strings.IndexByte], and quicker if the byte is among the first of at least 16.
+func indexNearby(text string, c byte) int {
+	if first := bytesWithin(wordAt(text), c, c); first != 0 {
+		return bits.TrailingZeros64(first) / 8
+	}
+	if second := bytesWithin(wordAt(text[8:]), c, c); second != 0 {
+		return 8 + bits.TrailingZeros64(second)/8
+	}
+	return strings.IndexByte(text, c)
+}
+
 // isBareClient is looksLikeClient for the first bytes of a text of at least 16, apart from an address in brackets.
 func isBareClient(text string, length int) bool {
 	isOfIPv4 := func(word uint64) uint64 { return bytesWithin(word, '0', '9') | bytesWithin(word, '.', '.') }
@@ -34,11 +46,8 @@ func isBareClient(text string, length int) bool {
 	return text[0] != '[' && looksLikeClient(text[:length])
 }
 
-// isBareCount reports whether the first bytes of a text are a dash, or an integer as it would be printed.
+// isBareCount reports whether the first bytes of a text of at least 16 are a dash, or an integer as it would be printed.
 func isBareCount(text string, length int) bool {
-	if len(text) < 16 {
-		return false
-	}
 	if length == 1 {
 		return text[0] == '-' || text[0]-'0' <= 9
 	}
