@@ -47,6 +47,7 @@ func (p *pipe) readAt(to []byte, offset int64) (int, error) {
 		if err != nil {
 			return 0, err
 		}
+		widenPipe(input)
 		p.input = input
 	}
 	if p.err != nil {

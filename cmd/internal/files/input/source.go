@@ -53,6 +53,7 @@ func (p Place) Fault(err error) error {
 // Locate measures a regular file, and takes anything else for a pipe.
 func (s *Source) Locate(stdin io.Reader) error {
 	if s.Path == StdinPath {
+		widenPipe(stdin)
 		s.pipe = newPipe(func() (io.ReadCloser, error) { return io.NopCloser(stdin), nil })
 		return nil
 	}
