@@ -48,7 +48,8 @@ func (p *definedParser) cutLine(row, start int, quotes []uint32, end int) bool {
 			valueEnd = at + p.endOf(v, text[at:end])
 		}
 		next := valueEnd + len(v.after)
-		if valueEnd <= at || next > end || wordAt(text[valueEnd:])&v.afterMask != v.afterWord || v.isLast && next < end {
+		isWithinLine := at < valueEnd && next <= end && (!v.isLast || next == end)
+		if !isWithinLine || wordAt(text[valueEnd:])&v.afterMask != v.afterWord {
 			return false
 		}
 		spans[i], at = spanOf(at, valueEnd), next

@@ -109,6 +109,12 @@ func FuzzDefinition(f *testing.F) {
 		if err == nil && !strings.HasSuffix(table, string(core.Text(line).AppendJSON(nil))) {
 			t.Fatalf("got %s", table)
 		}
+		// Only the last of these is sure not to go by the index.
+		thrice, _, errOfThree := readBy(t, definition, strings.Repeat(line+"\n", 3))
+		_, row, _ := strings.Cut(table, "] | ")
+		if err == nil && (errOfThree != nil || thrice != table+" | "+row+" | "+row) {
+			t.Fatalf("got %s once, and %s three times: %v", table, thrice, errOfThree)
+		}
 	})
 }
 

@@ -46,7 +46,8 @@ func TestAccessLines(t *testing.T) {
 	} {
 		// The last line of a block never goes by the index, and the first may.
 		table, notes, err := filestest.Read(t, "--input access t=-", strings.Repeat(c.line+"\n", 2))
-		if want := fmt.Sprintf("] | %s %q | %[1]s %[2]q", c.want, c.line); !strings.HasSuffix(table, want) || err != nil {
+		want := fmt.Sprintf("] | %s %q | %[1]s %[2]q", c.want, c.line)
+		if !strings.HasSuffix(table, want) || err != nil {
 			t.Errorf("got %s, %v\nwant %s", table, err, want)
 		}
 		if strings.Contains(notes, ":1: 2 lines do not fit") != c.isUnfit {

@@ -46,7 +46,7 @@ func isBareClient(text string, length int) bool {
 	return text[0] != '[' && looksLikeClient(text[:length])
 }
 
-// isBareCount reports whether the first bytes of a text of at least 16 are a dash, or an integer as it would be printed.
+// isBareCount reports whether the first bytes of a text of at least 16 are a dash, or an integer as printed.
 func isBareCount(text string, length int) bool {
 	if length == 1 {
 		return text[0] == '-' || text[0]-'0' <= 9

@@ -33,7 +33,8 @@ func IsIncomplete(s pgsink.SummaryStatus, asOf time.Time, spanStart *time.Time) 
 func NextStep(s pgsink.SummaryStatus) string {
 	switch {
 	case s.State == pgsink.Failed:
-		return fmt.Sprintf("once the cause is gone, if %s stays failed, run 'freqsql pg rebuild'", core.Text(s.Name).Quoted())
+		return fmt.Sprintf("once the cause is gone, if %s stays failed, run 'freqsql pg rebuild'",
+			core.Text(s.Name).Quoted())
 	case !s.CompleteSince.IsZero() && s.Count == pgsink.Inserts && (s.Time != "" || s.Window == 0 && s.Bucket == 0):
 		return fmt.Sprintf("%s has a gap; if its table still has the rows, 'freqsql pg rebuild' counts them again",
 			core.Text(s.Name).Quoted())
