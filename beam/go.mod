@@ -4,7 +4,7 @@ go 1.26.2
 
 require (
 	github.com/apache/beam/sdks/v2 v2.78.0
-	github.com/freqsql/freqsql v0.0.0-20261225121233-258a49c6f253
+	github.com/freqsql/freqsql v0.0.0-20270102084153-c8a5677e62d4
 	github.com/mattn/go-sqlite3 v1.14.53
 )
 

@@ -3,7 +3,7 @@ module github.com/freqsql/freqsql/sqlite/modernc
 go 1.26.2
 
 require (
-	github.com/freqsql/freqsql v0.0.0-20261225121233-258a49c6f253
+	github.com/freqsql/freqsql v0.0.0-20270102084153-c8a5677e62d4
 	modernc.org/libc v1.80.1
 	modernc.org/sqlite v1.63.0
 )

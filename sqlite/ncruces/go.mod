@@ -3,7 +3,7 @@ module github.com/freqsql/freqsql/sqlite/ncruces
 go 1.26.2
 
 require (
-	github.com/freqsql/freqsql v0.0.0-20261225121233-258a49c6f253
+	github.com/freqsql/freqsql v0.0.0-20270102084153-c8a5677e62d4
 	github.com/ncruces/go-sqlite3 v0.38.0
 )
 
