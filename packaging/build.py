@@ -55,7 +55,8 @@ def compile_programs(name: str, version: str) -> Files:
     for flags in ("CFLAGS", "CPPFLAGS", "LDFLAGS", "CGO_LDFLAGS"):  # which are for this machine
         environment.pop(flags, None)
     # The programs are stripped, so making debugging information would only cost time.
-    environment |= {"CGO_CFLAGS": "-O2 -g0", "GOFLAGS": "-trimpath -gcflags=all=-dwarf=false"}
+    environment["CGO_CFLAGS"] = "-O2 -g0"
+    go_build = ["go", "build", "-trimpath", "-gcflags=all=-dwarf=false"]
     stamp = f"-s -X github.com/freqsql/freqsql/cmd/internal/cli/version.stamped={version}"
     programs = {}
     with tempfile.TemporaryDirectory() as folder:
@@ -64,7 +65,7 @@ def compile_programs(name: str, version: str) -> Files:
             (target.extension, "c-shared", "./sqlite/extension"),
         ]:
             path = Path(folder, file)
-            build = ["go", "build", "-ldflags", stamp, f"-buildmode={mode}", "-o", str(path), package]
+            build = [*go_build, "-ldflags", stamp, f"-buildmode={mode}", "-o", str(path), package]
             subprocess.run(build, cwd=ROOT, env=environment, check=True)
             programs[file] = path.read_bytes()
     return programs
