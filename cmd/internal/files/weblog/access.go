@@ -76,7 +76,6 @@ func (f *accessFormat) Parse(w *cell.Workspace, b input.Block, to *cell.Batch) {
 type accessParser struct {
 	run   accessRun
 	entry accessEntry
-	clock logClock
 	unescaper
 }
 
@@ -124,7 +123,7 @@ func (p *accessParser) cell(column int, hasEscapes bool) (string, cell.Origin) {
 	case column == accessStatus || column == accessBytes:
 		return text, cell.JSONNumber
 	case column == accessTime:
-		iso, ok := p.clock.read(text)
+		iso, ok := p.run.clock.read(text)
 		if !ok {
 			p.entry.unread |= 1 << accessTime
 			return "", cell.Absent

@@ -1,7 +1,6 @@
 package weblog
 
 import (
-	"encoding/binary"
 	"math/bits"
 	"slices"
 	"strings"
@@ -279,7 +278,7 @@ func cutCount(text string) (count, rest string, ok bool) {
 	}
 	end := 1
 	if len(text) > 8 { // eight at once, since a branch on each digit is hard to predict
-		word := binary.LittleEndian.Uint64([]byte(text[1:9]))
+		word := wordAt(text[1:])
 		end += bits.TrailingZeros64(infer.NonDigits(word^0x3030303030303030)) / 8
 	}
 	for end < len(text) && text[end]-'0' <= 9 {

@@ -40,7 +40,8 @@ func indexNearby(text string, c byte) int {
 func isBareClient(text string, length int) bool {
 	isOfIPv4 := func(word uint64) uint64 { return bytesWithin(word, '0', '9') | bytesWithin(word, '.', '.') }
 	first, second := leading(isOfIPv4(wordAt(text))), leading(isOfIPv4(wordAt(text[8:])))
-	if first+first/8*second >= length {
+	addressBytes := first + first/8*second // the second word counts only if all of the first does
+	if addressBytes >= length {
 		return true
 	}
 	return text[0] != '[' && looksLikeClient(text[:length])

@@ -2,7 +2,6 @@ package web
 
 import (
 	"context"
-	"strings"
 	"time"
 
 	"github.com/freqsql/freqsql/cmd/internal/pg/completeness"
@@ -46,7 +45,7 @@ func readComparison(
 	span pgsink.Span,
 	asOf time.Time,
 ) (comparisonJSON, error) {
-	if strings.HasPrefix(functionOf(summary.Definition), "topk_distinct") {
+	if countsDistinctMembers(summary.Definition) {
 		return notCompared("distinct"), nil
 	}
 	if span.From.IsZero() || span.To.IsZero() {

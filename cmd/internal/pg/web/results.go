@@ -97,7 +97,7 @@ func describeRows(d pgsink.Definition, rows []udf.Row) []rowJSON {
 // sharesFitTheWhole is false where items below zero, such as refunds, leave a total that is less than its parts.
 func sharesFitTheWhole(d pgsink.Definition, rows []udf.Row) bool {
 	const rounding = 1e-6
-	rowsOverlap := d.Kind() == pgsink.Prefixes || strings.HasPrefix(functionOf(d), "topk_distinct")
+	rowsOverlap := d.Kind() == pgsink.Prefixes || countsDistinctMembers(d)
 	var sum float64
 	for _, row := range rows {
 		if row.Share.Kind() == core.KindNull || row.Count.Float() <= 0 {
@@ -131,6 +131,10 @@ func describeParents(d pgsink.Definition, rows []udf.Row) []*int {
 func functionOf(d pgsink.Definition) string {
 	name, _, _ := strings.Cut(d.Call, "(")
 	return strings.ToLower(strings.TrimSpace(name))
+}
+
+func countsDistinctMembers(d pgsink.Definition) bool {
+	return strings.HasPrefix(functionOf(d), "topk_distinct")
 }
 
 func isOneColumnOfPrefixes(d pgsink.Definition) bool {
